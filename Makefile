@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := instances model heuristic validate experiment cli
+PACKAGES := common instances model heuristic validate experiment plots cli
 
 .PHONY: verify test lint
 

@@ -23,7 +23,8 @@ from reliefroute.instances import (
     write_plans,
 )
 from reliefroute.instances.generator import small_instance
-from reliefroute.model import solve, teaching, tight
+from reliefroute.model import solve, teaching
+from reliefroute.model.milp import tight
 from reliefroute.validate import check
 
 from measuring import CASES, row, run_parts, target, timed

@@ -18,7 +18,7 @@ from reliefroute.instances import Front, Instance, example, generate, read_insta
 from reliefroute.instances.pareto import Point, nondominated
 from reliefroute.model import solve
 from reliefroute.validate import assert_feasible
-from reliefroute.validate.quality import indicators
+from reliefroute.validate.optimality.quality import indicators
 
 from measuring import CASES, row, run_parts, target, timed
 

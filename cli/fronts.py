@@ -4,13 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
+from ..common.files import require_writable
+from ..common.wording import counted, percent, plain
 from ..instances import Front, InputError, Instance, Plan, write_plans
-from ..instances.files import require_writable
-from ..instances.instance import counted
 from ..instances.io import output_format, plans_text
-from ..instances.scalars import plain
 from ..validate.checking import certify
-from ..validate.report import percent
 from . import output
 
 _MOST_ROWS = 100

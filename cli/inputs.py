@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from ..common.errors import shown, unknown
+from ..common.scalars import number
 from ..instances import Front, InputError, Instance, ReadOptions, bundled, read_instance, read_plans
-from ..instances.errors import shown, unknown
-from ..instances.scalars import number
 
 InstanceFile = Annotated[
     str,

@@ -10,17 +10,12 @@ from typing import Any, NoReturn
 
 import typer
 
-from ..instances.budget import Progress
-from ..instances.scalars import plain
+from ..common.budget import Progress
+from ..common.wording import plain, printable
 
 DONE, NO, UNUSABLE, STOPPED, INTERRUPTED = 0, 1, 2, 3, 130
 _WIDTH = 100
 _QUIET_SECONDS = 3
-
-
-def printable(text: object) -> str:
-    """Control characters in an id must not steer the terminal, or break a picture."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
 
 
 def say(*lines: str) -> None:

@@ -9,13 +9,13 @@ from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
+from ..common.budget import Progress
+from ..common.errors import unknown
+from ..common.files import make_folder
+from ..common.wording import plain
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance, read_plans, write_plans
-from ..instances.budget import Progress
-from ..instances.errors import unknown
-from ..instances.files import make_folder
 from ..instances.io import instance_text
-from ..instances.scalars import plain
 from ..validate import check
 from ..validate.checking import certify
 from . import workers

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..instances import Front
-from ..validate.quality import indicators
+from ..validate.optimality.quality import indicators
 from .campaign import Trial
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..common.files import PathLike
 from ..instances import Instance, Period, Vehicle, read_instance
-from ..instances.files import PathLike
 from ..instances.transform import fuzzify
 
 ROWS = ("12", "13", "14", "23", "24", "34", "123", "124", "134", "234", "1234")

@@ -7,14 +7,14 @@ from concurrent.futures import wait
 from dataclasses import dataclass, field
 from functools import partial
 
+from ..common.budget import Progress
+from ..common.wording import pair
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance, bundled
-from ..instances.budget import Progress
 from ..instances.pareto import Point, covers
 from ..model import solving
 from ..validate import Report, check
 from ..validate.checking import certify
-from ..validate.report import pair
 from .workers import local_pool
 
 _ITERATIONS = {"aco-ls": 3}  # its iterations are far longer than the others'

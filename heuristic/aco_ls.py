@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from . import aco_sa, annealing
-from .archive import Archive, new_archive, offer_all
-from .compiled import Array
-from .problem import packed_plans
+from . import aco_sa
+from .kernels import annealing
+from .kernels.archive import Archive, new_archive, offer_all
+from .kernels.compiled import Array
+from .kernels.problem import packed_plans
+from .kernels.state import FORBIDDEN, JUMP_FEE, PER_COST, PER_LATENCY, TEMPERATURE, new_state
 from .run import Run
 from .settings import setting
-from .state import FORBIDDEN, JUMP_FEE, PER_COST, PER_LATENCY, TEMPERATURE, new_state
 
 _STAGES = 100  # temperatures in one chain
 _ROUND_OVERHEAD = 0.97

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from ..instances import InputError
-from . import ants
-from .compiled import Array
-from .problem import packed_plans
+from .kernels import ants
+from .kernels.compiled import Array
+from .kernels.problem import packed_plans
+from .kernels.state import new_state
 from .run import Run
 from .settings import setting
-from .state import new_state
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from ..instances.pareto import nondominated
-from .compiled import Array
-from .construction import insert_in_order
-from .problem import packed_plans
+from .kernels.compiled import Array
+from .kernels.construction import insert_in_order
+from .kernels.problem import packed_plans
+from .kernels.state import new_state
 from .run import Run
-from .state import new_state
 
 _MOST_LEADERS = 100
 

@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..instances.budget import Budget
-from ..instances.instance import counted
-from .archive import new_archive, offer_all
-from .compiled import Array
-from .problem import CLOSED, COST, TIME, Problem
+from ..common.budget import Budget
+from ..common.wording import counted
+from .kernels.archive import new_archive, offer_all
+from .kernels.compiled import Array
+from .kernels.problem import CLOSED, COST, TIME, Problem
 
 Result = TypeVar("Result")
 _NEARLY_NOTHING = 1e-6  # the other objective's weight at an end of the front; it breaks ties

@@ -10,14 +10,14 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+from ..common.budget import Budget, Progress
+from ..common.bulk import collector_paused
+from ..common.errors import choice
+from ..common.scalars import whole_number
 from ..instances import Front, Instance, generate
-from ..instances.budget import Budget, Progress
-from ..instances.bulk import collector_paused
-from ..instances.errors import choice
 from ..instances.network import Network
 from ..instances.pareto import nondominated
 from ..instances.plan import OBJECTIVES
-from ..instances.scalars import whole_number
 from .settings import configured
 
 ALGORITHMS = ("aco-ls", "aco-sa", "mcso", "mofdo")
@@ -58,7 +58,7 @@ def search(
             [Network.of(instance).plan([])], "heuristic", objective, algorithm, details=details
         )
 
-    from .problem import compact, trips
+    from .kernels.problem import compact, trips
     from .run import Run
 
     notice = threading.Timer(3.5, budget.report, ["compiling, which only the first search does"])
@@ -104,7 +104,7 @@ def settings_for(algorithm: str, parameters: Mapping[str, float]) -> Any:
 @cache
 def warm_up(algorithm: str) -> None:
     """Compile the algorithm's kernels, or load them from disk, by solving a trifle."""
-    from .problem import compact
+    from .kernels.problem import compact
     from .run import Run
 
     trifle = Network.of(generate(customers=2, depots=1, vehicles=2, periods=1, fill=0.4))

@@ -5,9 +5,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from ..common.errors import choice
+from ..common.scalars import number
+from ..common.wording import plain
 from ..instances import InputError
-from ..instances.errors import choice
-from ..instances.scalars import number, plain
 
 Settings = TypeVar("Settings")
 

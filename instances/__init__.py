@@ -1,7 +1,7 @@
 """The problem's data and answers: build them, read them, write them, generate them."""
 
+from ..common.errors import InputError, Notice
 from .bundled import example, suite, table5
-from .errors import InputError, Notice
 from .formats.options import ReadOptions
 from .fuzzy import Triangular
 from .generator import generate

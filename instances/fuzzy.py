@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, located, shown
-from .scalars import assign, number, plain
+from ..common.errors import InputError, located, shown
+from ..common.scalars import assign, number
+from ..common.wording import plain
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,11 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from . import limits
-from .errors import InputError, choice
+from ..common import limits
+from ..common.errors import InputError, choice
+from ..common.scalars import number, whole_number
 from .fuzzy import Triangular
 from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
-from .scalars import number, whole_number
 
 Option = TypeVar("Option")
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from .errors import InputError, located, unknown
-from .instance import Instance, counted
+from ..common.errors import InputError, located, unknown
+from ..common.wording import counted
+from .instance import Instance
 from .plan import VARIABLE_INDICES, Plan
 
 

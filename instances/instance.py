@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .errors import InputError, choice, located, shown, unknown
+from ..common import limits
+from ..common.errors import InputError, choice, located, shown, unknown
+from ..common.scalars import assign, identifier, items, number, text
+from ..common.wording import counted
 from .fuzzy import Quantity, Triangular
 from .matrix import as_matrix, crisp, distances
-from .scalars import assign, identifier, items, number, text
 
 RULE_CHOICES = {
     "capacity": ("ranked", "worst-case"),
@@ -194,10 +195,6 @@ class Instance:
             f"{counted(len(self.depots), 'depot')}, {counted(len(self.vehicles), 'vehicle')}, "
             f"{counted(len(counts), 'period')} of {spread} customer{'s' * (spread != 1)}"
         )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _refuse_duplicates(members: Sequence[Any], place: str) -> None:

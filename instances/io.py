@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from .bulk import collector_paused
-from .errors import InputError, choice, located
-from .files import PathLike, read_text, write_text
+from ..common.bulk import collector_paused
+from ..common.errors import InputError, choice, located
+from ..common.files import PathLike, read_text, write_text
 from .formats import (
     classic,
     cordeau,

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .errors import InputError
+from ..common import limits
+from ..common.errors import InputError
+from ..common.scalars import items
 from .fuzzy import Triangular
-from .scalars import items
 
 _CLOSED = (math.inf,) * 3
 _PLAIN = {int, float}

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from .errors import InputError, choice, located, shown
-from .scalars import assign, identifier, items, number, text, whole_number
+from ..common.errors import InputError, choice, located, shown
+from ..common.scalars import assign, identifier, items, number, text, whole_number
 
 STATUSES = ("optimal", "infeasible", "partial", "heuristic")
 OBJECTIVES = ("front", "cost", "latency")

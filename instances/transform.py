@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .errors import InputError, notify
+from ..common.errors import InputError, notify
+from ..common.scalars import number, whole_number
 from .fuzzy import Triangular
 from .instance import Customer, Instance, Period, Vehicle
 from .matrix import ranked
-from .scalars import number, whole_number
 
 
 def restrict(

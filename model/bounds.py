@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..common.wording import plain
 from ..instances.network import Network, Stage
-from ..instances.scalars import plain
 
 
 def shortest_from_depots(roads: np.ndarray, depots: int) -> np.ndarray:

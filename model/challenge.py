@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..common.budget import Budget, Stopped
 from ..instances import Front, InputError, Instance, Plan
-from ..instances.budget import Budget, Stopped
 from ..instances.network import Network
 from ..instances.pareto import Point, nondominated
 from . import bounds, sizing
@@ -40,7 +40,7 @@ def front_within_reach(instance: Instance, budget: Budget) -> Front:
 def challenge(
     instance: Instance, known: Sequence[Plan], points: Sequence[Point], budget: Budget
 ) -> Challenge:
-    from .oracle import FORMULATIONS, Oracle
+    from .milp.oracle import FORMULATIONS, Oracle
 
     network = Network.of(instance)
     plans, simple = accepted(network, known), bounds.floor(network)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ..common.wording import counted
 from ..instances import Front, Plan
-from ..instances.instance import counted
 from ..instances.pareto import no_more, nondominated
 
 if TYPE_CHECKING:
-    from .oracle import Oracle, Outcome
+    from .milp.oracle import Oracle, Outcome
 
 
 def whole_front(oracle: "Oracle") -> Front:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import pyomo.environ as pyo
 
 from ..instances.network import Network
-from .paper_data import declare
+from .milp.paper_data import declare
 
 Model: TypeAlias = pyo.ConcreteModel
 Row = Any

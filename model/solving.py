@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..common.budget import Budget, Progress, Stopped
+from ..common.errors import choice
+from ..common.files import PathLike
 from ..instances import Front, InputError, Instance, Plan
-from ..instances.budget import Budget, Progress, Stopped
-from ..instances.errors import choice
-from ..instances.files import PathLike
 from ..instances.network import Network
 from ..instances.plan import OBJECTIVES
 from . import bounds, sizing
@@ -70,7 +70,7 @@ def solve_within(
 def _with_milp(
     network: Network, objective: str, method: str, budget: Budget, known: list[Plan], solver: str
 ) -> Front:
-    from .oracle import FORMULATIONS, Oracle
+    from .milp.oracle import FORMULATIONS, Oracle
 
     oracle = Oracle(network, FORMULATIONS[method], budget, known, solver)
     front = whole_front(oracle) if objective == "front" else one_end(oracle, objective)
@@ -80,7 +80,7 @@ def _with_milp(
 
 def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> Front:
     """The paper's own model on the cost alone: it leaves ties in latency unbroken."""
-    from .oracle import FORMULATIONS, Oracle
+    from .milp.oracle import FORMULATIONS, Oracle
 
     network, budget = Network.of(instance), Budget(time_limit)
     if bounds.infeasibility(network) or not any(stage.size for stage in network.stages):
@@ -131,6 +131,6 @@ def export(
 
     `limit` is an upper bound on the other objective.
     """
-    from .exporting import write_model
+    from .milp.exporting import write_model
 
     write_model(Network.of(instance), path, objective, method, limit)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pyomo.environ as pyo
 
+from ..common.budget import Budget
+from ..common.errors import choice
 from ..instances import InputError, Instance, Plan
-from ..instances.budget import Budget
-from ..instances.errors import choice
 from ..instances.network import Network
 from . import numerics, sizing
-from .arcs import Paper
-from .engines import Highs
-from .oracle import FORMULATIONS, OTHER
+from .milp.arcs import Paper
+from .milp.engines import Highs
+from .milp.oracle import FORMULATIONS, OTHER
 
 
 @dataclass(frozen=True)

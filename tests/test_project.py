@@ -15,12 +15,14 @@ import pytest
 from support import ROOT
 
 MAY_IMPORT = {
-    "instances": set(),
-    "model": {"instances"},
-    "heuristic": {"instances"},
-    "validate": {"instances", "model"},
-    "experiment": {"instances", "model", "heuristic", "validate"},
-    "cli": {"instances", "model", "heuristic", "validate", "experiment"},
+    "common": set(),
+    "instances": {"common"},
+    "model": {"common", "instances"},
+    "heuristic": {"common", "instances"},
+    "validate": {"common", "instances", "model"},
+    "experiment": {"common", "instances", "model", "heuristic", "validate"},
+    "plots": {"common", "instances", "validate", "experiment"},
+    "cli": {"common", "instances", "model", "heuristic", "validate", "experiment", "plots"},
 }
 WITH_SCRIPTS = {
     **os.environ,
@@ -46,15 +48,16 @@ def test_imports_point_down(package):
     assert used - {package} == MAY_IMPORT[package]
 
 
-def test_the_checker_shares_no_arithmetic_with_the_solvers():
-    seen, queue = set(), ["checker"]
-    while queue:
-        seen.add(name := queue.pop())
-        for package, module, *names in imports(ROOT / "validate" / f"{name}.py"):
-            assert package in ("instances", "validate")
-            assert module not in ("network", "matrix"), names
-            queue += [module] * (package == "validate" and module not in seen)
-    assert {"ledger", "itinerary", "variables"} <= seen
+@pytest.mark.parametrize("checker", ["validate/constraints"])
+def test_the_checkers_share_no_arithmetic_with_the_solvers(checker):
+    files = list((ROOT / checker).glob("*.py"))
+    assert len(files) > 1
+    for path in files:
+        for parts in imports(path):
+            assert "/".join(parts).startswith(
+                ("common", "instances", "validate/constraints", checker)
+            )
+            assert parts[1] not in ("network", "matrix"), path
 
 
 def test_a_wheel_runs_beside_a_model_py(tmp_path):

@@ -2,9 +2,9 @@
 
 from .assertions import assert_feasible, assert_near_optimal
 from .checking import check
-from .findings import Verdict, Violation
+from .constraints.findings import Verdict, Violation
 from .report import Report
-from .stressing import stress
+from .stressing.hunt import stress
 
 __all__ = [
     "Report",

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..common.budget import Budget, Progress
+from ..common.bulk import collector_paused
+from ..common.wording import pair, plain
 from ..instances import Front, InputError, Instance, Plan
-from ..instances.budget import Budget, Progress
-from ..instances.bulk import collector_paused
 from ..instances.ids import require_known_ids
 from ..instances.pareto import Point, covers, nondominated
 from ..instances.plan import as_front
-from ..instances.scalars import plain
-from .checker import Checker
-from .quality import Standing, indicators, relative_gap, standing
-from .report import Report, pair
+from .constraints.checker import Checker
+from .optimality.quality import Standing, indicators, relative_gap, standing
+from .report import Report
 
 Plans = Front | Plan | Sequence[Plan]
 

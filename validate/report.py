@@ -4,10 +4,10 @@ import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+from ..common.wording import pair, percent
 from ..instances import Front, Plan
-from ..instances.scalars import plain
-from .findings import Verdict
-from .quality import Indicators, Standing
+from .constraints.findings import Verdict
+from .optimality.quality import Indicators, Standing
 
 
 @dataclass(frozen=True)
@@ -76,16 +76,6 @@ class Report:
         if self.standings or self.reference is not None:
             document |= {f.name: getattr(self.indicators, f.name, None) for f in fields(Indicators)}
         return document
-
-
-def pair(point: tuple[float, float] | None) -> str:
-    return "(undefined)" if point is None else f"({plain(point[0])}, {plain(point[1])})"
-
-
-def percent(share: float | None) -> str:
-    return (
-        "unknown" if share is None else "infinite" if share == math.inf else f"{100 * share:.3g}%"
-    )
 
 
 def _plan_json(plan: Plan) -> dict[str, Any]:

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...common.files import write_text
+from ...common.scalars import number
+from ...common.wording import counted
 from ...heuristic.searching import ALGORITHMS, cores
 from ...instances import InputError, Instance, ReadOptions
-from ...instances.files import write_text
 from ...instances.formats import table
-from ...instances.instance import counted
-from ...instances.scalars import number
 from .. import inputs, output
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def bench(
       reliefroute bench example --algorithms aco-sa --sweep q0=0.5,0.9 --time-limit 1
     """
     from ...experiment import campaign, summary
-    from ..plots.campaigns import figure2
-    from ..plots.style import save, without_window
+    from ...plots.campaigns import figure2
+    from ...plots.style import save, without_window
 
     if time_limit is not None and time_per_period is not None:
         raise InputError("give --time-limit or --time-per-period, not both")

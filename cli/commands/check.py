@@ -1,7 +1,7 @@
 import json as json_module
 
+from ...common.files import require_writable, write_text
 from ...instances import InputError, ReadOptions
-from ...instances.files import require_writable, write_text
 from .. import inputs, output, verdicts
 
 

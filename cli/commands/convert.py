@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
+from ...common.errors import located
+from ...common.files import read_text, write_text
+from ...common.wording import counted
 from ...instances import Front, InputError, Instance, ReadOptions, io, transform
-from ...instances.errors import located
-from ...instances.files import read_text, write_text
-from ...instances.instance import counted
 from .. import inputs, output
 
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
+from ...common.errors import choice
 from ...instances import ReadOptions
-from ...instances.errors import choice
 from .. import inputs, output
 
 _TOPICS = {

@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
+from ...common.files import require_writable
 from ...instances import ReadOptions
-from ...instances.files import require_writable
 from ...model import solving
 from .. import inputs, output
 

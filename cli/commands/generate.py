@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
+from ...common.files import make_folder
 from ...instances import InputError, bundled, generator, io
-from ...instances.files import make_folder
 from .. import inputs, output
 
 

@@ -3,9 +3,9 @@ from typing import Annotated
 
 import typer
 
+from ...common.errors import choice
+from ...common.files import require_writable
 from ...instances import InputError, ReadOptions
-from ...instances.errors import choice
-from ...instances.files import require_writable
 from .. import inputs, output, verdicts
 
 
@@ -38,8 +38,8 @@ def plot(
     if not plans:
         raise InputError("it holds no plan to draw", file=plans_file)
     require_writable(path)
-    from .. import plots
-    from ..plots.style import save, without_window
+    from ... import plots
+    from ...plots.style import save, without_window
 
     without_window()
     if kind == "front":

@@ -3,9 +3,9 @@ from typing import Annotated
 
 import typer
 
+from ...common.files import require_writable, write_text
+from ...common.wording import counted
 from ...instances import InputError, ReadOptions
-from ...instances.files import require_writable, write_text
-from ...instances.instance import counted
 from .. import inputs, output, verdicts
 
 
@@ -27,7 +27,7 @@ def report(
     Example:
       reliefroute report example table5 --exact -o report.html
     """
-    from ..report.page import page
+    from ...plots.report.page import page
 
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)

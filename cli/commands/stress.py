@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from ...common.errors import choice
+from ...common.files import make_folder
+from ...common.wording import counted
 from ...instances import InputError, read_instance, write_instance, write_plans
-from ...instances.errors import choice
-from ...instances.files import make_folder
-from ...instances.instance import counted
-from ...validate import call, stressing
+from ...validate.stressing import call
+from ...validate.stressing import hunt as stressing
 from .. import inputs, output
 
 _Text = str | None

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...common.errors import choice
+from ...common.files import make_folder, require_writable, write_text
+from ...common.scalars import number, whole_number
+from ...common.wording import counted, pair, plain
 from ...heuristic.searching import ALGORITHMS
 from ...instances import Front, Instance, ReadOptions, bundled, write_plans
-from ...instances.errors import choice
-from ...instances.files import make_folder, require_writable, write_text
-from ...instances.instance import counted
 from ...instances.io import plans_text
-from ...instances.scalars import number, plain, whole_number
 from ...validate import Report, check
-from ...validate.report import pair
 from .. import fronts, inputs, output, verdicts
 
 if TYPE_CHECKING:
@@ -156,9 +155,9 @@ def _save(
     lines: list[str],
     out: Path,
 ) -> list[Path]:
-    from .. import plots
-    from ..plots.style import save, without_window
-    from ..report.page import page
+    from ... import plots
+    from ...plots.report.page import page
+    from ...plots.style import save, without_window
 
     best = outcome.exact if outcome.exact is not None else outcome.results.get("routes")
     files = {

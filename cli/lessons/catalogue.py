@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...instances import Customer, Depot, Instance, Period, Vehicle
+from ...validate.constraints.titles import TITLES
 
 _WEST, _EAST = Depot("west", 0, 0), Depot("east", 30, 0)
 _VILLAGES = Period(
@@ -45,7 +46,7 @@ LESSONS = {
         "latency",
     ),
     3: Lesson(
-        "enter each customer once",
+        TITLES["3"],
         "Σ_k (Σ_d y[d,i,k,t] + Σ_j x[j,i,k,t]) = 1   for each i, t",
         "Exactly one vehicle drives to each customer, from a depot or from another customer.",
         _TWO_VANS,
@@ -53,7 +54,7 @@ LESSONS = {
         partners=(4,),
     ),
     4: Lesson(
-        "leave each customer once",
+        TITLES["4"],
         "Σ_k (Σ_j x[i,j,k,t] + Σ_d z[i,d,k,t]) = 1   for each i, t",
         "Exactly one vehicle drives away from each customer.",
         _TWO_VANS,
@@ -61,40 +62,40 @@ LESSONS = {
         partners=(3,),
     ),
     5: Lesson(
-        "a route that starts also ends",
+        TITLES["5"],
         "Σ_d,i y[d,i,k,t] = Σ_i,d z[i,d,k,t]   for each k, t",
         "A vehicle returns to a depot as often as it leaves one.",
         _TWO_VANS,
         implied="Sum (9) over the customers: every x appears on both sides, and Σ y = Σ z is left.",
     ),
     6: Lesson(
-        "capacity",
+        TITLES["6"],
         "Σ_d,i q[i,t]·y[d,i,k,t] + Σ_i,j q[j,t]·x[i,j,k,t] ≤ capacity[k]   for each k, t",
         "The customers that a vehicle enters must fit into it: as ranked, or in the worst case.",
         _TWO_VANS,
     ),
     7: Lesson(
-        "arrival after a customer",
+        TITLES["7"],
         "time[i,t] + R(w[i,j,t]) − M·(1 − x[i,j,k,t]) ≤ time[j,t]   for each i, j, k, t",
         "If j follows i, it is reached at least the travel time later. Otherwise M voids the row.",
         _ONE_VAN,
         "latency",
     ),
     8: Lesson(
-        "arrival after a depot",
+        TITLES["8"],
         "R(w[d,j,t]) − M·(1 − y[d,j,k,t]) ≤ time[j,t]   for each d, j, k, t",
         "Vehicles leave at time 0, so a route's first customer waits for the drive from the depot.",
         _ONE_VAN,
         "latency",
     ),
     9: Lesson(
-        "the vehicle that enters leaves",
+        TITLES["9"],
         "Σ_d y[d,i,k,t] + Σ_j x[j,i,k,t] = Σ_j x[i,j,k,t] + Σ_d z[i,d,k,t]   for each i, k, t",
         "A route stays with one vehicle, and so does its load.",
         _TWO_VANS,
     ),
     10: Lesson(
-        "no travel without leaving a depot",
+        TITLES["10"],
         "Σ_i,j x[i,j,k,t] ≤ M·Σ_d,i y[d,i,k,t]   for each k, t",
         "A vehicle that stays at its depot drives no road between customers.",
         _TWO_VANS,
@@ -102,14 +103,14 @@ LESSONS = {
         partners=(11,),
     ),
     11: Lesson(
-        "no subtours",
+        TITLES["11"],
         "Σ_{i,j ∈ B} x[i,j,k,t] ≤ |B| − 1   for each customer set B with |B| ≥ 2, k, t",
         "No group of customers is served by a cycle that never touches a depot. (7) forbids such a "
         "cycle only if it takes time, and a cost solve leaves (7) out. See also `explain cuts`.",
         _ONE_VAN,
     ),
     12: Lesson(
-        "at most one route a period",
+        TITLES["12"],
         "Σ_d,i y[d,i,k,t] ≤ 1   for each k, t",
         "A vehicle cannot set out twice in one period.",
         _BOTH_WAYS,
@@ -119,13 +120,13 @@ LESSONS = {
         partners=(15, 16),
     ),
     13: Lesson(
-        "one start depot",
+        TITLES["13"],
         "Σ_d s[k,d,t] = 1   for each k, t",
         "A vehicle begins each period in one place. From period 2 on, (14) and (17) say so too.",
         _STATIONED,
     ),
     14: Lesson(
-        "one finish depot",
+        TITLES["14"],
         "Σ_d f[k,d,t] = 1   for each k, t",
         "A vehicle ends each period in one place.",
         _TWO_DAYS,
@@ -134,19 +135,19 @@ LESSONS = {
         partners=(13,),
     ),
     15: Lesson(
-        "routes leave from the start depot",
+        TITLES["15"],
         "Σ_i y[d,i,k,t] ≤ s[k,d,t]   for each k, d, t",
         "A vehicle can set out only from where it stands.",
         _TWO_DAYS,
     ),
     16: Lesson(
-        "routes end at the finish depot",
+        TITLES["16"],
         "Σ_i z[i,d,k,t] ≤ f[k,d,t]   for each k, d, t",
         "A vehicle stands where its route ended.",
         _TWO_DAYS,
     ),
     17: Lesson(
-        "depots carry over",
+        TITLES["17"],
         "f[k,d,t−1] = s[k,d,t]   for each k, d, t > 1",
         "A vehicle begins a period where it ended the last. Nothing else ties the periods.",
         _TWO_DAYS,

@@ -8,10 +8,9 @@ from itertools import islice
 
 import pyomo.environ as pyo
 
+from ...common.wording import counted, plain
 from ...instances import Instance, Plan
-from ...instances.instance import counted
 from ...instances.network import Network
-from ...instances.scalars import plain
 from ...model import paper, sizing, teaching
 from ...validate import check
 from .. import output

@@ -1,8 +1,7 @@
 """The lazy loop and the fuzzy arithmetic, worked through on an instance."""
 
+from ...common.wording import counted, plain
 from ...instances import InputError, Instance, Triangular
-from ...instances.instance import counted
-from ...instances.scalars import plain
 from .. import output
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError, notify
+from ...common.errors import InputError, notify
 from ..instance import Customer, Depot, Instance, Period
 from ..matrix import crisp, distances
 from ..plan import Front, Plan, Route

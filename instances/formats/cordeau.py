@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
-from .. import limits
-from ..errors import InputError, located
+from ...common import limits
+from ...common.errors import InputError, located
+from ...common.scalars import exact_text
 from ..instance import Customer, Depot, Instance, Rules, Source, Vehicle
 from ..matrix import ranked
 from ..plan import Front, Plan, Route
-from ..scalars import exact_text
 from . import classic
 from .options import ReadOptions
 from .words import lines, to_count, to_number

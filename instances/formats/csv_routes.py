@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from ..errors import InputError, located, shown
+from ...common.errors import InputError, located, shown
+from ...common.scalars import whole_number
 from ..instance import Instance
 from ..plan import Front, Plan, Route
-from ..scalars import whole_number
 from . import classic, table
 from .options import ReadOptions
 

@@ -2,11 +2,11 @@
 
 import shlex
 
-from .. import limits
-from ..errors import InputError, choice, located, notify, shown
+from ...common import limits
+from ...common.errors import InputError, choice, located, notify, shown
+from ...common.scalars import Printed, exact_text, whole_number
 from ..fuzzy import Triangular
 from ..instance import Customer, Depot, Instance, Period, Rules
-from ..scalars import Printed, exact_text, whole_number
 from . import classic, table
 from .options import ReadOptions
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import InputError, located, shown
+from ...common.errors import InputError, located, shown
+from ...common.scalars import Printed, items
 from ..instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
-from ..scalars import Printed, items
 from . import json_tree as tree
 
 Member = TypeVar("Member")

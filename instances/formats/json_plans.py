@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..errors import InputError, located
+from ...common.errors import InputError, located
+from ...common.scalars import Printed, identifier, items, whole_number
 from ..plan import VARIABLE_INDICES, Assignment, Front, Plan, Route
-from ..scalars import Printed, identifier, items, whole_number
 from . import json_tree as tree
 
 _CLAIMS = ("status", "objective", "method", "reason", "resolution", "bound", "details")

@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, shown, unknown
-from ..scalars import Printed
+from ...common import limits
+from ...common.errors import InputError, shown, unknown
+from ...common.scalars import Printed
 
 FORMAT_VERSION = 1
 _TOO_DEEP = f"lists and objects are nested more than {limits.NESTING} deep"

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .. import limits
-from ..errors import InputError, choice, located, notify
+from ...common import limits
+from ...common.errors import InputError, choice, located, notify
+from ...common.scalars import assign, items, number, whole_number
 from ..instance import Vehicle
-from ..scalars import assign, items, number, whole_number
 
 
 @dataclass(frozen=True, kw_only=True)

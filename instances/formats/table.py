@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError, located, notify, shown, unknown
+from ...common.errors import InputError, located, notify, shown, unknown
 from .options import ReadOptions
 from .words import to_number
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import limits
-from ..errors import InputError, choice, located, notify, shown
+from ...common import limits
+from ...common.errors import InputError, choice, located, notify, shown
+from ...common.scalars import exact_text
 from ..instance import Customer, Depot, Instance, Period, Rules, Source, Vehicle
 from ..plan import Front, Plan, Route
-from ..scalars import exact_text
 from . import classic
 from .options import ReadOptions
 from .vrplib_text import Document

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InputError, choice, located, shown
+from ...common.errors import InputError, choice, located, shown
 from .words import lines, to_count, to_number
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]*)\s*(?::\s*(.*)|\s(.*))?")

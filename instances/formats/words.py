@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from ..errors import InputError, shown
-from ..scalars import Printed, number, whole_number
+from ...common.errors import InputError, shown
+from ...common.scalars import Printed, number, whole_number
 
 NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _LINE = re.compile(r"([^\r\n]*)(\r*\n|\r|\Z)")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.budget import Budget
+from ...common.budget import Budget
 from ...instances.network import Network
 from . import kernels
 from .tables import Table, fill

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...common.budget import Budget, Stopped
 from ...instances import Front, Plan
-from ...instances.budget import Budget, Stopped
 from ...instances.network import Network, Trip
 from ...instances.pareto import TIE, nondominated
 from .. import numerics, sizing

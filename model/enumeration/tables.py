@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...instances.budget import Budget
+from ...common.budget import Budget
 from ..sizing import memory_limit
 
 

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of routing: errors, files, wording, time limits, compiling."""

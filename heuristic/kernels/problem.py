@@ -1,0 +1,108 @@
+"""An instance as the arrays that compiled code reads, and a plan as one row of small integers.
+
+A packed plan lists, for each period and then each vehicle: the number of stops, the start depot,
+the end depot and the stops. Sites are numbered as in the matrices, depots first.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances import InputError
+from ...instances.network import Network, Trip
+from .compiled import Array
+
+COST, TIME = range(2)
+CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1
+_NEIGHBOURS = 100
+_MOST_CELLS = 60_000_000
+
+
+class Problem(NamedTuple):
+    roads: Array  # [period, from, to, COST or TIME]
+    weight: Array  # [period, site]
+    load: Array  # [period, site, measure], in units near one customer's demand
+    size: Array  # [period]: customers
+    near: Array  # [period, site]: customers by distance, itself first
+    room: Array  # [vehicle, measure]
+    home: Array  # [vehicle]: its first depot, or -1
+    depots: int
+    longest: int  # the most stops that a route is allowed during the search
+    closed_routes: bool
+    idle_stays: bool
+    units: Array  # what 1 is worth in the instance's cost and latency
+    stop: Array  # [0] is raised from outside when the budget is spent
+
+
+def _unit(value: float) -> float:
+    """A power of two, so that dividing by it is exact."""
+    return 2.0 ** math.ceil(math.log2(value)) if value > 1e-300 else 1.0
+
+
+def compact(network: Network) -> Problem:
+    depots, periods = network.depots, len(network.stages)
+    size = np.array([stage.size for stage in network.stages])
+    sites = depots + size.max()
+    if (cells := periods * sites * max(sites, network.vehicles)) > _MOST_CELLS:
+        raise InputError(
+            f"periods × sites × (sites or vehicles) is {cells:,}; search takes {_MOST_CELLS:,}"
+        )
+    roads, weight = np.zeros((periods, sites, sites, 2)), np.zeros((periods, sites))
+    load = np.zeros((periods, sites, network.room.shape[1]))
+    fitting = 0
+    for t, stage in enumerate(network.stages):
+        used = depots + stage.size
+        roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
+        weight[t, depots:used], load[t, depots:used] = stage.weight, stage.load
+        lightest = np.cumsum(np.sort(stage.load[:, -1]))
+        fitting = max(fitting, int((lightest <= network.room[:, -1].max()).sum()))
+    closed = np.isinf(roads[..., COST])
+    roads[closed] = 0
+    road_units = np.array([_unit(roads[..., kind].max()) for kind in (COST, TIME)])
+    roads /= road_units
+    roads[closed] = CLOSED, 1
+    weight_unit, load_unit = _unit(weight.max()), _unit(load[..., -1].sum() / max(1, size.sum()))
+    return Problem(
+        roads,
+        weight / weight_unit,
+        load / load_unit,
+        size,
+        _neighbours(roads, size, depots),
+        network.room / load_unit,
+        np.array([-1 if start is None else start for start in network.starts]),
+        depots,
+        int(max(fitting + 5, size.max() // network.vehicles + 2)),
+        network.closed_routes,
+        network.idle_stays,
+        road_units * (1, weight_unit),
+        np.zeros(1, np.uint8),
+    )
+
+
+def _neighbours(roads: Array, size: Array, depots: int) -> Array:
+    near = np.zeros((*roads.shape[:2], min(_NEIGHBOURS, size.max())), np.int32)
+    for t, count in enumerate(size):
+        customers = slice(depots, depots + count)
+        apart = roads[t, customers, customers].sum(axis=2)
+        apart = np.minimum(apart, apart.T)
+        np.fill_diagonal(apart, -1)
+        nearest = np.argsort(apart, axis=1, kind="stable")[:, :_NEIGHBOURS]
+        near[t, customers, : nearest.shape[1]] = depots + nearest
+    return near
+
+
+def packed_plans(problem: Problem, count: int) -> Array:
+    width = 3 * len(problem.size) * len(problem.room) + problem.size.sum()
+    return np.zeros((count, width), np.int16)
+
+
+def trips(problem: Problem, packed: Array) -> Iterator[Trip]:
+    values, at = packed.tolist(), 0
+    for t in range(len(problem.size)):
+        for k in range(len(problem.room)):
+            length, start, end = values[at : at + 3]
+            stops, at = values[at + 3 : at + 3 + length], at + 3 + length
+            if stops:
+                yield Trip(t, k, start, tuple(site - problem.depots for site in stops), end)

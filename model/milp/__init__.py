@@ -1,0 +1,1 @@
+"""The MILP methods around `model/paper.py`: formulations, solvers and the solve loop."""

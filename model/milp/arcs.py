@@ -1,0 +1,105 @@
+"""The `paper` method: the printed model, with (11) added lazily."""
+
+from collections import defaultdict
+from typing import Any
+
+import networkx as nx
+import pyomo.environ as pyo
+
+from ...common.budget import Budget
+from ...instances import Assignment
+from ...instances.network import Network, Trip
+from ...instances.plan import VARIABLE_INDICES
+from .. import paper
+from .formulation import Formulation, is_on
+
+
+class Paper(Formulation):
+    name = "paper"
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self.model = paper.build(network)
+        self.model.c6_overload = pyo.ConstraintList()
+
+    def prepare(self, objective: str, uses_latency: bool, budget: Budget) -> None:
+        self.set_schedule(uses_latency)
+
+    def set_schedule(self, active: bool) -> None:
+        """The cost does not depend on (7) and (8), and their big M only slows the solver down."""
+        for rows in (self.model.c7_arrival_after_customer, self.model.c8_arrival_after_depot):
+            rows.activate() if active else rows.deactivate()
+
+    def _used(self, variable: str) -> list[tuple[int, int, int, int]]:
+        return [index for index, value in self.model.component(variable).items() if is_on(value)]
+
+    def subtours(self) -> list[tuple[int, list[int]]]:
+        """(period, customers) for each cycle that touches no depot."""
+        graph = nx.DiGraph(((i, t), (j, t)) for i, j, _, t in self._used("x"))
+        cycles = (sorted(cycle) for cycle in nx.simple_cycles(graph))
+        return sorted((cycle[0][1], [i for i, _ in cycle]) for cycle in cycles)
+
+    def forbid(self, subtours: list[tuple[int, list[int]]]) -> None:
+        """Add the rows of (11) for these customer sets, one for each vehicle."""
+        for t, customers in subtours:
+            for k in self.model.K:
+                self.model.c11_no_subtour.add(paper.c11_no_subtour(self.model, customers, k, t))
+            members = self.network.instance.periods[t - 1].customers
+            self.lazy_cuts.append(
+                {"period": t, "customers": [members[i - 1].id for i in customers]}
+            )
+
+    def separate(self) -> bool:
+        m = self.model
+        if subtours := self.subtours():
+            self.forbid(subtours)
+            return True
+        # The solver's tolerance can let a load through that is a hair too heavy.
+        overloaded = [trip for trip in self.trips() if not self.network.fits(trip)]
+        for period, vehicle, _, customers, _ in overloaded:
+            visits = sum(paper.enters(m, i + 1, vehicle + 1, period + 1) for i in customers)
+            m.c6_overload.add(visits <= len(customers) - 1)
+        return bool(overloaded)
+
+    def complete(self) -> None:
+        """(11) in the compact form of Miller, Tucker and Zemlin: stops are numbered in order."""
+        m = self.model
+        m.order = pyo.Var(m.IT, bounds=lambda m, i, t: (1, len(m.N[t])))
+
+        @m.Constraint([(i, j, t) for t in m.T for i, j in m.pairs[t]])
+        def c11_order(m: paper.Model, i: int, j: int, t: int) -> paper.Row:
+            driven = sum(m.x[i, j, k, t] for k in m.K)
+            return m.order[i, t] + 1 - len(m.N[t]) * (1 - driven) <= m.order[j, t]
+
+    def trips(self) -> list[Trip]:
+        following = {(i, t): j for i, j, _, t in self._used("x")}
+        finish = {(i, t): d for i, d, _, t in self._used("z")}
+        trips = []
+        for d, first, k, t in self._used("y"):
+            stops = [first]
+            while (stops[-1], t) in following:
+                stops.append(following[stops[-1], t])
+            customers = tuple(i - 1 for i in stops)
+            trips.append(Trip(t - 1, k - 1, d - 1, customers, finish[stops[-1], t] - 1))
+        return trips
+
+    def exclusion(self) -> Any:
+        m = self.model
+        used = [(m.component(name), index) for name in "xyz" for index in self._used(name)]
+        return sum(arc[a, b, k, t] for arc, (a, b, _, t) in used for k in m.K) <= len(used) - 1
+
+    def assignment(self) -> Assignment:
+        """The loaded solution's raw variables, by id, for the validator."""
+        instance = self.network.instance
+        values: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
+        for name, kinds in VARIABLE_INDICES.items():
+            for (*positions, t), variable in self.model.component(name).items():
+                members: dict[str, Any] = {
+                    "depot": instance.depots,
+                    "vehicle": instance.vehicles,
+                    "customer": instance.periods[t - 1].customers,
+                }
+                ids = (members[kind][p - 1].id for kind, p in zip(kinds, positions, strict=False))
+                if variable.value:
+                    values[name][*ids, t] = variable.value
+        return Assignment(**values)

@@ -1,0 +1,126 @@
+"""One question, answered with proof: the least of one objective under a limit on the other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...common.budget import Budget, Stopped
+from ...instances import Plan
+from ...instances.network import Network
+from ...instances.pareto import no_more
+from .. import numerics
+from .arcs import Paper
+from .engines import Engine, Highs, Other, quiet_pyomo
+from .formulation import Formulation
+from .routes import Routes
+from .tight import Tight
+
+FORMULATIONS: dict[str, type[Formulation]] = {f.name: f for f in (Paper, Tight, Routes)}
+OTHER = {"cost": "latency", "latency": "cost"}
+_SPARE, _NEAR = 1e-6, 1e-5  # shares of a limit
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """If `proved`, `plan` is optimal, or None if none meets the limit. `bound` always holds."""
+
+    plan: Plan | None
+    bound: float
+    proved: bool
+
+
+class Oracle:
+    """Trusts the solver for bounds only. Values come from the decoded routes, never from it.
+
+    Every plan met on the way is kept in `known`, and serves later questions as a cut-off.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        kind: type[Formulation],
+        budget: Budget,
+        known: Sequence[Plan] = (),
+        solver: str = "highs",
+    ) -> None:
+        self.network, self.budget, self.known = network, budget, list(known)
+        self.steps = numerics.milp_steps(network)
+        self._excluded: list[tuple[Plan, Any]] = []
+        # HiGHS's presolve can call a model infeasible when a limit is met by only a fine step.
+        fine = any(step.fine for step in self.steps.values())
+        options = kind.highs_options | {"presolve": "off" if fine else "choose"}
+        self._engine: Engine = Highs(options) if solver == "highs" else Other(solver)
+        ordinary, worth = numerics.scaled(network)
+        with quiet_pyomo(), budget.abortable():
+            self.formulation = kind(ordinary)
+        self._in_steps = {name: worth[name] / step.size for name, step in self.steps.items()}
+
+    @property
+    def resolution(self) -> dict[str, float] | None:
+        return {name: step.size for name, step in self.steps.items() if not step.exact} or None
+
+    def below(self, objective: str, value: float) -> float:
+        """A limit that admits every smaller value of the objective, and not this one."""
+        return value - 0.75 * self.steps[objective].size
+
+    def minimise(
+        self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
+    ) -> Outcome:
+        """`strict` says that `limit` comes from `below`, so that no plan is expected right on it.
+
+        `tie` says that `limit` is the other objective's least value. That objective is then a
+        constant, and adding it to the goal lets the solver prune on both.
+        """
+        other, step = OTHER[objective], self.steps[objective].size
+        pull = tie and self.steps[other].exact
+        constant = limit / self.steps[other].size if pull else 0.0
+        allowed = [plan for plan in self.known if no_more(getattr(plan, other), limit)]
+        best = min(allowed, key=lambda plan: getattr(plan, objective), default=None)
+        value, bound = getattr(best, objective, math.inf), 0.0
+        if limit < 0 or value == 0:
+            return Outcome(best, value, True)
+        # Plans on the limit must be well inside it for the solver. Those beyond are dropped below.
+        loose = limit * (1 + _SPARE) if self.steps[other].fine and not strict else limit
+        try:
+            self._pose(objective, {other: loose, objective: self.below(objective, value)}, pull)
+            while not self.budget.spent:
+                answer = self._engine.solve(self.formulation.model, self.budget)
+                bound = max(bound, (answer.bound - constant) * step)
+                if answer.loaded and not self.formulation.separate():
+                    plan = self.network.plan(self.formulation.trips())
+                    self.known.append(plan)
+                    if no_more(getattr(plan, other), limit) and getattr(plan, objective) < value:
+                        best, value = plan, getattr(plan, objective)
+                    # If the proof below fails, this plan only looked better within the solver's
+                    # tolerances. It is on record now, so the next solve may do without it.
+                    self._excluded.append((plan, row := self.formulation.exclusion()))
+                    self.formulation.model.excluded.add(row)
+                if bound >= value - 0.9 * step:
+                    return Outcome(best, value, True)
+                if not answer.optimal:
+                    break
+        except Stopped:
+            pass
+        return Outcome(best, min(bound, max(0.0, self.below(objective, value))), False)
+
+    def _pose(self, objective: str, limits: dict[str, float], pull: bool) -> None:
+        formulation, m = self.formulation, self.formulation.model
+        for name in ("goal", "limits", "excluded"):
+            m.del_component(name)
+        aims = list(OTHER) if pull else [objective]
+        m.goal = pyo.Objective(expr=sum(self._in_steps[n] * formulation.objective(n) for n in aims))
+        m.limits, m.excluded = pyo.ConstraintList(), pyo.ConstraintList()
+        for name, limit in limits.items():
+            if limit < math.inf:
+                # A quarter of a step to spare keeps plans that sit on the limit safely inside it.
+                most = (limit / self.steps[name].size + 0.25) / self._in_steps[name]
+                m.limits.add(formulation.objective(name) <= most)
+        # Known plans are never needed again, and one that all but meets a limit can derail HiGHS.
+        for plan, row in self._excluded:
+            if any(math.isclose(getattr(plan, n), limits[n], rel_tol=_NEAR) for n in limits):
+                m.excluded.add(row)
+        uses_latency = objective == "latency" or limits["latency"] < math.inf
+        formulation.prepare(objective, uses_latency, self.budget)

@@ -1,0 +1,78 @@
+"""The sets, coefficients and variables of the paper's model.
+
+Indices are positions from 1, never users' ids, so that any id is safe in an exported file.
+"""
+
+import math
+from itertools import permutations
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...instances.network import Network
+from ..bounds import longest_route, shortest_from_depots
+
+
+def declare(network: Network) -> pyo.ConcreteModel:
+    m = pyo.ConcreteModel("reliefroute")
+    m.K = range(1, network.vehicles + 1)
+    m.D = range(1, network.depots + 1)
+    m.T = range(1, len(network.stages) + 1)
+    m.N = {t: range(1, stage.size + 1) for t, stage in enumerate(network.stages, 1)}
+    m.others = {(i, t): [j for j in m.N[t] if j != i] for t in m.T for i in m.N[t]}
+    m.pairs = {t: list(permutations(m.N[t], 2)) for t in m.T}
+    m.legs = {t: [(d, i) for d in m.D for i in m.N[t]] for t in m.T}
+
+    m.IT = [(i, t) for t in m.T for i in m.N[t]]
+    m.KT = [(k, t) for t in m.T for k in m.K if m.N[t]]
+    m.IKT = [(i, k, t) for k, t in m.KT for i in m.N[t]]
+    m.KDT = [(k, d, t) for k, t in m.KT for d in m.D]
+    m.X = [(i, j, k, t) for k, t in m.KT for i, j in m.pairs[t]]
+    m.Y = [(d, i, k, t) for k, t in m.KT for d, i in m.legs[t]]
+    m.Z = [(i, d, k, t) for d, i, k, t in m.Y]
+
+    m.x = pyo.Var(m.X, domain=pyo.Binary)  # customer to customer
+    m.y = pyo.Var(m.Y, domain=pyo.Binary)  # depot to customer
+    m.z = pyo.Var(m.Z, domain=pyo.Binary)  # customer to depot
+    m.s = pyo.Var(m.K, m.D, m.T, domain=pyo.Binary)  # where a vehicle starts the period
+    m.f = pyo.Var(m.K, m.D, m.T, domain=pyo.Binary)  # where it finishes
+    m.time = pyo.Var(m.IT, domain=pyo.NonNegativeReals)  # arrival
+    _coefficients(m, network)
+    return m
+
+
+def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
+    """c and w are the ranked costs and times of x; c_out, w_out those of y; c_back those of z."""
+    m.c, m.w, m.c_out, m.w_out, m.c_back, m.weight, m.q, m.capacity, m.M = ({} for _ in range(9))
+    m.closed = []
+    depots = network.depots
+    m.measures = range(1, network.capacity.shape[1] + 1)
+    for t, stage in enumerate(network.stages, 1):
+        # A closed road has no price. Its variables are tied to 0 instead.
+        cost, time = (np.where(np.isinf(v), 0, v).tolist() for v in (stage.cost, stage.time))
+        earliest = shortest_from_depots(stage.time, depots).tolist()
+        slowest = np.max(time, axis=0)[depots:]
+        for i in m.N[t]:
+            row = depots + i - 1
+            m.weight[i, t] = float(stage.weight[i - 1])
+            before = -np.sort(-np.delete(slowest, i - 1))[
+                : max(0, longest_route(network, stage) - 1)
+            ]
+            latest = float(slowest[i - 1] + before.sum())
+            for j in m.others[i, t]:
+                column = depots + j - 1
+                m.c[i, j, t], m.w[i, j, t] = cost[row][column], time[row][column]
+                # With x = 0, (7) must hold when i is reached as late, and j as early, as can be.
+                m.M[i, j, t] = max(0.0, latest + m.w[i, j, t] - earliest[j - 1])
+                m.closed += [("x", i, j, t)] * math.isinf(stage.cost[row, column])
+            for d in m.D:
+                m.c_out[d, i, t], m.w_out[d, i, t] = cost[d - 1][row], time[d - 1][row]
+                m.c_back[i, d, t] = cost[row][d - 1]
+                m.closed += [("y", d, i, t)] * math.isinf(stage.cost[d - 1, row])
+                m.closed += [("z", i, d, t)] * math.isinf(stage.cost[row, d - 1])
+        for r in m.measures:
+            load = stage.load[:, r - 1]
+            m.q.update({(i, t, r): float(load[i - 1]) for i in m.N[t]})
+            for k in m.K:
+                # More room than the whole demand changes nothing, but would strain the solver.
+                m.capacity[k, t, r] = float(min(network.capacity[k - 1, r - 1], load.sum()))

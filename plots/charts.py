@@ -1,0 +1,88 @@
+"""A plan's schedule and loads, with their fuzzy ranges."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..instances import Instance, Plan
+from ..validate import Violation
+from ..validate.constraints.findings import Drive
+from .style import caption, literal, mark_fault, period_panels, vehicle_style
+
+Panels = Axes | Sequence[Axes] | None
+_LABELLED_UP_TO = 30  # customers
+
+
+def _periods(
+    instance: Instance, plan: Plan, axes: Panels, constraints: tuple[str, ...]
+) -> Iterator[tuple[Axes, list[tuple[int, Drive]], list[Violation]]]:
+    """Each period's axes, with a row for each route; its routes with their vehicles; its faults."""
+    height = min(12, 2.6 + 0.4 * len(instance.vehicles))
+    verdict, panels = period_panels(instance, plan, axes, 6, height)
+    fleet = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
+    for t, ax in enumerate(panels, 1):
+        drives = [(fleet[d.route.vehicle], d) for d in verdict.drives if d.route.period == t]
+        drives.sort(key=lambda pair: pair[0])
+        ax.set_yticks(
+            range(len(drives)), [literal(f"vehicle {d.route.vehicle}") for _, d in drives]
+        )
+        ax.set_ylim(max(1, len(drives)) - 0.4, -0.7)
+        yield (
+            ax,
+            drives,
+            [v for v in verdict.violations if v.period == t and v.constraint in constraints],
+        )
+
+
+def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
+    """Each stop's ranked arrival, with a bar from its earliest to its latest. One axes a period."""
+    panels = []
+    for ax, drives, faults in _periods(instance, plan, axes, ("7", "8", "road")):
+        few = sum(len(drive.arrivals) for _, drive in drives) <= _LABELLED_UP_TO
+        for row, (k, drive) in enumerate(drives):
+            style, arrivals = vehicle_style(k), np.array(drive.arrivals)
+            low, _, high = np.cumsum(drive.legs, axis=0).T
+            # Stops step down within their row, so that overlapping ranges stay apart.
+            heights = row + np.linspace(-0.25, 0.25, len(arrivals) + 1)
+            ax.plot(
+                [0, *arrivals],
+                heights,
+                **style,
+                linewidth=0.8,
+                markevery=slice(1, None),
+                markersize=5 if few else 3,
+            )
+            ax.hlines(heights[1:], low, high, style["color"], linewidth=7 if few else 2, alpha=0.35)
+            wrong = {fault.customer for fault in faults if fault.vehicle == drive.route.vehicle}
+            for name, x, y in zip(drive.route.customers, arrivals, heights[1:], strict=True):
+                if few:
+                    ax.annotate(
+                        literal(name), (x, y), (0, 8), textcoords="offset points", ha="center"
+                    )
+                if name in wrong:
+                    mark_fault(ax, x, y)
+        ax.set_xlim(left=0)
+        caption(ax, faults, "arrival: ranked, and from low to high")
+        panels.append(ax)
+    return panels
+
+
+def loads(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
+    """Each route's ranked load and its range, against the capacity. One axes a period."""
+    panels = []
+    for ax, drives, faults in _periods(instance, plan, axes, ("6",)):
+        for row, (k, drive) in enumerate(drives):
+            load, over = drive.load, any(f.vehicle == drive.route.vehicle for f in faults)
+            ax.barh(
+                row, load.rank, 0.5, color=vehicle_style(k)["color"], alpha=0.55, hatch="//" * over
+            )
+            ax.plot([load.low, load.high], [row, row], "|-", color="black", linewidth=1)
+            ax.vlines(
+                instance.vehicles[k].capacity.rank, row - 0.42, row + 0.42, "black", linewidth=3
+            )
+            if over:
+                mark_fault(ax, load.rank, row)
+        caption(ax, faults, "load: ranked, and from low to high; the thick line is the capacity")
+        panels.append(ax)
+    return panels

@@ -1,0 +1,67 @@
+"""Sets of plans against a reference front."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..instances import Front
+from ..validate import Report
+from .layout import COLOURS, FAULT
+from .style import literal, new_axes
+
+_SHAPES = "D^sv<>P"
+_NAMED_UP_TO = 6
+
+
+def front(
+    sets: Mapping[str, Front | Report], reference: Front | None = None, ax: Axes | None = None
+) -> Axes:
+    """A Front is drawn at its stated values. A Report, from `check`, is drawn at the recomputed
+    ones, with a cross on each plan whose routes break a constraint."""
+    ax = ax or new_axes(1, 7.5, 4.4)[0]
+    handles, labels, crosses = [], [], []
+    if reference:
+        handles += ax.step(
+            *np.array(sorted(reference.points)).T,
+            "o-",
+            where="post",
+            color="black",
+            markersize=3.5,
+            linewidth=0.7,
+        )
+        labels += [f"{'exact' if reference.is_complete else 'reference'} front ({len(reference)})"]
+    for n, (name, plans) in enumerate(sets.items()):
+        if isinstance(plans, Report):
+            drawn = [v for v in plans.plans if v.cost is not None and v.latency is not None]
+            points = np.array([(v.cost, v.latency) for v in drawn], float).reshape(-1, 2)
+            crosses += [p for p, v in zip(points, drawn, strict=True) if not v.routes_feasible]
+            for point, verdict in zip(
+                points, drawn if len(drawn) <= _NAMED_UP_TO else (), strict=False
+            ):
+                ax.annotate(literal(verdict.name), tuple(point), (8, 3), textcoords="offset points")
+            left_out = len(plans.plans) - len(drawn)
+        else:
+            points, left_out = np.array(plans.points).reshape(-1, 2), 0
+        size = 8 if len(points) < 60 else 4
+        shape, colour = _SHAPES[n % len(_SHAPES)], COLOURS[n % len(COLOURS)]
+        handles += ax.plot(
+            *points.T,
+            shape,
+            color=colour,
+            markersize=size,
+            markerfacecolor="none",
+            markeredgewidth=size / 5,
+        )
+        labels += [
+            f"{literal(name)} ({len(points)}{f', and {left_out} without values' * bool(left_out)})"
+        ]
+    if crosses:
+        handles += ax.plot(
+            *np.array(crosses).T, "x", color=FAULT, markersize=12, markeredgewidth=2, gid="fault"
+        )
+        labels += ["routes break a constraint"]
+    ax.set(xlabel="cost, f1", ylabel="latency, f2")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(handles, labels, frameon=False)
+    return ax

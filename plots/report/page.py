@@ -1,0 +1,147 @@
+"""One self-contained page. The plans travel as JSON, and the script draws only the chosen one."""
+
+import html
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ...common.wording import printable
+from ...instances import Front, Instance
+from ...validate import Report, Verdict, check, phrases
+from ...validate.constraints.titles import TITLES
+from ...validate.optimality.quality import Standing
+from .. import layout
+
+_HERE = Path(__file__).parent
+_RULES = {
+    "road": "no closed road",
+    "start": "fixed first depots",
+    "idle": "idle vehicles stay",
+    "end": "routes end where they must",
+    "domain": "variables within their domains",
+}
+Table = tuple[Sequence[str], Iterable[Sequence[object]]]
+
+
+def page(
+    instance: Instance,
+    sets: Mapping[str, Report],
+    reference: Front | None = None,
+    findings: Sequence[str] = (),
+    audit: Table | None = None,
+) -> str:
+    paragraphs = [*findings]
+    for name, report in sets.items():
+        if report.indicators and not findings:
+            paragraphs.append(f"{name}: {phrases.scores(report.indicators)}.")
+        paragraphs += report.notes
+    groups = list(sets.items())
+    if reference:
+        title = "exact front" if reference.is_complete else "reference"
+        groups.append((title, check(instance, reference, against=reference)))
+    data = {
+        "colours": layout.COLOURS,
+        "depotConstraints": layout.DEPOT_CONSTRAINTS,
+        "constraints": [
+            *TITLES.items(),
+            *_RULES.items(),
+        ],
+        "depots": [printable(depot.id) for depot in instance.depots],
+        "vehicles": [
+            {"id": printable(v.id), "capacity": v.capacity.rank} for v in instance.vehicles
+        ],
+        "periods": [_period(instance, t) for t in range(len(instance.periods))],
+        "sets": [printable(name) for name, _ in groups],
+        "reference": len(groups) - 1 if reference else None,
+        "plans": [
+            plan for n, (_, report) in enumerate(groups) for plan in _plans(instance, report, n)
+        ],
+    }
+    return Template((_HERE / "page.html").read_text("utf-8")).substitute(
+        title=_text(instance.name or "Routing report"),
+        size=_text(instance.describe()),
+        findings="".join(f"<p>{_text(line)}</p>" for line in paragraphs) + _table(audit),
+        style=(_HERE / "page.css").read_text("utf-8"),
+        script="".join((_HERE / name).read_text("utf-8") for name in ("drawing.js", "page.js")),
+        # With "<" escaped, no id can close the script element.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+    )
+
+
+def _text(value: object) -> str:
+    return html.escape(printable(value))
+
+
+def _table(table: Table | None) -> str:
+    if table is None:
+        return ""
+    header, rows = table
+    lines = ["".join(f"<th>{_text(cell)}</th>" for cell in header)]
+    lines += ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows]
+    return f"<table id='audit'>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _short(values: Iterable[float]) -> list[float | None]:
+    return [float(f"{value:.7g}") if math.isfinite(value) else None for value in values]
+
+
+def _period(instance: Instance, t: int) -> dict[str, Any]:
+    return {
+        "customers": [printable(customer.id) for customer in instance.periods[t].customers],
+        "spots": layout.positions(instance, t).tolist(),
+        "laidOut": not layout.has_coordinates(instance, t),
+    }
+
+
+def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str, Any]]:
+    depot = {site.id: d for d, site in enumerate(instance.depots)}
+    vehicle = {member.id: k for k, member in enumerate(instance.vehicles)}
+    customer = [{c.id: i for i, c in enumerate(period.customers)} for period in instance.periods]
+
+    def entry(verdict: Verdict, rank: Standing | None) -> dict[str, Any]:
+        routes = [
+            {
+                "period": drive.route.period - 1,
+                "vehicle": vehicle[drive.route.vehicle],
+                "start": depot[drive.route.start],
+                "stops": [customer[drive.route.period - 1][c] for c in drive.route.customers],
+                "end": depot[drive.route.end],
+                "load": _short([drive.load.low, drive.load.rank, drive.load.high]),
+                "arrivals": _short(drive.arrivals),
+                "low": _short(np.cumsum(drive.legs[:, 0]).tolist()),
+                "high": _short(np.cumsum(drive.legs[:, 2]).tolist()),
+            }
+            for drive in verdict.drives
+        ]
+        faults = [
+            {
+                "constraint": fault.constraint,
+                "message": printable(fault.message),
+                "period": (fault.period or 0) - 1,
+                "vehicle": vehicle.get(fault.vehicle or ""),
+                "customer": customer[(fault.period or 1) - 1].get(fault.customer or ""),
+            }
+            for fault in verdict.violations
+        ]
+        words = [phrases.summary(verdict), phrases.quality(verdict, rank) if rank else ""]
+        return {
+            "set": group,
+            "name": printable(verdict.name),
+            "cost": verdict.cost,
+            "latency": verdict.latency,
+            "drivable": verdict.routes_feasible,
+            "verdict": "; ".join(filter(None, words)),
+            "mismatches": list(map(printable, verdict.mismatches)),
+            "warnings": list(map(printable, verdict.warnings)),
+            "routes": sorted(routes, key=itemgetter("vehicle")),
+            "faults": faults,
+        }
+
+    ranks = report.standings or [None] * len(report.plans)
+    return map(entry, report.plans, ranks)

@@ -1,0 +1,121 @@
+import math
+
+import numpy as np
+import pytest
+
+from reliefroute.common.budget import Budget
+from reliefroute.heuristic import aco_sa, search
+from reliefroute.heuristic.kernels.problem import compact, trips
+from reliefroute.heuristic.run import Run
+from reliefroute.heuristic.searching import ALGORITHMS
+from reliefroute.instances import InputError, example, generate, suite
+from reliefroute.instances.generator import small_instance
+from reliefroute.instances.network import Network
+from reliefroute.model import solve
+from reliefroute.validate import assert_feasible, check
+
+from support import case, example_front
+
+BRIEF = {"aco-ls": 1, "aco-sa": 10, "mcso": 3, "mofdo": 3}
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_every_rule_is_obeyed(algorithm):
+    cases = [*suite().values(), *((i, solve(i)) for i in map(small_instance, range(30)))]
+    for instance, exact in cases:
+        front = search(instance, algorithm, iterations=BRIEF[algorithm])
+        assert front.status == "heuristic"
+        assert bool(front) == bool(exact), instance.name
+        assert check(instance, front, against=exact).ok
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_nearly_full_mixed_fleet(algorithm):
+    instance = generate(
+        3, customers=40, vehicles=7, fill=0.99, features=["fuzzy", "mixed-fleet", "starts"]
+    )
+    assert_feasible(instance, search(instance, algorithm, iterations=BRIEF[algorithm]))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_results_repeat_for_any_number_of_jobs(algorithm):
+    instance = generate(1, customers=20, vehicles=4)
+    one, three, other = (
+        search(instance, algorithm, seed=seed, iterations=BRIEF[algorithm], jobs=jobs)
+        for seed, jobs in ((5, 1), (5, 3), (6, 3))
+    )
+    assert one == three
+    assert one.plans != other.plans
+
+
+def test_aco_ls_finds_the_whole_front_of_the_example():
+    assert search(example(), iterations=3).points == example_front().points
+
+
+@pytest.mark.parametrize(
+    ("objective", "point"), [("cost", (255.25, 7406.25)), ("latency", (419.75, 3792))]
+)
+def test_one_end(objective, point):
+    assert search(example(), objective=objective, iterations=1).points == [point]
+
+
+def test_routes_far_from_a_customer_are_still_used_in_a_large_period():
+    instance = generate(0, customers=230, vehicles=12, periods=1, fill=0.98)
+    assert_feasible(instance, search(instance, iterations=1, parameters={"effort": 0.1}))
+
+
+def test_no_plan_is_not_called_infeasible():
+    front = search(case("does-not-pack"), iterations=1)
+    assert (front.status, len(front)) == ("heuristic", 0)
+    assert "does not prove" in front.reason
+
+
+def test_table_1_is_the_default():
+    s = aco_sa.Settings()
+    assert (s.a, s.b, s.q0, s.rho, s.xi, s.alpha, s.beta, s.temperature) == (
+        1.2,
+        2.25,
+        0.9,
+        0.9,
+        0.1,
+        2,
+        1,
+        100,
+    )
+
+
+@pytest.mark.parametrize("name", ["a", "b", "q0", "rho", "xi", "alpha", "beta", "temperature"])
+def test_each_parameter_of_table_1_acts(name):
+    instance, value = generate(1, customers=15), {"b": 5, "temperature": 1e6}.get(name, 0.4)
+    default, changed = (
+        search(instance, "aco-sa", iterations=30, parameters=p) for p in ({}, {name: value})
+    )
+    assert default.points != changed.points
+
+
+def test_bad_parameters_are_refused():
+    with pytest.raises(InputError, match="from 0 to 1"):
+        search(example(), "aco-sa", parameters={"q0": 2})
+    with pytest.raises(InputError, match="did you mean 'alpha'"):
+        search(example(), "aco-sa", parameters={"alfa": 2})
+
+
+def test_formulas_25_31_and_32_by_hand():
+    shares = aco_sa.cost_shares(100, 1.2, 2.25)
+    assert ((shares == 0).sum(), (shares == 1).sum()) == (35, 35)
+    assert aco_sa.energy(np.array([[4.0, 5.0]]), np.array([[1.0, 1.0], [0.0, 20.0]])) == [5]
+    assert aco_sa.cooled(100, 0.9, 2) == pytest.approx(20 * (4 + math.tanh(0.81)))
+
+
+def test_trails_follow_27_to_30():
+    network = Network.of(generate(0, customers=2, depots=1, vehicles=1, periods=1))
+    run = Run(compact(network), 0, 1, Budget())
+    colony = aco_sa.Colony(run, aco_sa.Settings(q=10, first_trail=0.5))
+    points, plans = colony.send(np.array([1.0]))
+    (trip,) = trips(run.problem, plans[0])
+    road = (0, *(1 + i for i in trip.customers))
+    assert np.exp(colony.trails[road]) == pytest.approx([0.45, 0.45])
+    colony.reinforce(points, plans)
+    expected = [0.9 * 0.45 + 10 / value for value in network.plan([trip]).point]
+    assert np.exp(colony.trails[road]) == pytest.approx(expected)
+    assert np.exp(colony.trails[0, road[2], road[1]]) == pytest.approx([0.5, 0.5])

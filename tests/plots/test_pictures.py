@@ -1,0 +1,148 @@
+import os
+import shutil
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+from reliefroute import plots
+from reliefroute.instances import (
+    Customer,
+    Depot,
+    Instance,
+    Period,
+    Plan,
+    Route,
+    Vehicle,
+    example,
+    generate,
+    table5,
+    write_instance,
+    write_plans,
+)
+from reliefroute.instances.matrix import distances
+from reliefroute.plots import layout
+from reliefroute.validate import check
+
+from support import example_front
+
+NASTY = "</script><img src=x onerror=alert(1)> $\\frac$ &"
+
+
+def crosses(axes):
+    return [sum(line.get_gid() == "fault" for line in ax.lines) for ax in axes]
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture
+def nasty(tmp_path):
+    period = Period([Customer(NASTY, 2, 3, 4)])
+    write_instance(
+        Instance([Depot(NASTY, 0, 0)], [Vehicle(NASTY, 1)], [period], name=NASTY),
+        tmp_path / "i.json",
+    )
+    write_plans(Plan([Route(1, NASTY, NASTY, [NASTY], NASTY)], name=NASTY), tmp_path / "p.json")
+    return "i.json", "p.json"
+
+
+def test_routes_mark_the_broken_hand_over():
+    given = list(pyplot.subplots(1, 2)[1])
+    plan = Plan([replace(route, arrivals=None) for route in table5()[3].routes])
+    assert plots.routes(example(), plan, given) == given
+    assert crosses(given) == [0, 1]
+    assert "(17)" in given[1].get_xlabel()
+    assert crosses(plots.routes(example(), example_front()[0])) == [0, 0]
+
+
+def test_schedule_loads_and_front_mark_their_faults():
+    assert sum(crosses(plots.schedule(example(), table5()[0]))) > 0
+    cramped = replace(example(), vehicles=[Vehicle(v.id, 1) for v in example().vehicles])
+    assert crosses(plots.loads(cramped, table5()[0])) == [2, 3]
+    ax = plots.front({"Table 5": check(example(), table5())}, example_front())
+    assert [line.get_xydata().tolist() for line in ax.lines if line.get_gid()] == [
+        [[274.75, 5614.5]]
+    ]
+
+
+def test_a_layout_from_costs_recovers_the_map():
+    placed = generate(0, customers=40, depots=1, periods=1)
+    true = placed.matrix(0, "cost")
+    unplaced = replace(
+        placed, depots=[Depot("d1")], periods=[replace(placed.periods[0], cost=true, time=true)]
+    )
+    drawn = distances(layout.positions(unplaced, 0))
+    assert np.corrcoef(drawn.ravel(), true[..., 1].ravel())[0, 1] > 0.999
+
+
+@pytest.mark.parametrize("kind", ["routes", "schedule", "loads", "front"])
+def test_ids_stay_text_in_pictures(cli, nasty, kind):
+    assert cli("plot", *nasty, "--kind", kind, "-o", "p.svg").status == 0
+    assert not [node for node in ElementTree.parse("p.svg").iter() if node.tag.endswith("img")]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    program = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    )
+    if not program:
+        pytest.skip("Chromium is not installed")
+    with api.sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+@pytest.fixture
+def open_report(browser, cli, tmp_path):
+    page, trouble = browser.new_page(offline=True), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on(
+        "request", lambda request: request.url.startswith("file:") or trouble.append(request.url)
+    )
+
+    def visit(*arguments):
+        assert cli("report", *arguments, "-o", "r.html").status == 0
+        page.goto((tmp_path / "r.html").as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert trouble == []
+
+
+def test_the_report_follows_mouse_and_keyboard(open_report):
+    page = open_report("example", "table5", "--exact")
+    assert page.locator(".point").count() == 4 + 43
+    page.locator(".point").nth(3).click(force=True)
+    assert "Cost 274.75" in page.inner_text("#verdict")
+    assert "(17)" in " ".join(page.locator("#checks .broken").all_inner_texts())
+    assert page.locator("#periods .fault").count() > 0
+    page.keyboard.press("End")
+    assert "Cost 419.75, latency 3792: feasible; Pareto-optimal" in page.inner_text("#verdict")
+    assert (page.locator(".broken").count(), page.locator(".arrival").count()) == (0, 14)
+    page.keyboard.press("Home")
+    page.keyboard.press("ArrowRight")
+    assert "Cost 257," in page.inner_text("#verdict")
+    assert page.locator(".route").count() == 5
+
+
+def test_the_report_draws_one_plan_of_hundreds(open_report):
+    write_plans(example_front().plans * 12, "many.json")
+    page = open_report("example", "many.json")
+    assert (page.locator(".point").count(), page.locator(".arrival").count()) == (516, 14)
+
+
+def test_ids_stay_text_in_the_report(open_report, nasty):
+    page = open_report(*nasty)
+    assert page.locator("img").count() == 0
+    assert page.inner_text("h1") == NASTY
+    assert NASTY in page.inner_text("#messages")

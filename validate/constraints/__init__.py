@@ -1,0 +1,1 @@
+"""One plan against every constraint, with arithmetic that no solver shares."""

@@ -1,0 +1,188 @@
+"""One plan against every constraint. All the way down, it depends on `instances` alone."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from ...common.scalars import printed_rounding
+from ...common.wording import plain
+from ...instances import Instance, Plan, Route, Triangular
+from ...instances.pareto import TIE
+from . import itinerary
+from .findings import Drive, Mismatch, Verdict, Violation
+from .ledger import RANKING, Ledger, excess, overload, too_early
+
+
+class Checker:
+    """Holds the look-up tables, so that many plans share them. All ids must be known."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._ledgers = [Ledger(instance, t + 1) for t in range(len(instance.periods))]
+        self._capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+
+    def verdict(self, plan: Plan, name: str) -> Verdict:
+        if plan.variables is None:
+            return self._of_routes(plan, name)
+        from . import variables  # it loads networkx, which route lists do not need
+
+        found = tuple(variables.violations(self.instance, self._ledgers, plan.variables))
+        if any(violation.constraint not in ("6", "7", "8", "17") for violation in found):
+            return Verdict(name, found)
+        driven = replace(plan, routes=variables.routes(plan.variables), variables=None)
+        verdict = self._of_routes(driven, name)
+        # The variables may be off 0 and 1 by a solver's tolerance; their routes are exact.
+        known = {violation.constraint for violation in found}
+        missed = [
+            violation for violation in verdict.violations if violation.constraint not in known
+        ]
+        return replace(verdict, violations=(*found, *missed))
+
+    def _of_routes(self, plan: Plan, name: str) -> Verdict:
+        by_period = defaultdict(list)
+        for route in plan.routes:
+            if route.customers:
+                by_period[route.period].append(route)
+        violations: list[Violation] = []
+        drives: list[Drive] = []
+        totals = np.zeros((2, 3))
+        for ledger in self._ledgers:
+            routes = by_period[ledger.number]
+            violations += itinerary.visits(ledger, routes)
+            if routes:
+                measured, sums, closed = _drive(ledger, routes)
+                violations += closed
+                drives += measured
+                totals += sums
+        rule = self.instance.rules.capacity
+        for drive in drives:
+            route = drive.route
+            capacity = self._capacity[route.vehicle]
+            violations += overload(drive.load, capacity, rule, route.period, route.vehicle)
+            violations += _early_arrivals(drive)
+        violations += itinerary.positions(self.instance, plan.routes)
+
+        verdict = Verdict(name, tuple(violations), (), tuple(self._warnings(plan, drives)))
+        if not np.isfinite(totals).all():
+            return replace(verdict, drives=tuple(drives))
+        cost, latency = (float(f"{value:.15g}") for value in totals @ RANKING)
+        claims = [
+            ("cost", "The plan", plan.cost, cost),
+            ("latency", "The plan", plan.latency, latency),
+        ]
+        return replace(
+            verdict,
+            mismatches=tuple(_mismatches(claims, drives)),
+            cost=cost,
+            latency=latency,
+            fuzzy_cost=Triangular.computed(*totals[0].tolist()),
+            fuzzy_latency=Triangular.computed(*totals[1].tolist()),
+            drives=tuple(drives),
+        )
+
+    def _warnings(self, plan: Plan, drives: Sequence[Drive]) -> Iterator[str]:
+        for route in plan.routes:
+            if not route.customers:
+                yield f"{_who(route)} has a route without customers, and counts as idle."
+        for drive in drives:
+            route, capacity = drive.route, self._capacity[drive.route.vehicle]
+            worst = excess(drive.load, capacity, "worst-case")
+            if (
+                worst
+                and self.instance.rules.capacity == "ranked"
+                and not excess(drive.load, capacity, "ranked")
+            ):
+                yield (
+                    f"{_who(route)} fits its load as ranked ({plain(drive.load.rank)}), but not in "
+                    f"the worst case ({plain(worst[0])} against {plain(worst[1])})."
+                )
+            stated = zip(route.customers, route.arrivals or (), drive.arrivals, strict=False)
+            for customer, said, earliest in stated:
+                if said > earliest * (1 + TIE) and said - _arrival_rounding(said) > earliest:
+                    yield (
+                        f"{_who(route)} reaches customer {customer} at {plain(said)}, later than "
+                        f"it could ({plain(earliest)}). The latency uses the earlier time."
+                    )
+                    break
+
+
+def _who(route: Route) -> str:
+    return f"Period {route.period}: vehicle {route.vehicle}"
+
+
+def _drive(
+    ledger: Ledger, routes: Sequence[Route]
+) -> tuple[list[Drive], np.ndarray, list[Violation]]:
+    """Measure one period's routes: each drive, the cost and latency triangles, the closed roads."""
+    tails: list[int] = []
+    heads: list[int] = []
+    firsts = []
+    for route in routes:
+        stops = [ledger.customer_row[customer] for customer in route.customers]
+        firsts.append(len(tails))
+        tails += [ledger.depot_row[route.start], *stops]
+        heads += [*stops, ledger.depot_row[route.end]]
+    cost, time = ledger.roads(tails, heads)
+    durations = (time @ RANKING).tolist()
+    route_costs = np.add.reduceat(cost @ RANKING, firsts).tolist()
+    loads = np.add.reduceat(ledger.demand[heads], firsts).tolist()
+
+    drives, clock, closed = [], [], []
+    for route, first, route_cost, load in zip(routes, firsts, route_costs, loads, strict=True):
+        last = first + len(route.customers)
+        arrivals = list(accumulate(durations[first:last]))
+        clock += [*arrivals, 0.0]
+        drives.append(
+            Drive(route, route_cost, Triangular.computed(*load), arrivals, time[first:last])
+        )
+        if math.isinf(route_cost):
+            legs = (leg for leg in range(first, last + 1) if math.isinf(durations[leg]))
+            closed += [ledger.closed_road(route.vehicle, tails[leg], heads[leg]) for leg in legs]
+    if closed:
+        return drives, np.full((2, 3), math.inf), closed
+    return drives, np.array([cost.sum(axis=0), np.array(clock) @ ledger.weight[heads]]), closed
+
+
+def _arrival_rounding(stated: float) -> float:
+    """An arrival of 16 is read as 16.0: whole numbers in a schedule are seldom rounded ones."""
+    return 0.05 if repr(stated).isdigit() else printed_rounding(stated)
+
+
+def _early_arrivals(drive: Drive) -> Iterator[Violation]:
+    """(7) and (8) on the stated arrivals, each of which may be off by its printed rounding."""
+    route = drive.route
+    if route.arrivals is None or math.isinf(drive.cost):
+        return
+    if all(abs(a - b) <= TIE * b for a, b in zip(route.arrivals, drive.arrivals, strict=True)):
+        return
+    origin, said_before, at_least = f"depot {route.start}", 0.0, 0.0
+    legs = (drive.legs @ RANKING).tolist()
+    for customer, said, leg in zip(route.customers, route.arrivals, legs, strict=True):
+        rounding, at_least = _arrival_rounding(said), at_least + leg
+        if said + rounding < at_least * (1 - TIE):
+            possible = max(said_before + leg, at_least)
+            yield too_early(route.period, route.vehicle, customer, origin, said, possible)
+            at_least = said - rounding  # so that one slip is reported once
+        origin, said_before, at_least = f"customer {customer}", said, max(at_least, said - rounding)
+
+
+def _mismatches(
+    claims: list[tuple[str, str, float | None, float]], drives: Sequence[Drive]
+) -> Iterator[Mismatch]:
+    for drive in drives:
+        route = drive.route
+        if route.cost is not None or route.load is not None:
+            claims.append(("route cost", _who(route), route.cost, drive.cost))
+            claims.append(("route load", _who(route), route.load, drive.load.rank))
+    for objective, who, stated, actual in claims:
+        if stated is not None and not agrees(stated, actual):
+            message = f"{who} states a {objective} of {stated!r}, but it comes to {plain(actual)}."
+            yield Mismatch(objective, float(stated), actual, message)
+
+
+def agrees(stated: float, actual: float) -> bool:
+    return abs(stated - actual) <= printed_rounding(stated) + TIE * abs(actual)

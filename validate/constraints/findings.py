@@ -1,0 +1,88 @@
+"""What the checker reports about one plan."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...instances import Route, Triangular
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken constraint: "3" to "17", or one of "road", "start", "idle", "end" and "domain"."""
+
+    constraint: str
+    message: str
+    period: int | None = None
+    vehicle: str | None = None
+    customer: str | None = None
+    amount: float | None = None
+
+    def __str__(self) -> str:
+        return f"({self.constraint}) {self.message}"
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """A stated value that differs from the recomputed one by more than its printed rounding."""
+
+    objective: str
+    stated: float
+    recomputed: float
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """A route as the checker measured it. `legs` has the travel-time triangle to each customer."""
+
+    route: Route
+    cost: float
+    load: Triangular
+    arrivals: list[float]
+    legs: np.ndarray
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`cost` and `latency` come from the routes alone, with earliest arrivals.
+
+    They are None where undefined: over a closed road, or for variables that form no routes.
+    """
+
+    name: str
+    violations: tuple[Violation, ...]
+    mismatches: tuple[Mismatch, ...] = ()
+    warnings: tuple[str, ...] = ()
+    cost: float | None = None
+    latency: float | None = None
+    fuzzy_cost: Triangular | None = None
+    fuzzy_latency: Triangular | None = None
+    drives: tuple[Drive, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def routes_feasible(self) -> bool:
+        """Whether all is well once the stated arrivals give way to the earliest ones."""
+        return all(violation.constraint in ("7", "8") for violation in self.violations)
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations and not self.mismatches
+
+    @property
+    def point(self) -> tuple[float, float] | None:
+        """(cost, latency), if the routes can be driven."""
+        if self.cost is None or self.latency is None or not self.routes_feasible:
+            return None
+        return self.cost, self.latency
+
+    @property
+    def problems(self) -> list[str]:
+        return [str(problem) for problem in (*self.violations, *self.mismatches)]

@@ -1,0 +1,1 @@
+"""How far plans are from optimal: gaps, indicators and certificates."""

@@ -1,0 +1,162 @@
+"""`stress`: hunt for a small instance on which someone's heuristic goes wrong."""
+
+import itertools
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ...common.budget import Progress
+from ...common.errors import choice
+from ...common.scalars import number, whole_number
+from ...instances import Front, InputError, Instance, suite
+from ...instances.generator import FEATURES, features_of, small_instance
+from ..checking import Plans, check, false_claims
+from .runners import Command, Fault, Function
+from .shrinking import simpler
+
+SUPPORTABLE = {**FEATURES, "infeasible": "instances that have no feasible plan"}
+_SHRINKING_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`instance` is the shrunk form of the case `found_on`, and `problems` are its faults."""
+
+    kind: str
+    problems: tuple[str, ...]
+    instance: Instance
+    plans: Front | None
+    found_on: str = ""
+    minimal: bool = False
+
+
+@dataclass(frozen=True)
+class StressResult:
+    """`unsolved` counts feasible cases for which the heuristic gave no plan."""
+
+    cases: int
+    unsolved: int
+    failure: Failure | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.failure is None
+
+
+def stress(
+    heuristic: Callable[[Instance], Plans] | str | Sequence[str],
+    *,
+    cases: int = 100,
+    seed: int = 0,
+    supports: Collection[str] = tuple(SUPPORTABLE),
+    timeout: float = 20,
+    max_gap: float | None = None,
+    min_hypervolume: float | None = None,
+    instances: Sequence[Instance] | None = None,
+    progress: Progress | None = None,
+) -> StressResult:
+    """Run a callable, or a command with {instance} and {plans}, until it fails. Shrink that case.
+
+    It meets the bundled suite and `cases` random instances, as far as they need only the features
+    in `supports`; or else just `instances`.
+    """
+    for feature in supports:
+        choice("feature", feature, SUPPORTABLE)
+    if not number(timeout, "timeout") > 0:
+        raise InputError("expected a positive number of seconds", "timeout")
+    runner = Function(heuristic) if callable(heuristic) else Command(heuristic)
+    judge = _Judge(runner, min(timeout, 1e6), max_gap, min_hypervolume)
+    report = progress or (lambda message: None)
+    chosen: Iterator[tuple[str, Instance, Front]]
+    if instances is None:
+        chosen = _cases(set(supports), whole_number(cases, "cases", least=0), seed)
+    else:
+        chosen = ((i.name or "the given instance", i, _exact(i)) for i in instances)
+    count = 0
+    unsolved: list[tuple[str, Instance]] = []
+    for count, (name, instance, exact) in enumerate(chosen, 1):
+        report(f"case {count}: {name}")
+        plans, failure = judge(instance, exact)
+        if failure:
+            if instances is None:
+                failure = _shrunk(judge, failure, exact, set(supports), report)
+            return StressResult(count, len(unsolved), replace(failure, found_on=name))
+        if exact.plans and not plans:
+            unsolved.append((name, instance))
+    if unsolved and not judge.has_seen_a_plan:
+        name, instance = unsolved[0]
+        nothing = Failure("no plans", ("it gave no plan for any instance",), instance, None, name)
+        return StressResult(count, len(unsolved), nothing)
+    if not count:
+        raise InputError("no case is left to run; allow more features, or more cases")
+    return StressResult(count, len(unsolved))
+
+
+def _exact(instance: Instance) -> Front:
+    from ...model import solve
+
+    front = solve(instance)
+    if front.details.get("interrupted"):
+        raise KeyboardInterrupt
+    return front
+
+
+def _cases(supports: set[str], count: int, seed: int) -> Iterator[tuple[str, Instance, Front]]:
+    def allowed(case: tuple[str, Instance, Front]) -> bool:
+        _, instance, exact = case
+        return features_of(instance) <= supports and (bool(exact) or "infeasible" in supports)
+
+    first = whole_number(seed, "seed", least=0) * 1_000_000
+    drawn = (small_instance(n, supports & set(FEATURES)) for n in itertools.count(first))
+    yield from filter(allowed, ((f"suite instance {n}", *case) for n, case in suite().items()))
+    random = ((f"random instance {n}", i, _exact(i)) for n, i in enumerate(drawn, 1))
+    yield from itertools.islice(filter(allowed, random), count)
+
+
+@dataclass
+class _Judge:
+    runner: Command | Function
+    timeout: float
+    max_gap: float | None
+    min_hypervolume: float | None
+    has_seen_a_plan: bool = False
+
+    def __call__(self, instance: Instance, exact: Front) -> tuple[Front | None, Failure | None]:
+        try:
+            plans = self.runner.run(instance, self.timeout)
+        except Fault as fault:
+            if not exact.plans and fault.kind != "time-out":
+                return None, None  # any way of giving up on an infeasible instance is right
+            return None, Failure(fault.kind, (fault.message,), instance, None)
+        self.has_seen_a_plan |= bool(plans)
+        report = check(instance, plans, against=exact)
+        if broken := [v.constraint for verdict in report.plans for v in verdict.violations]:
+            kind, problems = f"constraint ({broken[0]})", report.problems()
+        elif problems := report.problems():
+            kind = "misstated value"
+        elif problems := false_claims(plans, report):
+            kind = "false status"
+        else:
+            kind, problems = "poor front", report.shortfalls(self.max_gap, self.min_hypervolume)
+        return plans, Failure(kind, tuple(problems), instance, plans) if problems else None
+
+
+def _shrunk(
+    judge: _Judge, failure: Failure, exact: Front, supports: set[str], report: Progress
+) -> Failure:
+    """Take simpler instances that fail in the same way, until there is none."""
+    deadline = time.monotonic() + _SHRINKING_SECONDS
+    while True:
+        report(f"shrinking: {failure.instance.describe()}")
+        for candidate in simpler(failure.instance):
+            if time.monotonic() > deadline:
+                return failure
+            if not features_of(candidate) <= supports:
+                continue
+            front = _exact(candidate)
+            found = judge(candidate, front)[1] if front.plans or not exact.plans else None
+            if found and found.kind == failure.kind:
+                failure, exact = found, front
+                break
+        else:
+            return replace(failure, minimal=True)
