@@ -2,16 +2,13 @@
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
-Array = np.ndarray
+from ...common.compiling import OPTIONS, Array, inner, kernel
 
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+__all__ = ["Array", "below", "inner", "kernel", "pasted", "uniform"]
 
-kernel = njit(cache=True, nogil=True, **_OPTIONS)  # called from Python
-inner = register_jitable(**_OPTIONS)  # called from compiled code
 # LLVM optimises a function again inside each caller, so thin layers are pasted in to save time.
-pasted = njit(inline="always", **_OPTIONS)
+pasted = njit(inline="always", **OPTIONS)
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _LOW_BITS = np.uint64(11)

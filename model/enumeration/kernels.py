@@ -7,17 +7,13 @@ a fixed amount of work so that the caller can look at the clock.
 """
 
 import numpy as np
-from numba import njit
 
+from ...common.compiling import Array, inner, kernel
 from ...instances.pareto import TIE
 
 FRONT, COST, LATENCY = range(3)
 _PAUSE = 3_000_000
 _UP, _DOWN = 1 + TIE, 1 - TIE
-Array = np.ndarray
-
-inner = njit(_nrt=False, no_cpython_wrapper=True)
-kernel = njit(_nrt=False, cache=True, nogil=True)
 
 
 @inner
