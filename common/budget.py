@@ -12,6 +12,9 @@ from .scalars import number
 
 Progress = Callable[[str], None]
 
+_SILENT_SECONDS = 2.0  # loading compiled code from disk takes less
+_COMPILING = "compiling, which only the first run after an install does"
+
 
 class Stopped(BaseException):
     """The budget ran out. Not an Exception, so that no library's catch-all swallows it."""
@@ -27,7 +30,26 @@ class Budget:
         self.interrupted = False
         self._abortable = False
         self._handles_signals = False
+        self._whole: Budget | None = None
         self.restart()
+
+    def part(self, seconds: float) -> "Budget":
+        """A silent budget of at most `seconds` from now, which also ends when this one does."""
+        part = Budget(seconds)
+        part._whole = self
+        return part
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Time spent in here does not count, and a long wait is explained."""
+        began = time.monotonic()
+        notice = threading.Timer(_SILENT_SECONDS, self.report, [_COMPILING])
+        notice.start()
+        try:
+            yield
+        finally:
+            notice.cancel()
+            self._began += time.monotonic() - began
 
     def restart(self) -> None:
         self._began = time.monotonic()
@@ -38,7 +60,8 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+        own = 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+        return min(own, self._whole.remaining) if self._whole else own
 
     @property
     def spent(self) -> bool:

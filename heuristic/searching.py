@@ -2,8 +2,6 @@
 
 import dataclasses
 import importlib
-import os
-import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -13,8 +11,9 @@ from typing import Any
 from ..common.budget import Budget, Progress
 from ..common.bulk import collector_paused
 from ..common.errors import choice
+from ..common.machine import cores
 from ..common.scalars import whole_number
-from ..instances import Front, Instance, generate
+from ..instances import Front, Instance, Plan, generate
 from ..instances.network import Network
 from ..instances.pareto import nondominated
 from ..instances.plan import OBJECTIVES
@@ -58,38 +57,44 @@ def search(
             [Network.of(instance).plan([])], "heuristic", objective, algorithm, details=details
         )
 
+    with budget.compiling():
+        warm_up(algorithm)
+    with budget:
+        plans, details["iterations"] = run_search(
+            Network.of(instance), algorithm, settings, objective, seed, iterations, budget, jobs
+        )
+    if budget.interrupted:
+        details["interrupted"] = True
+    reason = None
+    if not plans:
+        reason = "No feasible plan was found. That does not prove that there is none."
+    return Front(plans, "heuristic", objective, algorithm, reason, details=details)
+
+
+def run_search(
+    network: Network,
+    algorithm: str,
+    settings: Any,
+    objective: str,
+    seed: int,
+    iterations: int | None,
+    budget: Budget,
+    jobs: int,
+) -> tuple[list[Plan], int]:
+    """The nondominated plans that were found, and the number of whole iterations."""
     from .kernels.problem import compact, trips
     from .run import Run
 
-    notice = threading.Timer(3.5, budget.report, ["compiling, which only the first search does"])
-    notice.start()
-    try:
-        warm_up(algorithm)
-    finally:
-        notice.cancel()
-    budget.restart()
-    with budget, ThreadPoolExecutor(jobs) as pool:
-        network = Network.of(instance)
+    with ThreadPoolExecutor(jobs) as pool:
         run = Run(compact(network), seed, iterations, budget, objective, pool, jobs)
         try:
             _module(algorithm).search(run, settings)
         finally:
             run.problem.stop[0] = True
-        members = run.archive.members()[1]
-        kept = {"front": slice(None), "cost": slice(1), "latency": slice(-1, None)}[objective]
-        found = [network.plan(trips(run.problem, packed)) for packed in members[kept]]
-    details["iterations"] = run.completed
-    if budget.interrupted:
-        details["interrupted"] = True
-    reason = (
-        None if found else "No feasible plan was found. That does not prove that there is none."
-    )
-    plans = nondominated(found, lambda plan: plan.point)
-    return Front(plans, "heuristic", objective, algorithm, reason, details=details)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    members = run.archive.members()[1]
+    kept = {"front": slice(None), "cost": slice(1), "latency": slice(-1, None)}[objective]
+    found = [network.plan(trips(run.problem, packed)) for packed in members[kept]]
+    return nondominated(found, lambda plan: plan.point), run.completed
 
 
 def _module(algorithm: str) -> ModuleType:
