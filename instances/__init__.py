@@ -6,16 +6,19 @@ from .formats.options import ReadOptions
 from .fuzzy import Triangular
 from .generator import generate
 from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
-from .io import read_instance, read_plans, write_instance, write_plans
+from .io import read_bounds, read_instance, read_plans, write_bounds, write_instance, write_plans
+from .lines import Bounds, Line
 from .plan import Assignment, Front, Plan, Route
 
 __all__ = [
     "Assignment",
+    "Bounds",
     "Customer",
     "Depot",
     "Front",
     "InputError",
     "Instance",
+    "Line",
     "Notice",
     "Period",
     "Plan",
@@ -26,10 +29,12 @@ __all__ = [
     "Vehicle",
     "example",
     "generate",
+    "read_bounds",
     "read_instance",
     "read_plans",
     "suite",
     "table5",
+    "write_bounds",
     "write_instance",
     "write_plans",
 ]

@@ -13,6 +13,7 @@ from .formats import (
     cordeau,
     csv_routes,
     csv_sites,
+    json_bounds,
     json_instance,
     json_plans,
     table,
@@ -22,6 +23,7 @@ from .formats.options import ReadOptions
 from .formats.words import NUMBER, lines
 from .ids import require_known_ids
 from .instance import Instance
+from .lines import Bounds
 from .plan import Front, Plan, as_front
 from .transform import with_unit_weights
 
@@ -31,11 +33,13 @@ _DEFAULTS = ReadOptions()
 
 
 def recognise(text: str) -> tuple[str, str]:
-    """The format's name, and whether the text holds an "instance" or "plans"."""
+    """The format's name, and whether the text holds an "instance", "plans" or "bounds"."""
     head = text[:100_000]
     first = next(lines(head), ("", ""))[1]
     words = first.split()
     if first.startswith(("{", "[")):
+        if re.search(r'"certificate"\s*:\s*\[|"lines"\s*:\s*\[\s*\]', text):
+            return "json", "bounds"
         return "json", "plans" if re.search(r'"plans"\s*:', text) else "instance"
     if re.search(r"(?i)(?:^|[\r\n])[ \t]*(dimension\s*:?\s*\d|edge_weight_type\b)", head):
         return "vrplib", "instance"
@@ -164,3 +168,29 @@ def write_plans(
 ) -> None:
     with located(file=path):
         write_text(path, plans_text(as_front(plans), output_format(path, format), instance))
+
+
+def read_bounds(path: PathLike) -> Bounds:
+    """Read a file that `bound` saved. Only `check` tells whether its lines are true.
+
+    Raises:
+        InputError: If the file cannot be read, or holds something else.
+    """
+    with located(file=path), collector_paused():
+        return json_bounds.read(read_text(path))
+
+
+def write_bounds(bounds: Bounds, path: PathLike) -> None:
+    """Save bounds with their certificates, as JSON.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
+    with located(file=path):
+        write_text(path, json_bounds.write(bounds))
+
+
+def content_of(path: PathLike, encoding: str | None = None) -> str:
+    """Whether a file holds an "instance", "plans" or "bounds"."""
+    with located(file=path):
+        return recognise(read_text(path, encoding))[1]

@@ -74,6 +74,8 @@ def crisp(values: np.ndarray) -> np.ndarray:
 
 
 def ranked(matrix: np.ndarray) -> np.ndarray:
+    if matrix.strides[-1] == 0:  # made by `crisp`
+        return matrix[..., 0].copy()
     return (matrix[..., 0] + matrix[..., 2] + 2 * matrix[..., 1]) / 4
 
 

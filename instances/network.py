@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .instance import Instance
+from .loads import Loads
 from .matrix import ranked
 from .pareto import TIE
 from .plan import Plan, Route
@@ -39,11 +40,7 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`capacity` has a row for each vehicle and a column for each measure that a load must respect.
-
-    There is one measure, unless the worst-case rule meets a fuzzy capacity: the order (20) then
-    compares low with low, mode with mode and high with high.
-    """
+    """`capacity` has a row for each vehicle and a column for each measure; see Loads."""
 
     instance: Instance
     stages: tuple[Stage, ...]
@@ -52,15 +49,7 @@ class Network:
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
-        capacities = np.array([tuple(vehicle.capacity) for vehicle in instance.vehicles])
-        fuzzy_fleet = bool((capacities[:, 0] != capacities[:, 2]).any())
-
-        def measured(triangles: np.ndarray) -> np.ndarray:
-            if instance.rules.capacity == "ranked":
-                return ranked(triangles)[:, None]
-            return triangles if fuzzy_fleet else triangles[:, 2:]
-
-        depots = len(instance.depots)
+        loads, depots = Loads.of(instance), len(instance.depots)
         stages = []
         for t, period in enumerate(instance.periods):
             cost, time = ranked(instance.matrix(t, "cost")), ranked(instance.matrix(t, "time"))
@@ -68,11 +57,10 @@ class Network:
             closed[:depots, :depots] = True
             cost[closed] = time[closed] = math.inf
             weight = np.array([customer.latency_weight.rank for customer in period.customers])
-            demand = np.array([tuple(customer.demand) for customer in period.customers])
-            stages.append(Stage(cost, time, weight, measured(demand.reshape(-1, 3))))
+            stages.append(Stage(cost, time, weight, loads.demands[t]))
         position = {depot.id: d for d, depot in enumerate(instance.depots)}
         starts = tuple(None if v.start is None else position[v.start] for v in instance.vehicles)
-        return cls(instance, tuple(stages), measured(capacities), starts)
+        return cls(instance, tuple(stages), loads.capacities, starts)
 
     @property
     def depots(self) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..common.errors import InputError, choice, located, shown
 from ..common.scalars import assign, identifier, items, number, text, whole_number
+from .fingerprint import Fingerprint, checked_fingerprint
 
 STATUSES = ("optimal", "infeasible", "partial", "heuristic")
 OBJECTIVES = ("front", "cost", "latency")
@@ -138,6 +139,7 @@ class Front(_HoldsMappings):
     resolution: Mapping[str, float] | None = None
     bound: Mapping[str, Any] | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    fingerprint: Fingerprint | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         assign(self, plans=items(self.plans, "plans", Plan))
@@ -153,6 +155,8 @@ class Front(_HoldsMappings):
                 assign(self, **{name: MappingProxyType(dict(value))})
             elif value is not None:
                 raise InputError(f"expected an object, found {shown(value)}", name)
+        if self.fingerprint is not None:
+            assign(self, fingerprint=MappingProxyType(checked_fingerprint(self.fingerprint)))
         for name, step in (self.resolution or {}).items():
             choice("objective in resolution", name, OBJECTIVES[1:])
             number(step, "resolution")

@@ -7,7 +7,16 @@ from ...common.scalars import Printed, identifier, items, whole_number
 from ..plan import VARIABLE_INDICES, Assignment, Front, Plan, Route
 from . import json_tree as tree
 
-_CLAIMS = ("status", "objective", "method", "reason", "resolution", "bound", "details")
+_CLAIMS = (
+    "status",
+    "objective",
+    "method",
+    "reason",
+    "resolution",
+    "bound",
+    "details",
+    "fingerprint",
+)
 _PLAN_KEYS = ("name", "cost", "latency", "proved")
 _ROUTE_KEYS = ("period", "vehicle", "start", "customers", "end")
 _ROUTE_CLAIMS = ("arrivals", "cost", "load")
@@ -17,6 +26,8 @@ def read(text: str) -> Front:
     document = tree.parse(text, Printed)
     if isinstance(document, dict) and "periods" in document:
         raise InputError("this file holds an instance, but plans are expected here")
+    if isinstance(document, dict) and "lines" in document:
+        raise InputError("this file holds bounds, but plans are expected here")
     tree.check_version(document)
     top = tree.fields(document, ("plans",), ("format", *_CLAIMS))
     plans = []

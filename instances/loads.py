@@ -1,0 +1,36 @@
+"""Demands and capacities as the crisp numbers that the capacity rule compares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .instance import Instance
+from .matrix import ranked
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """Each array has a column for each measure that a route's load must respect.
+
+    There is one measure, unless the worst-case rule meets a fuzzy capacity: the order (20) then
+    compares low with low, mode with mode and high with high.
+    """
+
+    capacities: np.ndarray
+    demands: tuple[np.ndarray, ...]  # one for each period
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Loads":
+        capacities = np.array([tuple(vehicle.capacity) for vehicle in instance.vehicles], float)
+        fuzzy_fleet = bool((capacities[:, 0] != capacities[:, 2]).any())
+
+        def measured(triangles: np.ndarray) -> np.ndarray:
+            if instance.rules.capacity == "ranked":
+                return ranked(triangles)[:, None]
+            return triangles if fuzzy_fleet else triangles[:, 2:]
+
+        demands = [
+            np.array([tuple(customer.demand) for customer in period.customers], float)
+            for period in instance.periods
+        ]
+        return cls(measured(capacities), tuple(measured(d.reshape(-1, 3)) for d in demands))
