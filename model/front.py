@@ -2,18 +2,40 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
+from ..common.budget import Budget
 from ..common.wording import counted
 from ..instances import Front, Plan
 from ..instances.pareto import no_more, nondominated
-
-if TYPE_CHECKING:
-    from .milp.oracle import Oracle, Outcome
+from .numerics import Step
 
 
-def whole_front(oracle: "Oracle") -> Front:
+@dataclass(frozen=True)
+class Outcome:
+    """If `proved`, `plan` is optimal, or None if none meets the limit. `bound` always holds."""
+
+    plan: Plan | None
+    bound: float
+    proved: bool
+
+
+class Oracle(Protocol):
+    """Finds the least of one objective under a limit on the other, and keeps the plans it meets."""
+
+    budget: Budget
+    known: list[Plan]
+    steps: dict[str, Step]
+
+    def below(self, objective: str, value: float) -> float: ...
+
+    def minimise(
+        self, objective: str, limit: float = ..., *, strict: bool = ..., tie: bool = ...
+    ) -> Outcome: ...
+
+
+def whole_front(oracle: Oracle) -> Front:
     """Every nondominated point, supported or not, and no weakly dominated one.
 
     Each round finds the cheapest plan that is faster than the last. A plan is proved only when
@@ -36,7 +58,7 @@ def whole_front(oracle: "Oracle") -> Front:
         candidate, limit = outcome.plan, oracle.below("latency", outcome.plan.point[1])
 
 
-def one_end(oracle: "Oracle", objective: str) -> Front:
+def one_end(oracle: Oracle, objective: str) -> Front:
     """The best plan in `objective`; among several such, the best in the other objective."""
     other = "latency" if objective == "cost" else "cost"
     oracle.budget.report(f"least {objective}")
@@ -53,7 +75,7 @@ def one_end(oracle: "Oracle", objective: str) -> Front:
     return partial([plan] if plan else [], [], objective, _bound(objective, first, other, math.inf))
 
 
-def _bound(objective: str, outcome: "Outcome", other: str, limit: float) -> dict[str, Any]:
+def _bound(objective: str, outcome: Outcome, other: str, limit: float) -> dict[str, Any]:
     bound: dict[str, Any] = {"objective": objective, "value": outcome.bound}
     if limit < math.inf:
         bound[f"{other}_at_most"] = limit

@@ -26,13 +26,22 @@ class Step:
     exact: bool
     fine: bool
 
+    def below(self, value: float) -> float:
+        """A limit that admits every smaller value of the objective, and not this one."""
+        return value - 0.75 * self.size
+
+
+def resolution(steps: dict[str, Step]) -> dict[str, float] | None:
+    """The steps of the objectives whose close values are not told apart."""
+    return {name: step.size for name, step in steps.items() if not step.exact} or None
+
 
 def _positive(arrays: list[np.ndarray]) -> np.ndarray:
     values = np.unique(np.concatenate([array.ravel() for array in arrays]))
     return values[(values > 0) & np.isfinite(values)]
 
 
-def _grid(values: np.ndarray) -> float | None:
+def grid(values: np.ndarray) -> float | None:
     """The largest unit that divides every value, if they are quarters of short decimals."""
     if not len(values):
         return 1.0
@@ -56,7 +65,7 @@ def _factors(network: Network) -> dict[str, list[np.ndarray]]:
 
 def grids(network: Network) -> dict[str, float | None]:
     """For each objective, a unit that all its values are multiples of."""
-    units = {name: list(map(_grid, arrays)) for name, arrays in _factors(network).items()}
+    units = {name: list(map(grid, arrays)) for name, arrays in _factors(network).items()}
     return {
         n: None if None in parts else math.prod(filter(None, parts)) for n, parts in units.items()
     }
@@ -72,16 +81,16 @@ def milp_steps(network: Network) -> dict[str, Step]:
             size = units[name] or 1.0
             steps[name] = Step(size, True, largest > _FINE_STEPS * size)
             continue
-        resolution = 10.0 ** math.ceil(math.log10(largest / MOST_STEPS))
+        size = 10.0 ** math.ceil(math.log10(largest / MOST_STEPS))
         gaps = np.diff(roads, prepend=0)
         usual = np.median(gaps[gaps > TIE * roads]) * (weights[0][0] if weights else 1)
-        if resolution > usual / 10:
+        if size > usual / 10:
             raise InputError(
                 f"{name} terms reach {largest:.3g} but commonly differ by {usual:.3g}, and a MILP "
                 f"solver can be trusted only up to {MOST_STEPS:.0e} steps. Use --method enumerate, "
                 "or null in place of a huge number that closes a road"
             )
-        steps[name] = Step(resolution, False, True)
+        steps[name] = Step(size, False, True)
     return steps
 
 

@@ -15,13 +15,13 @@ def accepted(network: Network, plans: Sequence[Plan]) -> list[Plan]:
     """The plans with their values recomputed."""
     require_known_ids(network.instance, plans)
     for position, plan in enumerate(plans, 1):
-        if not _is_feasible(network, network.trips(plan)):
+        if not is_feasible(network, network.trips(plan)):
             cause = "a warm start needs feasible routes; check says what is wrong with these"
             raise InputError(cause, f"plan {position}")
     return [network.plan(network.trips(plan)) for plan in plans]
 
 
-def _is_feasible(network: Network, trips: list[Trip]) -> bool:
+def is_feasible(network: Network, trips: list[Trip]) -> bool:
     position = dict(enumerate(network.starts))
     for t, stage in enumerate(network.stages):
         today = [trip for trip in trips if trip.period == t]

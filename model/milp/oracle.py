@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,6 +11,7 @@ from ...instances import Plan
 from ...instances.network import Network
 from ...instances.pareto import no_more
 from .. import numerics
+from ..front import Outcome
 from .arcs import Paper
 from .engines import Engine, Highs, Other, quiet_pyomo
 from .formulation import Formulation
@@ -21,15 +21,6 @@ from .tight import Tight
 FORMULATIONS: dict[str, type[Formulation]] = {f.name: f for f in (Paper, Tight, Routes)}
 OTHER = {"cost": "latency", "latency": "cost"}
 _SPARE, _NEAR = 1e-6, 1e-5  # shares of a limit
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """If `proved`, `plan` is optimal, or None if none meets the limit. `bound` always holds."""
-
-    plan: Plan | None
-    bound: float
-    proved: bool
 
 
 class Oracle:
@@ -60,11 +51,10 @@ class Oracle:
 
     @property
     def resolution(self) -> dict[str, float] | None:
-        return {name: step.size for name, step in self.steps.items() if not step.exact} or None
+        return numerics.resolution(self.steps)
 
     def below(self, objective: str, value: float) -> float:
-        """A limit that admits every smaller value of the objective, and not this one."""
-        return value - 0.75 * self.steps[objective].size
+        return self.steps[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
