@@ -1,0 +1,126 @@
+"""Joining a forward and a backward label at a customer, which gives a whole route."""
+
+import numpy as np
+
+from ....common.compiling import Array, inlined, inner, kernel
+from .labels import MEASURES, WORDS, Graph, Label, Labels, drive, extend, penalty_of
+
+JOINT = np.dtype([("cost", "f8"), ("forward", "i4"), ("backward", "i4")], align=True)
+
+
+@inlined
+def _fit_together(graph: Graph, a: Label, b: Label, node: int) -> bool:
+    if a.memory & b.memory:
+        return False
+    for measure in range(MEASURES):
+        if a.load[measure] + b.load[measure] - graph.load[node, measure] > graph.room[measure]:
+            return False
+    return True
+
+
+@inlined
+def best_partner(
+    graph: Graph, label: Label, node: int, opposite: Labels, below: float, any_will_do: bool
+) -> tuple[float, int]:
+    """The cheapest route through `label` that costs less than `below`.
+
+    Gives its reduced cost and the place of its other half, or -1 if there is no such route.
+    """
+    base, best = label.cost - graph.prize[node], -1
+    others = opposite.table[node]
+    steps = min(graph.most_steps - label.level, opposite.reached[0] + graph.steps[node])
+    end = opposite.upto[steps, node]
+    while end > 0 and base + others[end - 1].least < below:
+        start = others[end - 1].run
+        for place in range(start, end):
+            other = others[place]
+            cost = base + other.cost
+            if cost >= below:
+                break
+            cost += label.carried * other.carried
+            if cost >= below or not _fit_together(graph, label, other, node):
+                continue
+            for word in range(WORDS):
+                # Any two of the one half, the other half and the node itself make a pair.
+                a, b = label.odd[word], other.odd[word]
+                cost += penalty_of(graph, word, a & b | (a | b) & graph.members[node, word])
+            if cost < below:
+                below, best = cost, place
+                if any_will_do:
+                    return below, best
+        end = start
+    return below, best
+
+
+@inner
+def has_partner(graph: Graph, label: Label, node: int, opposite: Labels, below: float) -> bool:
+    return best_partner(graph, label, node, opposite, below, True)[1] >= 0
+
+
+@kernel
+def join(graph: Graph, forward: Labels, backward: Labels, joints: Array, stop: Array) -> None:
+    """Improve `joints[node]`, the few cheapest routes that are joined at each node, best first."""
+    kept = joints.shape[1]
+    for node in range(graph.depots, len(graph.steps)):
+        best = joints[node]
+        steps = min(graph.most_steps, forward.reached[0] + graph.steps[node])
+        for place in range(forward.upto[steps, node]):
+            if stop[0]:
+                return
+            label = forward.table[node, place]
+            cost, partner = best_partner(graph, label, node, backward, best[kept - 1].cost, False)
+            if partner < 0:
+                continue
+            rank = kept - 1
+            while rank > 0 and best[rank - 1].cost > cost:
+                best[rank] = best[rank - 1]
+                rank -= 1
+            best[rank].cost, best[rank].forward, best[rank].backward = cost, place, partner
+
+
+@kernel
+def trace(forward: Array, backward: Array, nodes: Array, joints: Array, stops: Array) -> None:
+    """Write out the route of each joint, from depot to depot."""
+    for route in range(len(nodes)):
+        node, place, length = nodes[route], joints[route].forward, 0
+        while node >= 0:
+            stops[route, length] = node
+            length += 1
+            node, place = forward[node, place].tail, forward[node, place].parent
+        for k in range(length // 2):
+            mirror = length - 1 - k
+            stops[route, k], stops[route, mirror] = stops[route, mirror], stops[route, k]
+        label = backward[nodes[route], joints[route].backward]
+        while label.tail >= 0:
+            stops[route, length] = label.tail
+            length += 1
+            label = backward[label.tail, label.parent]
+
+
+@kernel
+def mark_useful_roads(
+    graph: Graph, own: Labels, opposite: Labels, below: float, useful: Array, stop: Array
+) -> None:
+    """Set `useful[head, tail]` for each road into a customer that a route under `below` takes.
+
+    This is arc fixing by reduced cost (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
+    """
+    new = own.scratch[0]
+    for head in range(graph.depots, len(graph.steps)):
+        for tail in range(len(graph.steps)):
+            if stop[0]:
+                return
+            if useful[head, tail] or graph.road[head, tail] == np.inf:
+                continue
+            count = 1
+            if tail >= graph.depots:
+                count = own.upto[max(0, graph.most_steps - graph.steps[head]), tail]
+            for place in range(count):
+                label = own.table[tail, place]
+                new.cost, new.carried = drive(graph, label, tail, head)
+                new.level = label.level + graph.steps[tail]
+                if extend(graph, label, tail, head, new) and has_partner(
+                    graph, new, head, opposite, below
+                ):
+                    useful[head, tail] = True
+                    break

@@ -1,0 +1,176 @@
+"""Labels: the partial routes that the search for cheap routes keeps, and how one is extended.
+
+A route is searched from both ends (Righini and Salani 2006). A forward label is a path from a
+depot to a customer, and a backward label is a path from a customer to a depot. Latency is what
+ties the halves together: every minute that the first half takes delays all the weight that the
+second half serves. So a forward label carries its time, a backward one carries its weight, and
+joining them costs the product.
+
+A label does not record every customer that it has visited. It remembers one only while it stays
+among customers that count it as a neighbour (ng-routes: Baldacci, Mingozzi and Roberti 2011).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from ....common.compiling import Array, inlined
+
+Label = Any  # one record of the type LABEL
+
+MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
+WORDS = 4
+BITS = 63  # used bits of a word; the sign bit is left alone
+MOST_SUBSET_ROWS = WORDS * BITS
+
+LABEL = np.dtype(
+    [
+        ("cost", "f8"),  # the reduced cost on reaching the node, before its prize is collected
+        ("carried", "f8"),  # forward, the delay so far; backward, the weight from this node on
+        ("memory", "i8"),  # a bit for each neighbour of the node that may not be visited again
+        ("load", "f8", (MEASURES,)),  # with the node's own
+        ("odd", "i8", (WORDS,)),  # a bit for each subset row that the next member completes
+        ("leaving", "f8"),  # the reduced cost once the node is served
+        ("least", "f8"),  # the least cost of this label and all earlier ones at the node
+        ("level", "i4"),  # the load steps before the node's own
+        ("run", "i4"),  # the place of the node's first label of this level
+        ("tail", "i4"),  # the node that it came from
+        ("parent", "i4"),  # the label there that it extends
+    ],
+    align=True,
+)
+
+
+class Graph(NamedTuple):
+    """One period under one set of duals, seen in one direction. Depots come first.
+
+    Matrices are indexed [head, tail], in the direction of the search.
+    """
+
+    forward: bool
+    depots: int
+    road: Array  # reduced costs; inf where the road is closed or has been dropped
+    delay: Array  # how much later than by the quickest way this road reaches its customer
+    tails: Array  # for each head, the customers to come from, most promising first
+    prize: Array  # what serving each node earns
+    weight: Array  # each node's weight, times the price of latency
+    load: Array
+    room: Array
+    steps: Array  # each node's load in whole steps, at least 1 for a customer
+    most_steps: int
+    weight_per_step: float  # the largest of any customer
+    neighbours: Array  # [node, bit]: the neighbour that this bit of a memory stands for
+    bit: Array  # [node, other]: the inverse, or -1 if `other` is no neighbour
+    members: Array  # [node, word]: the subset rows that the node is a member of
+    remembered: Array  # [node, word]: the subset rows that keep their count at the node
+    penalty: Array  # the dual of each subset row
+
+
+class Labels(NamedTuple):
+    """All labels of one direction. A node's labels lie level by level, each level by cost."""
+
+    table: Array  # [node, place]
+    upto: Array  # [steps, node]: how many labels leave the node with at most so many steps
+    reached: Array  # holds the last level that is complete
+    scratch: Array  # holds the label that is being tried
+
+
+@intrinsic
+def lowest_bit(context: Any, word: Any) -> Any:
+    """The position of the lowest set bit, as one machine instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.int64), generate
+
+
+@inlined
+def penalty_of(graph: Graph, word: int, bits: int) -> float:
+    total = 0.0
+    while bits:
+        total += graph.penalty[word * BITS + lowest_bit(bits)]
+        bits &= bits - 1
+    return total
+
+
+@inlined
+def drive(graph: Graph, label: Label, tail: int, head: int) -> tuple[float, float]:
+    """The cost and the carried amount of `label` after the road from `tail` to `head`."""
+    cost, delay = label.leaving + graph.road[head, tail], graph.delay[head, tail]
+    if graph.forward:
+        return cost + graph.weight[tail] * label.carried, label.carried + delay
+    return cost + delay * label.carried, label.carried + graph.weight[head]
+
+
+@inlined
+def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool:
+    """Fill in the load, memory and row counts of `new`. False if `head` may not come next."""
+    bit = graph.bit[tail, head]
+    if bit >= 0 and label.memory >> bit & 1:
+        return False
+    for measure in range(MEASURES):
+        new.load[measure] = label.load[measure] + graph.load[head, measure]
+        if new.load[measure] > graph.room[measure]:
+            return False
+    bit = graph.bit[head, tail]
+    memory = 1 << bit if bit >= 0 else 0
+    bits = label.memory
+    while bits:
+        bit = graph.bit[head, graph.neighbours[tail, lowest_bit(bits)]]
+        if bit >= 0:
+            memory |= 1 << bit
+        bits &= bits - 1
+    new.memory = memory
+    for word in range(WORDS):
+        new.odd[word] = (label.odd[word] ^ graph.members[tail, word]) & graph.remembered[head, word]
+    return True
+
+
+@inlined
+def serve(graph: Graph, label: Label, node: int) -> None:
+    """Collect the node's prize, and pay for each subset row of which it completes a pair."""
+    leaving = label.cost - graph.prize[node]
+    for word in range(WORDS):
+        leaving += penalty_of(graph, word, label.odd[word] & graph.members[node, word])
+    label.leaving = leaving
+
+
+@inlined
+def clear(label: Label) -> None:
+    """Make this the label of a depot, from which all others descend."""
+    label.cost = label.leaving = label.carried = label.least = 0.0
+    label.memory = label.level = label.run = 0
+    label.tail = label.parent = -1
+    for measure in range(MEASURES):
+        label.load[measure] = 0.0
+    for word in range(WORDS):
+        label.odd[word] = 0
+
+
+@inlined
+def dominates(graph: Graph, a: Label, b: Label, per_carried: float) -> bool:
+    """Whether every way to finish `b` also finishes `a`, and at no greater cost.
+
+    One more unit of `carried` costs at most `per_carried` later on.
+    """
+    if a.memory & ~b.memory:
+        return False
+    lead = b.cost - a.cost
+    if a.carried > b.carried:
+        lead -= (a.carried - b.carried) * per_carried
+    if lead < 0:
+        return False
+    for measure in range(MEASURES):
+        if a.load[measure] > b.load[measure]:
+            return False
+    for word in range(WORDS):
+        bits = a.odd[word] & ~b.odd[word]
+        while bits:
+            lead -= graph.penalty[word * BITS + lowest_bit(bits)]
+            if lead < 0:
+                return False
+            bits &= bits - 1
+    return True
