@@ -1,0 +1,123 @@
+"""Many routes in a few arrays, and the way between routes and plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...instances import Plan
+from ...instances.network import Trip
+from .problem import Array, Problem
+
+NODE = np.int16
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """`stops` lists each route's nodes from depot to depot, and fills the line up with -1."""
+
+    stops: Array
+    period: Array
+    vehicle_class: Array
+    values: Array  # each route's cost and latency
+
+    @classmethod
+    def of(cls, problem: Problem, period: int, vehicle_class: int, stops: Array) -> "Routes":
+        graph = problem.periods[period]
+        longest = max(3, int((stops >= 0).sum(axis=1).max(initial=0)))
+        stops = np.ascontiguousarray(stops[:, :longest], dtype=NODE)
+        values, clock = np.zeros((len(stops), 2)), np.zeros(len(stops))
+        for k in range(1, stops.shape[1]):
+            tails, heads = stops[:, k - 1], stops[:, k]
+            driven = heads >= 0
+            clock += graph.time[tails, heads]
+            values[:, 0] += graph.cost[tails, heads] * driven
+            values[:, 1] += graph.weight[heads] * clock * driven
+        return cls(stops, np.full(len(stops), period), np.full(len(stops), vehicle_class), values)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Routes"]) -> "Routes":
+        if len(parts) == 1:
+            return parts[0]
+        longest = max((part.stops.shape[1] for part in parts), default=3)
+        stops, first = np.full((sum(map(len, parts)), longest), -1, dtype=NODE), 0
+        for part in parts:
+            stops[first : first + len(part), : part.stops.shape[1]] = part.stops
+            first += len(part)
+        return cls(
+            stops,
+            np.concatenate([np.zeros(0, int), *(part.period for part in parts)]),
+            np.concatenate([np.zeros(0, int), *(part.vehicle_class for part in parts)]),
+            np.concatenate([np.zeros((0, 2)), *(part.values for part in parts)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.stops)
+
+    def __getitem__(self, chosen: Array) -> "Routes":
+        return Routes(
+            self.stops[chosen], self.period[chosen], self.vehicle_class[chosen], self.values[chosen]
+        )
+
+    @property
+    def start(self) -> Array:
+        return self.stops[:, 0]
+
+    @property
+    def end(self) -> Array:
+        return self.stops[np.arange(len(self)), (self.stops >= 0).sum(axis=1) - 1]
+
+    @property
+    def megabytes(self) -> float:
+        return (self.stops.nbytes + 2 * self.period.nbytes + self.values.nbytes) / 1e6
+
+    def path(self, route: int) -> list[int]:
+        return [node for node in self.stops[route].tolist() if node >= 0]
+
+    def flow(self, shares: Array, nodes: int) -> Array:
+        """How much drives along each road, if each route is driven with its share."""
+        tails, heads = self.stops[:, :-1].astype(int), self.stops[:, 1:]
+        driven = heads >= 0
+        amounts = np.broadcast_to(shares[:, None], heads.shape)[driven]
+        flow = np.bincount((tails * nodes + heads)[driven], amounts, nodes * nodes)
+        return flow.reshape(nodes, nodes).astype(float)
+
+
+def routes_of(problem: Problem, plans: Sequence[Plan]) -> Routes:
+    """The distinct routes of feasible plans."""
+    class_of = {k: c for c, members in enumerate(problem.classes) for k in members.vehicles}
+    paths: dict[tuple[int, int], set[tuple[int, ...]]] = {}
+    for plan in plans:
+        for trip in problem.network.trips(plan):
+            path = (trip.start, *(problem.depots + i for i in trip.customers), trip.end)
+            paths.setdefault((trip.period, class_of[trip.vehicle]), set()).add(path)
+    parts = []
+    for (period, vehicle_class), group in paths.items():
+        stops = np.full((len(group), max(map(len, group))), -1)
+        for line, path in zip(stops, sorted(group), strict=True):
+            line[: len(path)] = path
+        parts.append(Routes.of(problem, period, vehicle_class, stops))
+    return Routes.joined(parts)
+
+
+def trips_of(problem: Problem, routes: Routes) -> list[Trip] | None:
+    """Give each route a vehicle, or None if the fleet cannot drive them.
+
+    A vehicle that waits at the right depot goes first, since a free one can go anywhere later.
+    """
+    position, trips = dict(enumerate(problem.network.starts)), []
+    for t in range(len(problem.periods)):
+        ends: dict[int, int | None] = {}
+        for route in np.flatnonzero(routes.period == t).tolist():
+            start, *customers, end = routes.path(route)
+            idle = [
+                k for k in problem.classes[routes.vehicle_class[route]].vehicles if k not in ends
+            ]
+            able = [k for k in idle if position.get(k) == start]
+            able += [k for k in idle if position.get(k) is None]
+            if not able:
+                return None
+            ends[able[0]] = end
+            trips.append(Trip(t, able[0], start, tuple(i - problem.depots for i in customers), end))
+        position = position | ends if problem.network.idle_stays else ends
+    return trips
