@@ -1,0 +1,32 @@
+"""Compiling the kernels before the clock starts."""
+
+from functools import cache
+
+from ...common.budget import Budget
+from ...common.bulk import collector_paused
+from ...common.watching import Watch
+from ...instances import generate
+from ...instances.network import Network
+from .kernels.listing import PARETO
+from .labelling import Labeller
+from .master import Goal
+from .problem import Problem
+from .relaxation import Relaxation, Snapshot
+from .routes import Routes
+from .space import RouteSpace
+
+
+@cache
+def warm_up() -> None:
+    """Compile every kernel, or load it from disk, by taking each step once on a trifle."""
+    problem = Problem(Network.of(generate(customers=13, depots=1, vehicles=5, periods=1)))
+    goal, labeller = Goal.least(problem, 0), Labeller(problem.width, 1, Watch(Budget()))
+    start = Snapshot(RouteSpace(problem, goal.prices), Routes.joined([]), ())
+    with collector_paused():
+        lp = Relaxation(start, goal, labeller)
+        lp.approach()
+        proof = lp.converge()
+        lp.cut(subset_rows=True)
+        lp.drop_forbidden_routes()
+        for _ in ("lists the routes", "prices the list"):
+            lp.space.narrow(proof.duals, proof.bound, PARETO, [], 100, labeller)
