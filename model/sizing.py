@@ -1,17 +1,17 @@
 """Rough forecasts of each method's memory and time, for `auto` and for refusing at once."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..common.machine import memory_limit
 from ..instances import InputError
 from ..instances.network import Network, Stage
 
-METHODS = ("auto", "paper", "tight", "routes", "enumerate")
+METHODS = ("auto", "paper", "tight", "routes", "enumerate", "price")
 _BUCKETS = 2000
 
 
@@ -23,16 +23,6 @@ class Forecast:
 
 class TooLarge(InputError):
     """The method would run out of memory."""
-
-
-def memory_limit() -> float:
-    text = os.environ.get("RELIEFROUTE_MEMORY_GB", "4")
-    try:
-        if float(text) > 0:
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(f"expected a positive number, found {text!r}", "RELIEFROUTE_MEMORY_GB")
 
 
 def _set_counts(network: Network, stage: Stage) -> np.ndarray:
@@ -94,6 +84,9 @@ def arc_count(network: Network) -> int:
 def forecast(network: Network, method: str, objective: str) -> Forecast:
     if method == "enumerate":
         return _enumerate(network, objective)
+    if method == "price":
+        roads = [(stage.size + network.depots) ** 2 for stage in network.stages]
+        return Forecast((50 * sum(roads) + 120 * max(roads)) / 1e9, 2e-7 * sum(roads))
     if method == "routes":
         return Forecast(route_count(network) * 6e-6, route_count(network) * 1e-4)
     return Forecast(arc_count(network) * 1.2e-5, arc_count(network) * 3e-4)

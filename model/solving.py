@@ -60,6 +60,10 @@ def solve_within(
             from .enumeration import enumerate_front
 
             front = enumerate_front(network, objective, budget, known)
+        elif method == "price":
+            from .pricing.solving import solve_by_pricing
+
+            front = solve_by_pricing(network, objective, budget, known)
         else:
             front = _with_milp(network, objective, method, budget, known, solver)
     except Stopped:

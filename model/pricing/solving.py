@@ -1,0 +1,41 @@
+"""The exact method `price`."""
+
+from dataclasses import replace
+
+from ...common.budget import Budget
+from ...common.watching import Watch
+from ...instances import Front, Plan
+from ...instances.network import Network
+from ..front import one_end, whole_front
+from ..scouting import Scout
+from .oracle import PriceOracle
+from .problem import Problem
+from .tree import Settings
+from .warming import warm_up
+
+
+def solve_by_pricing(
+    network: Network,
+    objective: str,
+    budget: Budget,
+    known: list[Plan],
+    settings: Settings = Settings(),  # noqa: B008 (it is frozen)
+) -> Front:
+    scout = Scout(network, objective, budget, known)
+    with budget.compiling():
+        warm_up()
+        scout.warm_up()
+    watch = Watch(budget)
+    oracle = PriceOracle(Problem(network), watch, known, settings)
+    with scout:
+        [front] = watch.run([lambda: _answer(oracle, objective)])
+    if front.status == "partial":
+        front = scout.added_to(front)
+    details = {"nodes": oracle.nodes}
+    return replace(
+        front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details
+    )
+
+
+def _answer(oracle: PriceOracle, objective: str) -> Front:
+    return whole_front(oracle) if objective == "front" else one_end(oracle, objective)

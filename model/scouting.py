@@ -1,0 +1,82 @@
+"""Looking for good plans beside an exact method, on a thread of its own."""
+
+import itertools
+import threading
+from dataclasses import replace
+
+from ..common import wiring
+from ..common.budget import Budget
+from ..common.machine import cores
+from ..instances import Front, Plan
+from ..instances.network import Network
+from .front import partial
+from .warm_start import is_feasible
+
+# Up to this many customers a period, exact methods find their own plans at once.
+FEWEST_CUSTOMERS = 13
+_FIRST_SECONDS_PER_CUSTOMER = 0.005
+_GROWTH = 1.5  # each search takes this many times as long as the one before
+_REST_ON_ONE_CORE = 3  # times the length of the search before
+
+
+class Scout:
+    """Inside `with scout:`, ever longer heuristic searches add their plans to `known`."""
+
+    def __init__(self, network: Network, objective: str, budget: Budget, known: list[Plan]) -> None:
+        self._network, self._objective, self._budget, self._known = (
+            network,
+            objective,
+            budget,
+            known,
+        )
+        worthwhile = max(stage.size for stage in network.stages) >= FEWEST_CUSTOMERS
+        self._heuristic = wiring.heuristic() if worthwhile else None
+        self._thread = threading.Thread(target=self._search_on, daemon=True)
+        self._done, self._turn = threading.Event(), Budget(0)
+        self._failure: BaseException | None = None
+
+    def warm_up(self) -> None:
+        if self._heuristic:
+            self._heuristic.prepare()
+
+    def search(self, seconds: float, seed: int = 0, jobs: int = 1) -> None:
+        """One search, on the caller's thread."""
+        if self._heuristic is None:
+            return
+        network = self._network
+        self._turn = self._budget.part(seconds)
+        if self._done.is_set():
+            return
+        found = self._heuristic.find_plans(network, self._objective, seed, self._turn, jobs)
+        # These plans cut off parts of a proof, so they are not taken on trust.
+        self._known += [plan for plan in found if is_feasible(network, network.trips(plan))]
+
+    def added_to(self, front: Front) -> Front:
+        """A stopped result, with the plans that came in after it was made."""
+        proved = [plan for plan in front if plan.proved]
+        return replace(front, plans=partial(self._known, proved, front.objective, None).plans)
+
+    def __enter__(self) -> "Scout":
+        if self._heuristic:
+            self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._done.set()
+        self._turn.interrupted = True
+        if self._heuristic:
+            self._thread.join()
+        if self._failure:
+            raise self._failure
+
+    def _search_on(self) -> None:
+        seconds = _FIRST_SECONDS_PER_CUSTOMER * sum(stage.size for stage in self._network.stages)
+        try:
+            for seed in itertools.count():
+                self.search(seconds, seed)
+                rest = _REST_ON_ONE_CORE * seconds if cores() == 1 else 0
+                if self._done.wait(rest) or self._budget.spent:
+                    return
+                seconds *= _GROWTH
+        except Exception as error:
+            self._failure = error
