@@ -1,5 +1,6 @@
-"""Exact methods: three MILP formulations in Pyomo, and a dynamic program that needs no solver."""
+"""Exact methods: three MILPs in Pyomo, a dynamic program, and branch-cut-and-price."""
 
+from .bounding import bound
 from .solving import export, solve
 
-__all__ = ["export", "solve"]
+__all__ = ["bound", "export", "solve"]
