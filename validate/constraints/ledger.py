@@ -26,7 +26,9 @@ class Ledger:
         self.weight = np.array(nothing + [tuple(c.latency_weight) for c in customers])
         self._spots = np.array([(s.x or 0, s.y or 0) for s in instance.sites(number - 1)], float)
 
-    def roads(self, tails: Sequence[int], heads: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    def roads(
+        self, tails: Sequence[int] | np.ndarray, heads: Sequence[int] | np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The cost and time triangles of these roads; inf where either matrix closes one."""
         origins, goals = np.array(tails, int), np.array(heads, int)
         length = np.hypot(*(self._spots[origins] - self._spots[goals]).T)
@@ -47,6 +49,14 @@ class Ledger:
         site = max(tail, head) if head < len(self.depot_row) else head
         customer = self.period.customers[site - len(self.depot_row)].id
         return Violation("road", message, self.number, vehicle, customer, 1)
+
+
+def measures(instance: Instance, triangles: np.ndarray, of_vehicles: bool) -> np.ndarray:
+    """For each triangle, the numbers that (6) compares: a load's must not exceed a vehicle's."""
+    if instance.rules.capacity == "ranked":
+        return (triangles @ RANKING)[:, None]
+    fuzzy_fleet = not all(vehicle.capacity.is_crisp for vehicle in instance.vehicles)
+    return triangles if fuzzy_fleet else triangles[:, 2:]
 
 
 def excess(load: Triangular, capacity: Triangular, rule: str) -> tuple[float, float] | None:
