@@ -7,11 +7,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 from .scalars import number
 
 Progress = Callable[[str], None]
 
+_KNOCK_SECONDS = 0.01
+_FRAGILE = ("pyomo.common.tee", "threading", "contextlib", "logging", "importlib._bootstrap")
 _SILENT_SECONDS = 2.0  # loading compiled code from disk takes less
 _COMPILING = "compiling, which only the first run after an install does"
 
@@ -28,14 +31,14 @@ class Budget:
         self.seconds = math.inf if unlimited else number(seconds, "time limit")
         self.report: Progress = progress or (lambda message: None)
         self.interrupted = False
-        self._abortable = False
+        self._abortable = self._aborted = self._knocking = False
         self._handles_signals = False
         self._whole: Budget | None = None
         self.restart()
 
-    def part(self, seconds: float) -> "Budget":
-        """A silent budget of at most `seconds` from now, which also ends when this one does."""
-        part = Budget(seconds)
+    def part(self, seconds: float, silent: bool = False) -> "Budget":
+        """A budget of at most `seconds` from now, which also ends when this one does."""
+        part = Budget(seconds, None if silent else self.report)
         part._whole = self
         return part
 
@@ -49,7 +52,12 @@ class Budget:
             yield
         finally:
             notice.cancel()
-            self._began += time.monotonic() - began
+            self._extend(time.monotonic() - began)
+
+    def _extend(self, seconds: float) -> None:
+        self._began += seconds
+        if self._whole:
+            self._whole._extend(seconds)
 
     def restart(self) -> None:
         self._began = time.monotonic()
@@ -82,25 +90,46 @@ class Budget:
             signal.signal(signal.SIGINT, self._previous_handler)
             self._handles_signals = False
 
-    def _on_interrupt(self, *_: object) -> None:
+    def _on_interrupt(self, number: int, frame: FrameType | None) -> None:
         # The deadline timer arrives by the same road as a real Ctrl-C.
-        if not (self._abortable and self.spent):
+        if not self._knocking:
             self.interrupted = True
-        if self._abortable:
-            self._abortable = False
+        if self._abortable and not _is_fragile(frame):
+            self._aborted = True
             raise Stopped
 
     @contextmanager
     def abortable(self, grace: float = 0.01) -> Iterator[None]:
         """Cut short code that never looks at the clock, such as Pyomo building a model."""
         self.check()
-        timer = threading.Timer(min(self.remaining + grace, 1e6), _thread.interrupt_main)
-        timer.daemon = True
-        self._abortable = True
+        done = threading.Event()
+
+        def knock() -> None:
+            while not done.wait(_KNOCK_SECONDS):
+                if self.interrupted or self.elapsed >= self.seconds + grace:
+                    self._knocking = True
+                    _thread.interrupt_main()
+
+        knocker = threading.Thread(target=knock, daemon=True)
+        if self._handles_signals:
+            knocker.start()
         try:
-            if self._handles_signals and self.remaining < 1e6:
-                timer.start()
+            self._abortable, self._aborted = True, False
             yield
         finally:
-            timer.cancel()
             self._abortable = False
+            done.set()
+            if self._handles_signals:
+                knocker.join()
+            self._knocking = False
+            if self._aborted:  # a bare `except` on the way may have swallowed or replaced it
+                raise Stopped
+
+
+def _is_fragile(frame: FrameType | None) -> bool:
+    """Whether an exception here would leave a lock held or an output stream redirected."""
+    while frame and frame.f_globals.get("__name__") not in _FRAGILE:
+        if frame.f_globals.get("__name__", "").startswith("reliefroute."):
+            return frame.f_globals["__name__"] == __name__
+        frame = frame.f_back
+    return frame is not None

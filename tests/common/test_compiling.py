@@ -1,0 +1,48 @@
+import os
+import subprocess
+import sys
+
+KERNEL = """
+from reliefroute.common.compiling import kernel
+from helper import step
+
+@kernel
+def walk(x):
+    return x + step()
+"""
+HELPER = """
+from reliefroute.common.compiling import inner
+
+@inner
+def step():
+    return {}
+"""
+
+
+def walk(folder, prelude=""):
+    program = prelude + "import kernels as k; print(k.walk(1), len(k.walk.stats.cache_hits))"
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", program],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        env={name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"},
+    )
+    assert not done.stderr, "numba no longer takes our options, or names its cache otherwise"
+    return done.stdout.split()
+
+
+def test_a_changed_helper_is_never_run_from_the_cache(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    assert [walk(tmp_path), walk(tmp_path)] == [["2", "0"], ["2", "1"]]
+    (tmp_path / "helper.py").write_text(HELPER.format(5))
+    assert walk(tmp_path) == ["6", "0"]
+
+
+def test_kernels_run_without_a_writable_cache_folder(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    (tmp_path / "__pycache__").write_text("a file in the folder's way")
+    nowhere = "import os; os.environ['XDG_CACHE_HOME'] = os.environ['HOME'] = os.devnull; "
+    assert walk(tmp_path, nowhere) == ["2", "0"]
