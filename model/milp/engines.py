@@ -29,6 +29,7 @@ _OPTION_NAMES = {
     "gurobi": ("MIPGap", "MIPGapAbs", "TimeLimit"),
     "cplex": ("mip_tolerances_mipgap", "mip_tolerances_absmipgap", "timelimit"),
     "scip": ("limits/gap", "limits/absgap", "limits/time"),
+    "xpress": ("miprelstop", "mipabsstop", "timelimit"),
 }
 
 
@@ -124,18 +125,30 @@ class Highs:
 
 
 class Other:
-    """Any MILP solver that Pyomo finds. The model is written out afresh for each solve."""
+    """Another MILP solver, through Pyomo. The model is passed to it afresh for each solve."""
 
     def __init__(self, name: str) -> None:
+        family = name.removeprefix("appsi_").split("_")[0]
+        usable = [n for n in (family, f"{family}_direct") if family in _OPTION_NAMES and _finds(n)]
+        advice = f"; use {usable[0]}" if usable else ""
+        if family == "highs":
+            advice = "; use highs"
+        if name in pyo.SolverFactory and (
+            family not in _OPTION_NAMES or name not in (family, f"{family}_direct")
+        ):
+            known = ", ".join(("highs", *_OPTION_NAMES))
+            cause = f"a proof needs our gap and time limit, which we cannot pass to {shown(name)}"
+            raise InputError(cause + (advice or f"; we can to {known}"), "--solver")
+        if name not in usable:
+            cause = f"Pyomo finds no solver {shown(name)} on this machine{advice}"
+            raise InputError(cause, "--solver")
+        self._name, self._names = name, _OPTION_NAMES[family]
         with quiet_pyomo():
-            self._solver: Any = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
-            if self._solver is None or not self._solver.available(exception_flag=False):
-                raise InputError(f"Pyomo finds no solver {shown(name)} on this machine", "--solver")
-        self._name, self._names = name, _OPTION_NAMES.get(name.split("_")[0])
+            self._solver: Any = pyo.SolverFactory(name)
 
     def solve(self, model: pyo.ConcreteModel, budget: Budget) -> Answer:
         seconds = None if budget.remaining == math.inf else math.ceil(budget.remaining)
-        settings = zip(self._names or (), (0, ABSOLUTE_GAP, seconds), strict=False)
+        settings = zip(self._names, (0, ABSOLUTE_GAP, seconds), strict=False)
         options = {name: value for name, value in settings if name and value is not None}
         try:
             with quiet_pyomo(), budget.abortable(grace=2):
@@ -152,10 +165,14 @@ class Other:
             return _INFEASIBLE
         if not optimal:
             return Answer(False, loaded and status in _STOPPED and _is_integral(model), -math.inf)
-        if self._names:
-            return Answer(True, loaded, pyo.value(model.goal) - ABSOLUTE_GAP)
-        # We could not set this solver's gap, so only the bound that it reports is a proof.
-        return Answer(True, loaded, result.problem.lower_bound or -math.inf)
+        return Answer(True, loaded, pyo.value(model.goal) - ABSOLUTE_GAP)
+
+
+def _finds(name: str) -> bool:
+    with quiet_pyomo():
+        return name in pyo.SolverFactory and bool(
+            pyo.SolverFactory(name).available(exception_flag=False)
+        )
 
 
 def _is_integral(model: pyo.ConcreteModel) -> bool:
