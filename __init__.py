@@ -1,7 +1,110 @@
-"""The exact reference and validator for relief routing."""
+"""The exact reference and validator for relief routing.
+
+The everyday names are all here. Each loads its part of the package when it is first used, so
+importing this one is quick.
+
+Example:
+    >>> from reliefroute import check, example, solve
+    >>> front = solve(example())
+    >>> len(front), check(example(), front).ok
+    (43, True)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from reliefroute.common import wiring
 from reliefroute.common.moved import forward_old_names
+
+if TYPE_CHECKING:
+    from reliefroute.heuristic import search
+    from reliefroute.instances import (
+        Assignment,
+        Bounds,
+        Customer,
+        Depot,
+        Front,
+        InputError,
+        Instance,
+        Line,
+        Notice,
+        Period,
+        Plan,
+        ReadOptions,
+        Route,
+        Rules,
+        Triangular,
+        Vehicle,
+        example,
+        generate,
+        read_bounds,
+        read_instance,
+        read_plans,
+        suite,
+        table5,
+        write_bounds,
+        write_instance,
+        write_plans,
+    )
+    from reliefroute.model import bound, export, solve
+    from reliefroute.validate import Report, assert_feasible, assert_near_optimal, check, stress
+
+__all__ = [
+    "Assignment",
+    "Bounds",
+    "Customer",
+    "Depot",
+    "Front",
+    "InputError",
+    "Instance",
+    "Line",
+    "Notice",
+    "Period",
+    "Plan",
+    "ReadOptions",
+    "Report",
+    "Route",
+    "Rules",
+    "Triangular",
+    "Vehicle",
+    "assert_feasible",
+    "assert_near_optimal",
+    "bound",
+    "check",
+    "example",
+    "export",
+    "generate",
+    "read_bounds",
+    "read_instance",
+    "read_plans",
+    "search",
+    "solve",
+    "stress",
+    "suite",
+    "table5",
+    "write_bounds",
+    "write_instance",
+    "write_plans",
+]
+_HOMES = ("instances", "validate", "model", "heuristic")
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("reliefroute")
+    if name in (*_HOMES, "plots"):
+        return importlib.import_module(f"reliefroute.{name}")
+    for home in _HOMES if name in __all__ else ():
+        package = importlib.import_module(f"reliefroute.{home}")
+        if name in package.__all__:
+            return getattr(package, name)
+    raise AttributeError(f"module 'reliefroute' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def _heuristic() -> wiring.Heuristic:

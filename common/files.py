@@ -3,8 +3,9 @@
 import codecs
 import os
 import secrets
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from . import limits
@@ -91,6 +92,12 @@ def require_writable(path: PathLike) -> None:
         raise InputError("cannot write it: its folder does not exist", file=str(path))
     if not os.access(target.parent, os.W_OK):
         raise InputError("cannot write it: its folder is read-only", file=str(path))
+    try:
+        with suppress(FileNotFoundError):
+            target.stat()  # fails on a name that is too long
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror}", file=str(path)) from None
 
 
 def write_text(path: PathLike, text: str) -> None:

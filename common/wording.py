@@ -17,9 +17,19 @@ def pair(point: tuple[float, float] | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    return (
-        "unknown" if share is None else "infinite" if share == math.inf else f"{100 * share:.3g}%"
-    )
+    if share is None:
+        return "unknown"
+    if share == math.inf:
+        return "infinite"
+    return f"{float(f'{100 * share:.3g}'):g}%"
+
+
+def percent_up(share: float | None) -> str:
+    """For "at most": rounded up, so that the sentence stays true."""
+    if not share or share == math.inf:
+        return percent(share)
+    unit = 10.0 ** (math.floor(math.log10(share)) - 2)
+    return percent(math.ceil(share / unit - 1e-9) * unit)
 
 
 def printable(text: object) -> str:

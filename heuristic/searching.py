@@ -14,6 +14,7 @@ from ..common.errors import choice
 from ..common.machine import cores
 from ..common.scalars import whole_number
 from ..instances import Front, Instance, Plan, generate
+from ..instances.fingerprint import fingerprint
 from ..instances.network import Network
 from ..instances.pareto import nondominated
 from ..instances.plan import OBJECTIVES
@@ -35,10 +36,31 @@ def search(
     parameters: Mapping[str, float] | None = None,
     progress: Progress | None = None,
 ) -> Front:
-    """A front with status "heuristic". It is empty if no feasible plan was found.
+    """Find good plans with a heuristic. It proves nothing about them.
 
-    It stops at the first limit reached, after 10 s if there is none, or on Ctrl-C. Compiling does
-    not count. A seed and `iterations` repeat the result for any `jobs` (default: all cores).
+    It stops at the first limit reached, after 10 s if there is none, or on Ctrl-C.
+
+    Args:
+        instance: The problem.
+        algorithm: "aco-ls", which is ours, or the paper's "aco-sa", "mcso" or "mofdo".
+        seed: With `iterations`, the same seed repeats the result for any `jobs`.
+        time_limit: Seconds. Compiling does not count.
+        iterations: Stop after so many.
+        jobs: How many cores to use. The default is all.
+        objective: "front", or "cost" or "latency" for one plan at that end.
+        parameters: Settings of the algorithm, by name.
+        progress: Is called with a line of text now and then.
+
+    Returns:
+        A front with the status "heuristic". It is empty if no feasible plan was found.
+
+    Raises:
+        InputError: If an argument or a parameter is not valid.
+
+    Example:
+        >>> from reliefroute import example, search
+        >>> search(example(), objective="cost", iterations=3)[0].cost
+        255.25
     """
     settings = settings_for(algorithm, parameters or {})
     choice("objective", objective, OBJECTIVES)
@@ -53,13 +75,15 @@ def search(
     budget = Budget(time_limit, progress)
     details: dict[str, Any] = {"seed": seed, "parameters": dataclasses.asdict(settings)}
     if not any(period.customers for period in instance.periods):
+        nothing, identity = [Network.of(instance).plan([])], fingerprint(instance)
         return Front(
-            [Network.of(instance).plan([])], "heuristic", objective, algorithm, details=details
+            nothing, "heuristic", objective, algorithm, details=details, fingerprint=identity
         )
 
     with budget.compiling():
         warm_up(algorithm)
     with budget:
+        identity = fingerprint(instance)
         plans, details["iterations"] = run_search(
             Network.of(instance), algorithm, settings, objective, seed, iterations, budget, jobs
         )
@@ -68,7 +92,9 @@ def search(
     reason = None
     if not plans:
         reason = "No feasible plan was found. That does not prove that there is none."
-    return Front(plans, "heuristic", objective, algorithm, reason, details=details)
+    return Front(
+        plans, "heuristic", objective, algorithm, reason, details=details, fingerprint=identity
+    )
 
 
 def run_search(

@@ -94,10 +94,10 @@ def _rules(instance: Instance) -> str:
     rules, words = instance.rules, []
     quantities = [vehicle.capacity for vehicle in instance.vehicles]
     quantities += [customer.demand for p in instance.periods for customer in p.customers]
-    if not all(quantity.is_crisp for quantity in quantities):
+    if rules.capacity != "ranked" and not all(quantity.is_crisp for quantity in quantities):
         words.append(f"capacity {rules.capacity}")
     if len(instance.depots) > 1:
         words.append(f"end {rules.end}")
         if len(instance.periods) > 1:
             words.append(f"idle {rules.idle}")
-    return ", ".join(words) or "none that matter"
+    return ", ".join(words) or "the usual ones"

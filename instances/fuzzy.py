@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,15 @@ class Triangular:
 
     `+` is the paper's (18), `==` its (19) and `<=` its (20), all component by component. `<=` is a
     partial order: two triangles can be incomparable. `rank` orders any two.
+
+    Raises:
+        InputError: If a value is negative, or they are out of order.
+
+    Example:
+        >>> from reliefroute import Triangular
+        >>> total = sum([Triangular(1, 2, 5), 2 * Triangular(0, 1, 1)])
+        >>> print(total, total.rank)
+        (1, 4, 7) 4.0
     """
 
     low: float
@@ -65,6 +75,14 @@ class Triangular:
         return Triangular.computed(*(a + b for a, b in pairs))
 
     __radd__ = __add__
+
+    def __mul__(self, factor: float) -> "Triangular":
+        if not isinstance(factor, Real):
+            return NotImplemented
+        return Triangular.computed(*(part * number(factor, "factor") for part in self))
+
+    __rmul__ = __mul__
+    __array_ufunc__ = None  # so that numpy's numbers leave the product to this class
 
     def __le__(self, other: "Quantity") -> bool:
         return all(a <= b for a, b in zip(self, Triangular.of(other), strict=True))

@@ -13,6 +13,7 @@ from ..common.errors import InputError, choice
 from ..common.scalars import number, whole_number
 from .fuzzy import Triangular
 from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
+from .transform import map_customers, restrict
 
 Option = TypeVar("Option")
 
@@ -51,9 +52,25 @@ def generate(
     fill: float = 0.75,
     features: Collection[str] = ("fuzzy",),
 ) -> Instance:
-    """`fill` is the busiest period's demand as a share of the fleet's capacity.
+    """Make a random instance. The same arguments give the same one in every release.
 
-    Nothing guarantees that the demands can be packed, or that closed roads leave a way through.
+    Args:
+        seed: The seed of the random numbers.
+        customers: How many each period has. `depots`, `vehicles` and `periods` are counts too.
+        fill: The busiest period's demand, as a share of the fleet's capacity.
+        features: Names from FEATURES, such as "closed-roads".
+
+    Returns:
+        The instance. Nothing guarantees that the demands can be packed, or that closed roads
+        leave a way through.
+
+    Raises:
+        InputError: If a count is out of range, or a feature is unknown.
+
+    Example:
+        >>> from reliefroute import generate
+        >>> generate(seed=1, customers=20).describe()
+        '2 depots, 3 vehicles, 2 periods of 20 customers'
     """
     for feature in features:
         choice("feature", feature, FEATURES)
@@ -143,6 +160,38 @@ def small_instance(
         fill=dice.pick((0.4, 0.6, 0.75, 0.9)),
         features=chosen,
     )
+
+
+def varied_instance(
+    seed: int, features: Collection[str] = tuple(FEATURES), most: int = 5
+) -> Instance:
+    """Like `small_instance`, and at times with what `generate` never draws.
+
+    That is fuzzy capacities, periods of different sizes, weights for some customers only, and one
+    matrix beside coordinates.
+    """
+    instance, dice = small_instance(seed, features, most), _Dice(seed + 2_000_003)
+    present = features_of(instance)
+    if "fuzzy" in present and dice.random() < 0.5:
+        fleet = []
+        for vehicle in instance.vehicles:
+            usual = vehicle.capacity.mode
+            low, high = usual - dice.between(0, int(usual / 2)), usual + dice.between(0, 6)
+            fleet.append(replace(vehicle, capacity=Triangular(low, usual, high)))
+        instance = replace(instance, vehicles=fleet)
+    if "multi-period" in present and dice.random() < 0.3:
+        sizes = [len(period.customers) for period in instance.periods]
+        instance = restrict(instance, [range(dice.between(min(1, n), n)) for n in sizes])
+    if "weights" in present and dice.random() < 0.3:
+        instance = map_customers(instance, lambda c: dice.pick((c, replace(c, weight=None))))
+    if "matrices" in features and "matrices" not in present and dice.random() < 0.3:
+        name, periods = dice.pick(("cost", "time")), []
+        for t, period in enumerate(instance.periods):
+            nodes = range(len(instance.sites(t)))
+            cells = [[dice.between(4, 160) / 4 for _ in nodes] for _ in nodes]
+            periods.append(replace(period, **{name: cells}))  # type: ignore[arg-type]
+        instance = replace(instance, periods=periods)
+    return instance
 
 
 def features_of(instance: Instance) -> set[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from ..common import limits
 from ..common.errors import InputError, choice, located, shown, unknown
 from ..common.scalars import assign, identifier, items, number, text
+from ..common.tabular import Row, Tabular
 from ..common.wording import counted
 from .fuzzy import Quantity, Triangular
 from .matrix import as_matrix, crisp, distances
@@ -30,6 +31,16 @@ def _assign_site(site: object, name: Any, x: Any, y: Any) -> None:
 
 @dataclass(frozen=True)
 class Depot:
+    """A place where routes start and end.
+
+    Attributes:
+        id: Its name, unique among the depots.
+        x: A coordinate, like `y`. They are needed unless every period has both matrices.
+
+    Raises:
+        InputError: If the id is empty, or only one coordinate is given.
+    """
+
     id: str
     x: float | None = None
     y: float | None = None
@@ -40,7 +51,17 @@ class Depot:
 
 @dataclass(frozen=True, init=False)
 class Customer:
-    """`weight` multiplies the arrival time in the latency; None means the demand."""
+    """A place that must be visited once in its period.
+
+    Attributes:
+        id: Its name, unique within the period.
+        demand: A number, or a triangle as [low, mode, high].
+        x: A coordinate, like `y`. They are needed unless the period has both matrices.
+        weight: What its arrival time is multiplied by in the latency. None means the demand.
+
+    Raises:
+        InputError: If a number is negative, or a triangle is out of order.
+    """
 
     id: str
     demand: Triangular
@@ -67,7 +88,16 @@ class Customer:
 
 @dataclass(frozen=True, init=False)
 class Vehicle:
-    """`start` is the depot where the vehicle stands in period 1; None leaves it to the solver."""
+    """A vehicle, which drives at most one route in each period.
+
+    Attributes:
+        id: Its name, unique in the fleet.
+        capacity: A number, or a triangle as [low, mode, high].
+        start: The id of the depot where it stands in period 1. None leaves that to the solver.
+
+    Raises:
+        InputError: If the capacity is negative, or its triangle is out of order.
+    """
 
     id: str
     capacity: Triangular
@@ -80,6 +110,18 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Rules:
+    """The choices that the paper leaves open. The defaults are our reading of it.
+
+    Attributes:
+        capacity: "ranked" compares the ranks of load and capacity, and "worst-case" each of their
+            three values.
+        idle: Whether a vehicle without a route must "stay" at its depot, or may "relocate".
+        end: Whether a route may end at "any" depot, or must return to its "start".
+
+    Raises:
+        InputError: If a value is unknown.
+    """
+
     capacity: str = "ranked"
     idle: str = "stay"
     end: str = "any"
@@ -91,7 +133,17 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """One period's customers and roads. Matrices list the depots first; None means Euclidean."""
+    """One period's customers and roads.
+
+    Attributes:
+        customers: Those to be served in this period.
+        cost: A square matrix over the depots and then the customers, like `time`. A cell is a
+            number or a triangle; None in a list, or inf in an array, closes the road. Without a
+            matrix, distances come from the coordinates.
+
+    Raises:
+        InputError: If an id appears twice, or a matrix is not square or has a bad cell.
+    """
 
     customers: Sequence[Customer]
     cost: Any = None
@@ -125,8 +177,27 @@ class Source:
     cumulative: bool = False
 
 
-@dataclass(frozen=True)
-class Instance:
+@dataclass(frozen=True, repr=False)
+class Instance(Tabular):
+    """A routing problem.
+
+    Attributes:
+        depots: At least one. They are the same in every period.
+        vehicles: At least one.
+        periods: At least one, in order.
+        rules: The choices that the paper leaves open.
+        name: What tables and pictures call it.
+
+    Raises:
+        InputError: If the parts do not fit together, for example a matrix and its sites.
+
+    Example:
+        >>> from reliefroute import Customer, Depot, Instance, Period, Vehicle
+        >>> clinic = Customer("clinic", demand=[5, 8, 14], x=3, y=4)
+        >>> Instance([Depot("hub", 0, 0)], [Vehicle("lorry", 30)], [Period([clinic])]).describe()
+        '1 depot, 1 vehicle, 1 period of 1 customer'
+    """
+
     depots: Sequence[Depot]
     vehicles: Sequence[Vehicle]
     periods: Sequence[Period]
@@ -188,7 +259,24 @@ class Instance:
             return given
         return crisp(distances([(site.x or 0, site.y or 0) for site in self.sites(t)]))
 
+    def title(self) -> str:
+        return f"{self.name or 'Instance'}: {self.describe()}"
+
+    def rows(self) -> list[Row]:
+        """One dictionary for each depot, and for each customer of each period, for a DataFrame."""
+        rows: list[Row] = []
+        for depot in self.depots:
+            place = {"id": depot.id, "type": "depot", "period": None, "x": depot.x, "y": depot.y}
+            rows.append(place | dict.fromkeys(("demand_low", "demand", "demand_high", "weight")))
+        for t, period in enumerate(self.periods, 1):
+            for c in period.customers:
+                place = {"id": c.id, "type": "customer", "period": t, "x": c.x, "y": c.y}
+                demand = dict(zip(("demand_low", "demand", "demand_high"), c.demand, strict=True))
+                rows.append(place | demand | {"weight": c.weight and c.weight.rank})
+        return rows
+
     def describe(self) -> str:
+        """Its size, in words."""
         counts = [len(period.customers) for period in self.periods]
         spread = f"{min(counts)} to {max(counts)}" if len(set(counts)) > 1 else counts[0]
         return (

@@ -58,6 +58,18 @@ def recognise(text: str) -> tuple[str, str]:
 
 
 def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
+    """Read an instance. The format is recognised by the file's content.
+
+    Args:
+        path: A JSON, VRPLIB, Cordeau or CSV file.
+        options: What the file does not say, or is to be overridden, such as the fleet.
+
+    Returns:
+        The instance. Whatever had to be assumed is reported as a `Notice` warning.
+
+    Raises:
+        InputError: With the file, the place and the cause.
+    """
     with located(file=path):
         text = read_text(path, options.encoding)
         kind, content = recognise(text)
@@ -85,7 +97,19 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
 def read_plans(
     path: PathLike, instance: Instance | None = None, options: ReadOptions = _DEFAULTS
 ) -> Front:
-    """With `instance`, unknown ids are refused. VRPLIB and Cordeau solutions always need it."""
+    """Read plans. The format is recognised by the file's content.
+
+    Args:
+        path: A JSON, CSV or solution file.
+        instance: If given, unknown ids are refused. VRPLIB and Cordeau solutions always need it.
+        options: The encoding and the decimal mark.
+
+    Returns:
+        The plans, with whatever the file claims about them. Only `check` tests those claims.
+
+    Raises:
+        InputError: With the file, the place and the cause.
+    """
     with located(file=path), collector_paused():
         text = read_text(path, options.encoding)
         kind, content = recognise(text)
@@ -146,6 +170,16 @@ def _label_losses(original: Instance, copy: Instance) -> dict[str, bool]:
 
 
 def write_instance(instance: Instance, path: PathLike, format: str | None = None) -> None:
+    """Save an instance. The file is replaced only once it has been written in full.
+
+    Args:
+        instance: The problem.
+        path: Where to save it.
+        format: One of FORMATS. The default follows the path's suffix.
+
+    Raises:
+        InputError: If the format cannot hold this instance, or the file cannot be written.
+    """
     with located(file=path):
         write_text(path, instance_text(instance, output_format(path, format)))
 
@@ -166,6 +200,17 @@ def write_plans(
     format: str | None = None,
     instance: Instance | None = None,
 ) -> None:
+    """Save plans. The file is replaced only once it has been written in full.
+
+    Args:
+        plans: One plan, a list of plans or a front.
+        path: Where to save them.
+        format: One of FORMATS. The default follows the path's suffix.
+        instance: Their instance, which VRPLIB and Cordeau solutions need.
+
+    Raises:
+        InputError: If the format cannot hold these plans, or the file cannot be written.
+    """
     with located(file=path):
         write_text(path, plans_text(as_front(plans), output_format(path, format), instance))
 

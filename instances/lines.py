@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..common.scalars import assign, identifier, items, number
+from ..common.tabular import Row, Tabular
+from ..common.wording import counted
 from .fingerprint import Fingerprint, checked_fingerprint
 
 
@@ -39,6 +41,11 @@ class PeriodCertificate:
     neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
     steps: Mapping[str, int] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        assign(self, depot_prices=items(self.depot_prices, "depot_prices"))
+        assign(self, cuts=items(self.cuts, "cuts", Cut))
+        assign(self, neighbours={name: tuple(near) for name, near in self.neighbours.items()})
+
 
 @dataclass(frozen=True)
 class Line:
@@ -58,8 +65,8 @@ class Line:
         assign(self, certificate=items(self.certificate, "certificate", PeriodCertificate))
 
 
-@dataclass(frozen=True)
-class Bounds:
+@dataclass(frozen=True, repr=False)
+class Bounds(Tabular):
     """What `bound` returns: lines that no plan of the instance lies below.
 
     Attributes:
@@ -89,7 +96,10 @@ class Bounds:
         lines = [line for line in self.lines if line.latency and not line.cost]
         return max((line.value / line.latency for line in lines), default=0.0)
 
-    def rows(self) -> list[dict[str, float]]:
+    def title(self) -> str:
+        return f"Bounds: {counted(len(self.lines), 'line')}. {self.reason or ''}"
+
+    def rows(self) -> list[Row]:
         """One dictionary for each line, as `pandas.DataFrame` takes them."""
         return [{"cost": n.cost, "latency": n.latency, "value": n.value} for n in self.lines]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,19 +48,28 @@ class Network:
     starts: tuple[int | None, ...]
 
     @classmethod
-    def of(cls, instance: Instance) -> "Network":
-        loads, depots = Loads.of(instance), len(instance.depots)
-        stages = []
-        for t, period in enumerate(instance.periods):
-            cost, time = ranked(instance.matrix(t, "cost")), ranked(instance.matrix(t, "time"))
-            closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
-            closed[:depots, :depots] = True
-            cost[closed] = time[closed] = math.inf
+    def outline(cls, instance: Instance) -> "Network":
+        """The network with empty matrices. It is quick to make, and enough to judge sizes."""
+        loads, no_roads, stages = Loads.of(instance), np.zeros((0, 0)), []
+        for period, load in zip(instance.periods, loads.demands, strict=True):
             weight = np.array([customer.latency_weight.rank for customer in period.customers])
-            stages.append(Stage(cost, time, weight, loads.demands[t]))
+            stages.append(Stage(no_roads, no_roads, weight, load))
         position = {depot.id: d for d, depot in enumerate(instance.depots)}
         starts = tuple(None if v.start is None else position[v.start] for v in instance.vehicles)
         return cls(instance, tuple(stages), loads.capacities, starts)
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Network":
+        outline, depots, stages = cls.outline(instance), len(instance.depots), []
+        for t, period in enumerate(instance.periods):
+            cost = time = ranked(instance.matrix(t, "cost"))
+            if period.cost is not None or period.time is not None:
+                time = ranked(instance.matrix(t, "time"))
+            closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
+            closed[:depots, :depots] = True
+            cost[closed] = time[closed] = math.inf
+            stages.append(replace(outline.stages[t], cost=cost, time=time))
+        return replace(outline, stages=tuple(stages))
 
     @property
     def depots(self) -> int:

@@ -7,6 +7,8 @@ from typing import Any
 
 from ..common.errors import InputError, choice, located, shown
 from ..common.scalars import assign, identifier, items, number, text, whole_number
+from ..common.tabular import Row, Tabular
+from ..common.wording import counted
 from .fingerprint import Fingerprint, checked_fingerprint
 
 STATUSES = ("optimal", "infeasible", "partial", "heuristic")
@@ -37,7 +39,19 @@ class _HoldsMappings:
 
 @dataclass(frozen=True)
 class Route:
-    """One vehicle's trip in one period, counted from 1. The last three fields are claims."""
+    """One vehicle's trip in one period.
+
+    Attributes:
+        period: Its number, from 1.
+        vehicle: The vehicle's id.
+        start: The id of the depot that it leaves.
+        customers: The ids of the customers, in the order of their visits.
+        end: The id of the depot where it ends.
+        arrivals: A stated time for each customer, which `check` tests. So are `cost` and `load`.
+
+    Raises:
+        InputError: If a field has the wrong type, or the arrivals do not match the customers.
+    """
 
     period: int
     vehicle: str
@@ -72,6 +86,9 @@ class Assignment(_HoldsMappings):
     """The paper's variables, keyed by ids and a period from 1. A missing key means 0.
 
     x[i, j, k, t], y[d, i, k, t], z[i, d, k, t], s[k, d, t], f[k, d, t] and time[i, t].
+
+    Raises:
+        InputError: If a key has the wrong number of indices, or a value is no number.
     """
 
     x: Mapping[tuple[Any, ...], float] = field(default_factory=dict)
@@ -97,9 +114,17 @@ class Assignment(_HoldsMappings):
 
 @dataclass(frozen=True)
 class Plan:
-    """Routes for all periods, or raw `variables` in their place. `cost` and `latency` are claims.
+    """An answer to an instance: routes for all periods.
 
-    In a partial result, `proved` tells whether the plan is known to be Pareto-optimal.
+    Attributes:
+        routes: The routes, in any order.
+        cost: The stated cost, which `check` recomputes. So is `latency`.
+        name: What reports call the plan. The default is its position.
+        proved: In a partial result, whether the plan is known to be Pareto-optimal.
+        variables: The MILP's raw variables, in place of `routes`.
+
+    Raises:
+        InputError: If a field has the wrong type, or both routes and variables are given.
     """
 
     routes: Sequence[Route] = ()
@@ -127,9 +152,24 @@ class Plan:
         return self.cost, self.latency
 
 
-@dataclass(frozen=True)
-class Front(_HoldsMappings):
-    """A list of plans, with what its maker claims about it. docs/formats.md defines the fields."""
+@dataclass(frozen=True, repr=False)
+class Front(_HoldsMappings, Tabular):
+    """A sequence of plans, with what its maker claims about them.
+
+    Attributes:
+        plans: The plans. A solver lists them cheapest first.
+        status: "optimal", "infeasible", "partial" for a stopped proof, or "heuristic".
+        objective: "front", or "cost" or "latency" for one end of it.
+        method: The name of the method that made it.
+        reason: Why it is infeasible or partial.
+        resolution: For each objective, how close two values can be without being told apart.
+        bound: In a partial result, a `value` that the `objective` cannot be below.
+        details: Free-form facts about the run.
+        fingerprint: Identifies the instance that the claims are about.
+
+    Raises:
+        InputError: If a field has the wrong type or an unknown value.
+    """
 
     plans: Sequence[Plan] = ()
     status: str | None = None
@@ -160,6 +200,24 @@ class Front(_HoldsMappings):
         for name, step in (self.resolution or {}).items():
             choice("objective in resolution", name, OBJECTIVES[1:])
             number(step, "resolution")
+
+    def title(self) -> str:
+        claims = {"status": self.status, "objective": self.objective, "method": self.method}
+        words = [f"{name} {value}" for name, value in claims.items() if value]
+        return f"Front: {counted(len(self), 'plan')}, {', '.join(words)}"
+
+    def rows(self) -> list[Row]:
+        """One dictionary for each plan, as `pandas.DataFrame` takes them."""
+        return [
+            {
+                "plan": plan.name or str(position),
+                "cost": plan.cost,
+                "latency": plan.latency,
+                "routes": len(plan.routes),
+                "proved": self.status == "optimal" or bool(plan.proved),
+            }
+            for position, plan in enumerate(self.plans, 1)
+        ]
 
     def __len__(self) -> int:
         return len(self.plans)
