@@ -4,18 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...common.budget import Stopped
+from ...common.budget import Budget, Stopped
+from ...common.machine import memory_limit
 from ...common.watching import Watch
 from ...instances import Plan
-from .. import numerics, sizing
+from .. import numerics
 from ..front import Outcome
+from .combining import can_combine
 from .labelling import Labeller, TooManyLabels
 from .master import NumericalTrouble
 from .problem import Problem
 from .question import Question
-from .relaxation import Snapshot
+from .relaxation import Relaxation, Snapshot
 from .routes import Routes, routes_of
 from .space import RouteSpace
+from .sweeping import Swept, is_answered, sweep
 from .tree import Node, Settings, Tree
 
 _AXIS = {"cost": 0, "latency": 1}
@@ -40,10 +43,13 @@ class PriceOracle:
         self.steps = numerics.milp_steps(problem.network)
         self.nodes = 0
         self.trouble: str | None = None  # why a question was given up before time ran out
-        self._settings, self._gigabytes = settings, MEMORY_SHARE * sizing.memory_limit()
+        self._settings, self._gigabytes = settings, MEMORY_SHARE * memory_limit()
         self._labeller = Labeller(problem.width, self._gigabytes, watch)
         self._root: Snapshot | None = None
         self._last: Tree | None = None
+        self._fastest: Outcome | None = None
+        self._last_cost = 0.0
+        self._regions: list[Swept] = []
 
     @property
     def resolution(self) -> dict[str, float] | None:
@@ -61,27 +67,53 @@ class PriceOracle:
         question = Question(self.problem, axis, limit, steps, self.known, keep_ties)
         if limit < 0:
             return Outcome(None, math.inf, True)
-        tree = Tree(question, [], self._labeller, self._gigabytes, self._settings)
+        on_front = strict and limit < math.inf
+        floor = self._last_cost if on_front else 0.0  # a tighter limit cannot lower the cost
+        if on_front:
+            # With the far end known, every question has an answer to start from.
+            self._fastest = self._fastest or self.minimise("latency", strict=True)
+            if not self._fastest.proved:
+                return Outcome(question.best, floor, False)
+            if limit < self._fastest.bound:
+                return Outcome(None, math.inf, True)
+        tree = Tree(question, self._labeller, self._gigabytes, self._settings)
         try:
-            tree.open += self._tied_nodes() if tie else [Node(self._start(question))]
-        except (Stopped, TooManyLabels):
-            return Outcome(question.best, 0.0, False)
-        try:
-            tree.run()
-        except Stopped:
-            return Outcome(question.best, tree.bound, False)
-        except TooManyLabels:
-            self.trouble = "The search for routes reached the memory limit."
-            return Outcome(question.best, tree.bound, False)
-        except NumericalTrouble as error:
-            self.trouble = f"HiGHS could not solve a linear program reliably ({error})."
-            return Outcome(question.best, tree.bound, False)
+            if not (on_front and self._swept(question, tree.most_paths)):
+                tree.run(self._tied_nodes() if tie else [Node(self._start(question))])
+        except (Stopped, TooManyLabels, NumericalTrouble) as stop:
+            if isinstance(stop, TooManyLabels):
+                self.trouble = "The search for routes reached the memory limit."
+            if isinstance(stop, NumericalTrouble):
+                self.trouble = f"HiGHS could not solve a linear program reliably ({stop})."
+            return Outcome(question.best, max(floor, tree.bound), False)
         finally:
             self.nodes += tree.explored
         if not tie:
-            self._root, self._last = tree.root or self._root, tree
+            self._last = tree
+        if axis == 0 and not tie:
+            self._root = tree.root or self._root
         best = question.best
+        if strict and axis == 0 and best:
+            self._last_cost = best.point[0]
         return Outcome(best, best.point[axis] if best else math.inf, True)
+
+    def _swept(self, question: Question, most_paths: int) -> bool:
+        """Answer a question of the front from a pool, an earlier one if possible."""
+        if is_answered(question, self._regions):
+            return True
+        if not (most_paths and self._settings.sweeping_work and can_combine(self.problem)):
+            return False
+        lp = Relaxation(self._start(question), question.goal, self._labeller)
+        region = sweep(question, lp, most_paths, self._settings.sweeping_work)
+        self._root = lp.snapshot()
+        if region:
+            self._regions.append(region)
+        return region is not None
+
+    def minimise_within(self, budget: Budget, objective: str, limit: float) -> Outcome:
+        """One question with a budget of its own. Call it from the main thread."""
+        watch = self._labeller.watch = Watch(budget)
+        return watch.run([lambda: self.minimise(objective, limit)])[0]
 
     def _start(self, question: Question) -> Snapshot:
         space = RouteSpace(self.problem, question.goal.prices)

@@ -8,7 +8,7 @@ from ...instances import Plan
 from ...instances.pareto import TIE, no_more
 from ..numerics import Step
 from .master import Goal
-from .problem import Problem
+from .problem import Array, Problem
 from .routes import Routes, trips_of
 
 _NEARLY_ONE = 0.9  # of a step: the rest allows for rounding in the bounds
@@ -66,6 +66,11 @@ class Question:
     def of_interest(self) -> float:
         """Plans above this value may be lost."""
         return self.value + _A_LITTLE * self.step if self.keep_ties else self.enough()
+
+    def are_new(self, points: Array) -> Array:
+        """For each (cost, latency), whether no known plan is as good in both."""
+        known = np.array([plan.point for plan in self._known[:]]).reshape(-1, 1, 2)
+        return ~(known <= points * (1 + TIE)).all(axis=2).any(axis=0)
 
     def offer(self, routes: Routes) -> None:
         """Record the plan that these routes make, if they make one."""

@@ -22,7 +22,7 @@ _LARGEST_SHIFT = 0.15
 # The cheapest few routes are always taken. Others need this share of customers that fewer than
 # _CROWDED of the routes taken so far serve.
 _ALWAYS_TAKEN, _FRESH_SHARE, _CROWDED = 20, 0.2, 4
-_ROUNDING = 1e-7  # is added to a threshold on reduced costs
+ROUNDING = 1e-7  # is added to a threshold on reduced costs
 
 
 class RouteSpace:
@@ -88,7 +88,7 @@ class RouteSpace:
         labeller: Labeller,
     ) -> None:
         """Drop what no route with a reduced cost up to `gap` needs, and list the rest if it can."""
-        below = gap + _ROUNDING
+        below = gap + ROUNDING
         for k, family in enumerate(self.problem.families):
             both, pool = self._graphs(k, duals), self.pools[k]
             if pool is not None:
@@ -110,6 +110,11 @@ class RouteSpace:
                 )
                 if self.pools[k] is None:
                     most_paths = 0  # the other families would most likely fail as well
+
+    def reduced_costs(self, duals: Duals) -> Array:
+        """Those of all listed routes, family by family."""
+        pools = [(k, pool) for k, pool in enumerate(self.pools) if pool is not None]
+        return np.concatenate([_reduced_costs(pool, self._graphs(k, duals)) for k, pool in pools])
 
     def allows(self, routes: Routes) -> Array:
         """Whether each route is still in play."""

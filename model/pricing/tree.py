@@ -12,6 +12,7 @@ import numpy as np
 
 from ...common.wording import counted, percent, plain
 from .branching import split
+from .combining import can_combine
 from .kernels.listing import PARETO
 from .labelling import Labeller
 from .master import Goal, Master
@@ -22,11 +23,13 @@ from .relaxation import Relaxation, Snapshot
 from .rounds import Rounds
 from .routes import Routes
 from .rows import BRANCH, Row
+from .sweeping import offer_all
 
 _GAP_SHRINK = 0.8  # roads are dropped again once the gap is down to this share
 _STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
 _TOLERANCE = 0.01  # of the gap: column generation may stop this far from the LP's value
 _BYTES_PER_PATH = 250
+_WORK_PER_ROUTE = 500  # a pool that is large beside the work allowed is not worth an attempt
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Settings:
     milp_routes: int = 1_500  # a pool of this size goes to HiGHS
     milp_nodes: int = 1_000  # after which HiGHS hands it back
     most_labels: int = 60_000  # in one exact search; beyond that, no more subset rows are added
+    combining_work: int = 10**7  # steps in one attempt to combine a pool's routes at a node
+    sweeping_work: int = 10**10  # the same for a stretch of the front
     subset_rows: bool = True
     tries: int = 12  # candidates in strong branching
 
@@ -56,19 +61,15 @@ class Tree:
     """
 
     def __init__(
-        self,
-        question: Question,
-        nodes: list[Node],
-        labeller: Labeller,
-        gigabytes: float,
-        settings: Settings,
+        self, question: Question, labeller: Labeller, gigabytes: float, settings: Settings
     ) -> None:
-        self.question, self.open, self.labeller, self.settings = question, nodes, labeller, settings
+        self.question, self.labeller, self.settings = question, labeller, settings
+        self.open: list[Node] = []
         self.ties: list[tuple[Snapshot, Proof]] = []
         self.root: Snapshot | None = None
         self.explored = 0
-        self._gigabytes, self._current = gigabytes, math.inf
-        self._most_paths = min(settings.most_paths, int(gigabytes * 1e9 / _BYTES_PER_PATH))
+        self._gigabytes, self._current = gigabytes, 0.0
+        self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / _BYTES_PER_PATH))
         # Without a limit, one route for each set of customers is enough: the best, ties broken.
         self._order = question.axis if question.limit == math.inf else PARETO
 
@@ -78,7 +79,8 @@ class Tree:
         least = min([self._current, self.question.enough(), *(node.bound for node in self.open)])
         return max(0.0, least / self.question.scale)
 
-    def run(self) -> None:
+    def run(self, nodes: list[Node]) -> None:
+        self.open = nodes
         while self.open:
             # The weakest bound goes first. When memory runs short, going deep frees nodes sooner.
             if sum(node.start.megabytes for node in self.open) > 1000 * self._gigabytes:
@@ -95,7 +97,7 @@ class Tree:
     def narrow(self, start: Snapshot, proof: Proof, of_interest: float) -> None:
         branches = [row for row in start.rows if row.kind == BRANCH]
         gap = of_interest - proof.bound
-        start.space.narrow(proof.duals, gap, self._order, branches, self._most_paths, self.labeller)
+        start.space.narrow(proof.duals, gap, self._order, branches, self.most_paths, self.labeller)
 
     def _explore(self, node: Node) -> None:
         lp = Relaxation(node.start, self.question.goal, self.labeller, self._on_proof)
@@ -134,6 +136,8 @@ class Tree:
             if gap < _GAP_SHRINK * narrowed_at or space.is_listed:
                 narrowed_at = gap
                 self.narrow(Snapshot(space, routes, lp.master.rows.rows), proof, proof.bound + gap)
+            if space.is_listed and self._combined(lp, proof):
+                return True
             listed = sum(map(len, space.listed))
             if space.is_listed and listed <= self.settings.milp_routes and not tried_milp:
                 tried_milp = True
@@ -147,6 +151,13 @@ class Tree:
             )
             lp.drop_forbidden_routes()
             tolerance = 0.0 if last_round else _TOLERANCE * gap
+
+    def _combined(self, lp: Relaxation, proof: Proof) -> bool:
+        """Try to go through all plans of interest in the pool, ties included."""
+        gap, work = self.question.of_interest() - proof.bound, self.settings.combining_work
+        if not can_combine(lp.problem) or sum(map(len, lp.space.listed)) * _WORK_PER_ROUTE > work:
+            return False
+        return offer_all(self.question, lp.space, proof, gap, work, lp.watch)
 
     def _is_beyond_limit(self, lp: Relaxation) -> bool:
         """Whether the node's least value of the other objective is proved to break the limit."""

@@ -7,6 +7,7 @@ from ...common.bulk import collector_paused
 from ...common.watching import Watch
 from ...instances import generate
 from ...instances.network import Network
+from .combining import best_plans
 from .kernels.listing import PARETO
 from .labelling import Labeller
 from .master import Goal
@@ -29,4 +30,6 @@ def warm_up() -> None:
         lp.cut(subset_rows=True)
         lp.drop_forbidden_routes()
         for _ in ("lists the routes", "prices the list"):
-            lp.space.narrow(proof.duals, proof.bound, PARETO, [], 100, labeller)
+            lp.space.narrow(proof.duals, 1e-3, PARETO, [], 10_000, labeller)
+        pool, costs = Routes.joined(lp.space.listed), lp.space.reduced_costs(proof.duals)
+        best_plans(problem, pool, costs, 1e-3, 10**6, labeller.watch)
