@@ -11,19 +11,21 @@ from ..common.budget import Progress
 from ..common.wording import pair
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance, bundled
+from ..instances.network import Network
 from ..instances.pareto import Point, covers
-from ..model import solving
+from ..model import sizing, solving
 from ..validate import Report, check
 from ..validate.checking import certify
 from .workers import local_pool
 
+_FEW_ROUTES = 100_000
 _ITERATIONS = {"aco-ls": 3}  # its iterations are far longer than the others'
 
 
 @dataclass
 class Verification:
-    """`results` has a front for each of "paper", "routes", "enumerate" and "heuristic" that ran,
-    and `refused` the reason for each that did not."""
+    """`results` has a front for each of "paper", "routes", "price", "enumerate" and "heuristic"
+    that ran, and `refused` the reason for each that did not."""
 
     results: dict[str, Front] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
@@ -31,7 +33,7 @@ class Verification:
 
     @property
     def exact(self) -> Front | None:
-        fronts = (self.results.get(name) for name in ("enumerate", "routes"))
+        fronts = (self.results.get(name) for name in ("enumerate", "routes", "price"))
         return next((front for front in fronts if front is not None and front.is_complete), None)
 
     @property
@@ -57,6 +59,14 @@ def _cheapest(instance: Instance, time_limit: float) -> Front:
     if hasattr(os, "nice"):
         os.nice(5)  # with two cores, compiling the heuristic is the longer job and goes first
     return solving.least_cost_by_paper(instance, time_limit)
+
+
+def _front_methods(instance: Instance) -> tuple[str, ...]:
+    """Two independent ways to the whole front. Listing every route suits small instances only."""
+    if sizing.fitting(Network.outline(instance), "front")[:2] == ["enumerate", "price"]:
+        small = sizing.route_count(Network.outline(instance)) < _FEW_ROUTES
+        return ("routes" if small else "price"), "enumerate"
+    return ("price",)
 
 
 def verify(
@@ -94,7 +104,7 @@ def verify(
             time_limit=min(time_limit, searching.DEFAULT_SECONDS),
         )
         cheapest = pool.submit(_cheapest, instance, time_limit)
-        for method in ("routes", "enumerate"):
+        for method in _front_methods(instance):
             solve = partial(solving.solve, instance, method=method, time_limit=time_limit)
             attempt(method, partial(solve, progress=partial(report_on, method)))
         meanwhile()

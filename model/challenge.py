@@ -1,73 +1,128 @@
-"""Judging given points where the whole front is out of reach: try to beat each one directly."""
+"""Finding out as much about the optima as the time allows, in order to judge given plans."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from ..common.budget import Budget, Stopped
-from ..instances import Front, InputError, Instance, Plan
+from ..common.budget import Budget
+from ..common.machine import cores, memory_limit
+from ..instances import Front, InputError, Instance, Line, Plan
 from ..instances.network import Network
 from ..instances.pareto import Point, nondominated
 from . import bounds, sizing
+from .bounding import lines_within
+from .scouting import Scout
 from .solving import solve_within
 from .warm_start import accepted
+
+# Shares of the time. A short search for better plans comes first. On a small instance the lines
+# then leave most of the time for settling each plan exactly.
+_SEARCH_SHARE, _LINES_SHARE_IF_SMALL = 0.1, 0.3
+_SEARCH_SECONDS_PER_CUSTOMER = 0.05
+_SMALL = 60  # customers in all
+_SHORTEST_QUESTION = 1.0  # seconds
 
 
 @dataclass(frozen=True)
 class Challenge:
-    """`floors` gives, for each point, a cost that no plan as fast can beat and a latency that no
-    plan as cheap can beat, and whether `rivals` attain both."""
+    """`rivals` holds the best plans known. No plan lies below one of the `lines`.
+
+    `floors` gives, for some points, a cost that no plan as fast can beat and a latency that no
+    plan as cheap can beat.
+    """
 
     rivals: Front
-    floors: dict[Point, tuple[Point, bool]]
+    lines: Sequence[Line] = ()
+    floors: dict[Point, Point] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+def challenge(
+    instance: Instance, known: Sequence[Plan], objective: str, budget: Budget
+) -> Challenge:
+    """The whole front if it is within reach, and else better plans and bounds."""
+    if objective != "front":
+        return _one_objective(instance, known, objective, budget)
+    front = front_within_reach(instance, budget)
+    if front.is_complete:
+        return Challenge(front)
+    network = Network.of(instance)
+    if reason := bounds.infeasibility(network):
+        return Challenge(Front((), "infeasible", reason=reason))
+    plans = accepted(network, [*known, *front.plans])
+    points = list(dict.fromkeys(plan.point for plan in known))
+    customers = sum(stage.size for stage in network.stages)
+    scout = Scout(network, "front", budget, plans)
+    with budget.compiling():
+        scout.warm_up()
+    budget.report("searching for better plans")
+    seconds = min(_SEARCH_SHARE * budget.remaining, _SEARCH_SECONDS_PER_CUSTOMER * customers)
+    scout.search(seconds, jobs=cores())
+
+    share = _LINES_SHARE_IF_SMALL if customers <= _SMALL and points else 1.0
+    lines, _ = lines_within(network, "front", plans, budget.part(share * budget.remaining), cores())
+    floors, resolution = _settle(network, plans, points, budget)
+    rivals = Front(nondominated(plans, lambda plan: plan.point), resolution=resolution)
+    note = "The whole front is out of reach, so the gaps rest on lower bounds."
+    return Challenge(rivals, lines, floors, (note,))
 
 
 def front_within_reach(instance: Instance, budget: Budget) -> Front:
     """The whole front if it is forecast to fit the budget; otherwise an empty partial result."""
-    network = Network.of(instance)
-    forecast = sizing.forecast(network, "enumerate", "front")
-    fits = forecast.gigabytes <= sizing.memory_limit()
+    forecast = sizing.forecast(Network.outline(instance), "enumerate", "front")
     try:
-        if bounds.infeasibility(network) or (
-            fits and forecast.seconds < min(600, budget.remaining)
-        ):
+        if forecast.gigabytes <= memory_limit() and forecast.seconds < min(600, budget.remaining):
             return solve_within(instance, "front", "enumerate", budget)
     except sizing.TooLarge:
         budget.report("the whole front does not fit in memory")
     return Front((), "partial")
 
 
-def challenge(
-    instance: Instance, known: Sequence[Plan], points: Sequence[Point], budget: Budget
+def _one_objective(
+    instance: Instance, known: Sequence[Plan], objective: str, budget: Budget
 ) -> Challenge:
-    from .milp.oracle import FORMULATIONS, Oracle
-
-    network = Network.of(instance)
-    plans, simple = accepted(network, known), bounds.floor(network)
-    floors = dict.fromkeys(points, (simple, False))
-    method = next((m for m in sizing.fitting(network, "cost") if m != "enumerate"), None)
-    if not points or method is None:
-        reason = "No MILP of this size fits in memory, so the bounds are simple ones."
-        return Challenge(Front(plans, reason=reason if points else None), floors)
     try:
-        oracle = Oracle(network, FORMULATIONS[method], budget, plans)
-    except Stopped:
-        return Challenge(Front(plans), floors)
-    except InputError as error:
-        return Challenge(Front(plans, reason=f"The bounds are simple ones: {error}."), floors)
+        front = solve_within(instance, objective, "auto", budget, known)
+    except InputError:  # no exact method suits this instance, but there are always bounds
+        network = Network.of(instance)
+        lines, _ = lines_within(network, objective, accepted(network, known), budget, cores())
+        return Challenge(Front(), lines)
+    if front.status == "infeasible":
+        return Challenge(front)
+    least = front.bound["value"] if front.bound else getattr(front[0], objective)
+    line = Line(float(objective == "cost"), float(objective == "latency"), least)
+    return Challenge(replace(front, status=None, bound=None), [line])
 
-    deadline, questions = budget.seconds, 2 * len(floors)
-    for count, point in enumerate(floors):
-        budget.report(f"challenging plan {count + 1} of {len(floors)}")
-        outcomes = []
-        for objective, limit in (("cost", point[1]), ("latency", point[0])):
+
+def _settle(
+    network: Network, plans: list[Plan], points: Sequence[Point], budget: Budget
+) -> tuple[dict[Point, Point], dict[str, float] | None]:
+    """Ask of each point how cheap a plan as fast can be, and how fast a plan as cheap."""
+    if (
+        budget.spent
+        or not points
+        or sizing.forecast(network, "price", "cost").gigabytes > memory_limit()
+    ):
+        return {}, None
+    from ..common.watching import Watch
+    from .pricing.oracle import PriceOracle
+    from .pricing.problem import Problem
+
+    try:
+        oracle = PriceOracle(Problem(network), Watch(budget), plans)
+    except InputError:  # the numbers span too wide a range for proofs of optimality
+        return {}, None
+    floors, questions = {}, 2 * len(points)
+    for count, (cost, latency) in enumerate(points, 1):
+        budget.report(f"challenging plan {count} of {len(points)}")
+        least = []
+        for objective, limit in (("cost", latency), ("latency", cost)):
             # An even share of the time left, so that one hard plan does not starve the others.
-            if deadline < math.inf:
-                budget.seconds = budget.elapsed + (deadline - budget.elapsed) / questions
-            outcomes.append(oracle.minimise(objective, limit))
+            seconds = max(_SHORTEST_QUESTION, budget.remaining / questions)
+            least.append(oracle.minimise_within(budget.part(seconds), objective, limit).bound)
             questions -= 1
-        cost, latency = (max(low, o.bound) for low, o in zip(simple, outcomes, strict=True))
-        floors[point] = (cost, latency), all(outcome.proved for outcome in outcomes)
-    budget.seconds = deadline
-    rivals = nondominated(oracle.known, lambda plan: plan.point)
-    return Challenge(Front(rivals, method=method, resolution=oracle.resolution), floors)
+        if math.inf not in least:
+            floors[cost, latency] = least[0], least[1]
+        if budget.spent:
+            break
+    return floors, oracle.resolution

@@ -72,7 +72,10 @@ def one_end(oracle: Oracle, objective: str) -> Front:
         plan = second.plan
         if second.proved and plan:
             return Front([plan], "optimal", objective)
-    return partial([plan] if plan else [], [], objective, _bound(objective, first, other, math.inf))
+    bound = _bound(objective, first, other, math.inf)
+    if first.proved:
+        bound["proved"] = True  # only the tie-break is unfinished
+    return partial([plan] if plan else [], [], objective, bound)
 
 
 def _bound(objective: str, outcome: Outcome, other: str, limit: float) -> dict[str, Any]:

@@ -94,6 +94,14 @@ def milp_steps(network: Network) -> dict[str, Step]:
     return steps
 
 
+def suits_a_milp(network: Network) -> bool:
+    try:
+        milp_steps(network)
+    except InputError:
+        return False
+    return True
+
+
 def _divisor(arrays: list[np.ndarray]) -> float:
     """A power of two, so that dividing by it is exact. It is 1 for numbers of ordinary size."""
     largest = _positive(arrays).max(initial=0)

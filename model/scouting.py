@@ -44,8 +44,8 @@ class Scout:
         if self._heuristic is None:
             return
         network = self._network
-        self._turn = self._budget.part(seconds)
-        if self._done.is_set():
+        self._turn = self._budget.part(seconds, silent=True)
+        if self._done.is_set() or self._turn.spent:
             return
         found = self._heuristic.find_plans(network, self._objective, seed, self._turn, jobs)
         # These plans cut off parts of a proof, so they are not taken on trust.

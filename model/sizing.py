@@ -12,7 +12,14 @@ from ..instances import InputError
 from ..instances.network import Network, Stage
 
 METHODS = ("auto", "paper", "tight", "routes", "enumerate", "price")
+WITHOUT_PYOMO = ("enumerate", "price")
 _BUCKETS = 2000
+_ENUMERATE_UP_TO = (
+    3,
+    600,
+)  # forecast seconds, for one end and for a front; price is quicker beyond
+_QUICK_TO_LIST = 30  # seconds
+_HOPELESS = 1e10  # routes; counting on would only take time
 
 
 @dataclass(frozen=True)
@@ -73,8 +80,13 @@ def _multisets(classes: Collection[int], options: int, most: int) -> float:
 
 def route_count(network: Network) -> float:
     pairs = network.depots ** (1 if network.closed_routes else 2)
-    counts = (_set_counts(network, stage) for stage in network.stages)
-    return pairs * sum(float(c[1:] @ (1 + np.arange(1, len(c)) ** 2 / 8)) for c in counts)
+    total = 0.0
+    for stage in network.stages:
+        sets = _set_counts(network, stage)
+        total += pairs * float(sets[1:] @ (1 + np.arange(1, len(sets)) ** 2 / 8))
+        if total > _HOPELESS:
+            break
+    return total
 
 
 def arc_count(network: Network) -> int:
@@ -88,18 +100,20 @@ def forecast(network: Network, method: str, objective: str) -> Forecast:
         roads = [(stage.size + network.depots) ** 2 for stage in network.stages]
         return Forecast((50 * sum(roads) + 120 * max(roads)) / 1e9, 2e-7 * sum(roads))
     if method == "routes":
-        return Forecast(route_count(network) * 6e-6, route_count(network) * 1e-4)
+        routes = route_count(network)
+        return Forecast(routes * 6e-6, routes * 1e-4)
     return Forecast(arc_count(network) * 1.2e-5, arc_count(network) * 3e-4)
 
 
 def fitting(network: Network, objective: str) -> list[str]:
     """The methods that fit in memory, the most promising first."""
-    order = ["tight", "routes", "enumerate"]
-    if route_count(network) < 300_000:
-        order = ["routes", "tight", "enumerate"]
-    if forecast(network, "enumerate", objective).seconds < (600 if objective == "front" else 30):
-        order = ["enumerate", *order[:2]]
-    return [m for m in order if forecast(network, m, objective).gigabytes <= memory_limit()]
+    forecasts = {method: forecast(network, method, objective) for method in METHODS[1:]}
+    order = ["price", "tight", "routes", "enumerate"]
+    if forecasts["routes"].seconds < _QUICK_TO_LIST:
+        order = ["price", "routes", "tight", "enumerate"]
+    if forecasts["enumerate"].seconds < _ENUMERATE_UP_TO[objective == "front"]:
+        order = ["enumerate", *order[:-1]]
+    return [method for method in order if forecasts[method].gigabytes <= memory_limit()]
 
 
 def choose(network: Network, method: str, objective: str) -> str:
@@ -113,7 +127,8 @@ def choose(network: Network, method: str, objective: str) -> str:
 
 
 def too_large(method: str, others: list[str]) -> TooLarge:
-    advice = f"--method {others[0]} fits" if others else "use search, or convert --first N"
+    advice = ", and ".join(f"--method {other} fits" for other in others[:2])
+    advice = advice or "use search and bound, or convert --first N"
     return TooLarge(
         f"{method} would need more than the memory limit of {memory_limit():g} GB "
         f"(RELIEFROUTE_MEMORY_GB) for this instance; {advice}"

@@ -7,9 +7,10 @@ from ..common.budget import Budget, Progress, Stopped
 from ..common.errors import choice
 from ..common.files import PathLike
 from ..instances import Front, InputError, Instance, Plan
+from ..instances.fingerprint import fingerprint
 from ..instances.network import Network
 from ..instances.plan import OBJECTIVES
-from . import bounds, sizing
+from . import bounds, numerics, sizing
 from .front import one_end, partial, whole_front
 from .warm_start import accepted
 
@@ -24,13 +25,33 @@ def solve(
     solver: str = "highs",
     progress: Progress | None = None,
 ) -> Front:
-    """The whole Pareto front, or with "cost" or "latency" the one plan at that end of it.
+    """Prove the whole Pareto front, or one end of it.
 
-    The time limit and Ctrl-C both give a result with status "partial". After Ctrl-C, its
-    `details["interrupted"]` is true. The plans in `warm_start` must be feasible.
+    Args:
+        instance: The problem.
+        objective: "front", or "cost" or "latency" for the one plan at that end of the front.
+        method: "auto", "enumerate", "price", "routes", "tight" or "paper".
+        time_limit: Seconds, or None for no limit. Compiling does not count.
+        warm_start: Feasible plans to start from.
+        solver: The name of a MILP solver of Pyomo's, for "routes", "tight" and "paper".
+        progress: Is called with a line of text now and then.
+
+    Returns:
+        A front with the status "optimal" or "infeasible". After the time limit or Ctrl-C the
+        status is "partial", with the best plans and a bound. After Ctrl-C,
+        `details["interrupted"]` is true.
+
+    Raises:
+        InputError: If an argument is not valid, or the method would not fit in memory.
+
+    Example:
+        >>> from reliefroute import example, solve
+        >>> solve(example(), "cost").points
+        [(255.25, 7406.25)]
     """
     with Budget(time_limit, progress) as budget:
-        return solve_within(instance, objective, method, budget, list(warm_start), solver)
+        front = solve_within(instance, objective, method, budget, list(warm_start), solver)
+        return replace(front, fingerprint=fingerprint(instance))
 
 
 def solve_within(
@@ -43,17 +64,27 @@ def solve_within(
 ) -> Front:
     choice("objective", objective, OBJECTIVES)
     choice("method", method, sizing.METHODS)
-    if solver != "highs" and method == "enumerate":
-        raise InputError("enumerate uses no MILP solver; choose another --method", "--solver")
+    if solver != "highs" and method in sizing.WITHOUT_PYOMO:
+        raise InputError(f"{method} uses no other MILP solver; choose another --method", "--solver")
+    # Matrices take long to build at the largest sizes, so what needs none of them goes first.
+    outline = Network.outline(instance)
+    if not warm_start and (reason := bounds.too_much_demand(outline)):
+        return Front((), "infeasible", objective, "inspection", reason)
+    automatic = method == "auto"
+    if automatic and solver != "highs":
+        method = next(
+            (m for m in sizing.fitting(outline, objective) if m not in sizing.WITHOUT_PYOMO),
+            "tight",
+        )
+    method = sizing.choose(outline, method, objective)
     network = Network.of(instance)
     known = accepted(network, warm_start)
     if reason := bounds.infeasibility(network):
         return Front((), "infeasible", objective, "inspection", reason)
     if not any(stage.size for stage in network.stages):
         return Front([network.plan([])], "optimal", objective, "inspection")
-    if method == "auto" and solver != "highs":
-        method = next((m for m in sizing.fitting(network, objective) if m != "enumerate"), "tight")
-    method = sizing.choose(network, method, objective)
+    if automatic and method == "price" and not numerics.suits_a_milp(network):
+        method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method
     budget.report(f"method {method}")
     try:
         if method == "enumerate":
@@ -98,7 +129,8 @@ def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> 
     plans = [outcome.plan] if outcome.plan else []
     status = "partial" if not outcome.proved else "optimal" if plans else "infeasible"
     details = {"lazy_cuts": oracle.formulation.lazy_cuts}
-    return Front(plans, status, "cost", "paper", resolution=oracle.resolution, details=details)
+    front = Front(plans, status, "cost", "paper", resolution=oracle.resolution, details=details)
+    return replace(front, fingerprint=fingerprint(instance))
 
 
 def _explained(front: Front, network: Network, budget: Budget) -> Front:
@@ -106,21 +138,23 @@ def _explained(front: Front, network: Network, budget: Budget) -> Front:
         return replace(front, reason="No way to share out the customers meets every constraint.")
     if front.status != "partial":
         return front
+    details, reason = dict(front.details), front.reason or "The solver stopped without a proof."
     if budget.interrupted:
-        front = replace(
-            front, reason="Interrupted.", details={**front.details, "interrupted": True}
+        details["interrupted"], reason = True, "Interrupted."
+    elif budget.remaining < 1 and not front.reason:
+        reason = "The time limit was reached."
+    if (front.bound or {}).get("proved"):
+        other = "latency" if front.objective == "cost" else "cost"
+        reason += (
+            f" The least {front.objective} is proved, but not that no tie has a lower {other}."
         )
-    elif budget.remaining < 1:
-        front = replace(front, reason="The time limit was reached.")
-    else:
-        front = replace(front, reason="The solver stopped without a proof.")
     objective = "latency" if front.objective == "latency" else "cost"
     bound = dict(front.bound or {"objective": objective, "value": 0.0})
     bound["value"] = max(bound["value"], bounds.floor(network)[objective == "latency"])
     limit = bound.get("latency_at_most", float("inf"))
     if values := [getattr(plan, objective) for plan in front if plan.point[1] <= limit]:
         bound["gap"] = max(0.0, 1 - bound["value"] / min(values)) if min(values) else 0.0
-    return replace(front, bound=bound)
+    return replace(front, reason=reason, bound=bound, details=details)
 
 
 def export(
@@ -131,9 +165,17 @@ def export(
     *,
     limit: float | None = None,
 ) -> None:
-    """Write a MILP that is complete without the lazy loop, as .lp, .mps or .nl by `path`'s suffix.
+    """Write a MILP for another solver. It is complete without the lazy loop.
 
-    `limit` is an upper bound on the other objective.
+    Args:
+        instance: The problem.
+        path: A file name that ends in .lp, .mps or .nl.
+        objective: "cost" or "latency".
+        method: The formulation: "paper", "tight" or "routes".
+        limit: An upper bound on the other objective.
+
+    Raises:
+        InputError: If an argument is not valid, or the model would not fit in memory.
     """
     from .milp.exporting import write_model
 
