@@ -16,6 +16,11 @@ from . import itinerary
 from .findings import Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, excess, overload, too_early
 
+# A stated value may be off by this share: other programs add up in single precision.
+STATED = 2e-6
+_STATED_FOR_VARIABLES = 2e-5  # a MILP solver's binaries may each be off by 1e-5
+_NEARLY_ZERO = 1e-9  # what may be stated for a true zero, of which no share helps
+
 
 class Checker:
     """Holds the look-up tables, so that many plans share them. All ids must be known."""
@@ -27,14 +32,14 @@ class Checker:
 
     def verdict(self, plan: Plan, name: str) -> Verdict:
         if plan.variables is None:
-            return self._of_routes(plan, name)
+            return self._of_routes(plan, name, STATED)
         from . import variables  # it loads networkx, which route lists do not need
 
         found = tuple(variables.violations(self.instance, self._ledgers, plan.variables))
         if any(violation.constraint not in ("6", "7", "8", "17") for violation in found):
             return Verdict(name, found)
         driven = replace(plan, routes=variables.routes(plan.variables), variables=None)
-        verdict = self._of_routes(driven, name)
+        verdict = self._of_routes(driven, name, _STATED_FOR_VARIABLES)
         # The variables may be off 0 and 1 by a solver's tolerance; their routes are exact.
         known = {violation.constraint for violation in found}
         missed = [
@@ -42,7 +47,7 @@ class Checker:
         ]
         return replace(verdict, violations=(*found, *missed))
 
-    def _of_routes(self, plan: Plan, name: str) -> Verdict:
+    def _of_routes(self, plan: Plan, name: str, share: float) -> Verdict:
         by_period = defaultdict(list)
         for route in plan.routes:
             if route.customers:
@@ -76,7 +81,7 @@ class Checker:
         ]
         return replace(
             verdict,
-            mismatches=tuple(_mismatches(claims, drives)),
+            mismatches=tuple(_mismatches(claims, drives, share)),
             cost=cost,
             latency=latency,
             fuzzy_cost=Triangular.computed(*totals[0].tolist()),
@@ -102,7 +107,10 @@ class Checker:
                 )
             stated = zip(route.customers, route.arrivals or (), drive.arrivals, strict=False)
             for customer, said, earliest in stated:
-                if said > earliest * (1 + TIE) and said - _arrival_rounding(said) > earliest:
+                if (
+                    said > earliest + _allowance(earliest)
+                    and said - _arrival_rounding(said) > earliest
+                ):
                     yield (
                         f"{_who(route)} reaches customer {customer} at {plain(said)}, later than "
                         f"it could ({plain(earliest)}). The latency uses the earlier time."
@@ -163,7 +171,7 @@ def _early_arrivals(drive: Drive) -> Iterator[Violation]:
     legs = (drive.legs @ RANKING).tolist()
     for customer, said, leg in zip(route.customers, route.arrivals, legs, strict=True):
         rounding, at_least = _arrival_rounding(said), at_least + leg
-        if said + rounding < at_least * (1 - TIE):
+        if said + rounding + _allowance(at_least) < at_least:
             possible = max(said_before + leg, at_least)
             yield too_early(route.period, route.vehicle, customer, origin, said, possible)
             at_least = said - rounding  # so that one slip is reported once
@@ -171,7 +179,7 @@ def _early_arrivals(drive: Drive) -> Iterator[Violation]:
 
 
 def _mismatches(
-    claims: list[tuple[str, str, float | None, float]], drives: Sequence[Drive]
+    claims: list[tuple[str, str, float | None, float]], drives: Sequence[Drive], share: float
 ) -> Iterator[Mismatch]:
     for drive in drives:
         route = drive.route
@@ -179,10 +187,14 @@ def _mismatches(
             claims.append(("route cost", _who(route), route.cost, drive.cost))
             claims.append(("route load", _who(route), route.load, drive.load.rank))
     for objective, who, stated, actual in claims:
-        if stated is not None and not agrees(stated, actual):
+        if stated is not None and not agrees(stated, actual, share):
             message = f"{who} states a {objective} of {stated!r}, but it comes to {plain(actual)}."
             yield Mismatch(objective, float(stated), actual, message)
 
 
-def agrees(stated: float, actual: float) -> bool:
-    return abs(stated - actual) <= printed_rounding(stated) + TIE * abs(actual)
+def agrees(stated: float, actual: float, share: float = STATED) -> bool:
+    return abs(stated - actual) <= printed_rounding(stated) + _allowance(actual, share)
+
+
+def _allowance(actual: float, share: float = STATED) -> float:
+    return share * abs(actual) or _NEARLY_ZERO

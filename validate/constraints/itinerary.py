@@ -33,7 +33,9 @@ def positions(instance: Instance, routes: Sequence[Route]) -> Iterator[Violation
     """(12) to (14), (17), and the rules on start, idle and end."""
     schedule: dict[str, dict[int, list[Route]]] = defaultdict(lambda: defaultdict(list))
     for route in routes:
-        schedule[route.vehicle][route.period].append(route)
+        # A route without customers only says that the vehicle is idle, unless it moves illegally.
+        if route.customers or (route.start != route.end and instance.rules.idle == "stay"):
+            schedule[route.vehicle][route.period].append(route)
     for vehicle in instance.vehicles:
         last_period, standing = 0, [vehicle.start] if vehicle.start else []
         for period, trips in sorted(schedule[vehicle.id].items()):

@@ -163,7 +163,7 @@ class _Shift:
                     time.get((arc.tail, period), 0) if arc.variable == "x" else 0
                 )
                 stated = time.get((arc.head, period), 0)
-                if stated < possible * (1 - TOLERANCE):
+                if stated < possible - TOLERANCE * (abs(possible) + (duration == 0)):
                     yield too_early(period, name, arc.head, ledger.names[tail], stated, possible)
 
     def _standing(self, variable: str, period: int) -> dict[str, float]:
