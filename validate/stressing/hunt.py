@@ -9,8 +9,8 @@ from ...common.budget import Progress
 from ...common.errors import choice
 from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
-from ...instances.generator import FEATURES, features_of, small_instance
-from ..checking import Plans, check, false_claims
+from ...instances.generator import FEATURES, features_of, varied_instance
+from ..checking import Plans, check
 from .runners import Command, Fault, Function
 from .shrinking import simpler
 
@@ -55,10 +55,25 @@ def stress(
     instances: Sequence[Instance] | None = None,
     progress: Progress | None = None,
 ) -> StressResult:
-    """Run a callable, or a command with {instance} and {plans}, until it fails. Shrink that case.
+    """Run a heuristic on small instances until it fails, and shrink that instance.
 
-    It meets the bundled suite and `cases` random instances, as far as they need only the features
-    in `supports`; or else just `instances`.
+    Args:
+        heuristic: A function from an instance to plans, or a command with the placeholders
+            {instance} and {plans}.
+        cases: How many random instances to try, after the bundled suite.
+        seed: The seed of those instances.
+        supports: The features that the heuristic can handle. Instances have no others.
+        timeout: Seconds for one run of the heuristic.
+        max_gap: If given, a plan with a larger gap is a failure.
+        min_hypervolume: If given, a set with a smaller hypervolume ratio is a failure.
+        instances: Try just these, and do not shrink them.
+        progress: Is called with a line of text now and then.
+
+    Returns:
+        A result with `ok`, `cases`, `unsolved` and `failure`.
+
+    Raises:
+        InputError: If an argument is not valid, or the command cannot be run.
     """
     for feature in supports:
         choice("feature", feature, SUPPORTABLE)
@@ -107,7 +122,7 @@ def _cases(supports: set[str], count: int, seed: int) -> Iterator[tuple[str, Ins
         return features_of(instance) <= supports and (bool(exact) or "infeasible" in supports)
 
     first = whole_number(seed, "seed", least=0) * 1_000_000
-    drawn = (small_instance(n, supports & set(FEATURES)) for n in itertools.count(first))
+    drawn = (varied_instance(n, supports & set(FEATURES)) for n in itertools.count(first))
     yield from filter(allowed, ((f"suite instance {n}", *case) for n, case in suite().items()))
     random = ((f"random instance {n}", i, _exact(i)) for n, i in enumerate(drawn, 1))
     yield from itertools.islice(filter(allowed, random), count)
@@ -132,9 +147,9 @@ class _Judge:
         report = check(instance, plans, against=exact)
         if broken := [v.constraint for verdict in report.plans for v in verdict.violations]:
             kind, problems = f"constraint ({broken[0]})", report.problems()
-        elif problems := report.problems():
-            kind = "misstated value"
-        elif problems := false_claims(plans, report):
+        elif any(verdict.mismatches for verdict in report.plans):
+            kind, problems = "misstated value", report.problems()
+        elif problems := list(report.false_claims):
             kind = "false status"
         else:
             kind, problems = "poor front", report.shortfalls(self.max_gap, self.min_hypervolume)

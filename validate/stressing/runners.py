@@ -27,12 +27,21 @@ class Fault(Exception):
         self.kind, self.message = kind, message
 
 
+def split_command(template: str, windows: bool = os.name == "nt") -> list[str]:
+    """The command's words. On Windows a backslash is part of a path, and escapes nothing."""
+    lexer = shlex.shlex(template, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
+
+
 class Command:
     """A program that reads {instance} and writes {plans}. No shell is involved."""
 
     def __init__(self, template: str | Sequence[str]) -> None:
         try:
-            self.words = shlex.split(template) if isinstance(template, str) else list(template)
+            self.words = split_command(template) if isinstance(template, str) else list(template)
         except ValueError as error:
             raise InputError(str(error).lower(), "--command") from None
         for placeholder in ("{instance}", "{plans}"):

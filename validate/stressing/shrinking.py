@@ -1,11 +1,16 @@
 """Making a failing instance as small and plain as it can be while it still fails."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
-from ...instances import Instance, Rules, Vehicle
+import numpy as np
+
+from ...instances import Customer, Instance, Period, Rules, Triangular, Vehicle
 from ...instances.generator import features_of
 from ...instances.transform import defuzzify, map_customers, restrict
+
+Array = np.ndarray
 
 
 def simpler(instance: Instance) -> Iterator[Instance]:
@@ -31,6 +36,63 @@ def simpler(instance: Instance) -> Iterator[Instance]:
     if instance.rules.capacity == "ranked" and "fuzzy" in features_of(instance):
         plainer.append(defuzzify(instance))
     yield from (candidate for candidate in plainer if candidate != instance)
+    yield from _with_plainer_numbers(instance)
+
+
+def _with_plainer_numbers(instance: Instance) -> Iterator[Instance]:
+    """Whole groups of numbers first, since each candidate costs a run of the heuristic."""
+    candidates = [
+        _changed(instance, groups, change)
+        for change in (_to_one, _halved, _rounded)
+        for groups in (
+            ["cost", "time"],
+            ["cost"],
+            ["time"],
+            ["place"],
+            ["weight"],
+            ["demand", "capacity"],
+            ["demand"],
+            ["capacity"],
+        )
+    ]
+    return (candidate for candidate in candidates if candidate != instance)
+
+
+def _to_one(values: Array) -> Array:
+    return np.minimum(values, 1.0)
+
+
+def _halved(values: Array) -> Array:
+    return np.where(values > 1, np.ceil(np.floor(values) / 2), values)
+
+
+def _rounded(values: Array) -> Array:
+    return np.floor(values)
+
+
+def _changed(instance: Instance, groups: list[str], change: Callable[[Array], Array]) -> Instance:
+    """Every change keeps order and lowers no number below zero, so triangles stay valid."""
+
+    def new(group: str, value: Any) -> Any:
+        if group not in groups or value is None:
+            return value
+        values = np.array(tuple(value) if isinstance(value, Triangular) else value, dtype=float)
+        values = np.where(np.isfinite(values), change(values), values)
+        return values if group in ("cost", "time") else values.tolist()
+
+    def customer(old: Customer) -> Customer:
+        x, y = new("place", old.x), new("place", old.y)
+        return Customer(old.id, new("demand", old.demand), x, y, new("weight", old.weight))
+
+    return replace(
+        instance,
+        depots=[replace(d, x=new("place", d.x), y=new("place", d.y)) for d in instance.depots],
+        vehicles=[Vehicle(v.id, new("capacity", v.capacity), v.start) for v in instance.vehicles],
+        periods=[
+            Period(list(map(customer, p.customers)), new("cost", p.cost), new("time", p.time))
+            for p in instance.periods
+        ],
+    )
 
 
 def _removable(count: int) -> range:
