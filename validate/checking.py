@@ -5,20 +5,24 @@ from dataclasses import replace
 
 from ..common.budget import Budget, Progress
 from ..common.bulk import collector_paused
+from ..common.errors import choice
 from ..common.wording import pair, plain
-from ..instances import Front, InputError, Instance, Plan
+from ..instances import Bounds, Front, InputError, Instance, Plan
+from ..instances.fingerprint import difference
 from ..instances.ids import require_known_ids
 from ..instances.pareto import Point, covers, nondominated
-from ..instances.plan import as_front
+from ..instances.plan import OBJECTIVES, as_front
 from .constraints.checker import Checker
-from .optimality.quality import Standing, indicators, relative_gap, standing
+from .optimality.claims import contradictions
+from .optimality.evidence import Evidence, from_reference
+from .optimality.judging import judged
 from .report import Report
 
 Plans = Front | Plan | Sequence[Plan]
 
 
 class SolverFault(RuntimeError):
-    """One of our own solvers returned a plan that the validator rejects."""
+    """One of our own solvers returned a result that the validator rejects."""
 
 
 def check(
@@ -26,32 +30,65 @@ def check(
     plans: Plans,
     *,
     exact: bool = False,
-    against: Front | None = None,
+    against: Front | Bounds | None = None,
+    objective: str = "front",
     time_limit: float | None = 60,
     progress: Progress | None = None,
 ) -> Report:
-    """Check every plan against every constraint, and recompute its values.
+    """Check every plan against every constraint, recompute its values, and say how good it is.
 
-    With `exact`, also solve the instance, for at most `time_limit` seconds, and compare.
-    With `against`, compare with that front; its plans are checked first.
+    Args:
+        instance: The problem.
+        plans: One plan, a list of plans or a front.
+        exact: Solve the instance and compare. Where the front is out of reach, prove bounds.
+        against: Compare with this front, whose plans are checked first, or with these bounds,
+            whose certificates are checked first.
+        objective: "cost" or "latency" to measure gaps in that objective alone.
+        time_limit: Seconds for solving or for checking certificates, or None for no limit.
+        progress: Is called with a line of text now and then.
+
+    Returns:
+        A verdict for each plan and, with `exact` or `against`, its gaps.
+
+    Raises:
+        InputError: If a plan names an unknown id, or `against` is not valid for this instance.
+
+    Example:
+        >>> from reliefroute import check, example, table5
+        >>> [verdict.routes_feasible for verdict in check(example(), table5()).plans]
+        [True, True, True, False]
     """
+    choice("objective", objective, OBJECTIVES)
     if exact and against is not None:
         raise InputError("compare with the exact front or with a given one, not both")
     front = as_front(plans)
-    require_known_ids(instance, front.plans)
-    checker = Checker(instance)
-    with collector_paused():
-        report = Report(tuple(checker.verdict(p, p.name or str(i)) for i, p in enumerate(front, 1)))
-    if exact:
-        report = _against_optima(instance, report, Budget(time_limit, progress))
+    report = _verdicts(instance, front)
+    own, evidence = as_plans(report), None
+    if isinstance(against, Bounds):
+        _require_same_instance(instance, against, "these bounds were")
+        with Budget(time_limit, progress) as budget:
+            evidence = _verified(instance, against, budget)
     elif against is not None:
-        report = _against_front(report, _trusted(instance, against, report.points))
-    return replace(report, notes=report.notes + tuple(false_claims(front, report)))
+        _require_same_instance(instance, against, "this reference was")
+        evidence = from_reference(_trusted(instance, against, report.points), objective)
+    elif exact:
+        with Budget(time_limit, progress) as budget:
+            evidence = _solved(instance, own, objective, budget)
+    if evidence:
+        report = judged(report, own, evidence, objective)
+        own += evidence.plans
+
+    has_claims = front.status or front.bound or any(plan.proved for plan in front)
+    if has_claims and front.fingerprint and (other := difference(front.fingerprint, instance)):
+        note = f"These plans were made for {other}, so what they claim to prove is ignored."
+        return replace(report, notes=(*report.notes, note))
+    false = tuple(contradictions(front, report.plans, own, bool(evidence and evidence.no_plan)))
+    return replace(report, notes=report.notes + false, false_claims=false)
 
 
 def certify(instance: Instance, front: Front) -> Front:
     """Return `front` if all its plans pass. Every command calls this before it shows a plan."""
-    if problems := check(instance, front).problems():
+    if problems := check(instance, replace(front, fingerprint=None)).problems():
         raise SolverFault(f"{front.method or 'a solver'} returned an invalid plan: {problems[0]}")
     return front
 
@@ -65,16 +102,37 @@ def as_plans(report: Report) -> list[Plan]:
     ]
 
 
+def false_claims(front: Front, report: Report) -> list[str]:
+    """Where the file's own status is contradicted. `report` is the result of checking `front`."""
+    return list(report.false_claims)
+
+
+def _verdicts(instance: Instance, front: Front) -> Report:
+    require_known_ids(instance, front.plans)
+    checker = Checker(instance)
+    with collector_paused():
+        return Report(tuple(checker.verdict(p, p.name or str(i)) for i, p in enumerate(front, 1)))
+
+
+def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
+    if saved.fingerprint and (other := difference(saved.fingerprint, instance)):
+        raise InputError(f"{subject} made for {other}")
+
+
 def _trusted(instance: Instance, reference: Front, points: Sequence[Point]) -> Front:
-    """A reference is only as good as its plans, and cannot be complete if it misses a point."""
-    report = check(instance, reference)
+    """A reference is only as good as its plans, and cannot be optimal if it misses a point."""
+    report = _verdicts(instance, reference)
     if problems := report.problems():
         raise InputError(f"not a valid reference for this instance: {problems[0]}")
     plans = nondominated(as_plans(report), lambda plan: plan.point)
-    if not plans and not reference.is_complete:
+    if not plans and reference.status != "infeasible":
         raise InputError("the reference has no plans")
+    if plans and reference.status == "infeasible":
+        raise InputError("the reference claims to be infeasible, but holds a feasible plan")
     slack = [(reference.resolution or {}).get(name, 0) for name in ("cost", "latency")]
-    for cost, latency in points if reference.is_complete else ():
+    if reference.status == "optimal" and reference.objective != "front":
+        slack[reference.objective == "cost"] = float("inf")
+    for cost, latency in points if reference.status in ("optimal", "infeasible") else ():
         if not any(covers(plan.point, (cost + slack[0], latency + slack[1])) for plan in plans):
             raise InputError(
                 f"the reference claims to be {reference.status}, but misses the feasible point "
@@ -83,80 +141,33 @@ def _trusted(instance: Instance, reference: Front, points: Sequence[Point]) -> F
     return replace(reference, plans=plans)
 
 
-def _against_front(report: Report, reference: Front) -> Report:
-    # A plan that another plan of the same set beats is not optimal, whatever the reference holds.
-    rivals = reference.plans
-    if not reference.is_complete:
-        rivals = nondominated([*rivals, *as_plans(report)], lambda plan: plan.point)
-    standings = [
-        standing(verdict.point, rivals, reference.is_complete) if verdict.point else Standing(False)
-        for verdict in report.plans
-    ]
-    notes = _resolution_notes(reference)
-    if not reference.is_complete:
-        notes.append("The reference is no proved, complete front: the true gaps may be larger.")
-    scores = indicators(report.points, reference.points) if reference.plans else None
-    return _with_standings(
-        replace(report, indicators=scores, reference=reference), standings, notes
+def _verified(instance: Instance, bounds: Bounds, budget: Budget) -> Evidence:
+    from .certificates.verifying import summary, verified_lines
+
+    lines = verified_lines(instance, bounds, budget)
+    return Evidence(
+        lines=lines,
+        notes=(summary(bounds, lines),),
+        interrupted=budget.interrupted,
+        unfinished=len(lines) < len(bounds.lines),
     )
 
 
-def _with_standings(report: Report, standings: list[Standing], notes: list[str]) -> Report:
-    ranks = (
-        rank if verdict.feasible else replace(rank, pareto_optimal=False)
-        for verdict, rank in zip(report.plans, standings, strict=True)
-    )
-    return replace(report, standings=tuple(ranks), notes=tuple(notes))
+def _solved(instance: Instance, known: list[Plan], objective: str, budget: Budget) -> Evidence:
+    from ..model.challenge import challenge
 
-
-def _resolution_notes(reference: Front) -> list[str]:
-    return [
-        f"The reference does not tell apart {name} values within {plain(step)} of each other."
-        for name, step in (reference.resolution or {}).items()
-    ]
-
-
-def _against_optima(instance: Instance, report: Report, budget: Budget) -> Report:
-    from ..model.challenge import challenge, front_within_reach
-
-    known = as_plans(report)
-    with budget:
-        front = front_within_reach(instance, budget)
-        if front.is_complete:
-            return _against_front(
-                report, _trusted(instance, certify(instance, front), report.points)
-            )
-        outcome = challenge(instance, [*known, *front.plans], report.points, budget)
-    rivals = certify(instance, outcome.rivals).plans
-    standings = []
-    for verdict in report.plans:
-        if verdict.point is None:
-            standings.append(Standing(False))
-            continue
-        floor, settled = outcome.floors[verdict.point]
-        rank = standing(verdict.point, rivals, settled)
-        if not settled:
-            rank = replace(rank, gap_bound=max(map(relative_gap, verdict.point, floor)))
-        standings.append(rank)
-    notes = ["The whole front is out of reach, so each plan was challenged on its own."]
-    notes += [outcome.rivals.reason] if outcome.rivals.reason else []
-    notes += _resolution_notes(outcome.rivals)
-    return _with_standings(replace(report, interrupted=budget.interrupted), standings, notes)
-
-
-def false_claims(front: Front, report: Report) -> list[str]:
-    """Where the file's own status is contradicted."""
-    scores = report.indicators
-    if front.status == "infeasible" and (scores or report.points):
-        return ["The status says infeasible, but the instance has a feasible plan."]
-    if front.status != "optimal":
-        return []
-    if any(rank.dominated_by for rank in report.standings):
-        return ["The status says optimal, but a plan is dominated."]
-    if front.objective == "front" and scores and scores.points_found < scores.points_total:
-        return ["The status says optimal, but points of the front are missing."]
-    if front.objective != "front" and report.reference:
-        end = report.reference[0 if front.objective == "cost" else -1].point
-        if not any(covers(point, end) for point in report.points):
-            return [f"The status says optimal, but {pair(end)} has a lower {front.objective}."]
-    return []
+    outcome = challenge(instance, known, objective, budget)
+    found = certify(instance, outcome.rivals)
+    points = [plan.point for plan in known]
+    for line in outcome.lines:
+        for cost, latency in (*points, *found.points):
+            if line.cost * cost + line.latency * latency < line.value * (1 - 1e-9):
+                cause = f"the bound {plain(line.value)} cuts off the plan {pair((cost, latency))}."
+                raise SolverFault(cause)
+    if found.is_complete:
+        evidence = from_reference(_trusted(instance, found, points), objective)
+    else:
+        evidence = from_reference(found, objective)
+        evidence = replace(evidence, reference=None, lines=outcome.lines, floors=outcome.floors)
+    notes = (*outcome.notes, *evidence.notes)
+    return replace(evidence, unproved=None, notes=notes, interrupted=budget.interrupted)

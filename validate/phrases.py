@@ -1,8 +1,11 @@
 """Verdicts in a few words, for the terminal and the HTML report alike."""
 
-from ..common.wording import counted, pair, percent
+import math
+
+from ..common.wording import counted, pair, percent, percent_up
 from .constraints.findings import Verdict
 from .optimality.quality import Indicators, Standing
+from .report import Report
 
 
 def summary(verdict: Verdict) -> str:
@@ -18,19 +21,49 @@ def summary(verdict: Verdict) -> str:
 def quality(verdict: Verdict, rank: Standing) -> str:
     if verdict.point is None:
         return ""
-    if rank.dominated_by:
+    one_objective = None in (rank.cost_gap, rank.latency_gap)
+    better = rank.beaten_by if one_objective else rank.dominated_by
+    if better:
         gap = percent(rank.gap)
-        if rank.gap_bound != rank.gap:
-            gap = (
-                f"at least {gap}"
-                if rank.gap_bound is None
-                else f"{gap} to {percent(rank.gap_bound)}"
-            )
-        return f"dominated by {pair(rank.dominated_by.point)}, gap {gap}"
-    if rank.gap_bound == 0:
-        return "Pareto-optimal" if rank.pareto_optimal else "its routes are Pareto-optimal"
-    bound = "" if rank.gap_bound is None else f", gap at most {percent(rank.gap_bound)}"
-    return f"no better plan is known{bound}"
+        if rank.gap_bound is None:
+            gap = f"at least {gap}"
+        elif not math.isclose(rank.gap_bound, rank.gap or 0):
+            gap = f"{gap} to {percent_up(rank.gap_bound)}"
+        words = f"{'beaten' if one_objective else 'dominated'} by {pair(better.point)}, gap {gap}"
+    elif rank.gap_bound == 0 and one_objective:
+        words = f"the least {'latency' if rank.cost_gap is None else 'cost'}"
+    elif rank.gap_bound == 0:
+        words = "Pareto-optimal" if rank.pareto_optimal else "its routes are Pareto-optimal"
+    else:
+        bound = "" if rank.gap_bound is None else f", gap at most {percent_up(rank.gap_bound)}"
+        words = f"no better plan is known{bound}"
+    if rank.joint_gap_bound is not None and rank.gap_bound != rank.gap:
+        words += f" ({percent_up(rank.joint_gap_bound)} in both at once)"
+    return words
+
+
+def conclusion(report: Report) -> str | None:
+    """How far from optimal the input is, in one sentence, where that is proved."""
+    ranks = [rank for v, rank in zip(report.plans, report.standings, strict=False) if v.point]
+    if report.unproved or not ranks:
+        return None
+    if report.objective != "front":
+        gap = min(math.inf if rank.gap_bound is None else rank.gap_bound for rank in ranks)
+        subject = "this plan" if len(report.plans) == 1 else "the best of these plans"
+        meaning = f"no plan's {report.objective} is lower than that of {subject}"
+        meaning += " by more" if gap else ""
+    elif len(report.plans) == 1:
+        gap = ranks[0].joint_gap_bound or 0.0
+        meaning = "no plan is better in both objectives at once" + (" by more" if gap else "")
+        if not gap and ranks[0].gap_bound:
+            return "No plan is better in both objectives at once (proved)."
+    else:
+        gap = report.front_gap_bound or 0.0
+        meaning = "every feasible plan is matched by one of these"
+        meaning += ", within that share in both objectives" if gap else ""
+    if gap == math.inf:
+        return "No limit on the distance from optimal is proved."
+    return f"{f'At most {percent_up(gap)} from optimal' if gap else 'Optimal'} (proved): {meaning}."
 
 
 def scores(found: Indicators) -> str:

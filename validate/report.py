@@ -4,15 +4,33 @@ import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from ..common.wording import pair, percent
-from ..instances import Front, Plan
+from ..common.tabular import Row, Tabular
+from ..common.wording import counted, pair, percent, percent_up
+from ..instances import Front, Line, Plan
 from .constraints.findings import Verdict
 from .optimality.quality import Indicators, Standing
 
 
-@dataclass(frozen=True)
-class Report:
-    """`plans` and `standings` follow the input's order. `standings` needs a reference."""
+@dataclass(frozen=True, repr=False)
+class Report(Tabular):
+    """What `check` found. The fields after `plans` need `exact` or `against`.
+
+    Attributes:
+        plans: A verdict for each plan, in the input's order.
+        standings: Each plan's gaps, in the same order.
+        indicators: The set's scores against the reference front.
+        reference: That front.
+        notes: Sentences on what the verdicts rest on.
+        interrupted: Whether Ctrl-C cut the work short.
+        false_claims: Where the input's `status`, `proved` or `bound` is contradicted.
+        objective: "front", or the one objective that the gaps are in.
+        lines: The lower bounds that were used.
+        front_gap: The share by which the set is known to miss some feasible plan.
+        front_gap_bound: Every feasible plan is proved to be matched by one of the set within this
+            share, in both objectives.
+        unproved: Why the gaps are not proved, if they are not.
+        unfinished: Whether some certificates could not be checked within the limits.
+    """
 
     plans: tuple[Verdict, ...]
     standings: tuple[Standing, ...] = ()
@@ -20,31 +38,76 @@ class Report:
     reference: Front | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    false_claims: tuple[str, ...] = ()
+    objective: str = "front"
+    lines: tuple[Line, ...] = ()
+    front_gap: float | None = None
+    front_gap_bound: float | None = None
+    unproved: str | None = None
+    unfinished: bool = False
 
     @property
     def ok(self) -> bool:
-        """Whether every plan is feasible and states its values rightly."""
-        return all(verdict.ok for verdict in self.plans)
+        """Whether every plan is feasible, and all that the input states is right."""
+        return all(verdict.ok for verdict in self.plans) and not self.false_claims
 
     @property
     def points(self) -> list[tuple[float, float]]:
         return [verdict.point for verdict in self.plans if verdict.point]
 
-    def problems(self) -> list[str]:
-        return [f"plan {v.name}: {problem}" for v in self.plans for problem in v.problems]
+    def title(self) -> str:
+        feasible = sum(verdict.feasible for verdict in self.plans)
+        words = f"Report: {feasible} of {counted(len(self.plans), 'plan')} feasible"
+        words += f", {counted(len(self.problems()), 'problem')}"
+        if self.front_gap_bound is not None and not self.unproved:
+            words += f", front gap at most {percent_up(self.front_gap_bound)}"
+        return words
 
-    def shortfalls(self, max_gap: float | None, min_hypervolume: float | None) -> list[str]:
+    def rows(self) -> list[Row]:
+        """One dictionary for each plan, as `pandas.DataFrame` takes them."""
+        rows: list[Row] = [
+            {
+                "plan": v.name,
+                "cost": v.cost,
+                "latency": v.latency,
+                "feasible": v.feasible,
+                "problems": len(v.problems),
+            }
+            for v in self.plans
+        ]
+        for row, rank in zip(rows, self.standings, strict=False):
+            for name in ("pareto_optimal", "gap", "gap_bound", "joint_gap_bound"):
+                row[name] = getattr(rank, name)
+        return rows
+
+    def problems(self) -> list[str]:
+        """Every broken constraint, misstated value and false claim, as a sentence."""
+        faults = [f"plan {v.name}: {problem}" for v in self.plans for problem in v.problems]
+        return [*faults, *self.false_claims]
+
+    def shortfalls(
+        self,
+        max_gap: float | None,
+        min_hypervolume: float | None,
+        max_front_gap: float | None = None,
+    ) -> list[str]:
         """Where the plans are shown to miss these thresholds."""
         found = []
         for verdict, rank in zip(self.plans, self.standings, strict=True):
-            if max_gap is not None and rank.dominated_by and (rank.gap or 0) > max_gap:
+            better, how = (
+                rank.beaten_by or rank.dominated_by,
+                "beaten" if rank.beaten_by else "dominated",
+            )
+            if max_gap is not None and better and (rank.gap or 0) > max_gap:
                 found.append(
                     f"plan {verdict.name}: its gap is {percent(rank.gap)}, above "
-                    f"{percent(max_gap)}: {pair(verdict.point)} is dominated by "
-                    f"{pair(rank.dominated_by.point)}"
+                    f"{percent(max_gap)}: {pair(verdict.point)} is {how} by {pair(better.point)}"
                 )
+        if max_front_gap is not None and (self.front_gap or 0) > max_front_gap:
+            least = percent(self.front_gap)
+            found.append(f"the front gap is at least {least}, above {percent(max_front_gap)}")
         scores = self.indicators
-        if scores and max_gap is not None and not self.plans:
+        if self.reference and max_gap is not None and not self.plans:
             found.append("there is no plan, but the instance is feasible")
         if scores and min_hypervolume is not None and scores.hypervolume_ratio < min_hypervolume:
             found.append(
@@ -54,28 +117,58 @@ class Report:
             )
         return found
 
-    def doubts(self, max_gap: float | None, min_hypervolume: float | None) -> list[str]:
-        """Where these thresholds are neither proved to be met nor shown to be missed."""
+    def doubts(
+        self,
+        max_gap: float | None,
+        min_hypervolume: float | None,
+        max_front_gap: float | None = None,
+        require_proof: bool = False,
+    ) -> list[str]:
+        """Where these thresholds are neither proved to be met nor shown to be missed.
+
+        An unproved reference raises a doubt only with `require_proof`.
+        """
         found = [
-            f"plan {verdict.name}: its gap is only known to be at most {percent(rank.gap_bound)}"
+            f"plan {verdict.name}: its gap is only known to be at most {percent_up(rank.gap_bound)}"
             for verdict, rank in zip(self.plans, self.standings, strict=True)
             if max_gap is not None and (rank.gap_bound or 0) > max_gap >= (rank.gap or 0)
         ]
+        bound = self.front_gap_bound or 0
+        if max_front_gap is not None and bound > max_front_gap >= (self.front_gap or 0):
+            found.append(f"the front gap is only known to be at most {percent_up(bound)}")
         if self.reference is None and (min_hypervolume is not None or not self.plans):
             found.append("the whole front is out of reach, so the set cannot be scored")
+        if require_proof and self.unproved:
+            found.append("a proof is required, but the reference is not proved for this instance")
         return found
 
     def as_json(self) -> dict[str, Any]:
+        """The report as `check --json` prints it."""
         entries = [_verdict_json(verdict) for verdict in self.plans]
         document: dict[str, Any] = {"ok": self.ok, "plans": entries, "notes": list(self.notes)}
         for entry, rank in zip(entries, self.standings, strict=False):
             entry["pareto_optimal"] = rank.pareto_optimal
             entry["dominated_by"] = rank.dominated_by and _plan_json(rank.dominated_by)
-            for name in ("gap", "cost_gap", "latency_gap", "gap_bound"):
-                entry[name] = None if getattr(rank, name) == math.inf else getattr(rank, name)
+            if self.objective != "front":
+                entry["beaten_by"] = rank.beaten_by and _plan_json(rank.beaten_by)
+            for name in ("gap", "cost_gap", "latency_gap", "gap_bound", "joint_gap_bound"):
+                entry[name] = _finite(getattr(rank, name))
         if self.standings or self.reference is not None:
             document |= {f.name: getattr(self.indicators, f.name, None) for f in fields(Indicators)}
-        return document
+            document |= {
+                "objective": self.objective,
+                "proved": self.unproved is None,
+                "front_gap": _finite(self.front_gap),
+                "front_gap_bound": _finite(self.front_gap_bound),
+                "lines": [
+                    {"cost": n.cost, "latency": n.latency, "value": n.value} for n in self.lines
+                ],
+            }
+        return {**document, "false_claims": list(self.false_claims)}
+
+
+def _finite(value: float | None) -> float | None:
+    return None if value == math.inf else value
 
 
 def _plan_json(plan: Plan) -> dict[str, Any]:

@@ -8,23 +8,27 @@ each vehicle adds at least the cheapest way through the periods, driving or idli
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
+from ...common.budget import Budget
 from ...common.errors import InputError, located, unknown
 from ...common.machine import memory_limit
 from ...common.scalars import number
 from ...common.watching import Watch
 from ...common.wording import counted
-from ...instances import Instance
+from ...instances import Customer, Depot, Instance, Period, Vehicle
 from ...instances.lines import Line, PeriodCertificate
 from ...instances.pareto import TIE
 from ..constraints.ledger import Ledger, measures
 from .period import Array, PricedPeriod, as_words
+from .search import Labels, Roads, least_reduced_cost
 
 # The proved value is lowered by this share of the sizes of all its terms. Rounding errors in
 # the sums are about a millionth of that.
 MARGIN = 1e-10
+_NOISE = 1e-15  # what rounding can make of a reduced cost of zero, as a share of the terms
 _ROOM = 1 + 2 * TIE  # a little more than the checker of plans allows
 _FIRST_LABELS = 500  # at one node
 _MOST_COUNTS = 5e7  # entries in the table of steps by nodes
@@ -78,6 +82,14 @@ def proved_value(instance: Instance, line: Line, watch: Watch, jobs: int = 1) ->
     return math.fsum(terms) - MARGIN * (size + math.fsum(map(abs, terms)))
 
 
+@cache
+def warm_up() -> None:
+    """Compile the search, or load it from disk, on a trifle with a route that gains."""
+    sites = [Customer(name, 1, x, 0) for x, name in enumerate("ab")]
+    trifle = Instance([Depot("d", 0, 0)], [Vehicle("v", 1)], [Period(sites)])
+    proved_value(trifle, Line(1, 0, 0, [PeriodCertificate({"a": 9})]), Watch(Budget()))
+
+
 def _depot_prices(ledger: Ledger, given: PeriodCertificate, kinds: int) -> Array:
     if len(given.depot_prices) not in (0, kinds):
         raise InputError(f"expected one entry for each of the {kinds} capacities", "depot_prices")
@@ -98,16 +110,13 @@ def _only(road: Array, depot: int, depots: int) -> Array:
 
 def _least(period: PricedPeriod, road: Array, room: Array, watch: Watch, jobs: int) -> float:
     """A value that no route's reduced cost is below."""
-    from .search import Labels, Roads, least_reduced_cost
-
     watch.check()
     depots, nodes, load = period.depots, period.nodes, period.load
     if nodes == depots:
         return math.inf
-    noise = MARGIN * MARGIN**0.5 * math.fsum(map(abs, period.terms))
-    if (between := road[depots:, depots:].min()) >= -noise:
-        # No road between customers gains anything, so only a route's two ends matter.
-        return float(road[:depots].min() + road[:, :depots].min() + nodes * min(0.0, between))
+    noise = _NOISE * math.fsum(map(abs, period.terms))
+    if (cheapest := float(road.min())) >= -noise:
+        return nodes * min(0.0, cheapest)  # no road gains anything, so no route does
     most_steps = _most_steps(period, room)
     if (load.sum(axis=0) <= room).all():
         load = np.zeros_like(load)

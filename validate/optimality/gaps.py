@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...instances.lines import Line
-from ...instances.pareto import Point, nondominated
+from ...instances.pareto import TIE, Point, nondominated
 from .quality import relative_gap
 
 
@@ -46,11 +48,26 @@ def front_gap(points: Sequence[Point], lines: Sequence[Line]) -> float:
     return max(joint_gap(corner, lines) for corner in corners(points))
 
 
+def set_gap(points: Sequence[Point], lines: Sequence[Line], objective: str) -> float:
+    """`front_gap`, or with "cost" or "latency" the gap of the best point in that one alone."""
+    if objective == "front":
+        return front_gap(points, lines)
+    return joint_gap(corners(points)[0 if objective == "cost" else -1], lines)
+
+
 def exact_joint_gap(point: Point, front: Sequence[Point]) -> float:
     """`joint_gap`, where the whole front is known."""
-    return max((min(map(relative_gap, point, rival)) for rival in front), default=0.0)
+    return float(_gaps(np.array(point), np.array(front).reshape(-1, 2)).min(axis=1).max(initial=0))
 
 
 def exact_front_gap(points: Sequence[Point], front: Sequence[Point]) -> float:
     """`front_gap`, where the whole front is known."""
-    return max(exact_joint_gap(corner, front) for corner in corners(points))
+    own = np.array(points).reshape(-1, 2)
+    # For each point of the front, the one of ours that needs the least stretching to match it.
+    stretches = (_gaps(own, np.array(rival)).max(axis=1).min(initial=math.inf) for rival in front)
+    return float(max(stretches, default=0.0))
+
+
+def _gaps(values: np.ndarray, best: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(values <= best * (1 + TIE), 0.0, values / best - 1)

@@ -17,6 +17,10 @@ class Standing:
     `cost_gap` is how far its cost lies above the cheapest known plan with no more latency, as a
     share of that plan's cost; `latency_gap` is the converse. `gap` is the larger of the two.
     The true gap is proved to lie between `gap` and `gap_bound`. None means that it is not known.
+    No plan is better in both objectives at once by more than the share `joint_gap_bound`.
+
+    When one objective is judged alone, the gaps are in that one, whatever the other is, and
+    `beaten_by` is the best known plan if that is a better one.
     """
 
     pareto_optimal: bool | None
@@ -24,12 +28,12 @@ class Standing:
     cost_gap: float | None = None
     latency_gap: float | None = None
     gap_bound: float | None = None
+    joint_gap_bound: float | None = None
+    beaten_by: Plan | None = None
 
     @property
     def gap(self) -> float | None:
-        if self.cost_gap is None or self.latency_gap is None:
-            return None
-        return max(self.cost_gap, self.latency_gap)
+        return max((g for g in (self.cost_gap, self.latency_gap) if g is not None), default=None)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,61 @@
+"""What is known about an instance's optima, wherever it came from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ...common.wording import plain
+from ...instances import Front, Line, Plan
+from ...instances.pareto import Point
+
+UNPROVED = "The reference is no proved, complete front: the true gaps may be larger."
+UNMARKED = (
+    "The reference has no fingerprint, so nothing shows that it was proved for this data and "
+    "these rules. Its claim to be optimal is taken on trust."
+)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Feasible plans limit the optima from above, and lines and floors from below.
+
+    Attributes:
+        plans: Plans that the validator has passed.
+        reference: The front that they are, if the plans are to be scored against it.
+        lines: No plan lies below any of these.
+        floors: For some points, a cost that no plan as fast is below, and a latency that no plan
+            as cheap is below.
+        unproved: Why verdicts that lean on this evidence are not proved, if they are not.
+        unfinished: Whether time ran out before all of the evidence was checked.
+    """
+
+    plans: Sequence[Plan] = ()
+    reference: Front | None = None
+    lines: Sequence[Line] = ()
+    floors: Mapping[Point, Point] = field(default_factory=dict)
+    unproved: str | None = None
+    notes: tuple[str, ...] = ()
+    interrupted: bool = False
+    unfinished: bool = False
+
+    @property
+    def no_plan(self) -> bool:
+        return self.reference is not None and self.reference.status == "infeasible"
+
+
+def from_reference(reference: Front, objective: str) -> Evidence:
+    """`reference` holds checked, nondominated plans."""
+    notes = tuple(
+        f"The reference does not tell apart {name} values within {plain(step)} of each other."
+        for name, step in (reference.resolution or {}).items()
+    )
+    lines = []
+    proves_an_end = reference.status == "optimal" and reference.objective in ("front", objective)
+    if proves_an_end and objective != "front":
+        least = min(getattr(plan, objective) for plan in reference)
+        lines.append(Line(float(objective == "cost"), float(objective == "latency"), least))
+    unproved = None
+    if not (lines or reference.is_complete):
+        unproved = UNPROVED
+    elif reference.fingerprint is None:
+        unproved = UNMARKED
+    return Evidence(reference.plans, reference, lines, unproved=unproved, notes=notes)
