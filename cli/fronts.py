@@ -1,25 +1,31 @@
 """Showing and saving what `exact` and `search` return."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from ..common.files import require_writable
-from ..common.wording import counted, percent, plain
+from ..common.budget import Budget
+from ..common.errors import located
+from ..common.wording import counted, percent, percent_up, plain
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.io import output_format, plans_text
 from ..validate.checking import certify
-from . import output
+from . import output, saving
 
 _MOST_ROWS = 100
 
 
-def require_savable(path: Path | None, objective: str) -> None:
-    if path:
-        require_writable(path)
-        if objective == "front" and output_format(path) not in ("json", "csv"):
-            cause = "this format holds one plan; use .json or .csv, or give --objective"
-            raise InputError(cause, file=str(path))
+def require_savable(path: Path | None, objective: str, name: str, instance: Instance) -> None:
+    """`name` is the instance's file."""
+    saving.require_output(path, name)
+    if path and output_format(path) not in ("json", "csv"):
+        with located(file=path):
+            if objective == "front":
+                raise InputError(
+                    "this format holds one plan; use .json or .csv, or give --objective"
+                )
+            plans_text(Front([Plan(cost=0, latency=0)]), output_format(path), instance)
 
 
 def named(front: Front) -> Front:
@@ -30,22 +36,18 @@ def deliver(
     instance: Instance, front: Front, seconds: float, path: Path | None, json: bool
 ) -> NoReturn:
     """Validate, show, save, and end with the right status."""
-    front = named(certify(instance, front))
-    failure = None
-    if path:
-        try:
-            write_plans(front, path, instance=instance)
-        except InputError as error:
-            failure = error  # the result is still shown, so that the work is not lost
-    if json:
-        print(plans_text(front), end="")
-    else:
-        _show(instance, front, seconds)
-        if path and not failure:
-            output.say(f"Saved to {path}.")
+    with Budget() as guard:  # Ctrl-C now waits until the result is safe
+        front = named(certify(instance, front))
+        failure = saving.save(front, path, partial(write_plans, instance=instance))
+        if json:
+            print(plans_text(front), end="")
+        else:
+            _show(instance, front, seconds)
+            if path and not failure:
+                output.say(f"Saved to {path}.")
     if failure:
         raise failure
-    if front.details.get("interrupted"):
+    if guard.interrupted or front.details.get("interrupted"):
         output.finish(output.INTERRUPTED)
     if front.status == "infeasible":
         output.finish(output.NO)
@@ -60,7 +62,9 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
     elif front.plans:
         step = -(-len(front) // _MOST_ROWS)
         shown = dict.fromkeys([*range(0, len(front), step), len(front) - 1])
-        header = ["plan", "cost", "latency", "routes"] + ["proved"] * (front.status == "partial")
+        header = ["plan", "cost", "latency", "routes"]
+        if front.status == "partial":
+            header.append("proved")
         rows = [
             (i + 1, *front[i].point, len(front[i].routes), "yes" if front[i].proved else "no")
             for i in shown
@@ -69,10 +73,9 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
         output.say(
             f"{len(shown)} of {len(front)} plans are listed. --json or -o FILE gives the routes."
         )
-    output.say(
-        *[""] * bool(front.plans),
-        f"Status {front.status}: {_claim(front)} Method {front.method}, {seconds:.1f} s.",
-    )
+    if front.plans:
+        output.say()
+    output.say(f"Status {front.status}: {_claim(front)} Method {front.method}, {seconds:.1f} s.")
     for line in caveats(front):
         output.paragraph(line)
 
@@ -105,6 +108,9 @@ def caveats(front: Front) -> list[str]:
         lines.append(f"{whose} has a {name} of at least {bound['value']:.8g}{gap}.")
     for name, step in (front.resolution or {}).items():
         lines.append(f"Values of the {name} within {plain(step)} of each other are not told apart.")
+    if (share := front.details.get("gap_bound")) is not None:
+        meaning = "as a front" if front.objective == "front" else f"in {front.objective}"
+        lines.append(f"At most {percent_up(share)} from optimal {meaning} (proved).")
     if cuts := front.details.get("lazy_cuts"):
         lines.append(f"Lazy cuts (11) were added for {counted(len(cuts), 'subtour')}.")
     return lines

@@ -33,7 +33,10 @@ MinHypervolume = Annotated[
     float | None, typer.Option(metavar="SHARE", help="Fail if the hypervolume ratio is smaller.")
 ]
 Exact = Annotated[bool, typer.Option("--exact", help="Solve the instance, and compare.")]
-Against = Annotated[str | None, typer.Option(metavar="FRONT", help="Compare with this front.")]
+Against = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Compare with this front, or with these bounds.")
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; default all.")]
 
 _READING: dict[str, tuple[Any, str | None, str]] = {
     "vehicles": (int | None, "N", "Input: the number of vehicles, for CSV and VRPLIB."),

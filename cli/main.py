@@ -14,6 +14,7 @@ COMMANDS = {
     "exact": "Prove the Pareto front, or one end of it.",
     "search": "Find a front with a heuristic.",
     "check": "Check plans against the constraints and the optima.",
+    "bound": "Prove lower bounds, with certificates, at any size.",
     "stress": "Hunt for a small instance that breaks your heuristic.",
     "convert": "Write an instance, or plans, in another format.",
     "generate": "Make a seeded random instance.",

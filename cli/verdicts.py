@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from ..common.errors import located
 from ..common.wording import counted
-from ..instances import Front, InputError, Instance, ReadOptions
+from ..instances import Bounds, Front, InputError, Instance, Plan, ReadOptions, read_bounds
+from ..instances.io import content_of
 from ..validate import Report, Verdict, check
-from ..validate.phrases import quality, scores, summary
+from ..validate.checking import as_plans
+from ..validate.phrases import conclusion, quality, scores, summary
 from . import inputs, output
 
 _DETAILED_UP_TO = 10  # plans; with more, warnings and triangles would bury the faults
@@ -20,19 +22,34 @@ def checked(
     against: str | None,
     time_limit: float | None,
     options: ReadOptions,
+    objective: str = "front",
 ) -> Report:
     if exact and against:
         raise InputError("give --exact or --against, not both")
-    reference = inputs.load_plans(against, instance, options) if against else None
+    reference: Front | Bounds | None = None
+    if against and content_of(inputs.path_of(against), options.encoding) == "bounds":
+        reference = read_bounds(against)
+    elif against:
+        reference = inputs.load_plans(against, instance, options)
     with output.progress() as progress, located(file=against or ""):
         return check(
             instance,
             plans,
             exact=exact,
             against=reference,
+            objective=objective,
             time_limit=time_limit,
             progress=progress,
         )
+
+
+def feasible_plans(instance: Instance, name: str, options: ReadOptions) -> list[Plan]:
+    """The plans of a file that a solver is to start from, with their true values."""
+    report = check(instance, inputs.load_plans(name, instance, options))
+    if broken := next((v for v in report.plans if not v.routes_feasible), None):
+        fault = next(v for v in broken.violations if v.constraint not in ("7", "8"))
+        raise InputError(f"a warm start must be feasible: {fault}", f"plan {broken.name}", name)
+    return as_plans(report)
 
 
 def with_rounding_hint(
@@ -69,6 +86,7 @@ def show(report: Report) -> None:
             output.say("", f"Plan {verdict.name}", *(f"  {line}" for line in lines))
     feasible = sum(verdict.feasible for verdict in report.plans)
     misstating = sum(bool(verdict.mismatches) for verdict in report.plans)
+    misstating += len(report.false_claims)
     output.say(
         "",
         f"Feasible: {feasible} of {counted(len(rows), 'plan')}. Misstated: {misstating}.",
@@ -82,6 +100,8 @@ def show(report: Report) -> None:
         output.say(f"Against the reference: {scores(report.indicators)}.")
     for note in report.notes:
         output.paragraph(note)
+    if sentence := conclusion(report):
+        output.paragraph(sentence)
 
 
 def _details(verdict: Verdict) -> Iterator[str]:

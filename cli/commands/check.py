@@ -1,8 +1,17 @@
 import json as json_module
+from pathlib import Path
+from typing import Annotated
 
-from ...common.files import require_writable, write_text
+import typer
+
+from ...common.budget import Budget
+from ...common.errors import choice
+from ...common.files import write_text
+from ...common.scalars import number
+from ...common.wording import percent
 from ...instances import InputError, ReadOptions
-from .. import inputs, output, verdicts
+from ...instances.plan import OBJECTIVES
+from .. import inputs, output, saving, verdicts
 
 
 @inputs.reads_files
@@ -13,6 +22,15 @@ def check(
     against: inputs.Against = None,
     max_gap: inputs.MaxGap = None,
     min_hypervolume: inputs.MinHypervolume = None,
+    max_front_gap: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Fail if the set's front gap is larger.")
+    ] = None,
+    objective: Annotated[
+        str, typer.Option(metavar="front|cost|latency", help="Measure gaps in one objective alone.")
+    ] = "front",
+    require_proof: Annotated[
+        bool, typer.Option("--require-proof", help="Exit 3 if the reference is not proved.")
+    ] = False,
     time_limit: inputs.TimeLimit = 60,
     path: inputs.Output = None,
     json: inputs.Json = False,
@@ -21,43 +39,65 @@ def check(
 ) -> None:
     """Check plans against every constraint, and against the optima.
 
-    A threshold implies --exact, unless --against is given.
+    A threshold, --objective or --require-proof implies --exact, unless --against is given.
 
     \b
     Examples:
       reliefroute check example table5 --exact
-      reliefroute check instance.vrp mine.sol --max-gap 0.02
+      reliefroute check instance.vrp mine.sol --objective cost --max-gap 0.02
     """
     inputs.check_thresholds(max_gap, min_hypervolume)
+    number(max_front_gap or 0, "--max-front-gap")
+    choice("objective", objective, OBJECTIVES)
+    if objective != "front" and (min_hypervolume, max_front_gap) != (None, None):
+        raise InputError(
+            "--min-hypervolume and --max-front-gap need both objectives", "--objective"
+        )
+    saving.require_output(path, instance_file, plans_file, against)
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)
-    if path:
-        require_writable(path)
-    has_threshold = max_gap is not None or min_hypervolume is not None
-    exact = exact or (has_threshold and not against)
+    has_threshold = (max_gap, min_hypervolume, max_front_gap) != (None, None, None)
+    if (has_threshold or require_proof or objective != "front") and not against:
+        exact = True
     if not plans and not (exact or against):
         raise InputError("it holds no plan; --exact tells whether one exists", file=plans_file)
-    report = verdicts.checked(instance, plans, exact, against, time_limit, options)
-    report = verdicts.with_rounding_hint(report, instance_file, instance, plans, options)
-    missed, doubts = [], []
-    if has_threshold or not plans:
-        gap = max_gap if plans else 0.0
-        missed, doubts = (
-            report.shortfalls(gap, min_hypervolume),
-            report.doubts(gap, min_hypervolume),
-        )
-    ok = report.ok and not missed and not doubts
-    content = {**report.as_json(), "ok": ok, "shortfalls": missed, "undecided": doubts}
-    if path:
-        write_text(path, json_module.dumps(content, indent=1) + "\n")
-    if json:
-        output.document(content)
-    else:
-        verdicts.show(report)
-        for line in [f"Threshold missed: {m}." for m in missed] + [
-            f"Undecided: {d}." for d in doubts
-        ]:
-            output.say(line)
-    if report.interrupted:
+    report = verdicts.checked(instance, plans, exact, against, time_limit, options, objective)
+
+    with Budget() as guard:  # Ctrl-C now waits until the result is safe
+        report = verdicts.with_rounding_hint(report, instance_file, instance, plans, options)
+        missed, doubts = [], []
+        if exact or against:
+            thresholds = max_gap if plans else 0.0, min_hypervolume, max_front_gap
+            missed, doubts = (
+                report.shortfalls(*thresholds),
+                report.doubts(*thresholds, require_proof),
+            )
+        if report.unfinished:
+            doubts.append("some certificates are unchecked; raise --time-limit")
+        ok = report.ok and not missed and not doubts
+        content = {**report.as_json(), "ok": ok, "shortfalls": missed, "undecided": doubts}
+        failure = saving.save(json_module.dumps(content, indent=1) + "\n", path, _write)
+        if json:
+            output.document(content)
+        else:
+            verdicts.show(report)
+            for line in missed:
+                output.say(f"Threshold missed: {line}.")
+            for line in doubts:
+                output.say(f"Undecided: {line}.")
+            if ok and has_threshold and report.unproved:
+                within = "The thresholds are met against"
+                if max_gap is not None:
+                    within = f"Every plan is within {percent(max_gap)} of"
+                output.say(f"{within} an unproved reference.")
+    if failure:
+        raise failure
+    if report.interrupted or guard.interrupted:
         output.finish(output.INTERRUPTED)
-    output.finish(output.DONE if ok else output.NO if missed or not report.ok else output.STOPPED)
+    if missed or not report.ok:
+        output.finish(output.NO)
+    output.finish(output.STOPPED if doubts else output.DONE)
+
+
+def _write(text: str, path: Path) -> None:
+    write_text(path, text)

@@ -7,7 +7,7 @@ from ...common.errors import located
 from ...common.files import read_text, write_text
 from ...common.wording import counted
 from ...instances import Front, InputError, Instance, ReadOptions, io, transform
-from .. import inputs, output
+from .. import inputs, output, saving
 
 
 @inputs.reads_files
@@ -45,6 +45,8 @@ def convert(
         has_plans = (
             io.recognise(read_text(inputs.path_of(files[-1]), options.encoding))[1] == "plans"
         )
+    if has_plans:
+        saving.require_output(path, *files[:-1])
     instances = [inputs.load_instance(name, options) for name in files[: -1 if has_plans else None]]
     instance = (
         transform.join_periods(instances) if len(instances) > 1 else next(iter(instances), None)

@@ -3,18 +3,18 @@ from typing import Annotated
 
 import typer
 
-from ...instances import InputError, ReadOptions
+from ...instances import ReadOptions
 from ...model import solve
-from ...validate import check
-from ...validate.checking import as_plans
-from .. import fronts, inputs, output
+from .. import fronts, inputs, output, verdicts
 
 
 @inputs.reads_files
 def exact(
     instance_file: inputs.InstanceFile,
     objective: inputs.Objective = "front",
-    method: Annotated[str, typer.Option(metavar="auto|paper|tight|routes|enumerate")] = "auto",
+    method: Annotated[
+        str, typer.Option(metavar="auto|enumerate|price|routes|tight|paper")
+    ] = "auto",
     time_limit: inputs.TimeLimit = None,
     warm_start: Annotated[str | None, typer.Option(metavar="PLANS", help="Known plans.")] = None,
     solver: Annotated[
@@ -34,16 +34,8 @@ def exact(
       reliefroute exact example --method routes -o front.json
     """
     instance = inputs.load_instance(instance_file, options)
-    fronts.require_savable(path, objective)
-    known = []
-    if warm_start:
-        report = check(instance, inputs.load_plans(warm_start, instance, options))
-        if broken := next((v for v in report.plans if not v.routes_feasible), None):
-            fault = next(v for v in broken.violations if v.constraint not in ("7", "8"))
-            raise InputError(
-                f"a warm start must be feasible: {fault}", f"plan {broken.name}", warm_start
-            )
-        known = as_plans(report)
+    fronts.require_savable(path, objective, instance_file, instance)
+    known = verdicts.feasible_plans(instance, warm_start, options) if warm_start else []
     began = time.monotonic()
     with output.progress() as progress:
         front = solve(

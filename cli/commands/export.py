@@ -3,10 +3,9 @@ from typing import Annotated
 
 import typer
 
-from ...common.files import require_writable
 from ...instances import ReadOptions
 from ...model import solving
-from .. import inputs, output
+from .. import inputs, output, saving
 
 
 @inputs.reads_files
@@ -31,7 +30,7 @@ def export(
       reliefroute export example --limit 5000 -o model.lp
     """
     instance = inputs.load_instance(instance_file, options)
-    require_writable(path)
+    saving.require_output(path, instance_file)
     solving.export(instance, path, objective, method, limit=limit)
     names = [
         path.with_suffix(suffix) for suffix in (".row", ".col") if path.suffix.lower() == ".nl"

@@ -4,9 +4,8 @@ from typing import Annotated
 import typer
 
 from ...common.errors import choice
-from ...common.files import require_writable
 from ...instances import InputError, ReadOptions
-from .. import inputs, output, verdicts
+from .. import inputs, output, saving, verdicts
 
 
 @inputs.reads_files
@@ -37,7 +36,7 @@ def plot(
     plans = inputs.load_plans(plans_file, instance, options)
     if not plans:
         raise InputError("it holds no plan to draw", file=plans_file)
-    require_writable(path)
+    saving.require_output(path, instance_file, plans_file, against)
     from ... import plots
     from ...plots.style import save, without_window
 

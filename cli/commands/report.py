@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from ...common.files import require_writable, write_text
+from ...common.files import write_text
 from ...common.wording import counted
 from ...instances import InputError, ReadOptions
-from .. import inputs, output, verdicts
+from .. import inputs, output, saving, verdicts
 
 
 @inputs.reads_files
@@ -33,7 +33,7 @@ def report(
     plans = inputs.load_plans(plans_file, instance, options)
     if not plans:
         raise InputError("it holds no plan to report on", file=plans_file)
-    require_writable(path)
+    saving.require_output(path, instance_file, plans_file, against)
     result = verdicts.checked(instance, plans, exact, against, time_limit, options)
     write_text(path, page(instance, {Path(plans_file).name: result}, result.reference))
     faulty = sum(not verdict.ok for verdict in result.plans)

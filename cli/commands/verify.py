@@ -88,9 +88,12 @@ def _findings(outcome: "Verification", algorithm: str, heuristic: Report) -> Ite
     titles = {
         "paper": "Cheapest plan, by the MILP as the paper prints it",
         "routes": "Whole front, by the route MILP in HiGHS",
+        "price": "Whole front, by branch-cut-and-price",
         "enumerate": "Whole front, by enumeration without a solver",
     }
     for name, title in titles.items():
+        if name not in outcome.results and name not in outcome.refused:
+            continue
         front = outcome.results.get(name)
         yield f"{title}: {outcome.refused[name] + '.' if front is None else _proof(front)}"
         for line in fronts.caveats(front) if front is not None and name != "paper" else ():
@@ -159,7 +162,11 @@ def _save(
     from ...plots.report.page import page
     from ...plots.style import save, without_window
 
-    best = outcome.exact if outcome.exact is not None else outcome.results.get("routes")
+    best = (
+        outcome.exact
+        if outcome.exact is not None
+        else outcome.results.get("price", outcome.results.get("routes"))
+    )
     files = {
         "front": best,
         # The least cost is proved, but a plan of equal cost may be faster: it gets no status.
