@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from ..instances import Front
 from ..validate import Report
-from .layout import COLOURS, FAULT
+from .band import band
+from .layout import BAND, COLOURS, FAULT
 from .style import literal, new_axes
 
 _SHAPES = "D^sv<>P"
@@ -17,10 +19,21 @@ _NAMED_UP_TO = 6
 def front(
     sets: Mapping[str, Front | Report], reference: Front | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A Front is drawn at its stated values. A Report, from `check`, is drawn at the recomputed
-    ones, with a cross on each plan whose routes break a constraint."""
+    """Draw sets of plans, cost against latency.
+
+    Args:
+        sets: By label. A Front is drawn at its stated values. A Report, from `check`, is drawn at
+            the recomputed ones, with a cross on each plan whose routes break a constraint, and
+            with the band between its plans and its lower bounds shaded.
+        reference: A front to draw as a staircase.
+        ax: The axes to draw on. The default is new ones.
+
+    Returns:
+        The axes.
+    """
     ax = ax or new_axes(1, 7.5, 4.4)[0]
-    handles, labels, crosses = [], [], []
+    handles: list[Artist] = []
+    labels, crosses = [], []
     if reference:
         handles += ax.step(
             *np.array(sorted(reference.points)).T,
@@ -44,10 +57,10 @@ def front(
         else:
             points, left_out = np.array(plans.points).reshape(-1, 2), 0
         size = 8 if len(points) < 60 else 4
-        shape, colour = _SHAPES[n % len(_SHAPES)], COLOURS[n % len(COLOURS)]
+        marker, colour = _SHAPES[n % len(_SHAPES)], COLOURS[n % len(COLOURS)]
         handles += ax.plot(
             *points.T,
-            shape,
+            marker,
             color=colour,
             markersize=size,
             markerfacecolor="none",
@@ -56,6 +69,10 @@ def front(
         labels += [
             f"{literal(name)} ({len(points)}{f', and {left_out} without values' * bool(left_out)})"
         ]
+    for plans in sets.values():
+        if isinstance(plans, Report) and (shape := band(plans.points, plans.lines)):
+            handles += ax.fill(*np.array(shape).T, color=BAND, linewidth=0, zorder=0, gid="band")
+            labels += ["the optimal front lies in this band"]
     if crosses:
         handles += ax.plot(
             *np.array(crosses).T, "x", color=FAULT, markersize=12, markeredgewidth=2, gid="fault"

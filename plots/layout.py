@@ -7,6 +7,7 @@ from ..instances.matrix import distances, ranked
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for faults.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#444444")
+BAND = "#cfe3f2"
 FAULT = "#D55E00"
 DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end")
 

@@ -104,8 +104,14 @@ function drawSchedule(parent, t, routes, faults) {
 
 function drawFront(parent) {
   const svg = canvas(parent, 400, "Cost against latency"), placed = DATA.plans.filter((plan) => plan.cost !== null);
-  const costs = extent(placed.map((plan) => plan.cost)), latencies = extent(placed.map((plan) => plan.latency));
+  const bands = DATA.bands.filter((band) => band.length);
+  const spots = [...placed.map((plan) => [plan.cost, plan.latency]), ...bands.flat()];
+  const [costs, latencies] = [0, 1].map((axis) => extent(spots.map((spot) => spot[axis])));
   const x = scale(costs, 85, 560), y = scale(latencies, 345, 30);
+  for (const band of bands) {
+    const points = band.map(([cost, latency]) => [x(cost), y(latency)]).join(" ");
+    shape(shape(svg, "polygon", { class: "band", points, fill: DATA.bandColour }), "title", {}, "the optimal front lies in this band");
+  }
   horizontalAxis(svg, costs, x, 20, 360, "cost, f1");
   for (const value of ticks(latencies)) {
     shape(svg, "path", { d: `M70 ${y(value)}H572`, stroke: "#e4e4e4" });

@@ -17,6 +17,7 @@ from ...validate import Report, Verdict, check, phrases
 from ...validate.constraints.titles import TITLES
 from ...validate.optimality.quality import Standing
 from .. import layout
+from ..band import band
 
 _HERE = Path(__file__).parent
 _RULES = {
@@ -41,6 +42,8 @@ def page(
         if report.indicators and not findings:
             paragraphs.append(f"{name}: {phrases.scores(report.indicators)}.")
         paragraphs += report.notes
+        if not findings and (sentence := phrases.conclusion(report)):
+            paragraphs.append(sentence)
     groups = list(sets.items())
     if reference:
         title = "exact front" if reference.is_complete else "reference"
@@ -58,6 +61,8 @@ def page(
         ],
         "periods": [_period(instance, t) for t in range(len(instance.periods))],
         "sets": [printable(name) for name, _ in groups],
+        "bands": [band(report.points, report.lines) for report in sets.values()],
+        "bandColour": layout.BAND,
         "reference": len(groups) - 1 if reference else None,
         "plans": [
             plan for n, (_, report) in enumerate(groups) for plan in _plans(instance, report, n)
