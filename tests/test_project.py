@@ -48,7 +48,7 @@ def test_imports_point_down(package):
     assert used - {package} == MAY_IMPORT[package]
 
 
-@pytest.mark.parametrize("checker", ["validate/constraints"])
+@pytest.mark.parametrize("checker", ["validate/constraints", "validate/certificates"])
 def test_the_checkers_share_no_arithmetic_with_the_solvers(checker):
     files = list((ROOT / checker).glob("*.py"))
     assert len(files) > 1
@@ -111,7 +111,7 @@ def test_the_snippets_in_the_docs_run(page, tmp_path):
 
 def test_the_api_reference_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    for package in ("instances", "model", "heuristic", "validate", "cli.plots"):
+    for package in ("instances", "model", "heuristic", "validate", "plots"):
         names = importlib.import_module(f"reliefroute.{package}").__all__
         assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 
