@@ -1,8 +1,5 @@
 """The figures in docs/exact.md, and the checker's speed."""
 
-import os
-import resource
-import subprocess
 import sys
 import tempfile
 from collections import Counter
@@ -27,56 +24,50 @@ from reliefroute.model import solve, teaching
 from reliefroute.model.milp import tight
 from reliefroute.validate import check
 
-from measuring import CASES, row, run_parts, target, timed
+from measuring import CASES, command, peak_gigabytes, row, run_parts, timed
 
 METHODS = ("paper", "tight", "routes", "enumerate")
 
 
-def command(*arguments: object, **environment: str) -> float:
-    words = [str(Path(sys.executable).with_name("reliefroute")), *map(str, arguments)]
-    return timed(
-        subprocess.run, words, env=os.environ | environment, check=True, capture_output=True
-    )[1]
-
-
-def targets(public: Path) -> None:
+def speed(public: Path) -> None:
     ten, twelve = (read_instance(CASES / f"size-{size}.json") for size in (10, 12))
     file = public / "cvrplib" / "P-n16-k8.vrp"
     cvrp, cumulative = (
         read_instance(file, ReadOptions(vehicles=8, unit_weights=unit)) for unit in (False, True)
     )
-    for method in METHODS[2:]:
+    for method in (*METHODS[2:], "price"):
         solve(generate(customers=2), method=method)  # imports and compiling are timed apart
-    for work, instance, objective, method, goal in (
-        ("the example's front", example(), "front", "enumerate", 1),
-        ("the example's front", example(), "front", "routes", 10),
-        ("the example's least cost", example(), "cost", "tight", 3),
-        ("the example's least latency", example(), "latency", "tight", 3),
-        ("size-10's front", ten, "front", "auto", 10),
-        ("size-12's front", twelve, "front", "auto", 60),
-        ("P-n16-k8, least cost", cvrp, "cost", "auto", 30),
-        ("P-n16-k8, weights 1, least latency", cumulative, "latency", "auto", 30),
+    for work, instance, objective, method in (
+        ("the example's front", example(), "front", "enumerate"),
+        ("the example's front", example(), "front", "price"),
+        ("the example's front", example(), "front", "routes"),
+        ("the example's least cost", example(), "cost", "tight"),
+        ("the example's least latency", example(), "latency", "tight"),
+        ("size-10's front", ten, "front", "auto"),
+        ("size-12's front", twelve, "front", "auto"),
+        ("P-n16-k8, least cost", cvrp, "cost", "auto"),
+        ("P-n16-k8, weights 1, least latency", cumulative, "latency", "auto"),
     ):
         front, seconds = timed(solve, instance, objective, method)
+        assert front.status == "optimal"
+        assert check(instance, front).ok
         answer = f"{len(front)} points" if objective == "front" else getattr(front[0], objective)
-        met = seconds <= goal and front.status == "optimal" and check(instance, front).ok
-        target(f"{work} ({answer}), `{front.method}`", f"{seconds:.2f} s", f"{goal} s", met)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    target("peak memory of all these", f"{peak:.2f} GB", "4 GB", peak < 4)
+        row(f"{work} ({answer}), `{front.method}`", f"{seconds:.2f} s")
+    row("peak memory of all these", f"{peak_gigabytes():.2f} GB")
 
 
 def commands(_: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for state in ("first run, which compiles", "later runs"):
             seconds = command("verify", "--out", scratch, NUMBA_CACHE_DIR=f"{scratch}/verify")
-            target(f"`verify`, {state}", f"{seconds:.1f} s", "30 s", seconds <= 30)
+            row(f"`verify`, {state}", f"{seconds:.1f} s")
         for arguments in (["exact", "example"], ["search", "example", "--iterations", "1"]):
             first, later = (
                 command(*arguments, NUMBA_CACHE_DIR=f"{scratch}/other") for _ in range(2)
             )
             row(f"`{' '.join(arguments)}`", f"{first:.1f} s first, then {later:.1f} s")
     seconds = sorted(command("--help") for _ in range(5))[2]
-    target("`--help`", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
+    row("`--help`", f"{seconds:.2f} s")
 
 
 def checker(_: Path) -> None:
@@ -156,5 +147,5 @@ def agreement(_: Path) -> None:
 if __name__ == "__main__":
     run_parts(
         __doc__,
-        {part.__name__: part for part in (targets, commands, checker, bounds, sizes, agreement)},
+        {part.__name__: part for part in (speed, commands, checker, bounds, sizes, agreement)},
     )

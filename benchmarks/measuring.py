@@ -1,10 +1,20 @@
 """What the benchmark scripts share."""
 
 import argparse
+import csv
+import os
+import resource
+import subprocess
+import sys
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+
+from reliefroute import Notice
+
+warnings.simplefilter("ignore", Notice)  # the fleets that the public files leave open
 
 Result = TypeVar("Result")
 CASES = Path(__file__).parent.parent / "tests" / "data" / "cases"
@@ -21,8 +31,32 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def target(work: str, measured: str, goal: str, met: bool) -> None:
-    row(work, measured, goal, "met" if met else "MISSED")
+def command(*arguments: object, **environment: str) -> float:
+    """How long the command takes. It must succeed."""
+    words = [str(Path(sys.executable).with_name("reliefroute")), *map(str, arguments)]
+    options = {"env": os.environ | environment, "check": True, "capture_output": True}
+    return timed(subprocess.run, words, **options)[1]
+
+
+def peak_gigabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+class Case(NamedTuple):
+    path: Path
+    figures: dict[str, float]
+
+
+def augerat(public: Path) -> list[Case]:
+    """The instances of the sets A and P, with the published figures of values.csv."""
+    with (public / "cvrplib" / "values.csv").open() as stream:
+        return [
+            Case(
+                public / "cvrplib" / f"{line.pop('instance')}.vrp",
+                {name: float(text) for name, text in line.items() if text},
+            )
+            for line in csv.DictReader(stream)
+        ]
 
 
 def run_parts(description: str | None, parts: Mapping[str, Callable[[Path], None]]) -> None:

@@ -1,0 +1,169 @@
+"""The figures on the method `price` in docs/exact.md."""
+
+import collections
+import collections.abc
+import itertools
+import random
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from reliefroute import Front, Instance, ReadOptions, check, generate, read_instance, solve
+from reliefroute.common.budget import Budget
+from reliefroute.experiment.table6 import table6
+from reliefroute.experiment.workers import completed
+from reliefroute.instances.generator import FEATURES, varied_instance
+from reliefroute.instances.network import Network
+from reliefroute.model.bounds import infeasibility
+from reliefroute.model.pricing.solving import solve_by_pricing
+from reliefroute.model.pricing.tree import Settings
+
+from measuring import augerat, peak_gigabytes, row, run_parts, timed
+
+WAYS = (
+    Settings(),
+    Settings(combining_work=0, sweeping_work=0),
+    Settings(combining_work=0, sweeping_work=0, milp_routes=0),
+    Settings(most_paths=0),
+    Settings(most_paths=0, subset_rows=False),
+)
+
+
+def proof(instance: Instance, objective: str, seconds: float) -> tuple[Front, float]:
+    solve(generate(customers=13, periods=1), "cost", "price")  # compiling is timed apart
+    front, taken = timed(solve, instance, objective, "price", time_limit=seconds)
+    assert check(instance, front).ok
+    return front, taken
+
+
+def outcome(front: Front, objective: str) -> str:
+    value = f"{getattr(front[0], objective):.2f}" if front else "no plan"
+    if front.status == "optimal":
+        return f"{value} proved"
+    return f"{value}, bound {front.bound['value']:.2f}"
+
+
+def with_peer(instance: Instance) -> float:
+    """The least cost by VRPSolverEasy, which must be installed apart."""
+    collections.MutableMapping = collections.abc.MutableMapping  # its release predates Python 3.10
+    from VRPSolverEasy.src import solver
+
+    model, customers = solver.Model(), instance.periods[0].customers
+    capacity = int(instance.vehicles[0].capacity.rank)
+    model.add_vehicle_type(1, 0, 0, capacity=capacity, max_number=len(customers), var_cost_dist=1)
+    model.add_depot(0)
+    for number, customer in enumerate(customers, 1):
+        model.add_customer(number, demand=int(customer.demand.rank))
+    cost = instance.matrix(0, "cost")[..., 1]
+    for i, j in itertools.combinations(range(len(cost)), 2):
+        model.add_link(start_point_id=i, end_point_id=j, distance=float(cost[i, j]))
+    model.set_parameters(time_limit=120, print_level=-2)
+    model.solve()
+    return model.solution.value
+
+
+def _least_costs(public: Path, small: bool, seconds: float, peer: bool) -> None:
+    totals, proved = np.zeros(2), 0
+    cases = [case for case in augerat(public) if (case.figures["customers"] <= 50) == small]
+    for case in cases:
+        instance = read_instance(case.path)
+        front, taken = proof(instance, "cost", seconds)
+        proved += front.status == "optimal"
+        assert front.status != "optimal" or front[0].cost == case.figures["least_cost"]
+        value, theirs = timed(with_peer, instance) if peer else (None, 0.0)
+        totals += taken, theirs
+        row(
+            case.path.stem,
+            outcome(front, "cost"),
+            f"{taken:.1f} s",
+            *([f"{value:.0f}", f"{theirs:.1f} s"] if peer else []),
+        )
+    row(
+        f"{proved} of {len(cases)} proved",
+        f"ours {totals[0]:.0f} s",
+        f"peer {totals[1]:.0f} s",
+        f"{peak_gigabytes():.1f} GB",
+    )
+
+
+def small(public: Path) -> None:
+    _least_costs(public, True, 60, peer=False)
+
+
+def peer(public: Path) -> None:
+    _least_costs(public, True, 60, peer=True)
+
+
+def large(public: Path) -> None:
+    _least_costs(public, False, 120, peer=False)
+
+
+def latency(public: Path) -> None:
+    for case in augerat(public):
+        if case.figures["customers"] <= 50 and "vehicles" in case.figures:
+            options = ReadOptions(vehicles=int(case.figures["vehicles"]), unit_weights=True)
+            front, taken = proof(read_instance(case.path, options), "latency", 60)
+            row(
+                case.path.stem,
+                outcome(front, "latency"),
+                case.figures["best_latency"],
+                f"{taken:.1f} s",
+            )
+
+
+def depots(public: Path) -> None:
+    questions = [(n, read_instance(public / "cordeau" / n), "cost") for n in ("p01", "p02", "p03")]
+    questions += [("p01+p02", table6(public / "cordeau")[0], o) for o in ("cost", "latency")]
+    for name, instance, objective in questions:
+        front, taken = proof(instance, objective, 300)
+        row(name, objective, outcome(front, objective), f"{taken:.1f} s")
+
+
+def fronts(_: Path) -> None:
+    for customers, seed in itertools.product((20, 30, 35, 40), range(2)):
+        features = ["fuzzy", "matrices"] if seed else ["fuzzy"]
+        instance = generate(seed, customers=customers, vehicles=4, features=features)
+        front, taken = proof(instance, "front", 60)
+        kind = "matrices" if seed else "coordinates"
+        row(f"{customers} × 2, {kind}", front.status, f"{len(front)} points", f"{taken:.1f} s")
+
+
+def _compare(instance: Instance, objective: str, way: int) -> tuple[str, bool]:
+    expected, network = solve(instance, objective, "enumerate"), Network.of(instance)
+    if infeasibility(network):
+        return "infeasible by inspection", False
+    front = solve_by_pricing(network, objective, Budget(), [], WAYS[way])
+    same = len(front) == len(expected) and np.allclose(front.points, expected.points, 1e-9, 0)
+    if same and front.status == expected.status and check(instance, front).ok:
+        return f"agree that it is {front.status}", front.details["nodes"] > 2 * len(front) + 2
+    return f"DISAGREE on {instance.name}: {objective}, way {way}", False
+
+
+def _small_case(seed: int) -> tuple[str, bool]:
+    objective, way = ("front", "cost", "latency")[seed % 3], seed % len(WAYS)
+    return _compare(
+        varied_instance(seed, most=5 if objective == "front" and way else 7), objective, way
+    )
+
+
+def _larger_case(seed: int) -> tuple[str, bool]:
+    dice = random.Random(seed)
+    features = [name for name in FEATURES if dice.random() < 0.4]
+    sizes = {"customers": dice.randint(10, 13), "periods": dice.randint(1, 2)}
+    instance = generate(seed, **sizes, fill=dice.choice([0.7, 0.9]), features=features)
+    objective = ("front", "cost", "latency")[seed % 3]
+    return _compare(instance, objective, 0 if objective == "front" else seed % len(WAYS))
+
+
+def agreement(_: Path) -> None:
+    for case, count in ((_small_case, 1000), (_larger_case, 100)):
+        results = [result for _, result in completed([partial(case, s) for s in range(count)], 2)]
+        for words, times in collections.Counter(words for words, _ in results).items():
+            row(case.__name__.strip("_"), words, times)
+        row(case.__name__.strip("_"), "branched", sum(branched for _, branched in results))
+
+
+if __name__ == "__main__":
+    parts = (small, peer, large, latency, depots, fronts, agreement)
+    run_parts(__doc__, {part.__name__: part for part in parts})
