@@ -11,7 +11,9 @@ from ..instances.pareto import TIE
 
 # A MILP is trusted while its largest objective term is at most this many steps.
 MOST_STEPS = 1e8
+_FAR_BELOW = 10
 _FINE_STEPS = 1e6
+_UNSCALED = (1e-2, 1e6)
 _COMFORTABLE = (1.0, 2.0**13)
 
 
@@ -71,8 +73,12 @@ def grids(network: Network) -> dict[str, float | None]:
     }
 
 
-def milp_steps(network: Network) -> dict[str, Step]:
-    """Refuses data whose large numbers would drown the differences between the others."""
+def milp_steps(network: Network, many_roads: bool = False) -> dict[str, Step]:
+    """Refuses data whose large numbers would drown the differences between the others.
+
+    With `many_roads`, some of them are bound to be almost equally long. The resolution then only
+    has to be far below a usual road.
+    """
     steps, units = {}, grids(network)
     busiest = max(float(stage.weight.sum()) for stage in network.stages)
     for name, (roads, *weights) in _factors(network).items():
@@ -84,6 +90,8 @@ def milp_steps(network: Network) -> dict[str, Step]:
         size = 10.0 ** math.ceil(math.log10(largest / MOST_STEPS))
         gaps = np.diff(roads, prepend=0)
         usual = np.median(gaps[gaps > TIE * roads]) * (weights[0][0] if weights else 1)
+        if many_roads:
+            usual = max(usual, math.prod(map(np.median, (roads, *weights))) / _FAR_BELOW)
         if size > usual / 10:
             raise InputError(
                 f"{name} terms reach {largest:.3g} but commonly differ by {usual:.3g}, and a MILP "
@@ -94,9 +102,9 @@ def milp_steps(network: Network) -> dict[str, Step]:
     return steps
 
 
-def suits_a_milp(network: Network) -> bool:
+def suits_pricing(network: Network) -> bool:
     try:
-        milp_steps(network)
+        milp_steps(network, many_roads=True)
     except InputError:
         return False
     return True
@@ -108,6 +116,15 @@ def _divisor(arrays: list[np.ndarray]) -> float:
     if not largest or _COMFORTABLE[0] <= largest <= _COMFORTABLE[1]:
         return 1.0
     return 2.0 ** (math.ceil(math.log2(largest)) - 7)
+
+
+def require_ordinary(network: Network) -> None:
+    """For a model that cannot be rescaled."""
+    for name in ("cost", "time", "weight", "load"):
+        largest = _positive([getattr(stage, name) for stage in network.stages]).max(initial=0)
+        if largest and not _UNSCALED[0] <= largest <= _UNSCALED[1]:
+            cause = f"the largest {name} is {largest:g}, which HiGHS cannot be trusted with"
+            raise InputError(f"{cause}; choose a unit that brings it nearer to 100", "extend")
 
 
 def scaled(network: Network) -> tuple[Network, dict[str, float]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...instances.lines import Cut, Line, PeriodCertificate
+from .duals import size_of_terms
 from .pricer import Proof
 from .problem import Problem
 from .rows import SUBSET_ROW
@@ -16,9 +17,7 @@ def as_line(problem: Problem, proof: Proof) -> Line:
     """Scaled so that the price of cost is 1, or that of latency if cost has none."""
     duals = proof.duals
     unit = duals.prices[0] or duals.prices[1]
-    size = np.abs(duals.prizes).sum() + duals.penalties @ duals.rows.bound + abs(proof.bound)
-    size += duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles
-    value = max(0.0, proof.bound - SHAVED * size)
+    value = max(0.0, proof.bound - SHAVED * (size_of_terms(problem, duals) + abs(proof.bound)))
     periods = [_period(problem, proof, t, unit) for t in range(len(problem.periods))]
     return Line(duals.prices[0] / unit, duals.prices[1] / unit, value / unit, periods)
 

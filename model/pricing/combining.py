@@ -121,7 +121,8 @@ def _ways_to_serve(
     # After the last period it no longer matters where a vehicle stands.
     arrival = digits[1, routes.vehicle_class, routes.end] * (t + 1 < len(problem.periods))
     fleet = digits[0, routes.vehicle_class, routes.start] + arrival
-    choices = combining.Choices(reduced_costs[places], *routes.values.T.copy(), fleet)
+    cost, latency = routes.values.T.copy()
+    choices = combining.Choices(reduced_costs[places], cost, latency, fleet)
 
     total = period.load[:, 0].sum()
     room = np.concatenate([[0], problem.fleet_room[:vehicles, 0] + 1e-9 * total])

@@ -14,6 +14,8 @@ import numpy as np
 from .problem import Array, Problem
 from .rows import Rows
 
+_ROUNDING = 1e-13  # of the size of the terms; the bound is lowered by this much
+
 
 @dataclass(frozen=True, eq=False)
 class Duals:
@@ -47,4 +49,10 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
     total -= duals.penalties @ (duals.rows.sign * duals.rows.bound)
     for vehicles, values in zip(problem.classes, ahead, strict=True):
         total += vehicles.homed @ values + vehicles.free * values.min()
-    return float(total)
+    return float(total - _ROUNDING * size_of_terms(problem, duals))
+
+
+def size_of_terms(problem: Problem, duals: Duals) -> float:
+    """Large duals cancel each other in the bound, and rounding errors grow with their size."""
+    size = np.abs(duals.prizes).sum() + duals.penalties @ (1 + duals.rows.bound) + duals.limit_term
+    return float(size + duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles)

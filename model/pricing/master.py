@@ -173,9 +173,13 @@ class Master:
         columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
         self.highs.changeColsBounds(len(columns), columns, *np.zeros((2, len(columns))))
 
-    def raise_caps(self) -> bool:
-        """Make the artificial columns dearer if the solution uses them, and say whether it did."""
+    def raise_caps(self, no_route_helps: bool) -> bool:
+        """Make the artificial columns dearer if the solution uses them, and say whether it did.
+
+        Huge prices blur the bound, so those wait until an exact search has found no route.
+        """
         most = _MOST_LEEWAY if self.goal.limit == math.inf else _MOST_LEEWAY_UNDER_A_LIMIT
+        most = most if no_route_helps else _FIRST_LEEWAY
         if not self.uses_artificials or self.caps.leeway >= most:
             return False
         self.cap_prizes(Caps(self.caps.expected, 10 * self.caps.leeway))
@@ -232,7 +236,7 @@ class Master:
         on_limit = -row_duals[self._limit_row] if self.goal.limit < math.inf else 0.0
         return Duals(
             self.goal.prices + on_limit * self.goal.limited,
-            row_duals[: self.problem.customers],
+            row_duals[: self.problem.customers].copy(),
             depots,
             self.rows,
             -row_duals[len(self._upper) :],

@@ -40,7 +40,7 @@ class PriceOracle:
         settings: Settings = Settings(),  # noqa: B008 (it is frozen)
     ) -> None:
         self.problem, self.budget, self.known = problem, watch.budget, known
-        self.steps = numerics.milp_steps(problem.network)
+        self.steps = numerics.milp_steps(problem.network, many_roads=True)
         self.nodes = 0
         self.trouble: str | None = None  # why a question was given up before time ran out
         self._settings, self._gigabytes = settings, MEMORY_SHARE * memory_limit()

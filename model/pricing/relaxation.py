@@ -123,7 +123,7 @@ class Relaxation:
                     break
                 if weight and reached < master.value - tolerance:
                     weight = 0.0
-                elif master.raise_caps():
+                elif master.raise_caps(no_route_helps=exact):
                     break
                 elif not exact:
                     level, centre_value = level + 1, -math.inf

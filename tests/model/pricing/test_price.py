@@ -117,3 +117,10 @@ def test_published_optima(name, cost):
     instance = read_instance(PUBLIC / "cvrplib" / f"{name}.vrp")
     front = solve(instance, "cost")
     assert (front.status, front[0].cost) == ("optimal", cost)
+
+
+def test_a_tie_is_kept_when_rounding_lifts_the_bound_above_the_optimum(monkeypatch):
+    monkeypatch.setattr("reliefroute.model.pricing.master._FIRST_LEEWAY", 1e9)
+    instance = varied_instance(292, most=7)
+    expected = solve(instance, "cost", "enumerate").points
+    assert_same_points(priced(instance, "cost", "usual").points, expected)

@@ -9,7 +9,9 @@ from reliefroute.instances import generate
 from reliefroute.instances.network import Network
 from reliefroute.model import solve
 from reliefroute.model.pricing.capacity_cuts import violated_capacity_cuts
+from reliefroute.model.pricing.certificates import as_line
 from reliefroute.model.pricing.duals import Duals, lagrangian_bound
+from reliefroute.model.pricing.labelling import EXACT
 from reliefroute.model.pricing.master import Goal
 from reliefroute.model.pricing.problem import Problem
 from reliefroute.model.pricing.relaxation import Relaxation, Snapshot
@@ -18,6 +20,7 @@ from reliefroute.model.pricing.rows import BRANCH, Rows
 from reliefroute.model.pricing.space import RouteSpace
 from reliefroute.model.pricing.subset_rows import violated_subset_rows
 from reliefroute.validate import check
+from reliefroute.validate.certificates.argument import proved_value
 
 from brute_force import brute_force_front
 from routes_by_hand import (
@@ -82,6 +85,20 @@ def test_an_interim_proof_is_near_the_mark_even_with_a_huge_fleet():
     best = lp.converge().bound
     fresh.pricer.prove(1.02 * lp.master.row_duals)
     assert 0.95 * best < fresh.bound <= best + 1e-9
+
+
+def test_every_proof_keeps_the_duals_that_it_was_made_with():
+    problem, proofs = Problem(Network.of(generate(3, customers=20, vehicles=40, fill=0.1))), []
+    goal = Goal.least(problem, 0)
+    lp = relaxation(problem, goal)
+    lp.converge()
+    fresh = Relaxation(lp.snapshot(), goal, labeller_for(problem), proofs.append)
+    fresh.pricer.price = lambda duals, effort, exact=fresh.pricer.price: exact(duals, EXACT)
+    fresh.pricer.prove(1.02 * lp.master.row_duals)
+    assert len(proofs) > 1
+    for proof in proofs:
+        value = proved_value(problem.network.instance, as_line(problem, proof), lp.watch)
+        assert value == pytest.approx(proof.bound / goal.prices[0])
 
 
 @pytest.mark.parametrize("seed", range(8))
