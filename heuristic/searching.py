@@ -15,6 +15,7 @@ from ..common.machine import cores
 from ..common.scalars import whole_number
 from ..instances import Front, Instance, Plan, generate
 from ..instances.fingerprint import fingerprint
+from ..instances.inspection import infeasibility
 from ..instances.network import Network
 from ..instances.pareto import nondominated
 from ..instances.plan import OBJECTIVES
@@ -83,9 +84,14 @@ def search(
     with budget.compiling():
         warm_up(algorithm)
     with budget:
-        identity = fingerprint(instance)
+        identity, network = fingerprint(instance), Network.of(instance)
+        if reason := infeasibility(network):
+            details["iterations"] = 0
+            return Front(
+                (), "heuristic", objective, algorithm, reason, details=details, fingerprint=identity
+            )
         plans, details["iterations"] = run_search(
-            Network.of(instance), algorithm, settings, objective, seed, iterations, budget, jobs
+            network, algorithm, settings, objective, seed, iterations, budget, jobs
         )
     if budget.interrupted:
         details["interrupted"] = True

@@ -78,8 +78,7 @@ def _roads(instance: Instance, t: int, order: np.ndarray) -> tuple[bytes, bytes]
     period, depots = instance.periods[t], len(instance.depots)
     if not period.customers:
         return b"", b""
-    euclidean = period.cost is None and period.time is None
-    names = ["cost"] if euclidean else ["cost", "time"]
+    names = ["cost"] if instance.has_one_matrix(t) else ["cost", "time"]
     matrices = [ranked(instance.matrix(t, name))[np.ix_(order, order)] for name in names]
     unused = np.isinf(matrices[0]) | np.isinf(matrices[-1]) | np.eye(len(order), dtype=bool)
     unused[:depots, :depots] = True
@@ -94,8 +93,11 @@ def _rules(instance: Instance) -> str:
     rules, words = instance.rules, []
     quantities = [vehicle.capacity for vehicle in instance.vehicles]
     quantities += [customer.demand for p in instance.periods for customer in p.customers]
-    if rules.capacity != "ranked" and not all(quantity.is_crisp for quantity in quantities):
+    is_fuzzy = not all(quantity.is_crisp for quantity in quantities)
+    if is_fuzzy and rules.capacity != "ranked":
         words.append(f"capacity {rules.capacity}")
+    if is_fuzzy and rules.confidence:
+        words.append(f"confidence {rules.confidence}")
     if len(instance.depots) > 1:
         words.append(f"end {rules.end}")
         if len(instance.periods) > 1:

@@ -16,6 +16,7 @@ from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
 from .transform import map_customers, restrict
 
 Option = TypeVar("Option")
+Site = TypeVar("Site", Depot, Customer)
 
 FEATURES = {
     "multi-depot": "more than one depot",
@@ -31,6 +32,11 @@ FEATURES = {
     "worst-case": "the rule capacity: worst-case",
     "relocate": "the rule idle: relocate",
     "closed-routes": "the rule end: start",
+}
+# `varied_instance` draws these only on request: heuristics written without them would fail.
+OPTIONAL_FEATURES = {
+    "confidence": "the rule confidence",
+    "latitudes": "latitudes and longitudes in place of x and y, with a speed",
 }
 
 
@@ -170,7 +176,8 @@ def varied_instance(
     That is fuzzy capacities, periods of different sizes, weights for some customers only, and one
     matrix beside coordinates.
     """
-    instance, dice = small_instance(seed, features, most), _Dice(seed + 2_000_003)
+    basic = [name for name in features if name not in OPTIONAL_FEATURES]
+    instance, dice = small_instance(seed, basic, most), _Dice(seed + 2_000_003)
     present = features_of(instance)
     if "fuzzy" in present and dice.random() < 0.5:
         fleet = []
@@ -191,11 +198,26 @@ def varied_instance(
             cells = [[dice.between(4, 160) / 4 for _ in nodes] for _ in nodes]
             periods.append(replace(period, **{name: cells}))  # type: ignore[arg-type]
         instance = replace(instance, periods=periods)
+    if "confidence" in features and "worst-case" not in present and dice.random() < 0.4:
+        rules = replace(instance.rules, confidence=dice.pick((0.25, 0.5, 0.625, 0.75, 1.0)))
+        instance = replace(instance, rules=rules)
+    if "latitudes" in features and "matrices" not in present and dice.random() < 0.4:
+        depots = list(map(_on_the_date_line, instance.depots))
+        periods = [
+            replace(p, customers=list(map(_on_the_date_line, p.customers)))
+            for p in instance.periods
+        ]
+        instance = replace(instance, depots=depots, periods=periods, speed=40)
     return instance
 
 
+def _on_the_date_line(site: Site) -> Site:
+    longitude = (359.5 + (site.x or 0) / 100) % 360 - 180
+    return replace(site, x=None, y=None, latitude=(site.y or 0) / 100 - 17, longitude=longitude)
+
+
 def features_of(instance: Instance) -> set[str]:
-    """Which of FEATURES a solver must support to handle this instance."""
+    """Which features a solver must support to handle this instance."""
     customers = [customer for period in instance.periods for customer in period.customers]
     fleet, rules = instance.vehicles, instance.rules
     roads = []
@@ -221,5 +243,7 @@ def features_of(instance: Instance) -> set[str]:
         "worst-case": rules.capacity == "worst-case",
         "relocate": rules.idle == "relocate",
         "closed-routes": rules.end == "start",
+        "confidence": rules.confidence is not None,
+        "latitudes": instance.is_geographic,
     }
     return {name for name, found in present.items() if found}

@@ -1,5 +1,6 @@
 """The problem's data. Every object checks itself when built, and cannot change afterwards."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,78 +13,17 @@ from ..common.scalars import assign, identifier, items, number, text
 from ..common.tabular import Row, Tabular
 from ..common.wording import counted
 from .fuzzy import Quantity, Triangular
-from .matrix import as_matrix, crisp, distances
+from .matrix import as_matrix, crisp, distances, great_circles
+from .sites import Customer, Depot
 
+__all__ = ["Customer", "Depot", "Instance", "Period", "Rules", "Source", "Vehicle"]
+
+_SLOWEST = 1e-12
 RULE_CHOICES = {
     "capacity": ("ranked", "worst-case"),
     "idle": ("stay", "relocate"),
     "end": ("any", "start"),
 }
-
-
-def _assign_site(site: object, name: Any, x: Any, y: Any) -> None:
-    if (x is None) != (y is None):
-        raise InputError("give both x and y, or neither")
-    if x is not None:
-        x, y = float(number(x, "x", signed=True)), float(number(y, "y", signed=True))
-    assign(site, id=identifier(name), x=x, y=y)
-
-
-@dataclass(frozen=True)
-class Depot:
-    """A place where routes start and end.
-
-    Attributes:
-        id: Its name, unique among the depots.
-        x: A coordinate, like `y`. They are needed unless every period has both matrices.
-
-    Raises:
-        InputError: If the id is empty, or only one coordinate is given.
-    """
-
-    id: str
-    x: float | None = None
-    y: float | None = None
-
-    def __post_init__(self) -> None:
-        _assign_site(self, self.id, self.x, self.y)
-
-
-@dataclass(frozen=True, init=False)
-class Customer:
-    """A place that must be visited once in its period.
-
-    Attributes:
-        id: Its name, unique within the period.
-        demand: A number, or a triangle as [low, mode, high].
-        x: A coordinate, like `y`. They are needed unless the period has both matrices.
-        weight: What its arrival time is multiplied by in the latency. None means the demand.
-
-    Raises:
-        InputError: If a number is negative, or a triangle is out of order.
-    """
-
-    id: str
-    demand: Triangular
-    x: float | None
-    y: float | None
-    weight: Triangular | None
-
-    def __init__(
-        self,
-        id: str | int,
-        demand: Quantity,
-        x: float | None = None,
-        y: float | None = None,
-        weight: Quantity | None = None,
-    ) -> None:
-        _assign_site(self, id, x, y)
-        assign(self, demand=Triangular.of(demand, "demand"))
-        assign(self, weight=None if weight is None else Triangular.of(weight, "weight"))
-
-    @property
-    def latency_weight(self) -> Triangular:
-        return self.demand if self.weight is None else self.weight
 
 
 @dataclass(frozen=True, init=False)
@@ -117,6 +57,8 @@ class Rules:
             three values.
         idle: Whether a vehicle without a route must "stay" at its depot, or may "relocate".
         end: Whether a route may end at "any" depot, or must return to its "start".
+        confidence: If given, it replaces the ranking of loads: a route must fit with at least
+            this credibility, from above 0 to 1.
 
     Raises:
         InputError: If a value is unknown.
@@ -125,10 +67,22 @@ class Rules:
     capacity: str = "ranked"
     idle: str = "stay"
     end: str = "any"
+    confidence: float | None = None
 
     def __post_init__(self) -> None:
+        if self.confidence is not None:
+            assign(self, confidence=float(number(self.confidence, "confidence")))
+            if not 0 < self.confidence <= 1:
+                raise InputError("expected a share above 0 and up to 1", "confidence")
+            if self.capacity != "ranked":
+                raise InputError("it cannot be combined with the worst-case rule", "confidence")
         for rule, known in RULE_CHOICES.items():
             choice(f"{rule} rule", getattr(self, rule), known)
+
+    @property
+    def load_rule(self) -> str:
+        """How loads are judged, in a word or three."""
+        return f"at confidence {self.confidence:g}" if self.confidence else self.capacity
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,6 +141,7 @@ class Instance(Tabular):
         periods: At least one, in order.
         rules: The choices that the paper leaves open.
         name: What tables and pictures call it.
+        speed: What distances are divided by, where times come from the sites' places.
 
     Raises:
         InputError: If the parts do not fit together, for example a matrix and its sites.
@@ -204,6 +159,7 @@ class Instance(Tabular):
     rules: Rules = Rules()
     name: str = ""
     source: Source | None = field(default=None, compare=False, repr=False)
+    speed: float | None = None
 
     def __post_init__(self) -> None:
         for name, kind, limit in (
@@ -219,6 +175,14 @@ class Instance(Tabular):
         if not isinstance(self.rules, Rules):
             raise InputError(f"expected Rules, found {shown(self.rules)}", "rules")
         assign(self, name=text(self.name, "name"))
+        if self.speed is not None:
+            assign(self, speed=checked_speed(self.speed))
+        sites = [*self.depots, *(c for period in self.periods for c in period.customers)]
+        if any(site.latitude is not None for site in sites) and not self.is_geographic:
+            lacking = next(site for site in sites if site.latitude is None)
+            raise InputError(
+                f"other sites have a latitude and longitude, but not {shown(lacking.id)}"
+            )
         _refuse_duplicates(self.depots, "depots")
         _refuse_duplicates(self.vehicles, "vehicles")
         depot_ids = dict.fromkeys(depot.id for depot in self.depots)
@@ -242,37 +206,56 @@ class Instance(Tabular):
                     f"{len(period.customers)} customers need {len(sites)}",
                     name,
                 )
-            unplaced = next((site for site in sites if site.x is None), None)
+            unplaced = next((site for site in sites if not site.is_placed), None)
             if matrix is None and period.customers and unplaced:
                 kind = type(unplaced).__name__.lower()
                 cause = f"there is no {name} matrix, so {kind} {shown(unplaced.id)} needs x and y"
-                raise InputError(cause)
+                raise InputError(f"{cause}, or a latitude and longitude")
 
     def sites(self, t: int) -> tuple[Depot | Customer, ...]:
         """The rows of the matrices of `periods[t]`: depots, then customers."""
         return (*self.depots, *self.periods[t].customers)
 
     def matrix(self, t: int, name: str) -> np.ndarray:
-        """The "cost" or "time" triangles of `periods[t]`, given or Euclidean."""
+        """The "cost" or "time" triangles of `periods[t]`, given or from the sites' places."""
         given = getattr(self.periods[t], name)
         if given is not None:
             return given
-        return crisp(distances([(site.x or 0, site.y or 0) for site in self.sites(t)]))
+        if self.is_geographic:
+            lengths = great_circles([(s.latitude or 0, s.longitude or 0) for s in self.sites(t)])
+        else:
+            lengths = distances([(site.x or 0, site.y or 0) for site in self.sites(t)])
+        return crisp(lengths / self.speed if name == "time" and self.speed else lengths)
+
+    def has_one_matrix(self, t: int) -> bool:
+        """Whether the times of `periods[t]` are its costs, because both are distances."""
+        return self.periods[t].cost is None and self.periods[t].time is None and not self.speed
+
+    @property
+    def is_geographic(self) -> bool:
+        """Whether every site has a latitude and longitude."""
+        sites = itertools.chain(self.depots, *(period.customers for period in self.periods))
+        return all(site.latitude is not None for site in sites)
 
     def title(self) -> str:
         return f"{self.name or 'Instance'}: {self.describe()}"
 
     def rows(self) -> list[Row]:
         """One dictionary for each depot, and for each customer of each period, for a DataFrame."""
-        rows: list[Row] = []
-        for depot in self.depots:
-            place = {"id": depot.id, "type": "depot", "period": None, "x": depot.x, "y": depot.y}
-            rows.append(place | dict.fromkeys(("demand_low", "demand", "demand_high", "weight")))
+        axes = ("latitude", "longitude") if self.is_geographic else ("x", "y")
+        demands = ("demand_low", "demand_mode", "demand_high")
+
+        def row(site: Depot | Customer, kind: str, period: int | None) -> Row:
+            place = {axis: getattr(site, axis) for axis in axes}
+            return {"id": site.id, "type": kind, "period": period, **place}
+
+        rows = [row(d, "depot", None) | dict.fromkeys((*demands, "weight")) for d in self.depots]
         for t, period in enumerate(self.periods, 1):
             for c in period.customers:
-                place = {"id": c.id, "type": "customer", "period": t, "x": c.x, "y": c.y}
-                demand = dict(zip(("demand_low", "demand", "demand_high"), c.demand, strict=True))
-                rows.append(place | demand | {"weight": c.weight and c.weight.rank})
+                amounts = dict(zip(demands, c.demand, strict=True))
+                rows.append(
+                    row(c, "customer", t) | amounts | {"weight": c.weight and c.weight.rank}
+                )
         return rows
 
     def describe(self) -> str:
@@ -283,6 +266,12 @@ class Instance(Tabular):
             f"{counted(len(self.depots), 'depot')}, {counted(len(self.vehicles), 'vehicle')}, "
             f"{counted(len(counts), 'period')} of {spread} customer{'s' * (spread != 1)}"
         )
+
+
+def checked_speed(speed: Any) -> float:
+    if not _SLOWEST <= number(speed, "speed") <= 1 / _SLOWEST:
+        raise InputError("expected a positive number of ordinary size", "speed")
+    return float(speed)
 
 
 def _refuse_duplicates(members: Sequence[Any], place: str) -> None:

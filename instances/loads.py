@@ -25,6 +25,8 @@ class Loads:
         fuzzy_fleet = bool((capacities[:, 0] != capacities[:, 2]).any())
 
         def measured(triangles: np.ndarray) -> np.ndarray:
+            if confidence := instance.rules.confidence:
+                return _credible(triangles, confidence)[:, None]
             if instance.rules.capacity == "ranked":
                 return ranked(triangles)[:, None]
             return triangles if fuzzy_fleet else triangles[:, 2:]
@@ -33,4 +35,14 @@ class Loads:
             np.array([tuple(customer.demand) for customer in period.customers], float)
             for period in instance.periods
         ]
-        return cls(measured(capacities), tuple(measured(d.reshape(-1, 3)) for d in demands))
+        # For a capacity the cautious side is the low one, so its triangle is read backwards.
+        rooms = measured(capacities[:, ::-1] if instance.rules.confidence else capacities)
+        return cls(rooms, tuple(measured(d.reshape(-1, 3)) for d in demands))
+
+
+def _credible(triangles: np.ndarray, confidence: float) -> np.ndarray:
+    """The value that each triangle stays within, with this credibility. These values add up."""
+    first, mode, last = triangles.T
+    if confidence <= 0.5:
+        return first + 2 * confidence * (mode - first)
+    return mode + (2 * confidence - 1) * (last - mode)

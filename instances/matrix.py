@@ -10,6 +10,7 @@ from ..common import limits
 from ..common.errors import InputError
 from ..common.scalars import items
 from .fuzzy import Triangular
+from .sites import EARTH_RADIUS
 
 _CLOSED = (math.inf,) * 3
 _PLAIN = {int, float}
@@ -82,3 +83,12 @@ def ranked(matrix: np.ndarray) -> np.ndarray:
 def distances(points: Any) -> np.ndarray:
     x, y = np.asarray(points, float).reshape(-1, 2).T
     return np.hypot(x[:, None] - x, y[:, None] - y)
+
+
+def great_circles(places: Any) -> np.ndarray:
+    """Kilometres over a spherical Earth between (latitude, longitude) pairs, by the haversine."""
+    latitude, longitude = np.radians(np.asarray(places, float).reshape(-1, 2)).T
+    north = np.sin((latitude[:, None] - latitude) / 2) ** 2
+    east = np.sin((longitude[:, None] - longitude) / 2) ** 2
+    haversine = north + np.cos(latitude)[:, None] * np.cos(latitude) * east
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(1.0, haversine)))

@@ -61,9 +61,9 @@ class Network:
     @classmethod
     def of(cls, instance: Instance) -> "Network":
         outline, depots, stages = cls.outline(instance), len(instance.depots), []
-        for t, period in enumerate(instance.periods):
+        for t in range(len(instance.periods)):
             cost = time = ranked(instance.matrix(t, "cost"))
-            if period.cost is not None or period.time is not None:
+            if not instance.has_one_matrix(t):
                 time = ranked(instance.matrix(t, "time"))
             closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
             closed[:depots, :depots] = True

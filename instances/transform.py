@@ -8,7 +8,7 @@ import numpy as np
 from ..common.errors import InputError, notify
 from ..common.scalars import number, whole_number
 from .fuzzy import Triangular
-from .instance import Customer, Instance, Period, Vehicle
+from .instance import Customer, Depot, Instance, Period, Vehicle
 from .matrix import ranked
 
 
@@ -74,10 +74,16 @@ def defuzzify(instance: Instance) -> Instance:
     """Each triangle becomes its rank. Under the ranked capacity rule the front stays the same."""
     if instance.rules.capacity != "ranked":
         notify("ranking the demands changes which loads fit under the worst-case rule")
+    if instance.rules.confidence:
+        notify("ranking the demands changes which loads fit with the given confidence")
     periods = [
         Period(
             [
-                Customer(c.id, c.demand.rank, c.x, c.y, c.weight and c.weight.rank)
+                replace(
+                    c,
+                    demand=Triangular.of(c.demand.rank),
+                    weight=c.weight and Triangular.of(c.weight.rank),
+                )
                 for c in p.customers
             ],
             *(None if matrix is None else ranked(matrix) for matrix in (p.cost, p.time)),
@@ -88,18 +94,24 @@ def defuzzify(instance: Instance) -> Instance:
     return replace(instance, vehicles=fleet, periods=periods)
 
 
+def _place(depot: Depot) -> tuple[float | None, ...]:
+    return depot.x, depot.y, depot.latitude, depot.longitude
+
+
 def join_periods(instances: Sequence[Instance]) -> Instance:
     """All the instances' periods in a row, with the first one's depots, fleet and rules."""
     first, periods = instances[0], list(instances[0].periods)
     for position, other in enumerate(instances[1:], 2):
-        moved = [(d.x, d.y) for d in other.depots] != [(d.x, d.y) for d in first.depots]
+        moved = list(map(_place, other.depots)) != list(map(_place, first.depots))
         if moved and any(p.cost is not None or p.time is not None for p in other.periods):
             raise InputError(
                 f"input {position} has other depots than the first, and its matrices do not "
                 "reach the first one's (for VRPLIB coordinates, --rounding none avoids matrices)"
             )
         differing = [
-            n for n in ("depots", "vehicles", "rules") if getattr(other, n) != getattr(first, n)
+            n
+            for n in ("depots", "vehicles", "rules", "speed")
+            if getattr(other, n) != getattr(first, n)
         ]
         if differing:
             notify(f"input {position} takes the first input's {' and '.join(differing)}")

@@ -6,14 +6,14 @@ This package cannot import the validator, which sits above it and gives the full
 import math
 from collections.abc import Sequence
 
-from ..instances import InputError, Plan
-from ..instances.ids import require_known_ids
+from ..instances import Front, InputError, Plan
+from ..instances.ids import with_known_ids
 from ..instances.network import Network, Trip
 
 
 def accepted(network: Network, plans: Sequence[Plan]) -> list[Plan]:
     """The plans with their values recomputed."""
-    require_known_ids(network.instance, plans)
+    plans = with_known_ids(network.instance, Front(plans)).plans
     for position, plan in enumerate(plans, 1):
         if not is_feasible(network, network.trips(plan)):
             cause = "a warm start needs feasible routes; check says what is wrong with these"

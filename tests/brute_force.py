@@ -1,5 +1,6 @@
 """Every plan of a tiny instance, in exact fractions. It shares no code with the solvers."""
 
+import functools
 import itertools
 import math
 from fractions import Fraction
@@ -14,13 +15,23 @@ def _rank(triangle):
     return (low + 2 * mode + high) / 4
 
 
+def _distance(a, b):
+    if a.latitude is None:
+        return math.dist((a.x, a.y), (b.x, b.y))
+    ends = [
+        (math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north))
+        for north, east in (map(math.radians, (site.latitude, site.longitude)) for site in (a, b))
+    ]
+    return 2 * 6371.0088 * math.asin(math.dist(*ends) / 2)
+
+
 def _road(instance, period, tail, head):
     """(cost, time), or None if it is closed."""
     values = []
-    for matrix in (period.cost, period.time):
+    for matrix, speed in ((period.cost, 1), (period.time, instance.speed or 1)):
         if matrix is None:
             a, b = ((*instance.depots, *period.customers)[site] for site in (tail, head))
-            values.append(Fraction(math.dist((a.x, a.y), (b.x, b.y))))
+            values.append(Fraction(_distance(a, b) / speed))
         elif math.isinf(matrix[tail][head][1]):
             return None
         else:
@@ -28,10 +39,20 @@ def _road(instance, period, tail, head):
     return values
 
 
+def credibility_of_fitting(load, capacity):
+    """The mean of the possibility and the necessity that load - capacity is at most 0."""
+    low, mode, high = (a - b for a, b in zip(load, capacity[::-1], strict=True))
+    possible = 1 if mode <= 0 else 0 if low >= 0 else -low / (mode - low)
+    possibly_not = 1 if mode > 0 else 0 if high <= 0 else high / (high - mode)
+    return Fraction(possible + 1 - possibly_not) / 2
+
+
 def _fits(instance, customers, vehicle):
+    loads = [sum(_exact(c.demand)[part] for c in customers) for part in range(3)]
+    if confidence := instance.rules.confidence:
+        return credibility_of_fitting(loads, _exact(vehicle.capacity)) >= Fraction(repr(confidence))
     if instance.rules.capacity == "ranked":
         return sum(_rank(c.demand) for c in customers) <= _rank(vehicle.capacity)
-    loads = [sum(_exact(c.demand)[part] for c in customers) for part in range(3)]
     return all(a <= b for a, b in zip(loads, _exact(vehicle.capacity), strict=True))
 
 
@@ -43,8 +64,8 @@ def _best(points):
     return front
 
 
-def _drives(instance, period, order, start, end):
-    depots, cost, clock, latency = len(instance.depots), 0, 0, 0
+def _drives(instance, period, order, start, end, allowed):
+    depots, cost, clock, latency, arrivals = len(instance.depots), 0, 0, 0, {}
     for tail, head in itertools.pairwise([start, *(depots + i for i in order), end]):
         if (road := _road(instance, period, tail, head)) is None:
             return []
@@ -52,14 +73,16 @@ def _drives(instance, period, order, start, end):
         if head >= depots:
             customer = period.customers[head - depots]
             latency += clock * _rank(customer.weight or customer.demand)
-    return [(cost, latency)]
+            arrivals[head - depots + 1] = clock
+    return [(cost, latency)] if allowed(arrivals) else []
 
 
-def _vehicle_front(instance, vehicle, groups):
+def _vehicle_front(instance, vehicle, groups, allowed):
     """One vehicle's front, given whom it serves in each period."""
     depots = range(len(instance.depots))
     standing = {d: [(0, 0)] for d in depots if vehicle.start in (None, instance.depots[d].id)}
-    for period, group in zip(instance.periods, groups, strict=True):
+    for t, (period, group) in enumerate(zip(instance.periods, groups, strict=True), 1):
+        permits = functools.partial(allowed, instance.vehicles.index(vehicle) + 1, t)
         if not _fits(instance, [period.customers[i] for i in group], vehicle):
             return []
         after = {d: [] for d in depots}
@@ -69,7 +92,7 @@ def _vehicle_front(instance, vehicle, groups):
                 continue
             orders = itertools.permutations(group)
             steps = (
-                [p for o in orders for p in _drives(instance, period, o, start, end)]
+                [p for o in orders for p in _drives(instance, period, o, start, end, permits)]
                 if group
                 else [(0, 0)]
             )
@@ -78,7 +101,8 @@ def _vehicle_front(instance, vehicle, groups):
     return _best(point for points in standing.values() for point in points)
 
 
-def brute_force_front(instance):
+def brute_force_front(instance, allowed=lambda k, t, arrivals: True):
+    """`allowed` may rule out routes. `arrivals` maps positions from 1 to times, in order."""
     fleet, known, points = range(len(instance.vehicles)), {}, []
     choices = (itertools.product(fleet, repeat=len(p.customers)) for p in instance.periods)
     for drivers in itertools.product(*choices):
@@ -86,7 +110,7 @@ def brute_force_front(instance):
         for k in fleet:
             groups = tuple(tuple(i for i, d in enumerate(row) if d == k) for row in drivers)
             if (k, groups) not in known:
-                known[k, groups] = _vehicle_front(instance, instance.vehicles[k], groups)
+                known[k, groups] = _vehicle_front(instance, instance.vehicles[k], groups, allowed)
             totals = [(a + c, b + d) for a, b in totals for c, d in known[k, groups]]
         points += totals
     # Square roots that are equal on paper can differ in their last bit.

@@ -9,7 +9,7 @@ from ..common.errors import choice
 from ..common.wording import pair, plain
 from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.fingerprint import difference
-from ..instances.ids import require_known_ids
+from ..instances.ids import with_known_ids
 from ..instances.pareto import Point, covers, nondominated
 from ..instances.plan import OBJECTIVES, as_front
 from .constraints.checker import Checker
@@ -61,7 +61,7 @@ def check(
     choice("objective", objective, OBJECTIVES)
     if exact and against is not None:
         raise InputError("compare with the exact front or with a given one, not both")
-    front = as_front(plans)
+    front = with_known_ids(instance, as_front(plans))
     report = _verdicts(instance, front)
     own, evidence = as_plans(report), None
     if isinstance(against, Bounds):
@@ -77,6 +77,7 @@ def check(
     if evidence:
         report = judged(report, own, evidence, objective)
         own += evidence.plans
+    report = replace(report, notes=report.notes + _misreadings(front, report))
 
     has_claims = front.status or front.bound or any(plan.proved for plan in front)
     if has_claims and front.fingerprint and (other := difference(front.fingerprint, instance)):
@@ -108,10 +109,25 @@ def false_claims(front: Front, report: Report) -> list[str]:
 
 
 def _verdicts(instance: Instance, front: Front) -> Report:
-    require_known_ids(instance, front.plans)
     checker = Checker(instance)
     with collector_paused():
         return Report(tuple(checker.verdict(p, p.name or str(i)) for i, p in enumerate(front, 1)))
+
+
+def _misreadings(front: Front, report: Report) -> tuple[str, ...]:
+    """Where depots share their ids with customers, a listed depot passes for a customer."""
+    for plan, verdict in zip(front, report.plans, strict=True):
+        ends = [
+            (r.customers[0], r.customers[-1]) == (r.start, r.end)
+            for r in plan.routes
+            if r.customers
+        ]
+        if ends and all(ends) and any(fault.constraint == "3" for fault in verdict.violations):
+            return (
+                f"Every route of plan {verdict.name} begins and ends with its depots' ids, which "
+                "are read as customers. List only the customers.",
+            )
+    return ()
 
 
 def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
@@ -121,7 +137,7 @@ def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: s
 
 def _trusted(instance: Instance, reference: Front, points: Sequence[Point]) -> Front:
     """A reference is only as good as its plans, and cannot be optimal if it misses a point."""
-    report = _verdicts(instance, reference)
+    report = _verdicts(instance, with_known_ids(instance, reference))
     if problems := report.problems():
         raise InputError(f"not a valid reference for this instance: {problems[0]}")
     plans = nondominated(as_plans(report), lambda plan: plan.point)

@@ -189,4 +189,13 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
         "fuzzy_latency": verdict.fuzzy_latency and list(verdict.fuzzy_latency),
         "mismatches": [asdict(mismatch) for mismatch in verdict.mismatches],
         "warnings": list(verdict.warnings),
+        "routes": [
+            {
+                "period": d.route.period,
+                "vehicle": d.route.vehicle,
+                "load": list(d.load),
+                "credibility": d.credibility,
+            }
+            for d in verdict.drives
+        ],
     }

@@ -10,16 +10,17 @@ import numpy as np
 
 from ...common.scalars import printed_rounding
 from ...common.wording import plain
-from ...instances import Instance, Plan, Route, Triangular
+from ...instances import Instance, Plan, Route, Rules, Triangular
 from ...instances.pareto import TIE
 from . import itinerary
 from .findings import Drive, Mismatch, Verdict, Violation
-from .ledger import RANKING, Ledger, excess, overload, too_early
+from .ledger import RANKING, Ledger, credibility, excess, overload, too_early
 
 # A stated value may be off by this share: other programs add up in single precision.
 STATED = 2e-6
 _STATED_FOR_VARIABLES = 2e-5  # a MILP solver's binaries may each be off by 1e-5
 _NEARLY_ZERO = 1e-9  # what may be stated for a true zero, of which no share helps
+_WORST_CASE = Rules("worst-case")
 
 
 class Checker:
@@ -59,15 +60,15 @@ class Checker:
             routes = by_period[ledger.number]
             violations += itinerary.visits(ledger, routes)
             if routes:
-                measured, sums, closed = _drive(ledger, routes)
+                measured, sums, closed = _drive(ledger, routes, self._capacity)
                 violations += closed
                 drives += measured
                 totals += sums
-        rule = self.instance.rules.capacity
+        rules = self.instance.rules
         for drive in drives:
             route = drive.route
             capacity = self._capacity[route.vehicle]
-            violations += overload(drive.load, capacity, rule, route.period, route.vehicle)
+            violations += overload(drive.load, capacity, rules, route.period, route.vehicle)
             violations += _early_arrivals(drive)
         violations += itinerary.positions(self.instance, plan.routes)
 
@@ -95,12 +96,8 @@ class Checker:
                 yield f"{_who(route)} has a route without customers, and counts as idle."
         for drive in drives:
             route, capacity = drive.route, self._capacity[drive.route.vehicle]
-            worst = excess(drive.load, capacity, "worst-case")
-            if (
-                worst
-                and self.instance.rules.capacity == "ranked"
-                and not excess(drive.load, capacity, "ranked")
-            ):
+            rules, worst = self.instance.rules, excess(drive.load, capacity, _WORST_CASE)
+            if worst and not rules.confidence and not excess(drive.load, capacity, rules):
                 yield (
                     f"{_who(route)} fits its load as ranked ({plain(drive.load.rank)}), but not in "
                     f"the worst case ({plain(worst[0])} against {plain(worst[1])})."
@@ -123,7 +120,7 @@ def _who(route: Route) -> str:
 
 
 def _drive(
-    ledger: Ledger, routes: Sequence[Route]
+    ledger: Ledger, routes: Sequence[Route], capacity: dict[str, Triangular]
 ) -> tuple[list[Drive], np.ndarray, list[Violation]]:
     """Measure one period's routes: each drive, the cost and latency triangles, the closed roads."""
     tails: list[int] = []
@@ -144,9 +141,9 @@ def _drive(
         last = first + len(route.customers)
         arrivals = list(accumulate(durations[first:last]))
         clock += [*arrivals, 0.0]
-        drives.append(
-            Drive(route, route_cost, Triangular.computed(*load), arrivals, time[first:last])
-        )
+        carried = Triangular.computed(*load)
+        fitting = credibility(carried, capacity[route.vehicle])
+        drives.append(Drive(route, route_cost, carried, arrivals, time[first:last], fitting))
         if math.isinf(route_cost):
             legs = (leg for leg in range(first, last + 1) if math.isinf(durations[leg]))
             closed += [ledger.closed_road(route.vehicle, tails[leg], heads[leg]) for leg in legs]

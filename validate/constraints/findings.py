@@ -44,6 +44,7 @@ class Drive:
     load: Triangular
     arrivals: list[float]
     legs: np.ndarray
+    credibility: float = 1.0  # that the load fits the vehicle
 
 
 @dataclass(frozen=True)

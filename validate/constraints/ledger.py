@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...common.wording import plain
-from ...instances import Instance, Triangular
+from ...instances import Instance, Rules, Triangular
 from ...instances.pareto import TIE
+from ...instances.sites import EARTH_RADIUS
 from .findings import Violation
 
 RANKING = np.array([0.25, 0.5, 0.25])
@@ -24,22 +25,37 @@ class Ledger:
         nothing = [(0.0, 0.0, 0.0)] * len(depots)
         self.demand = np.array(nothing + [tuple(c.demand) for c in customers])
         self.weight = np.array(nothing + [tuple(c.latency_weight) for c in customers])
-        self._spots = np.array([(s.x or 0, s.y or 0) for s in instance.sites(number - 1)], float)
+        sites, self._speed = instance.sites(number - 1), instance.speed or 1.0
+        self._on_globe = instance.depots[0].latitude is not None
+        spots = [
+            (s.latitude, s.longitude) if self._on_globe else (s.x or 0, s.y or 0) for s in sites
+        ]
+        self._spots = np.array(spots, float)
 
     def roads(
         self, tails: Sequence[int] | np.ndarray, heads: Sequence[int] | np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The cost and time triangles of these roads; inf where either matrix closes one."""
         origins, goals = np.array(tails, int), np.array(heads, int)
-        length = np.hypot(*(self._spots[origins] - self._spots[goals]).T)
-        cost, time = (
-            np.repeat(length[:, None], 3, axis=1) if matrix is None else matrix[origins, goals]
-            for matrix in (self.period.cost, self.period.time)
+        length = np.repeat(
+            self._lengths(self._spots[origins], self._spots[goals])[:, None], 3, axis=1
+        )
+        cost = length.copy() if self.period.cost is None else self.period.cost[origins, goals]
+        time = (
+            length / self._speed if self.period.time is None else self.period.time[origins, goals]
         )
         closed = np.isinf(cost[:, 1]) | np.isinf(time[:, 1])
         cost[closed] = time[closed] = np.inf
         cost[origins == goals] = time[origins == goals] = 0  # the diagonal is unused
         return cost, time
+
+    def _lengths(self, origins: np.ndarray, goals: np.ndarray) -> np.ndarray:
+        if not self._on_globe:
+            return np.hypot(*(origins - goals).T)
+        (south, west), (north, east) = np.radians(origins).T, np.radians(goals).T
+        across = np.sqrt(np.cos(south) * np.cos(north)) * np.sin((east - west) / 2)
+        half_chord = np.hypot(np.sin((north - south) / 2), across)
+        return 2 * EARTH_RADIUS * np.arcsin(np.minimum(1.0, half_chord))
 
     def closed_road(self, vehicle: str, tail: int, head: int) -> Violation:
         message = (
@@ -53,28 +69,56 @@ class Ledger:
 
 def measures(instance: Instance, triangles: np.ndarray, of_vehicles: bool) -> np.ndarray:
     """For each triangle, the numbers that (6) compares: a load's must not exceed a vehicle's."""
+    if confidence := instance.rules.confidence:
+        return (triangles @ _leaning(confidence, of_vehicles))[:, None]
     if instance.rules.capacity == "ranked":
         return (triangles @ RANKING)[:, None]
     fuzzy_fleet = not all(vehicle.capacity.is_crisp for vehicle in instance.vehicles)
     return triangles if fuzzy_fleet else triangles[:, 2:]
 
 
-def excess(load: Triangular, capacity: Triangular, rule: str) -> tuple[float, float] | None:
-    """The (load, capacity) figures that break (6) under this rule, if any do."""
+def _leaning(confidence: float, of_vehicles: bool) -> np.ndarray:
+    """Weights on low, mode and high. Confidence pushes a load up, and a capacity down."""
+    weights = [
+        max(0.0, 1 - 2 * confidence),
+        1 - abs(2 * confidence - 1),
+        max(0.0, 2 * confidence - 1),
+    ]
+    return np.array(weights[::-1] if of_vehicles else weights)
+
+
+def credibility(load: Triangular, capacity: Triangular) -> float:
+    """The credibility that the load fits: the mean of its possibility and its necessity."""
+    low, mode, high = load.low - capacity.high, load.mode - capacity.mode, load.high - capacity.low
+    noise = TIE * capacity.high
+    if high <= noise:
+        return 1.0
+    if mode <= noise:
+        return 1 - high / (high - min(0.0, mode)) / 2
+    return max(0.0, -low) / (mode - low) / 2 if low < 0 else 0.0
+
+
+def excess(load: Triangular, capacity: Triangular, rules: Rules) -> tuple[float, float] | None:
+    """The (load, capacity) figures that break (6) under these rules, if any do."""
     if load.high <= capacity.low:
         return None
-    pairs = [(load.rank, capacity.rank)] if rule == "ranked" else zip(load, capacity, strict=True)
+    pairs = list(zip(load, capacity, strict=True))
+    if confidence := rules.confidence:
+        weights = _leaning(confidence, False)
+        pairs = [(float(weights @ tuple(load)), float(weights[::-1] @ tuple(capacity)))]
+    elif rules.capacity == "ranked":
+        pairs = [(load.rank, capacity.rank)]
     broken = [(carried, room) for carried, room in pairs if carried > room * (1 + TIE)]
     return max(broken, key=lambda pair: pair[0] - pair[1], default=None)
 
 
 def overload(
-    load: Triangular, capacity: Triangular, rule: str, period: int, vehicle: str
+    load: Triangular, capacity: Triangular, rules: Rules, period: int, vehicle: str
 ) -> Iterator[Violation]:
-    if figures := excess(load, capacity, rule):
+    if figures := excess(load, capacity, rules):
         carried, room = figures
         message = (
-            f"Period {period}: vehicle {vehicle} carries {plain(carried)} ({rule}), "
+            f"Period {period}: vehicle {vehicle} carries {plain(carried)} ({rules.load_rule}), "
             f"{carried - room:.6g} above its capacity of {plain(room)}. "
             "Move a customer to another vehicle."
         )

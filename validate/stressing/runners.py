@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ...common.errors import shown
 from ...instances import Front, InputError, Instance, read_plans, write_instance
-from ...instances.ids import require_known_ids
+from ...instances.ids import with_known_ids
 from ...instances.plan import as_front
 from ..checking import Plans
 
@@ -145,8 +145,6 @@ class Function:
             message = f"{type(error).__name__}: {error} ({where.filename}, line {where.lineno})"
             raise Fault("crash", message) from None
         try:
-            front = as_front(answer)
-            require_known_ids(instance, front.plans)
+            return with_known_ids(instance, as_front(answer))
         except InputError as error:
             raise Fault("unusable output", f"its return value: {error}") from None
-        return front

@@ -33,7 +33,7 @@ def simpler(instance: Instance) -> Iterator[Instance]:
     ]
     plainer.append(replace(instance, vehicles=[Vehicle(v.id, v.capacity) for v in vehicles]))
     plainer.append(map_customers(instance, lambda customer: replace(customer, weight=None)))
-    if instance.rules.capacity == "ranked" and "fuzzy" in features_of(instance):
+    if instance.rules.load_rule == "ranked" and "fuzzy" in features_of(instance):
         plainer.append(defuzzify(instance))
     yield from (candidate for candidate in plainer if candidate != instance)
     yield from _with_plainer_numbers(instance)
@@ -82,7 +82,9 @@ def _changed(instance: Instance, groups: list[str], change: Callable[[Array], Ar
 
     def customer(old: Customer) -> Customer:
         x, y = new("place", old.x), new("place", old.y)
-        return Customer(old.id, new("demand", old.demand), x, y, new("weight", old.weight))
+        return replace(
+            old, demand=new("demand", old.demand), x=x, y=y, weight=new("weight", old.weight)
+        )
 
     return replace(
         instance,
