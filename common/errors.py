@@ -4,7 +4,6 @@ import difflib
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from unicodedata import normalize
 
 
 class InputError(ValueError):
@@ -47,11 +46,7 @@ def shown(value: object) -> str:
 def unknown(kind: str, value: object, known: Collection[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one if there is any."""
     near = difflib.get_close_matches(str(value)[:100].lower(), list(known), n=1)
-    if normalize("NFC", str(value)) in (normalize("NFC", name) for name in known) and isinstance(
-        value, str
-    ):
-        hint = "one like it is known, but its accents are encoded in another way (NFC or NFD)"
-    elif near:
+    if near:
         hint = f"did you mean {shown(near[0])}?"
     else:
         listed = ", ".join(shown(name) for name in list(known)[:12]) or "none"

@@ -23,7 +23,10 @@ _MARKS = (
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """The file's text. Line ends stay as they are, because a quoted CSV cell may hold one."""
+    return decode(read_bytes(path), encoding, path)
+
+
+def read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
@@ -32,8 +35,15 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
         raise InputError(f"cannot read it: {error.strerror}") from None
     if too_large or len(data) > limits.FILE_BYTES:
         raise InputError(f"the file is above the limit of {limits.FILE_BYTES >> 20} MiB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None, path: PathLike) -> str:
+    """A file's text. Line ends stay as they are, because a quoted CSV cell may hold one."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("this is a workbook or an archive; unpack it, or save the sheet as CSV")
+        raise InputError(
+            "this is a workbook or an archive; unpack it, or save the sheet as CSV or .xlsx"
+        )
     text = _decode(data, encoding, path).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("this is not a text file: it holds NUL bytes")
@@ -101,8 +111,12 @@ def require_writable(path: PathLike) -> None:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(data)
 
 
 def make_folder(path: PathLike) -> Path:

@@ -3,6 +3,7 @@
 from .errors import InputError
 
 FILE_BYTES = 256 * 2**20
+WORKBOOK_CELLS = 5_000_000
 NESTING = 32
 DEPOTS = 1_000
 VEHICLES = 10_000

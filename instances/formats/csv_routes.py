@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from ...common.errors import InputError, located, shown
@@ -32,8 +33,10 @@ LAYOUT = table.Layout(
 _SEPARATOR = re.compile(r"->|[>→|;,]")
 
 
-def read(text: str, instance: Instance | None, options: ReadOptions, file: str) -> Front:
-    columns, rows = table.read(text, LAYOUT, options, file)
+def read(
+    records: table.Records, instance: Instance | None, options: ReadOptions, file: str
+) -> Front:
+    columns, rows = table.read(records, LAYOUT, options, file)
     several_periods = instance is not None and len(instance.periods) > 1
     for name in ("vehicle", "start", "end", *["period"] * several_periods):
         if name not in columns:
@@ -100,7 +103,8 @@ def _shared(rows: list[table.Row], column: str) -> float | None:
     return result
 
 
-def write(front: Front) -> str:
+def rows_of(front: Front) -> list[Sequence[table.Cell]]:
+    """The header, and a row for each stop."""
     kind, routes = "a table of routes", [route for plan in front for route in plan.routes]
     names = [plan.name or str(position) for position, plan in enumerate(front, 1)]
     obstacles = {
@@ -122,4 +126,4 @@ def write(front: Front) -> str:
         for stop, customer in enumerate(r.customers)
         for arrival in [r.arrivals[stop] if r.arrivals else None]
     )
-    return table.write(header.split(), rows)
+    return [header.split(), *rows]

@@ -15,28 +15,33 @@ from . import json_tree as tree
 
 Member = TypeVar("Member")
 
+_SITE_KEYS = ("x", "y", "latitude", "longitude", "name")
 _FRACTIONAL_ID = re.compile(r'"(id|start)"\s*:\s*-?\d+[.eE]')
 
 
-def read(text: str) -> Instance:
+def parts(text: str) -> dict[str, Any]:
+    """The arguments of the Instance, which flags may still change."""
     # Keeping each number's text is costly in a large matrix, and only an id like 1.10 needs it.
     document = tree.parse(text, Printed if _FRACTIONAL_ID.search(text) else float)
     if isinstance(document, dict) and "plans" in document:
         raise InputError("this file holds plans, but an instance is expected here")
     tree.check_version(document)
-    top = tree.fields(document, ("depots", "vehicles", "periods"), ("format", "name", "rules"))
-    depots = _members(top["depots"], Depot, ("id",), ("x", "y"))
+    top = tree.fields(
+        document, ("depots", "vehicles", "periods"), ("format", "name", "rules", "speed")
+    )
+    depots = _members(top["depots"], Depot, ("id",), _SITE_KEYS)
     vehicles = _members(top["vehicles"], Vehicle, ("id", "capacity"), ("start",))
     periods = []
     for t, node in enumerate(items(top["periods"], "periods"), 1):
         with located(f"period {t}"):
             period = tree.fields(node, ("customers",), ("cost", "time"))
-            optional = ("x", "y", "weight")
+            optional = (*_SITE_KEYS, "weight")
             customers = _members(period.pop("customers"), Customer, ("id", "demand"), optional)
             periods.append(Period(customers, **period))
     with located("rules"):
-        rules = Rules(**tree.fields(top.get("rules", {}), (), RULE_CHOICES))
-    return Instance(depots, vehicles, periods, rules, top.get("name", ""))
+        rules = Rules(**tree.fields(top.get("rules", {}), (), (*RULE_CHOICES, "confidence")))
+    settings: dict[str, Any] = {key: top[key] for key in ("name", "speed") if key in top}
+    return {"depots": depots, "vehicles": vehicles, "periods": periods, "rules": rules, **settings}
 
 
 def _members(
@@ -69,7 +74,8 @@ def write(instance: Instance) -> str:
         depots=[_site(depot) for depot in instance.depots],
         vehicles=[tree.line(vehicle) for vehicle in vehicles],
         periods=periods,
-        rules=tree.line(dataclasses.asdict(instance.rules)),
+        rules=tree.line(tree.without_none(**dataclasses.asdict(instance.rules))),
+        speed=instance.speed and _short(instance.speed),
     )
     return tree.layout(document) + "\n"
 
@@ -80,8 +86,9 @@ def _site(site: Depot | Customer) -> tree.Line:
         node["demand"] = _quantity(site.demand)
         if site.weight is not None:
             node["weight"] = _quantity(site.weight)
-    if site.x is not None and site.y is not None:
-        node.update(x=_short(site.x), y=_short(site.y))
+    for key in _SITE_KEYS:
+        if (value := getattr(site, key)) is not None:
+            node[key] = value if key == "name" else _short(value)
     return tree.line(node)
 
 

@@ -1,17 +1,38 @@
 """What a reader needs to know beyond the file itself."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ...common import limits
 from ...common.errors import InputError, choice, located, notify
+from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
-from ..instance import Vehicle
+from ..instance import Rules, Vehicle, checked_speed
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each field is also a command-line flag; docs/outside-files.md describes them."""
+    """What a file does not say, or is to be overridden. Each field is also a command-line flag.
+
+    Attributes:
+        vehicles: The size of the fleet.
+        capacity: One capacity for all vehicles, or one for each.
+        starts: One first depot for all vehicles, or one for each.
+        rounding: "nearest" or "none", for the distances of a benchmark file.
+        drop_unsupported: Leave out what the model lacks, such as time windows.
+        unit_weights: Give every customer the latency weight 1.
+        capacity_rule: Overrides that rule, as do `idle`, `end` and `confidence`.
+        encoding: The code page of a text file.
+        decimal: "point" or "comma", for tables.
+        speed: What distances are divided by to give times.
+        cost_matrix: A CSV file of costs between ids, as `time_matrix` is of times.
+        columns: Maps a table's own headings to ours.
+
+    Raises:
+        InputError: If a value is out of range or unknown.
+    """
 
     vehicles: int | None = None
     capacity: Sequence[float] = ()
@@ -24,6 +45,11 @@ class ReadOptions:
     end: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    confidence: float | None = None
+    speed: float | None = None
+    cost_matrix: PathLike | None = None
+    time_matrix: PathLike | None = None
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, "--capacity")
@@ -32,6 +58,8 @@ class ReadOptions:
         if self.vehicles is not None:
             with located("--vehicles"):
                 limits.at_most(whole_number(self.vehicles), limits.VEHICLES, "vehicles")
+        if self.speed is not None:
+            checked_speed(self.speed)
         if self.rounding is not None:
             choice("--rounding", self.rounding, ("nearest", "none"))
         if self.decimal is not None:
@@ -60,6 +88,47 @@ class ReadOptions:
             Vehicle(k + 1, capacities[k % len(capacities)], starts[k % len(starts)] or None)
             for k in range(count)
         ]
+
+    def fleet_or_one_each(
+        self, customers: int, capacity: float | None, file: str, name: str = ""
+    ) -> list[Vehicle]:
+        """For a file without a count. A vehicle for each customer cuts off no solution."""
+        fleet = self.fleet(max(1, customers), capacity)
+        if not self.vehicles and max(len(self.capacity), len(self.starts)) < 2:
+            hint = "--vehicles sets it"
+            if named := re.search(r"-k(\d+)", name):
+                hint = f"its name suggests --vehicles {named[1]}"
+            notify(f"{file}: no fleet size is given, so {len(fleet)} vehicles are assumed; {hint}")
+        return fleet
+
+    def changed_fleet(self, own: Sequence[Vehicle]) -> list[Vehicle]:
+        """A file's own fleet under the flags. What they leave open stays as it is."""
+        if not self.sets_fleet or not own:
+            return list(own)
+        given = self.fleet(len(own), 0)
+        names = [vehicle.id for vehicle in (own if len(given) == len(own) else given)]
+        capacities, starts = [v.capacity for v in own], [v.start for v in own]
+        if len(given) != len(own):
+            capacities, starts = list(dict.fromkeys(capacities)), list(dict.fromkeys(starts))
+            if len(capacities) > 1 and not self.capacity:
+                raise InputError("its vehicles differ, so another number of them needs --capacity")
+            if len(starts) > 1 and not self.starts:
+                notify("the new vehicles take the old ones' first depots in turn; see --starts")
+        return [
+            Vehicle(
+                name,
+                new.capacity if self.capacity else capacities[k % len(capacities)],
+                new.start if self.starts else starts[k % len(starts)],
+            )
+            for k, (name, new) in enumerate(zip(names, given, strict=True))
+        ]
+
+    def changed_rules(self, own: Rules) -> Rules:
+        changes: dict[str, Any] = {"idle": self.idle or own.idle, "end": self.end or own.end}
+        if self.capacity_rule is not None or self.confidence is not None:
+            # Either flag replaces both of the file's ways to judge a load.
+            changes |= {"capacity": self.capacity_rule or "ranked", "confidence": self.confidence}
+        return replace(own, **changes)
 
     def refuse_or_drop(self, features: Sequence[str], file: str) -> None:
         """Deal with parts of a file that the model has no place for."""
