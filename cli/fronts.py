@@ -19,13 +19,13 @@ _MOST_ROWS = 100
 def require_savable(path: Path | None, objective: str, name: str, instance: Instance) -> None:
     """`name` is the instance's file."""
     saving.require_output(path, name)
-    if path and output_format(path) not in ("json", "csv"):
+    if path and (format := output_format(path)) not in ("json", "csv", "xlsx"):
         with located(file=path):
-            if objective == "front":
+            if objective == "front" and format != "geojson":
                 raise InputError(
                     "this format holds one plan; use .json or .csv, or give --objective"
                 )
-            plans_text(Front([Plan(cost=0, latency=0)]), output_format(path), instance)
+            plans_text(Front([Plan(cost=0)]), format, instance)
 
 
 def named(front: Front) -> Front:

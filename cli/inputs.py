@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,10 +13,11 @@ import typer
 from ..common.errors import shown, unknown
 from ..common.scalars import number
 from ..instances import Front, InputError, Instance, ReadOptions, bundled, read_instance, read_plans
+from ..instances.formats import csv_routes, csv_sites
 
 InstanceFile = Annotated[
     str,
-    typer.Argument(metavar="INSTANCE", help="A JSON, VRPLIB, Cordeau or CSV file, or `example`."),
+    typer.Argument(metavar="INSTANCE", help="A JSON, CSV, Excel or benchmark file, or `example`."),
 ]
 PlansFile = Annotated[
     str, typer.Argument(metavar="PLANS", help="A JSON, CSV or solution file, or `table5`.")
@@ -39,7 +42,7 @@ Against = Annotated[
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; default all.")]
 
 _READING: dict[str, tuple[Any, str | None, str]] = {
-    "vehicles": (int | None, "N", "Input: the number of vehicles, for CSV and VRPLIB."),
+    "vehicles": (int | None, "N", "Input: the number of vehicles."),
     "capacity": (str | None, "Q[,Q...]", "Input: their capacities."),
     "starts": (str | None, "DEPOT[,...]", "Input: their first depots."),
     "rounding": (str | None, "nearest|none", "Input: override the format's rounding of distances."),
@@ -48,6 +51,11 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "capacity_rule": (str | None, "ranked|worst-case", "Input: override this rule."),
     "idle": (str | None, "stay|relocate", "Input: override this rule."),
     "end": (str | None, "any|start", "Input: override this rule."),
+    "confidence": (float | None, "SHARE", "Input: loads must fit with this credibility."),
+    "speed": (float | None, "KM/H", "Input: times are distances divided by this."),
+    "cost_matrix": (str | None, "FILE", "Input: costs between ids, as CSV."),
+    "time_matrix": (str | None, "FILE", "Input: times between ids, as CSV."),
+    "column": (list[str] | None, "HEADING=OURS", "Input: what a table's heading means."),
     "encoding": (str | None, "NAME", "Input: the code page, such as cp1250."),
     "decimal": (str | None, "point|comma", "Input: the decimal mark in CSV."),
 }
@@ -61,6 +69,10 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         flags = {name: arguments.pop(name) for name in _READING}
         flags["capacity"] = numbers(flags["capacity"], "--capacity")
         flags["starts"] = listed(flags["starts"])
+        flags["columns"] = dict(map(_heading, flags.pop("column") or ()))
+        for name in ("cost_matrix", "time_matrix"):
+            if flags[name] and arguments.get("path"):
+                refuse_overwriting(arguments["path"], flags[name])
         command(**arguments, options=ReadOptions(**flags))
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
@@ -78,6 +90,23 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     with_flags.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return with_flags
+
+
+def refuse_overwriting(path: Path, name: str) -> None:
+    with suppress(OSError):
+        if os.path.samefile(path, path_of(name)):
+            cause = f"this would overwrite the input {name}; choose another name"
+            raise InputError(cause, file=str(path))
+
+
+def _heading(text: str) -> tuple[str, str]:
+    theirs, _, ours = text.rpartition("=")
+    layouts = (csv_sites.LAYOUT, csv_routes.LAYOUT)
+    if not theirs:
+        raise InputError(f"expected HEADING=OURS, found {shown(text)}", "--column")
+    if not any(layout.column(ours, ReadOptions()) for layout in layouts):
+        raise unknown("column in --column", ours, [n for each in layouts for n in each.columns])
+    return theirs, ours
 
 
 def listed(text: str | None) -> list[str]:

@@ -1,6 +1,5 @@
 """Making sure, before the work, that its result can be saved, and keeping it if that fails."""
 
-import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +8,8 @@ from typing import TypeVar
 
 from ..common.files import require_writable
 from ..instances import InputError
-from .inputs import path_of
+from ..instances.io import output_format
+from .inputs import refuse_overwriting
 
 Result = TypeVar("Result")
 
@@ -19,11 +19,13 @@ def require_output(path: Path | None, *inputs: str | None) -> None:
     if path is None:
         return
     for name in filter(None, inputs):
-        with suppress(OSError):
-            if os.path.samefile(path, path_of(name)):
-                cause = f"this would overwrite the input {name}; choose another name"
-                raise InputError(cause, file=str(path))
+        refuse_overwriting(path, name)
     require_writable(path)
+
+
+def require_json(path: Path | None) -> None:
+    if path and output_format(path) != "json":
+        raise InputError("this result is saved as JSON; use the suffix .json", file=str(path))
 
 
 def save(

@@ -1,18 +1,20 @@
 """Showing the validator's report."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ..common.errors import located
 from ..common.wording import counted
-from ..instances import Bounds, Front, InputError, Instance, Plan, ReadOptions, read_bounds
-from ..instances.io import content_of
+from ..instances import Front, InputError, Instance, Plan, ReadOptions
+from ..instances.reading import read_reference
 from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
+from ..validate.constraints.findings import Drive
 from ..validate.phrases import conclusion, quality, scores, summary
 from . import inputs, output
 
-_DETAILED_UP_TO = 10  # plans; with more, warnings and triangles would bury the faults
+_DETAILED_UP_TO = 10  # plans; with more, credibilities and triangles would bury the faults
 
 
 def checked(
@@ -26,11 +28,7 @@ def checked(
 ) -> Report:
     if exact and against:
         raise InputError("give --exact or --against, not both")
-    reference: Front | Bounds | None = None
-    if against and content_of(inputs.path_of(against), options.encoding) == "bounds":
-        reference = read_bounds(against)
-    elif against:
-        reference = inputs.load_plans(against, instance, options)
+    reference = read_reference(inputs.path_of(against), instance, options) if against else None
     with output.progress() as progress, located(file=against or ""):
         return check(
             instance,
@@ -91,10 +89,11 @@ def show(report: Report) -> None:
         "",
         f"Feasible: {feasible} of {counted(len(rows), 'plan')}. Misstated: {misstating}.",
     )
-    if not detailed and (warned := [verdict for verdict in report.plans if verdict.warnings]):
+    if warned := [verdict for verdict in report.plans if verdict.warnings]:
+        count = sum(len(verdict.warnings) for verdict in warned)
         output.paragraph(
-            f"Plans with warnings: {len(warned)}; --json lists them. The first, on plan "
-            f"{warned[0].name}: {warned[0].warnings[0]}"
+            f"Warnings: {count}, on {counted(len(warned), 'plan')}; --json lists them. The first, "
+            f"on plan {warned[0].name}: {warned[0].warnings[0]}"
         )
     if report.indicators:
         output.say(f"Against the reference: {scores(report.indicators)}.")
@@ -106,7 +105,15 @@ def show(report: Report) -> None:
 
 def _details(verdict: Verdict) -> Iterator[str]:
     yield from verdict.problems
-    yield from (f"warning: {warning}" for warning in verdict.warnings)
+    if doubtful := [drive for drive in verdict.drives if drive.credibility < 1]:
+        figures = ", ".join(map(_credibility, doubtful))
+        others = "; the other routes are sure to fit" if len(doubtful) < len(verdict.drives) else ""
+        yield f"Credibility that the load fits: {figures}{others}."
     triangles = verdict.fuzzy_cost, verdict.fuzzy_latency
     if any(triangle and not triangle.is_crisp for triangle in triangles):
         yield f"As triangles: cost {triangles[0]}, latency {triangles[1]}."
+
+
+def _credibility(drive: Drive) -> str:
+    rounded_down = math.floor(100 * drive.credibility + 1e-9) / 100
+    return f"{rounded_down:g} (period {drive.route.period}, vehicle {drive.route.vehicle})"

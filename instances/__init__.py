@@ -3,6 +3,7 @@
 from ..common.errors import InputError, Notice
 from .bundled import example, suite, table5
 from .formats.options import ReadOptions
+from .formats.tables import from_tables
 from .fuzzy import Triangular
 from .generator import generate
 from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
@@ -28,6 +29,7 @@ __all__ = [
     "Triangular",
     "Vehicle",
     "example",
+    "from_tables",
     "generate",
     "read_bounds",
     "read_instance",

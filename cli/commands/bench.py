@@ -115,7 +115,7 @@ def _instances(files: list[str], folder: Path | None, options: ReadOptions) -> l
 
 def _write_csv(path: Path, records: list[Any]) -> None:
     write_text(
-        path, table.write([field.name for field in fields(records[0])], map(astuple, records))
+        path, table.write([[field.name for field in fields(records[0])], *map(astuple, records)])
     )
 
 

@@ -5,7 +5,7 @@ import typer
 
 from ...common.budget import Budget
 from ...common.wording import counted, percent_up
-from ...instances import Bounds, InputError, Instance, Plan, ReadOptions, write_bounds
+from ...instances import Bounds, Instance, Plan, ReadOptions, write_bounds
 from ...instances.formats import json_bounds
 from ...model import bounding
 from ...validate.optimality import gaps
@@ -38,8 +38,7 @@ def bound(
       reliefroute check example table5 --against bounds.json
     """
     saving.require_output(path, instance_file, plans_file)
-    if path and path.suffix.lower() in (".csv", ".vrp", ".sol", ".res"):
-        raise InputError("bounds are saved as JSON; use the suffix .json", file=str(path))
+    saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
     plans = verdicts.feasible_plans(instance, plans_file, options) if plans_file else []
     began = time.monotonic()

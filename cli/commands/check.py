@@ -54,6 +54,7 @@ def check(
             "--min-hypervolume and --max-front-gap need both objectives", "--objective"
         )
     saving.require_output(path, instance_file, plans_file, against)
+    saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)
     has_threshold = (max_gap, min_hypervolume, max_front_gap) != (None, None, None)

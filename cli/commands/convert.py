@@ -1,12 +1,12 @@
+import warnings
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
-from ...common.errors import located
-from ...common.files import read_text, write_text
 from ...common.wording import counted
 from ...instances import Front, InputError, Instance, ReadOptions, io, transform
+from ...instances.reading import Opened
 from .. import inputs, output, saving
 
 
@@ -15,7 +15,10 @@ def convert(
     files: Annotated[list[str], typer.Argument(metavar="INSTANCE... [PLANS]")],
     path: inputs.Output = None,
     to: Annotated[
-        str | None, typer.Option(metavar="json|csv|vrplib|cordeau", help="Default: by -o's suffix.")
+        str | None,
+        typer.Option(
+            metavar="json|csv|xlsx|geojson|vrplib|cordeau", help="Default: by -o's suffix."
+        ),
     ] = None,
     first: Annotated[
         int | None, typer.Option(metavar="N", help="Keep a period's first N customers.")
@@ -41,10 +44,9 @@ def convert(
       reliefroute convert p01 p03 --first 8 --spread 0.1 -o small.json
       reliefroute convert A-n32-k5.vrp A-n32-k5.sol -o routes.csv
     """
-    with located(file=files[-1]):
-        has_plans = (
-            io.recognise(read_text(inputs.path_of(files[-1]), options.encoding))[1] == "plans"
-        )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the file is read again below, with its notes
+        has_plans = Opened(inputs.path_of(files[-1]), options).content == "plans"
     if has_plans:
         saving.require_output(path, *files[:-1])
     instances = [inputs.load_instance(name, options) for name in files[: -1 if has_plans else None]]
@@ -58,8 +60,11 @@ def convert(
         if plan is not None:
             raise InputError("--plan applies to plans, but the last file is an instance")
         instance = _changed(instance, first, spread, crisp, period)
-        with located(file=path or ""):
-            text, what = io.instance_text(instance, format), instance.describe()
+        what = instance.describe()
+        if path:
+            io.write_instance(instance, path, format)
+        else:
+            print(io.instance_text(instance, format), end="")
     else:
         if crisp or (first, spread, period) != (None, None, None):
             raise InputError(
@@ -68,13 +73,13 @@ def convert(
         plans = inputs.load_plans(files[-1], instance, options)
         if plan is not None:
             plans = Front([plans[inputs.position_of(plans, plan)]])
-        with located(file=path or ""):
-            text, what = io.plans_text(plans, format, instance), counted(len(plans), "plan")
-    if not path:
-        print(text, end="")
-        return
-    write_text(path, text)
-    output.saved([path], what, json)
+        what = counted(len(plans), "plan")
+        if path:
+            io.write_plans(plans, path, format, instance)
+        else:
+            print(io.plans_text(plans, format, instance), end="")
+    if path:
+        output.saved([path], what, json)
 
 
 def _changed(

@@ -10,6 +10,7 @@ from ...common.errors import choice
 from ...common.files import make_folder
 from ...common.wording import counted
 from ...instances import InputError, read_instance, write_instance, write_plans
+from ...instances.generator import OPTIONAL_FEATURES
 from ...validate.stressing import call
 from ...validate.stressing import hunt as stressing
 from .. import inputs, output
@@ -42,7 +43,8 @@ def stress(
     """Hunt for a small instance that breaks your heuristic.
 
     Features: multi-depot, multi-period, fuzzy, matrices, mixed-fleet, closed-roads, weights,
-    starts, zeros, empty-periods, worst-case, relocate, closed-routes, infeasible.
+    starts, zeros, empty-periods, worst-case, relocate, closed-routes, infeasible. Only
+    --supports turns on two more: confidence, latitudes.
 
     \b
     Example:
@@ -61,7 +63,7 @@ def stress(
         raise InputError("give either --command or --callable")
     features = list(stressing.SUPPORTABLE) if supports is None else inputs.listed(supports)
     for feature in inputs.listed(without):
-        choice("feature", feature, stressing.SUPPORTABLE)
+        choice("feature", feature, {**stressing.SUPPORTABLE, **OPTIONAL_FEATURES})
     with output.progress() as progress:
         result = stressing.stress(
             heuristic,

@@ -8,7 +8,6 @@ from ...common.errors import InputError, notify
 from ..instance import Customer, Depot, Instance, Period
 from ..matrix import crisp, distances
 from ..plan import Front, Plan, Route
-from .words import to_count
 
 
 def euclidean_period(depots: Sequence[Depot], customers: list[Customer], rounding: str) -> Period:
@@ -24,17 +23,19 @@ def round_half_up(values: np.ndarray) -> np.ndarray:
     return np.floor(values + 0.5)
 
 
-def customer_ids(instance: Instance, words: Sequence[str]) -> list[str]:
-    """Solution files number the customers from 1, in the instance's order."""
+def customer_ids(instance: Instance, numbers: Sequence[int], first: int = 1) -> list[str]:
+    """Solution files number the customers from `first`, in the instance's order."""
     customers = instance.periods[0].customers
-    numbers = [to_count(word) for word in words]
-    if numbers and max(numbers) > len(customers):
-        raise InputError(f"there is no customer {max(numbers)}; the instance has {len(customers)}")
-    return [customers[n - 1].id for n in numbers]
+    for number in numbers:
+        if number < first:
+            raise InputError(f"{number} is a depot, and a route may not pass through one")
+        if number - first >= len(customers):
+            raise InputError(f"there is no customer {number}; the instance has {len(customers)}")
+    return [customers[number - first].id for number in numbers]
 
 
-def customer_numbers(instance: Instance, route: Route) -> str:
-    position = {c.id: i for i, c in enumerate(instance.periods[0].customers, 1)}
+def customer_numbers(instance: Instance, route: Route, first: int = 1) -> str:
+    position = {c.id: i for i, c in enumerate(instance.periods[0].customers, first)}
     return " ".join(str(position[name]) for name in route.customers)
 
 

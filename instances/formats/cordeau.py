@@ -1,12 +1,14 @@
 """Cordeau's multi-depot instances and their solution files."""
 
 import itertools
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from ...common import limits
-from ...common.errors import InputError, located
-from ...common.scalars import exact_text
+from ...common.errors import InputError, located, notify
+from ...common.scalars import exact_text, printed_rounding
 from ..instance import Customer, Depot, Instance, Rules, Source, Vehicle
 from ..matrix import ranked
 from ..plan import Front, Plan, Route
@@ -34,18 +36,22 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
                 f"{expected} rows, but {found} follow"
             )
 
-    unsupported = ["time windows"] * (kind == _WITH_WINDOWS)
+    unsupported = ["time windows"] if kind == _WITH_WINDOWS else []
     capacities, customers, depots = [], [], []
     for place, words in body[:depot_count]:
         with located(place):
             if len(words) != 2:
                 raise InputError("expected a depot's route limit and capacity, as the header says")
-            unsupported += ["route-duration limits"] * bool(to_number(words[0]))
+            if to_number(words[0]):
+                unsupported.append("route-duration limits")
             capacities.append(to_number(words[1]))
     for count, (place, words) in enumerate(body[depot_count:], 1):
         with located(place):
             x, y, service, demand, visits = _site(words, count, kind)
-            unsupported += ["service times"] * bool(service) + ["repeat visits"] * (visits > 1)
+            if service:
+                unsupported.append("service times")
+            if visits > 1:
+                unsupported.append("repeat visits")
             if count <= size:
                 customers.append(Customer(count, demand, x, y))
             elif demand:
@@ -61,6 +67,7 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     ]
     rounding = options.rounding or "none"
     period = classic.euclidean_period(depots, customers, rounding)
+    vehicles = options.changed_fleet(vehicles)
     return Instance(depots, vehicles, [period], Rules(end="start"), source=Source(rounding))
 
 
@@ -109,28 +116,84 @@ def write(instance: Instance) -> str:
     return "\n".join(rows) + "\n"
 
 
-def read_solution(text: str, instance: Instance) -> Front:
-    """The total cost, then rows of `depot vehicle length load 0 customers... 0`."""
+def read_solution(text: str, instance: Instance, file: str) -> Front:
+    """The total cost, then rows of `depot vehicle length load customers...`.
+
+    Some published files have the end depot after the load. It looks like a customer there, so the
+    stated loads and lengths decide.
+    """
     classic.require_one_period(instance, "a Cordeau solution")
     (place, total), *rows = lines(text)
-    cost, fleets, routes = to_number(total, place), _home_fleets(instance), []
+    cost, with_ends = to_number(total, place), None
+    with suppress(InputError):
+        with_ends = _routes(instance, rows, has_end_depots=True)
+    if not with_ends or not all(route.customers for route in with_ends):
+        return Front([Plan(_routes(instance, rows, has_end_depots=False), cost)])
+    plain = None
+    with suppress(InputError):
+        plain = _routes(instance, rows, has_end_depots=False)
+    lead = _agreements(instance, with_ends) - _agreements(instance, plain) if plain else 1
+    if plain and lead < 0:
+        return Front([Plan(plain, cost)])
+    if lead == 0:
+        raise InputError(
+            "the fifth column can be the end depot or the first customer, and the stated loads "
+            "and lengths do not decide; put a 0 before and after each route's customers"
+        )
+    notify(f"{file}: the fifth column is read as the end depot")
+    return Front([Plan(with_ends, cost)])
+
+
+def _routes(instance: Instance, rows: list[tuple[str, str]], has_end_depots: bool) -> list[Route]:
+    fleets, size, routes = _home_fleets(instance), len(instance.periods[0].customers), []
     for place, content in rows:
         with located(place):
             words = content.split()
             if len(words) < 5:
                 raise InputError("expected depot, vehicle, length, load and the customers")
-            depot, vehicle, stops = to_count(words[0]), to_count(words[1]), words[4:]
+            depot, vehicle = to_count(words[0]), to_count(words[1])
             if depot > len(fleets) or not fleets[depot - 1]:
                 raise InputError(f"the instance has no vehicles at a depot number {depot}")
-            fleet, home = fleets[depot - 1], instance.depots[depot - 1].id
-            if len(stops) > 1 and stops[0] == stops[-1] == "0":
+            stops = [to_count(word, least=0) for word in words[4:]]
+            end = stops.pop(0) if has_end_depots else depot
+            if not 1 <= end <= len(fleets):
+                raise InputError(f"there is no depot number {end}")
+            if len(stops) > 1 and (stops[0], stops[-1]) in ((0, 0), (size + depot, size + end)):
                 stops = stops[1:-1]
             # A number beyond the fleet reuses a vehicle, which the validator reports under (12).
-            driver = fleet[(vehicle - 1) % len(fleet)].id
+            driver = fleets[depot - 1][(vehicle - 1) % len(fleets[depot - 1])].id
             length, load = to_number(words[2]), to_number(words[3])
+            home, goal = instance.depots[depot - 1].id, instance.depots[end - 1].id
             customers = classic.customer_ids(instance, stops)
-            routes.append(Route(1, driver, home, customers, home, cost=length, load=load))
-    return Front([Plan(routes, cost)])
+            routes.append(Route(1, driver, home, customers, goal, cost=length, load=load))
+    return routes
+
+
+def _measured(instance: Instance, routes: Sequence[Route]) -> list[tuple[float, float]]:
+    """Each route's length and load."""
+    costs, customers = instance.matrix(0, "cost"), instance.periods[0].customers
+    depot_row = {depot.id: d for d, depot in enumerate(instance.depots)}
+    row_of = {customer.id: i for i, customer in enumerate(customers, len(instance.depots))}
+    demand = {customer.id: customer.demand.rank for customer in customers}
+    figures = []
+    for route in routes:
+        path = [
+            depot_row[route.start],
+            *map(row_of.__getitem__, route.customers),
+            depot_row[route.end],
+        ]
+        length = float(ranked(costs[path[:-1], path[1:]]).sum())
+        figures.append((length, sum(demand[name] for name in route.customers)))
+    return figures
+
+
+def _agreements(instance: Instance, routes: list[Route]) -> int:
+    """How many of the stated lengths and loads are right."""
+    return sum(
+        abs((stated or 0) - actual) <= printed_rounding(stated or 0) + 1e-6 * actual
+        for route, figures in zip(routes, _measured(instance, routes), strict=True)
+        for stated, actual in zip((route.cost, route.load), figures, strict=True)
+    )
 
 
 def write_solution(front: Front, instance: Instance) -> str:
@@ -147,17 +210,11 @@ def write_solution(front: Front, instance: Instance) -> str:
         front, kind, {"routes that leave from no home depot": away, "empty routes": empty}
     )
     classic.note_losses(kind, {"the latency": plan.latency is not None})
-    costs, customers = instance.matrix(0, "cost"), instance.periods[0].customers
-    row_of = {customer.id: i for i, customer in enumerate(customers, len(instance.depots))}
-    demand = {customer.id: customer.demand.rank for customer in customers}
     rows, total = [], 0.0
-    for route in plan.routes:
+    for route, (length, load) in zip(plan.routes, _measured(instance, plan.routes), strict=True):
         depot, vehicle = seat[route.vehicle, route.start]
-        path = [depot - 1, *(row_of[name] for name in route.customers), depot - 1]
-        length = float(ranked(costs[path[:-1], path[1:]]).sum())
         classic.refuse_obstacles(kind, {"a route over a closed road": length == np.inf})
         total += length
-        load = sum(demand[name] for name in route.customers)
         figures = f"{_stated(route.cost, length)} {_stated(route.load, load)}"
         rows.append(f"{depot} {vehicle} {figures} 0 {classic.customer_numbers(instance, route)} 0")
     return "\n".join([_stated(plan.cost, total), *rows]) + "\n"

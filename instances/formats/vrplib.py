@@ -1,4 +1,4 @@
-"""VRPLIB instances (.vrp) and solutions (.sol)."""
+"""VRPLIB instances (.vrp)."""
 
 import re
 from collections.abc import Sequence
@@ -6,25 +6,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common import limits
-from ...common.errors import InputError, choice, located, notify, shown
+from ...common.errors import InputError, choice, shown
 from ...common.scalars import exact_text
 from ..instance import Customer, Depot, Instance, Period, Rules, Source, Vehicle
-from ..plan import Front, Plan, Route
 from . import classic
 from .options import ReadOptions
+from .tsplib_metrics import METRICS
 from .vrplib_text import Document
-from .words import lines, to_count, to_number
+from .words import to_count, to_number
 
 _ROUNDING = {"EUC_2D": "nearest", "EXACT_2D": "none", "FLOAT_2D": "none", "EXPLICIT": "none"}
+_CAPACITIES, _HOMES = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
 _COSMETIC = ("COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE")
 _LACKING = {
     "DISTANCE": "a route-length limit",
     "SERVICE_TIME": "service times",
     "SERVICE_TIME_SECTION": "service times",
     "TIME_WINDOW_SECTION": "time windows",
+    "FIXED_COST": "fixed vehicle costs",
+    "FIXED_COST_SECTION": "fixed vehicle costs",
+    "VEHICLES_FIXED_COST": "fixed vehicle costs",
+    "VEHICLES_FIXED_COST_SECTION": "fixed vehicle costs",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost for each vehicle's distance",
+    "VEHICLES_MAX_DISTANCE": "a route-length limit",
+    "VEHICLES_MAX_DURATION": "a route-duration limit",
 }
-_ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
-_FIGURE = re.compile(r"([a-z]+)\s*[:=]?\s*(.*)", re.IGNORECASE)
 
 
 def read(text: str, options: ReadOptions, file: str) -> Instance:
@@ -34,8 +40,10 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     size = to_count(document.spec("DIMENSION"), "DIMENSION")
     limits.at_most(size, limits.SITES, "nodes")
     metric = document.spec("EDGE_WEIGHT_TYPE").upper()
-    choice("EDGE_WEIGHT_TYPE", metric, _ROUNDING)
-    rounding = options.rounding or _ROUNDING[metric]
+    choice("EDGE_WEIGHT_TYPE", metric, [*_ROUNDING, *METRICS])
+    if metric in METRICS and options.rounding:
+        raise InputError(f"{metric} has its own rounding, so --rounding does not apply")
+    rounding = options.rounding or _ROUNDING.get(metric, "nearest")
 
     has_points = metric != "EXPLICIT" or "NODE_COORD_SECTION" in document.sections
     points: Sequence[Sequence[float | None]] = [(None, None)] * size
@@ -51,10 +59,13 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         matrix = document.matrix(size)[np.ix_(depot_nodes + others, depot_nodes + others)]
         matrix = classic.round_half_up(matrix) if rounding == "nearest" else matrix
         period = Period(customers, matrix, matrix)
+    elif metric in METRICS:
+        matrix = METRICS[metric](np.array(points, dtype=float)[depot_nodes + others])
+        period = Period(customers, matrix, matrix)
     else:
         period = classic.euclidean_period(depots, customers, rounding)
 
-    vehicles = _fleet(document, options, max(1, len(customers)))
+    vehicles = _fleet(document, options, depots, len(customers), name, file)
     if specs.get("EDGE_WEIGHT_FORMAT", "").upper() == "FUNCTION":
         del specs["EDGE_WEIGHT_FORMAT"]
     lacking = [
@@ -62,7 +73,7 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         for key in (*specs, *document.sections)
         if key not in _COSMETIC and not (key in _LACKING and _is_zero(specs.get(key, "")))
     ]
-    if kind not in ("CVRP", "ACVRP", "CCVRP", "MDVRP"):
+    if kind not in ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP"):
         lacking.append(f"the rules of TYPE {shown(kind)}")
     options.refuse_or_drop(lacking, file)
     rules = Rules(end="start" if len(depots) > 1 else "any")
@@ -86,17 +97,41 @@ def _depot_nodes(document: Document, demands: list[float]) -> list[int]:
     return nodes
 
 
-def _fleet(document: Document, options: ReadOptions, one_each: int) -> list[Vehicle]:
-    """With no count given there is a vehicle for each customer, which cuts off no solution."""
-    count, capacity = document.specs.pop("VEHICLES", None), document.specs.pop("CAPACITY", None)
-    return options.fleet(
-        one_each if count is None else to_count(count, "VEHICLES"),
-        None if capacity is None else to_number(capacity, "CAPACITY"),
-    )
-
-
-def _is_cumulative(instance: Instance) -> bool:
-    return instance.source is not None and instance.source.cumulative
+def _fleet(
+    document: Document,
+    options: ReadOptions,
+    depots: list[Depot],
+    customers: int,
+    name: str,
+    file: str,
+) -> list[Vehicle]:
+    specs, sections = document.specs, document.sections
+    counts = {to_count(specs.pop(key), key) for key in ("VEHICLES", "SALESMEN") if key in specs}
+    if len(counts) > 1:
+        raise InputError("VEHICLES and SALESMEN differ")
+    capacity = to_number(specs.pop("CAPACITY"), "CAPACITY") if "CAPACITY" in specs else None
+    listed = [len(sections[key]) for key in (_CAPACITIES, _HOMES) if key in sections]
+    count = next(iter([*counts, *listed]), None)
+    if count is None:
+        return options.fleet_or_one_each(customers, capacity, file, name or file)
+    if not listed:
+        return options.fleet(count, capacity)
+    limits.at_most(count, limits.VEHICLES, "vehicles")
+    if _CAPACITIES in sections:
+        if capacity is not None:
+            raise InputError(f"give CAPACITY or {_CAPACITIES}, not both")
+        capacities = [row[0] for row in document.table(_CAPACITIES, count, 1)]
+    elif capacity is None and not options.capacity:
+        raise InputError("CAPACITY is missing; --capacity gives it")
+    else:
+        capacities = [capacity or 0] * count
+    homes: list[str | None] = [None] * count
+    if _HOMES in sections:
+        homes = [exact_text(row[0]) for row in document.table(_HOMES, count, 1)]
+        if strange := set(homes) - {depot.id for depot in depots}:
+            raise InputError(f"node {strange.pop()} is no depot", _HOMES)
+    own = [Vehicle(k + 1, capacities[k], homes[k]) for k in range(count)]
+    return options.changed_fleet(own)
 
 
 def write(instance: Instance) -> str:
@@ -137,58 +172,4 @@ def write(instance: Instance) -> str:
     demands = [0.0] * len(instance.depots) + [customer.demand.mode for customer in customers]
     rows += ["DEMAND_SECTION", *(f"{i} {exact_text(q)}" for i, q in enumerate(demands, 1))]
     rows += ["DEPOT_SECTION", *(str(d + 1) for d in range(len(instance.depots))), "-1", "EOF"]
-    return "\n".join(rows) + "\n"
-
-
-def _figure_names(instance: Instance) -> dict[str, str]:
-    """In a cumulative instance's solution, `Cost` is the sum of the arrival times."""
-    total = "latency" if _is_cumulative(instance) else "cost"
-    return {"cost": total, "distance": "cost", "latency": "latency"}
-
-
-def _only_depot(instance: Instance) -> str:
-    classic.require_one_period(instance, "a VRPLIB solution")
-    if len(instance.depots) > 1:
-        raise InputError("a VRPLIB solution does not say which of the several depots a route uses")
-    return instance.depots[0].id
-
-
-def read_solution(text: str, instance: Instance, file: str) -> Front:
-    depot, names = _only_depot(instance), _figure_names(instance)
-    if instance.source is not None and depot != "1":
-        notify(f"{file}: the depot is not node 1; customer n is taken as the nth other node")
-    routes, stated = [], {}
-    for place, content in lines(text):
-        with located(place):
-            if route := _ROUTE.fullmatch(content):
-                # A number beyond the fleet reuses a vehicle, which breaks (12).
-                vehicle = instance.vehicles[(int(route[1]) - 1) % len(instance.vehicles)]
-                customers = classic.customer_ids(instance, route[2].split())
-                routes.append(Route(1, vehicle.id, depot, customers, depot))
-                continue
-            figure = _FIGURE.fullmatch(content)
-            key = figure[1].lower() if figure else ""
-            if figure and key in names and names[key] not in stated:
-                stated[names[key]] = to_number(figure[2])
-            elif key in ("time", "runtime", "optimal", "seed") or content.startswith("#"):
-                notify(f"{file}: {place}: {shown(content)} is not checked")
-            else:
-                raise InputError(f"expected 'Route #1: ...' or one 'Cost', found {shown(content)}")
-    return Front([Plan(routes, stated.get("cost"), stated.get("latency"))])
-
-
-def write_solution(front: Front, instance: Instance) -> str:
-    _only_depot(instance)
-    plan = classic.only_plan(front, "a VRPLIB solution", {})
-    figures = any(route.cost is not None or route.load is not None for route in plan.routes)
-    classic.note_losses("a VRPLIB solution", {"each route's cost and load": figures})
-    seat = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles, 1)}
-    rows = [
-        f"Route #{seat[r.vehicle]}: {classic.customer_numbers(instance, r)}" for r in plan.routes
-    ]
-    if _is_cumulative(instance):
-        stated = {"Cost": plan.latency, "Distance": plan.cost}
-    else:
-        stated = {"Cost": plan.cost, "Latency": plan.latency}
-    rows += [f"{key} {value!r}" for key, value in stated.items() if value is not None]
     return "\n".join(rows) + "\n"

@@ -238,11 +238,11 @@ def test_public_files_with_other_constraints_need_a_flag(name):
     assert any("dropped" in str(notice.message) for notice in notices)
 
 
-def test_accents_survive_an_ascii_locale_and_explain_a_mismatch(tmp_path):
+def test_accents_survive_an_ascii_locale_and_match_however_composed(tmp_path):
     flags, plain = ("--vehicles", 2, "--capacity", 10), {**os.environ, "PYTHONIOENCODING": "ascii"}
     done = in_subprocess("convert", OUTSIDE / "sites.csv", *flags, env=plain, encoding="utf-8")
     instance = read_instance(saved(tmp_path, done.stdout))
     assert instance.depots[0].id == "Süd"
     decomposed = unicodedata.normalize("NFD", (OUTSIDE / "routes.csv").read_text("utf-8"))
-    with pytest.raises(InputError, match="accents"):
-        read_plans(saved(tmp_path, decomposed), instance)
+    composed = read_plans(OUTSIDE / "routes.csv", instance)
+    assert read_plans(saved(tmp_path, decomposed), instance) == composed

@@ -1,0 +1,46 @@
+"""Telling a file's format by its content."""
+
+import itertools
+import re
+
+from ..common.errors import InputError
+from .formats import csv_routes, csv_sites, table
+from .formats.options import ReadOptions
+from .formats.words import NUMBER, lines
+
+_LINE_START = r"(?i)(?:^|[\r\n])[ \t]*"
+# The first pattern that is found at the start of a line decides.
+_MARKS = (
+    (r"tour_section\b", "tour", "plans"),
+    (r"(dimension\s*:?\s*\d|edge_weight_type\b)", "vrplib", "instance"),
+    (r"route *#? *\d+ *:", "vrplib", "plans"),
+    (r"cust\w* no\b.*ready time", "solomon", "instance"),
+)
+
+
+def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
+    """The format's name, and whether the text holds an "instance", "plans" or "bounds"."""
+    head = text[:100_000]
+    top = [content.split() for _, content in itertools.islice(lines(head), 3)] or [[""]]
+    if top[0][0].startswith(("{", "[")):
+        if re.search(r'"plans"\s*:', text):
+            return "json", "plans"
+        if re.search(r'"type"\s*:\s*"FeatureCollection"', text):
+            raise InputError("GeoJSON is written for map programs, and cannot be read back")
+        return "json", "bounds" if re.search(r'"lines"\s*:', text) else "instance"
+    for pattern, kind, content in _MARKS:
+        if re.search(_LINE_START + pattern, head):
+            return kind, content
+    for layout, content in ((csv_routes.LAYOUT, "plans"), (csv_sites.LAYOUT, "instance")):
+        if table.find_delimiter(head, layout, options or ReadOptions()):
+            return "csv", content
+    if all(NUMBER.fullmatch(word) for word in top[0]):
+        if list(map(len, top)) == [1, 1, 1]:
+            return "cumulative", "instance"
+        if len(top[0]) in (1, 4):
+            return "cordeau", "instance" if len(top[0]) == 4 else "plans"
+    raise InputError(
+        "the format is not recognised: expected JSON, a VRPLIB or Cordeau file, or a table with "
+        "the columns id, type, x, y, demand (sites) or vehicle, start, customers, end (routes); "
+        "--column maps other headings to these"
+    )
