@@ -36,6 +36,7 @@ if TYPE_CHECKING:
         Triangular,
         Vehicle,
         example,
+        from_tables,
         generate,
         read_bounds,
         read_instance,
@@ -46,7 +47,7 @@ if TYPE_CHECKING:
         write_instance,
         write_plans,
     )
-    from reliefroute.model import bound, export, solve
+    from reliefroute.model import bound, build_model, export, model_plan, solve
     from reliefroute.validate import Report, assert_feasible, assert_near_optimal, check, stress
 
 __all__ = [
@@ -70,10 +71,13 @@ __all__ = [
     "assert_feasible",
     "assert_near_optimal",
     "bound",
+    "build_model",
     "check",
     "example",
     "export",
+    "from_tables",
     "generate",
+    "model_plan",
     "read_bounds",
     "read_instance",
     "read_plans",

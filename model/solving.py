@@ -1,7 +1,8 @@
 """The entry points. Pyomo and numba load only when a method needs them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..common.budget import Budget, Progress, Stopped
 from ..common.errors import choice
@@ -24,6 +25,7 @@ def solve(
     warm_start: Front | Sequence[Plan] = (),
     solver: str = "highs",
     progress: Progress | None = None,
+    extend: Callable[[Any], object] | None = None,
 ) -> Front:
     """Prove the whole Pareto front, or one end of it.
 
@@ -35,6 +37,9 @@ def solve(
         warm_start: Feasible plans to start from.
         solver: The name of a MILP solver of Pyomo's, for "routes", "tight" and "paper".
         progress: Is called with a line of text now and then.
+        extend: Is called with the Pyomo model, as `build_model` describes it, and adds rows to
+            it. The result then holds for that changed model only. It needs "tight" or "paper",
+            and no row may force a vehicle to wait.
 
     Returns:
         A front with the status "optimal" or "infeasible". After the time limit or Ctrl-C the
@@ -50,6 +55,10 @@ def solve(
         [(255.25, 7406.25)]
     """
     with Budget(time_limit, progress) as budget:
+        if extend is not None:
+            if len(warm_start):
+                raise InputError("its plans may break the added rows", "warm_start")
+            return _solve_extended(instance, objective, method, budget, solver, extend)
         front = solve_within(instance, objective, method, budget, list(warm_start), solver)
         return replace(front, fingerprint=fingerprint(instance))
 
@@ -83,7 +92,7 @@ def solve_within(
         return Front((), "infeasible", objective, "inspection", reason)
     if not any(stage.size for stage in network.stages):
         return Front([network.plan([])], "optimal", objective, "inspection")
-    if automatic and method == "price" and not numerics.suits_a_milp(network):
+    if automatic and method == "price" and not numerics.suits_pricing(network):
         method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method
     budget.report(f"method {method}")
     try:
@@ -102,12 +111,53 @@ def solve_within(
     return _explained(replace(front, method=method), network, budget)
 
 
+def _solve_extended(
+    instance: Instance,
+    objective: str,
+    method: str,
+    budget: Budget,
+    solver: str,
+    extend: Callable[[Any], object],
+) -> Front:
+    choice("objective", objective, OBJECTIVES)
+    choice("method", method, sizing.METHODS)
+    if method not in ("auto", "tight", "paper"):
+        raise InputError(f"{method} has no x, y and z to add rows on; use tight or paper", "extend")
+    if not any(period.customers for period in instance.periods):
+        raise InputError("the instance has no customers, so there is no model", "extend")
+    method = sizing.choose(Network.outline(instance), method.replace("auto", "tight"), objective)
+    network = Network.of(instance)
+    if reason := bounds.infeasibility(network):
+        front = Front((), "infeasible", objective, "inspection", reason)
+    else:
+        try:
+            front = _with_milp(network, objective, method, budget, [], solver, extend)
+        except Stopped:
+            front = partial([], [], objective, None)
+        front = _explained(replace(front, method=method), network, budget)
+    # With its own fingerprint, the result can never pass for a proof about the plain instance.
+    identity = fingerprint(instance)
+    identity["rules"] += ", with added rows"
+    return replace(
+        front,
+        reason=f"{front.reason or ''} This result is for a changed model.".lstrip(),
+        details={**front.details, "changed_model": True},
+        fingerprint=identity,
+    )
+
+
 def _with_milp(
-    network: Network, objective: str, method: str, budget: Budget, known: list[Plan], solver: str
+    network: Network,
+    objective: str,
+    method: str,
+    budget: Budget,
+    known: list[Plan],
+    solver: str,
+    extend: Callable[[Any], object] | None = None,
 ) -> Front:
     from .milp.oracle import FORMULATIONS, Oracle
 
-    oracle = Oracle(network, FORMULATIONS[method], budget, known, solver)
+    oracle = Oracle(network, FORMULATIONS[method], budget, known, solver, extend)
     front = whole_front(oracle) if objective == "front" else one_end(oracle, objective)
     details = {"solver": solver, "lazy_cuts": oracle.formulation.lazy_cuts}
     return replace(front, resolution=oracle.resolution, details=details)

@@ -10,7 +10,7 @@ from ..common.errors import choice
 from ..instances import InputError, Instance, Plan
 from ..instances.network import Network
 from . import numerics, sizing
-from .milp.arcs import Paper
+from .milp.arcs import Paper, assignment
 from .milp.engines import Highs
 from .milp.oracle import FORMULATIONS, OTHER
 
@@ -57,8 +57,8 @@ def rounds(
         subtours = [subtour for subtour in formulation.subtours() if subtour not in forbidden]
         forbidden += subtours
         named = [(t, [instance.periods[t - 1].customers[i - 1].id for i in B]) for t, B in subtours]
-        value = round(pyo.value(formulation.objective(objective)) * worth[objective], 6)
-        yield Round(value, Plan(variables=formulation.assignment()), named)
+        value = round(pyo.value(formulation.objective(objective)) * worth[objective], 6) + 0.0
+        yield Round(value, Plan(variables=assignment(m)), named)
         if not subtours or 11 in without:
             return
         formulation.forbid(subtours)
@@ -79,6 +79,5 @@ def relaxation(instance: Instance, method: str, objective: str) -> float:
     formulation = FORMULATIONS[method](ordinary)
     formulation.model.goal = pyo.Objective(expr=formulation.objective(objective))
     formulation.prepare(objective, objective == "latency", budget)
-    return (
-        Highs({"solve_relaxation": True}).solve(formulation.model, budget).bound * worth[objective]
-    )
+    answer = Highs({"solve_relaxation": True}).solve(formulation.model, budget)
+    return max(0.0, answer.bound * worth[objective])

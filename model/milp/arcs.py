@@ -28,7 +28,10 @@ class Paper(Formulation):
     def set_schedule(self, active: bool) -> None:
         """The cost does not depend on (7) and (8), and their big M only slows the solver down."""
         for rows in (self.model.c7_arrival_after_customer, self.model.c8_arrival_after_depot):
-            rows.activate() if active else rows.deactivate()
+            if active:
+                rows.activate()
+            else:
+                rows.deactivate()
 
     def _used(self, variable: str) -> list[tuple[int, int, int, int]]:
         return [index for index, value in self.model.component(variable).items() if is_on(value)]
@@ -88,18 +91,19 @@ class Paper(Formulation):
         used = [(m.component(name), index) for name in "xyz" for index in self._used(name)]
         return sum(arc[a, b, k, t] for arc, (a, b, _, t) in used for k in m.K) <= len(used) - 1
 
-    def assignment(self) -> Assignment:
-        """The loaded solution's raw variables, by id, for the validator."""
-        instance = self.network.instance
-        values: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
-        for name, kinds in VARIABLE_INDICES.items():
-            for (*positions, t), variable in self.model.component(name).items():
-                members: dict[str, Any] = {
-                    "depot": instance.depots,
-                    "vehicle": instance.vehicles,
-                    "customer": instance.periods[t - 1].customers,
-                }
-                ids = (members[kind][p - 1].id for kind, p in zip(kinds, positions, strict=False))
-                if variable.value:
-                    values[name][*ids, t] = variable.value
-        return Assignment(**values)
+
+def assignment(m: paper.Model) -> Assignment:
+    """The loaded solution's raw variables, by id, for the validator."""
+    instance = m.ids.instance
+    values: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
+    for name, kinds in VARIABLE_INDICES.items():
+        for (*positions, t), variable in m.component(name).items():
+            members: dict[str, Any] = {
+                "depot": instance.depots,
+                "vehicle": instance.vehicles,
+                "customer": instance.periods[t - 1].customers,
+            }
+            ids = (members[kind][p - 1].id for kind, p in zip(kinds, positions, strict=False))
+            if variable.value:
+                values[name][*ids, t] = variable.value
+    return Assignment(**values)

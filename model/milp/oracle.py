@@ -7,19 +7,21 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...common.budget import Budget, Stopped
-from ...instances import Plan
+from ...instances import InputError, Plan
 from ...instances.network import Network
 from ...instances.pareto import no_more
 from .. import numerics
 from ..front import Outcome
 from .arcs import Paper
 from .engines import Engine, Highs, Other, quiet_pyomo
+from .extending import Extended, Extension
 from .formulation import Formulation
 from .routes import Routes
 from .tight import Tight
 
 FORMULATIONS: dict[str, type[Formulation]] = {f.name: f for f in (Paper, Tight, Routes)}
 OTHER = {"cost": "latency", "latency": "cost"}
+_OWN_PARTS = ("goal", "limits", "excluded")
 _SPARE, _NEAR = 1e-6, 1e-5  # shares of a limit
 
 
@@ -36,6 +38,7 @@ class Oracle:
         budget: Budget,
         known: Sequence[Plan] = (),
         solver: str = "highs",
+        extend: Extension | None = None,
     ) -> None:
         self.network, self.budget, self.known = network, budget, list(known)
         self.steps = numerics.milp_steps(network)
@@ -44,9 +47,19 @@ class Oracle:
         fine = any(step.fine for step in self.steps.values())
         options = kind.highs_options | {"presolve": "off" if fine else "choose"}
         self._engine: Engine = Highs(options) if solver == "highs" else Other(solver)
-        ordinary, worth = numerics.scaled(network)
-        with quiet_pyomo(), budget.abortable():
-            self.formulation = kind(ordinary)
+        self.formulation: Formulation
+        if extend:
+            numerics.require_ordinary(network)
+            worth = dict.fromkeys(OTHER, 1.0)
+            with budget.abortable():
+                self.formulation = Extended(network, kind.name, extend)
+            for name in _OWN_PARTS:
+                if self.formulation.model.component(name) is not None:
+                    raise InputError(f"the name {name} is reserved; choose another", "extend")
+        else:
+            ordinary, worth = numerics.scaled(network)
+            with quiet_pyomo(), budget.abortable():
+                self.formulation = kind(ordinary)
         self._in_steps = {name: worth[name] / step.size for name, step in self.steps.items()}
 
     @property
@@ -98,7 +111,7 @@ class Oracle:
 
     def _pose(self, objective: str, limits: dict[str, float], pull: bool) -> None:
         formulation, m = self.formulation, self.formulation.model
-        for name in ("goal", "limits", "excluded"):
+        for name in _OWN_PARTS:
             m.del_component(name)
         aims = list(OTHER) if pull else [objective]
         m.goal = pyo.Objective(expr=sum(self._in_steps[n] * formulation.objective(n) for n in aims))

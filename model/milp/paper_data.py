@@ -4,17 +4,52 @@ Indices are positions from 1, never users' ids, so that any id is safe in an exp
 """
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from ...common.errors import InputError, unknown
+from ...common.scalars import identifier, whole_number
+from ...instances import Instance
+from ...instances.ids import Spellings
 from ...instances.network import Network
 from ..bounds import longest_route, shortest_from_depots
 
 
+@dataclass(frozen=True)
+class Positions:
+    """Looks up the index, from 1, that an id has in the model."""
+
+    instance: Instance
+
+    def customer(self, id: str | int, period: int = 1) -> int:
+        periods = self.instance.periods
+        if whole_number(period, "period") > len(periods):
+            raise InputError(f"the instance has no period {period}")
+        return _position(f"period {period} customer", id, periods[period - 1].customers)
+
+    def depot(self, id: str | int) -> int:
+        return _position("depot", id, self.instance.depots)
+
+    def vehicle(self, id: str | int) -> int:
+        return _position("vehicle", id, self.instance.vehicles)
+
+
+def _position(kind: str, id: str | int, members: Sequence[Any]) -> int:
+    names = [member.id for member in members]
+    name = Spellings(names).find(identifier(id))
+    if name is None:
+        raise unknown(kind, id, names)
+    return names.index(name) + 1
+
+
 def declare(network: Network) -> pyo.ConcreteModel:
     m = pyo.ConcreteModel("reliefroute")
+    m.ids = Positions(network.instance)
     m.K = range(1, network.vehicles + 1)
     m.D = range(1, network.depots + 1)
     m.T = range(1, len(network.stages) + 1)
@@ -64,12 +99,15 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
                 m.c[i, j, t], m.w[i, j, t] = cost[row][column], time[row][column]
                 # With x = 0, (7) must hold when i is reached as late, and j as early, as can be.
                 m.M[i, j, t] = max(0.0, latest + m.w[i, j, t] - earliest[j - 1])
-                m.closed += [("x", i, j, t)] * math.isinf(stage.cost[row, column])
+                if math.isinf(stage.cost[row, column]):
+                    m.closed.append(("x", i, j, t))
             for d in m.D:
                 m.c_out[d, i, t], m.w_out[d, i, t] = cost[d - 1][row], time[d - 1][row]
                 m.c_back[i, d, t] = cost[row][d - 1]
-                m.closed += [("y", d, i, t)] * math.isinf(stage.cost[d - 1, row])
-                m.closed += [("z", i, d, t)] * math.isinf(stage.cost[row, d - 1])
+                if math.isinf(stage.cost[d - 1, row]):
+                    m.closed.append(("y", d, i, t))
+                if math.isinf(stage.cost[row, d - 1]):
+                    m.closed.append(("z", i, d, t))
         for r in m.measures:
             load = stage.load[:, r - 1]
             m.q.update({(i, t, r): float(load[i - 1]) for i in m.N[t]})

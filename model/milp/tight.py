@@ -117,7 +117,8 @@ def add_symmetry_breaking(m: Model, network: Network) -> None:
     twins = []
     for k in m.K:
         kind = (*network.capacity[k - 1], network.starts[k - 1])
-        twins += [(latest[kind], k)] if kind in latest else []
+        if kind in latest:
+            twins.append((latest[kind], k))
         latest[kind] = k
 
     @m.Constraint(twins, m.N[t])

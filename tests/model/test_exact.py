@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from reliefroute.common.budget import Budget
 from reliefroute.instances import (
     Customer,
     Depot,
@@ -22,6 +23,7 @@ from reliefroute.instances.generator import FEATURES, features_of, small_instanc
 from reliefroute.instances.transform import restrict
 from reliefroute.model import solve, teaching
 from reliefroute.model.milp import engines
+from reliefroute.model.solving import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front
@@ -220,9 +222,13 @@ def test_no_time_keeps_the_warm_start_and_claims_nothing(method):
 
 
 def test_a_stopped_front_marks_only_true_points_as_proved():
-    front = solve(example(), method="tight", time_limit=3)
+    def stop_after_two(message):
+        budget.interrupted |= message.startswith("2 points")
+
+    budget = Budget(None, stop_after_two)
+    front = solve_within(example(), "front", "routes", budget)
     assert front.status == "partial"
-    assert {plan.point for plan in front if plan.proved} <= set(example_front().points)
+    assert [plan.point for plan in front if plan.proved] == example_front().points[:2]
     limit = front.bound.get("latency_at_most", np.inf)
     assert front.bound["value"] <= min(c for c, w in example_front().points if w <= limit)
 
@@ -241,6 +247,21 @@ def test_other_solvers(solver, program, method):
     front = solve(case("zero-demand"), method=method, solver=solver)
     assert_feasible(case("zero-demand"), front)
     assert_same_points(front.points, KNOWN_FRONTS["zero-demand"])
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("appsi_highs", "use highs"), ("scip_persistent", "use scip"), ("ipopt", "we can to highs")],
+)
+def test_solvers_that_cannot_take_our_gap_are_refused(name, words):
+    with pytest.raises(InputError, match=words):
+        solve(case("zero-demand"), method="routes", solver=name)
+
+
+def test_a_solver_that_is_only_a_python_package():
+    pytest.importorskip("pyscipopt")
+    front = solve(case("zero-demand"), method="routes", solver="scip_direct")
+    assert (front.status, front.points) == ("optimal", proved(case("zero-demand")))
 
 
 def test_how_the_findings_depend_on_our_reading():
