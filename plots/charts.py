@@ -36,10 +36,23 @@ def _periods(
 
 
 def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
-    """Each stop's ranked arrival, with a bar from its earliest to its latest. One axes a period."""
+    """Draw each stop's earliest arrival, with a bar for its triangle, and any other stated one.
+
+    Args:
+        instance: The problem.
+        plan: The plan to draw.
+        axes: One for each period. The default is new ones.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the number of axes is wrong, or the plan names an unknown id.
+    """
     panels = []
     for ax, drives, faults in _periods(instance, plan, axes, ("7", "8", "road")):
         few = sum(len(drive.arrivals) for _, drive in drives) <= _LABELLED_UP_TO
+        has_claims = False
         for row, (k, drive) in enumerate(drives):
             style, arrivals = vehicle_style(k), np.array(drive.arrivals)
             low, _, high = np.cumsum(drive.legs, axis=0).T
@@ -54,28 +67,44 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
                 markersize=5 if few else 3,
             )
             ax.hlines(heights[1:], low, high, style["color"], linewidth=7 if few else 2, alpha=0.35)
+            said = drive.route.arrivals
+            if said is not None and not np.allclose(said, arrivals):
+                has_claims, hollow = True, {**style, "linestyle": "", "markerfacecolor": "white"}
+                ax.plot(said, heights[1:], **hollow, markersize=7 if few else 4, gid="stated")
             wrong = {fault.customer for fault in faults if fault.vehicle == drive.route.vehicle}
-            for name, x, y in zip(drive.route.customers, arrivals, heights[1:], strict=True):
+            for stop, (name, y) in enumerate(zip(drive.route.customers, heights[1:], strict=True)):
                 if few:
+                    spot = arrivals[stop], y
                     ax.annotate(
-                        literal(name), (x, y), (0, 8), textcoords="offset points", ha="center"
+                        literal(name), spot, (0, 8), textcoords="offset points", ha="center"
                     )
-                if name in wrong:
-                    mark_fault(ax, x, y)
+                if name in wrong:  # the caption speaks of the stated time, so the cross goes there
+                    mark_fault(ax, (said or drive.arrivals)[stop], y)
         ax.set_xlim(left=0)
-        caption(ax, faults, "arrival: ranked, and from low to high")
+        label = "earliest arrival: ranked, with a bar from low to high"
+        caption(
+            ax, faults, label + ("\nhollow: the arrival that the plan states" if has_claims else "")
+        )
         panels.append(ax)
     return panels
 
 
 def loads(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
-    """Each route's ranked load and its range, against the capacity. One axes a period."""
+    """Draw each route's ranked load and its range, against the capacity.
+
+    The arguments `instance`, `plan` and `axes`, the result and the errors are those of `schedule`.
+    """
     panels = []
     for ax, drives, faults in _periods(instance, plan, axes, ("6",)):
         for row, (k, drive) in enumerate(drives):
             load, over = drive.load, any(f.vehicle == drive.route.vehicle for f in faults)
             ax.barh(
-                row, load.rank, 0.5, color=vehicle_style(k)["color"], alpha=0.55, hatch="//" * over
+                row,
+                load.rank,
+                0.5,
+                color=vehicle_style(k)["color"],
+                alpha=0.55,
+                hatch="//" if over else None,
             )
             ax.plot([load.low, load.high], [row, row], "|-", color="black", linewidth=1)
             ax.vlines(

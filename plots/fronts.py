@@ -12,7 +12,7 @@ from .band import band
 from .layout import BAND, COLOURS, FAULT
 from .style import literal, new_axes
 
-_SHAPES = "D^sv<>P"
+_SHAPES = "DsPh*pd"
 _NAMED_UP_TO = 6
 
 

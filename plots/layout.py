@@ -4,6 +4,7 @@ import numpy as np
 
 from ..instances import Instance
 from ..instances.matrix import distances, ranked
+from ..instances.sites import EARTH_RADIUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for faults.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#444444")
@@ -13,11 +14,13 @@ DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end")
 
 
 def has_coordinates(instance: Instance, t: int) -> bool:
-    return all(site.x is not None for site in instance.sites(t))
+    return all(site.is_placed for site in instance.sites(t))
 
 
 def positions(instance: Instance, t: int) -> np.ndarray:
     """The sites' coordinates or, without them, points whose distances come close to the costs."""
+    if instance.is_geographic:
+        return _projected(instance, t)
     if has_coordinates(instance, t):
         return np.array([(site.x, site.y) for site in instance.sites(t)])
     depots = len(instance.depots)
@@ -34,6 +37,22 @@ def positions(instance: Instance, t: int) -> np.ndarray:
         turned = (spots @ (1, 1j)) * np.exp(-1j * np.angle((spots[1] - spots[0]) @ (1, 1j)))
         spots = np.column_stack([turned.real, turned.imag])
     return spots
+
+
+def _projected(instance: Instance, t: int) -> np.ndarray:
+    """Kilometres east and north of the first depot, true in distance and bearing from there."""
+    latitude, longitude = np.radians(
+        [(s.latitude or 0, s.longitude or 0) for s in instance.sites(t)]
+    ).T
+    turn, centre = longitude - longitude[0], latitude[0]
+    east = np.cos(latitude) * np.sin(turn)
+    north = np.cos(centre) * np.sin(latitude) - np.sin(centre) * np.cos(latitude) * np.cos(turn)
+    up = np.sin(centre) * np.sin(latitude) + np.cos(centre) * np.cos(latitude) * np.cos(turn)
+    kilometres, bearing = (
+        EARTH_RADIUS * np.arctan2(np.hypot(east, north), up),
+        np.arctan2(east, north),
+    )
+    return np.column_stack([kilometres * np.sin(bearing), kilometres * np.cos(bearing)])
 
 
 def _separations(cost: np.ndarray, depots: int) -> np.ndarray:

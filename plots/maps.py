@@ -15,7 +15,10 @@ _LABELLED_UP_TO = 30  # customers
 
 
 def routes(instance: Instance, plan: Plan, axes: Axes | Sequence[Axes] | None = None) -> list[Axes]:
-    """One axes for each period. Its legend says where each vehicle comes from and hands over."""
+    """Draw a map of each period. Its legend says where each vehicle starts and ends.
+
+    The arguments `instance`, `plan` and `axes`, the result and the errors are those of `schedule`.
+    """
     verdict, panels = period_panels(instance, plan, axes, 6, 5.6)
     for t, ax in enumerate(panels):
         _draw_period(instance, verdict, t, ax)
@@ -46,10 +49,10 @@ def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> None
                 at = {"6": path[1], "14": path[-1], "end": path[-1]}.get(fault.constraint, path[0])
                 mark_fault(ax, *at)
     ax.plot(*spots[:count].T, "s", color="black", markerfacecolor="white", markersize=11, zorder=5)
-    for name, spot in depots.items():
+    for depot, spot in zip(instance.depots, spots, strict=False):
         box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
         ax.annotate(
-            literal(f"depot {name}"),
+            literal(depot.name or f"depot {depot.id}"),
             spot,
             (0, -17),
             textcoords="offset points",
@@ -60,13 +63,15 @@ def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> None
             zorder=7,
         )
     wrong = {fault.customer for fault in faults}
-    for name, spot in customers.items():
-        if few or name in wrong:
-            ax.annotate(literal(name), spot, (7, 7), textcoords="offset points")
-        if name in wrong:
+    for customer, spot in zip(instance.periods[t].customers, spots[count:], strict=True):
+        if few or customer.id in wrong:
+            ax.annotate(literal(customer.label), spot, (7, 7), textcoords="offset points")
+        if customer.id in wrong:
             mark_fault(ax, *spot)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.12 if few else 0.04)
+    if instance.is_geographic:
+        ax.set_ylabel(literal(f"km north and east of {instance.depots[0].label}"))
     if not has_coordinates(instance, t):
         ax.set(xticks=[], yticks=[], title=f"Period {t + 1} (laid out from the costs)")
         ax.spines[:].set_visible(False)

@@ -14,7 +14,7 @@ from ..instances import InputError, Instance, Plan
 from ..validate import Verdict, Violation, check
 from .layout import COLOURS, FAULT
 
-MARKERS = "o^Dv<>P"
+MARKERS = "oDPh*pd"  # no triangles: on a route they look like arrows
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _MOST_PANELS = 48
 _MOST_CAPTIONS = 4
@@ -54,13 +54,9 @@ def period_panels(
     if plan.variables is not None and not verdict.drives and verdict.violations:
         raise InputError("these variables form no routes to draw; check says why")
     count = len(instance.periods)
-    panels = (
-        new_axes(count, width, height)
-        if axes is None
-        else [axes]
-        if isinstance(axes, Axes)
-        else list(axes)
-    )
+    if axes is None:
+        axes = new_axes(count, width, height)
+    panels = [axes] if isinstance(axes, Axes) else list(axes)
     if len(panels) != count:
         raise InputError(f"expected {count} axes, one for each period, but got {len(panels)}")
     for t, ax in enumerate(panels, 1):

@@ -44,10 +44,7 @@ def _teach(topic: str | None, instance_file: str, rows: int, options: ReadOption
     from ..lessons.catalogue import LESSONS
 
     if topic is None:
-        parts = [
-            (str(n), lesson.title, "implied" * bool(lesson.implied))
-            for n, lesson in LESSONS.items()
-        ]
+        parts = [(str(n), lesson.title, _standing(n)) for n, lesson in LESSONS.items()]
         output.table(("topic", "about", ""), parts + [(*pair, "") for pair in _TOPICS.items()])
         output.say("", "1 and 2 are the objectives. Try: reliefroute explain 11")
         return
@@ -61,3 +58,11 @@ def _teach(topic: str | None, instance_file: str, rows: int, options: ReadOption
         from ..lessons.constraints import teach
 
         teach(int(topic), instance, rows)
+
+
+def _standing(number: int) -> str:
+    from ..lessons.catalogue import LESSONS
+
+    if number in (3, 4):
+        return f"implied, as long as ({7 - number}) stays"
+    return "implied" if LESSONS[number].implied else ""

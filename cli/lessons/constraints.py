@@ -45,6 +45,8 @@ def teach(number: int, instance: Instance, rows: int) -> None:
     if lesson.implied:
         output.say("")
         output.paragraph(f"The others imply ({number}). {lesson.implied}")
+        if number in (3, 4):
+            output.say("So either (3) or (4) can be left out, but not both.")
     if lesson.partners:
         _without(lesson, [number, *lesson.partners], whole.value)
 
@@ -95,16 +97,28 @@ def _described(instance: Instance) -> list[str]:
 
 
 def show_arcs(plan: Plan) -> None:
-    drives: dict[tuple[int, str], list[str]] = {}
+    drives: dict[tuple[int, str], list[tuple[str, str]]] = {}
     for variable in "yxz":
         for (tail, head, vehicle, period), value in getattr(plan.variables, variable).items():
             if value > 0.5:
-                drives.setdefault((period, vehicle), []).append(f"{tail}→{head}")
+                drives.setdefault((period, vehicle), []).append((tail, head))
     lines = [
-        f"  period {t}, {vehicle}: {'  '.join(arcs)}"
-        for (t, vehicle), arcs in sorted(drives.items())
+        f"  period {t}, {vehicle}: {'   and   '.join(map(' → '.join, _walks(roads)))}"
+        for (t, vehicle), roads in sorted(drives.items())
     ]
     output.say(*lines or ["  no vehicle moves"])
+
+
+def _walks(roads: list[tuple[str, str]]) -> list[list[str]]:
+    """The roads chained in driving order. Those out of a depot come first in `roads`."""
+    walks = []
+    while roads:
+        walk = list(roads.pop(0))
+        while onward := next((road for road in roads if road[0] == walk[-1]), None):
+            roads.remove(onward)
+            walk.append(onward[1])
+        walks.append(walk)
+    return walks
 
 
 def _without(lesson: Lesson, numbers: list[int], optimum: float) -> None:

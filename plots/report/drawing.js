@@ -84,9 +84,9 @@ function drawSchedule(parent, t, routes, faults) {
   const { customers } = DATA.periods[t], few = customers.length <= LABELLED_UP_TO;
   const pitch = few ? 44 : 26, bottom = 14 + pitch * routes.length;
   const svg = canvas(parent, bottom + 38, `Schedule of period ${t + 1}`);
-  const range = extent([0, ...routes.flatMap((route) => route.high).filter((time) => time !== null)]);
+  const range = extent([0, ...routes.flatMap((route) => [...route.high, ...(route.stated ?? [])]).filter((time) => time !== null)]);
   const x = scale(range, 100, 565);
-  horizontalAxis(svg, range, x, 5, bottom, "arrival: ranked, and from low to high");
+  horizontalAxis(svg, range, x, 5, bottom, "earliest arrival, with a bar from low to high; hollow: as stated");
   routes.forEach((route, row) => {
     const middle = 14 + pitch * (row + 0.5), paint = colour(route.vehicle);
     shape(svg, "text", { x: 0, y: middle + 4 }, `vehicle ${DATA.vehicles[route.vehicle].id}`);
@@ -97,7 +97,9 @@ function drawSchedule(parent, t, routes, faults) {
       const dot = shape(svg, "circle", { class: "arrival", cx: time, cy: y, r: few ? 4 : 2, fill: paint });
       shape(dot, "title", {}, `${customers[stop]}: ${route.arrivals[n]} (${route.low[n]} to ${route.high[n]})`);
       if (few) shape(svg, "text", { x: time, y: y - 10, "text-anchor": "middle" }, customers[stop]);
-      if (faults.some((f) => f.customer === stop && ["7", "8"].includes(f.constraint))) cross(svg, [time, y]);
+      const stated = route.stated ? x(route.stated[n]) : time;
+      if (Math.abs(stated - time) > 0.5) shape(svg, "circle", { cx: stated, cy: y, r: few ? 4 : 2, fill: "white", stroke: paint });
+      if (faults.some((f) => f.customer === stop && ["7", "8"].includes(f.constraint))) cross(svg, [stated, y]);
     });
   });
 }
@@ -119,7 +121,7 @@ function drawFront(parent) {
   }
   shape(svg, "text", { x: 10, y: 12 }, "latency, f2");
   const marker = (set, [left, top]) => {
-    const outline = ["m0 -7l7 7l-7 7l-7 -7z", "m0 -7l7 12h-14z", "m-5 -5h10v10h-10z"][set % 3];
+    const outline = ["m0 -7l7 7l-7 7l-7 -7z", "m-3 -6h6l4 6l-4 6h-6l-4 -6z", "m-5 -5h10v10h-10z"][set % 3];
     if (set === DATA.reference) return shape(svg, "circle", { cx: left, cy: top, r: 3 });
     return shape(svg, "path", { d: `M${left} ${top}${outline}`, fill: "none", stroke: colour(set), "stroke-width": 1.6 });
   };

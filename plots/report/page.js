@@ -37,11 +37,9 @@ function show(index) {
   DATA.periods.forEach((period, t) => {
     const [routes, faults] = [plan.routes, plan.faults].map((items) => items.filter((item) => item.period === t));
     element(byId("periods"), "h2", {}, `Period ${t + 1}${period.laidOut ? ", laid out from the costs" : ""}`);
-    const columns = element(byId("periods"), "div", { class: "columns" });
-    drawMap(element(columns, "div"), t, routes, faults);
-    const right = element(columns, "div");
-    listRoutes(right, t, routes, faults);
-    drawSchedule(right, t, routes, faults);
+    drawMap(byId("periods"), t, routes, faults);
+    listRoutes(element(byId("periods"), "div", { class: "scrolling" }), t, routes, faults);
+    drawSchedule(byId("periods"), t, routes, faults);
   });
 }
 

@@ -55,7 +55,7 @@ def page(
             *TITLES.items(),
             *_RULES.items(),
         ],
-        "depots": [printable(depot.id) for depot in instance.depots],
+        "depots": [printable(depot.label) for depot in instance.depots],
         "vehicles": [
             {"id": printable(v.id), "capacity": v.capacity.rank} for v in instance.vehicles
         ],
@@ -68,10 +68,11 @@ def page(
             plan for n, (_, report) in enumerate(groups) for plan in _plans(instance, report, n)
         ],
     }
+    heading = "<h2>Findings</h2>" if paragraphs or audit else ""
     return Template((_HERE / "page.html").read_text("utf-8")).substitute(
         title=_text(instance.name or "Routing report"),
         size=_text(instance.describe()),
-        findings="".join(f"<p>{_text(line)}</p>" for line in paragraphs) + _table(audit),
+        findings=heading + "".join(f"<p>{_text(line)}</p>" for line in paragraphs) + _table(audit),
         style=(_HERE / "page.css").read_text("utf-8"),
         script="".join((_HERE / name).read_text("utf-8") for name in ("drawing.js", "page.js")),
         # With "<" escaped, no id can close the script element.
@@ -89,7 +90,8 @@ def _table(table: Table | None) -> str:
     header, rows = table
     lines = ["".join(f"<th>{_text(cell)}</th>" for cell in header)]
     lines += ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows]
-    return f"<table id='audit'>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f"<div class='scrolling'><table id='audit'>{body}</table></div>"
 
 
 def _short(values: Iterable[float]) -> list[float | None]:
@@ -98,7 +100,7 @@ def _short(values: Iterable[float]) -> list[float | None]:
 
 def _period(instance: Instance, t: int) -> dict[str, Any]:
     return {
-        "customers": [printable(customer.id) for customer in instance.periods[t].customers],
+        "customers": [printable(customer.label) for customer in instance.periods[t].customers],
         "spots": layout.positions(instance, t).tolist(),
         "laidOut": not layout.has_coordinates(instance, t),
     }
@@ -119,6 +121,7 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
                 "end": depot[drive.route.end],
                 "load": _short([drive.load.low, drive.load.rank, drive.load.high]),
                 "arrivals": _short(drive.arrivals),
+                "stated": drive.route.arrivals and _short(drive.route.arrivals),
                 "low": _short(np.cumsum(drive.legs[:, 0]).tolist()),
                 "high": _short(np.cumsum(drive.legs[:, 2]).tolist()),
             }

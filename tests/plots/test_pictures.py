@@ -12,6 +12,7 @@ from reliefroute.instances import (
     Customer,
     Depot,
     Instance,
+    Line,
     Period,
     Plan,
     Route,
@@ -69,6 +70,51 @@ def test_schedule_loads_and_front_mark_their_faults():
     assert [line.get_xydata().tolist() for line in ax.lines if line.get_gid()] == [
         [[274.75, 5614.5]]
     ]
+
+
+def drawn(ax, gid=None):
+    return [line.get_xydata().tolist() for line in ax.lines if line.get_gid() == gid]
+
+
+def by_hand():
+    roads = [[0, [3, 4, 9], 20], [20, 0, 2], [6, 20, 0]]
+    customers = [Customer("a", [1, 2, 7], 1, 5), Customer("b", 4, 8, 2)]
+    instance = Instance([Depot("d", 0, 1)], [Vehicle("v", 9)], [Period(customers, roads, roads)])
+    return instance, Plan([Route(1, "v", "d", ["a", "b"], "d", arrivals=[11.0, 12.0])])
+
+
+def test_the_map_follows_the_route():
+    [ax] = plots.routes(*by_hand())
+    assert [[0, 1], [1, 5], [8, 2], [0, 1]] in drawn(ax)
+    labels = {text.get_text(): tuple(text.xy) for text in ax.texts if text.get_text()}
+    assert labels == {"depot d": (0, 1), "a": (1, 5), "b": (8, 2)}
+    arrows = [np.subtract(text.xy, text.xyann) for text in ax.texts if not text.get_text()]
+    assert np.allclose(arrows, [[0.2, 0.8], [1.4, -0.6], [-1.6, -0.2]])
+
+
+def test_the_schedule_agrees_with_its_caption():
+    [ax] = plots.schedule(*by_hand())
+    assert [x for x, _ in drawn(ax)[0]] == [0, 5, 7]
+    assert [bar[:, 0].tolist() for bar in ax.collections[0].get_segments()] == [[3, 9], [5, 11]]
+    assert [x for x, _ in drawn(ax, "stated")[0]] == [11, 12]
+    assert ("customer b at 12" in ax.get_xlabel(), drawn(ax, "fault")[0][0][0]) == (True, 12)
+
+
+def test_the_loads_are_drawn_to_scale():
+    [ax] = plots.loads(*by_hand())
+    assert ax.patches[0].get_width() == 7
+    assert [x for x, _ in drawn(ax)[0]] == [5, 11]
+    assert ax.collections[0].get_segments()[0][:, 0].tolist() == [9, 9]
+
+
+def test_the_front_has_cost_across_and_its_band_below_the_plans():
+    front = example_front()
+    report = replace(check(example(), front.plans[:1]), lines=(Line(1, 0, 250), Line(0, 1, 7000)))
+    ax = plots.front({"cheapest": report}, front)
+    assert drawn(ax) == [list(map(list, front.points)), [[255.25, 7406.25]]]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("cost, f1", "latency, f2")
+    [band] = (patch.get_xy() for patch in ax.patches if patch.get_gid() == "band")
+    assert band.min(axis=0) == pytest.approx([250, 7000])
 
 
 def test_a_layout_from_costs_recovers_the_map():
@@ -133,6 +179,33 @@ def test_the_report_follows_mouse_and_keyboard(open_report):
     page.keyboard.press("ArrowRight")
     assert "Cost 257," in page.inner_text("#verdict")
     assert page.locator(".route").count() == 5
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_report_fits_its_window(open_report, width):
+    page = open_report("example", "table5", "--exact")
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    front, routes = (page.locator(part).first.bounding_box() for part in ("#front", "#periods svg"))
+    assert routes["y"] < 800
+    assert (routes["x"] > front["x"] + front["width"]) == (width > 1000)
+
+
+def test_the_report_shades_the_band_and_draws_to_scale(open_report, cli):
+    write_plans(example_front(), "f.json")
+    cli("bound", "example", "--time-limit", 0, "-o", "b.json")
+    page = open_report("example", "f.json", "--against", "b.json", "--time-limit", "inf")
+    band, first, last = (
+        part.bounding_box()
+        for part in (
+            page.locator(".band"),
+            page.locator(".point").first,
+            page.locator(".point").last,
+        )
+    )
+    assert band["x"] < first["x"] < last["x"]
+    assert first["y"] < last["y"] < band["y"] + band["height"]
+    assert "from optimal (proved)" in page.inner_text("#findings")
 
 
 def test_the_report_draws_one_plan_of_hundreds(open_report):
