@@ -20,7 +20,7 @@ from reliefroute.experiment.table6 import table6 as table6_instances
 from reliefroute.experiment.workers import completed
 from reliefroute.instances.generator import varied_instance
 
-from measuring import augerat, command, peak_gigabytes, row, run_parts, timed
+from measuring import EVERY_FEATURE, augerat, command, peak_gigabytes, row, run_parts, timed
 
 BEST_KNOWN = {
     "cordeau/p21": 5474.84,
@@ -91,7 +91,7 @@ def large(public: Path) -> None:
 
 
 def _holds(seed: int) -> str:
-    instance, dice = varied_instance(seed, most=8), random.Random(seed)
+    instance, dice = varied_instance(seed, EVERY_FEATURE, most=8), random.Random(seed)
     front, limit = solve(instance, method="enumerate"), dice.choice([0.002, 0.01, 0.03, 0.1, 0.3])
     bounds = bound(instance, list(front)[:: dice.randint(1, 9)], time_limit=limit, jobs=1)
     check(instance, [], against=bounds, time_limit=None)

@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from reliefroute import Notice
+from reliefroute.instances.generator import FEATURES, OPTIONAL_FEATURES
 
 warnings.simplefilter("ignore", Notice)  # the fleets that the public files leave open
 
 Result = TypeVar("Result")
+EVERY_FEATURE = (*FEATURES, *OPTIONAL_FEATURES)
 CASES = Path(__file__).parent.parent / "tests" / "data" / "cases"
 
 

@@ -1,7 +1,6 @@
 """The figures on the method `price` in docs/exact.md."""
 
 import collections
-import collections.abc
 import itertools
 import random
 from functools import partial
@@ -19,7 +18,7 @@ from reliefroute.model.bounds import infeasibility
 from reliefroute.model.pricing.solving import solve_by_pricing
 from reliefroute.model.pricing.tree import Settings
 
-from measuring import augerat, peak_gigabytes, row, run_parts, timed
+from measuring import EVERY_FEATURE, augerat, peak_gigabytes, row, run_parts, timed
 
 WAYS = (
     Settings(),
@@ -46,7 +45,6 @@ def outcome(front: Front, objective: str) -> str:
 
 def with_peer(instance: Instance) -> float:
     """The least cost by VRPSolverEasy, which must be installed apart."""
-    collections.MutableMapping = collections.abc.MutableMapping  # its release predates Python 3.10
     from VRPSolverEasy.src import solver
 
     model, customers = solver.Model(), instance.periods[0].customers
@@ -143,7 +141,9 @@ def _compare(instance: Instance, objective: str, way: int) -> tuple[str, bool]:
 def _small_case(seed: int) -> tuple[str, bool]:
     objective, way = ("front", "cost", "latency")[seed % 3], seed % len(WAYS)
     return _compare(
-        varied_instance(seed, most=5 if objective == "front" and way else 7), objective, way
+        varied_instance(seed, EVERY_FEATURE, most=5 if objective == "front" and way else 7),
+        objective,
+        way,
     )
 
 

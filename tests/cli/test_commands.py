@@ -1,9 +1,7 @@
 import json
 import os
-import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -13,13 +11,13 @@ from reliefroute.instances import Front, Plan, example, generate, read_plans, wr
 from reliefroute.model import solving
 from reliefroute.validate import assert_feasible
 
-from support import COMMAND, DATA, example_front, in_subprocess
+from support import DATA, example_front, in_subprocess
 
 CASES = DATA / "cases"
 
 
 def test_verify(cli, tmp_path):
-    result = cli("verify")
+    result = cli("verify", "--time-limit", 1e6)
     assert result.status == 0
     for words in (
         "255.25, proved",
@@ -38,7 +36,7 @@ def test_verify(cli, tmp_path):
 
 
 def test_verify_an_infeasible_instance(cli):
-    result = cli("verify", CASES / "does-not-pack.json", "--time-limit", 5, "--json")
+    result = cli("verify", CASES / "does-not-pack.json", "--time-limit", 1e6, "--json")
     assert (result.status, result.json["agree"]) == (1, True)
     assert result.json["results"]["routes"]["status"] == "infeasible"
 
@@ -127,31 +125,38 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numpy", "pyomo", "numba", "matplotlib", "scipy", "networkx", "highspy"}
 
 
+INTERRUPTING = """
+import os, signal, sys
+from contextlib import contextmanager
+from reliefroute.cli import main, output
+
+@contextmanager
+def progress(cue=sys.argv.pop(1)):
+    yield lambda message: cue in message and os.kill(os.getpid(), signal.SIGINT)
+
+output.progress = progress
+main.main()
+"""
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 @pytest.mark.parametrize(
     ("arguments", "cue", "status"),
     [
-        (["exact", "example", "--method", "tight"], "proved", "partial"),
+        (["exact", "example", "--method", "routes"], "1 point proved", "partial"),
+        (["exact", "example", "--method", "price"], "1 point proved", "partial"),
         (
-            ["search", "example", "--algorithm", "aco-sa", "--time-limit", "500"],
-            "iteration",
+            ["search", "example", "--algorithm", "aco-sa", "--time-limit", "inf"],
+            "iteration 9",
             "heuristic",
         ),
     ],
 )
 def test_ctrl_c_keeps_what_was_found(tmp_path, arguments, cue, status):
-    with subprocess.Popen(
-        [*COMMAND, *arguments, "-o", tmp_path / "kept.json"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        next(line for line in process.stderr if cue in line)
-        time.sleep(1.5)
-        process.send_signal(signal.SIGINT)
-        _, errors = process.communicate(timeout=120)
-    assert (process.returncode, "Traceback" in errors) == (130, False)
+    """The signal comes when the work reaches the cue, however fast the machine is."""
+    command = [sys.executable, "-c", INTERRUPTING, cue, *arguments, "-o", "kept.json"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (130, False)
     assert read_plans(tmp_path / "kept.json").status == status
     assert_feasible(example(), read_plans(tmp_path / "kept.json"))
 
