@@ -51,3 +51,11 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
 def inlined(function: Function) -> Function:
     """Like `inner`, for a small function in a hot loop, where a call would cost more than it."""
     return register_jitable(forceinline=True, **OPTIONS)(function)
+
+
+def merged(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Like `inner`, for a thin layer with one or two callers, into which numba then writes it.
+
+    LLVM optimises a function again inside each caller, so a layer less saves compile time.
+    """
+    return njit(inline="always", **OPTIONS)(function)

@@ -20,7 +20,7 @@ NEW_NAMES = {
     "heuristic.annealing": "heuristic.kernels.annealing",
     "heuristic.ants": "heuristic.kernels.ants",
     "heuristic.archive": "heuristic.kernels.archive",
-    "heuristic.compiled": "heuristic.kernels.compiled",
+    "heuristic.compiled": "common.compiling",
     "heuristic.construction": "heuristic.kernels.construction",
     "heuristic.depots": "heuristic.kernels.depots",
     "heuristic.insertion": "heuristic.kernels.insertion",

@@ -6,17 +6,24 @@ from functools import partial
 
 import numpy as np
 
+from ..common.compiling import Array
 from . import aco_sa
 from .kernels import annealing
 from .kernels.archive import Archive, new_archive, offer_all
-from .kernels.compiled import Array
 from .kernels.problem import packed_plans
-from .kernels.state import FORBIDDEN, JUMP_FEE, PER_COST, PER_LATENCY, TEMPERATURE, new_state
+from .kernels.state import FORBIDDEN, new_state
 from .run import Run
 from .settings import setting
 
 _STAGES = 100  # temperatures in one chain
-_ROUND_OVERHEAD = 0.97
+_ROUND_OVERHEAD = 0.97  # the share of the time left that chains and walks may plan to use
+_DONORS = 60  # the best plans of this many recent chains lend periods to the walks
+_GOLDEN_STEP = 0.618  # shifts by the golden ratio spread the weights evenly over the iterations
+# In customers' shares of the objective. Jumps start nearly free, and end dearer than most moves.
+_FIRST_OVERLOAD_PENALTY, _FIRST_JUMP_PENALTY, _JUMP_PENALTY_RISE = 3, 0.05, 40
+# Late in a chain the aim is out of reach, so the penalty only rises and the plan ends feasible.
+_LATE, _ALWAYS_FIT = 0.85, 2.0
+_MOST_WALK_MOVES = 100_000  # between two meetings of the walkers
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ def search(run: Run, settings: Settings) -> None:
                 found, members = archive.members()
                 run.offer(found, members)
                 best = np.argsort((found * prices).sum(axis=1), kind="stable")[:1]
-                donors = np.vstack([donors, members[best]])[-60:]
+                donors = np.vstack([donors, members[best]])[-_DONORS:]
         if len(run) and settings.walks:
             _walks(
                 run,
@@ -80,7 +87,7 @@ def _shares(run: Run, chains: int, number: int) -> Array:
     """Both ends first, then evenly spread weights, shifted anew in each iteration."""
     if run.objective != "front":
         return np.full(chains, float(run.objective == "cost"))
-    shift = (0.5 + number * 0.618) % 1
+    shift = (0.5 + number * _GOLDEN_STEP) % 1
     return np.array([1, 0, *((np.arange(chains - 2) + shift) / max(1, chains - 2))])
 
 
@@ -91,15 +98,18 @@ def _chain(
     problem, began = run.problem, time.monotonic()
     state, archive = new_state(problem, seed), new_archive(problem)
     unit = 1 / problem.size.sum()
-    penalties = np.full(len(problem.size), 3 * unit)
-    state.knobs[[PER_COST, PER_LATENCY]] = prices
+    penalties = np.full(len(problem.size), _FIRST_OVERLOAD_PENALTY * unit)
+    params = state.params
+    params["per_cost"], params["per_latency"] = prices
     step, done, progress = int(np.clip(sweeps // _STAGES, 10, 20)), 0, 0.0
     while progress < 1 and not problem.stop[0]:
-        state.knobs[TEMPERATURE] = unit * settings.hot * (settings.cold / settings.hot) ** progress
-        state.knobs[JUMP_FEE] = FORBIDDEN
+        params["temperature"] = unit * settings.hot * (settings.cold / settings.hot) ** progress
+        params["jump_penalty"] = FORBIDDEN
         if progress < settings.jumps:
-            state.knobs[JUMP_FEE] = unit * 0.05 * 40 ** (progress / settings.jumps)
-        fitting = settings.fitting if progress < 0.85 else 2.0
+            params["jump_penalty"] = (
+                unit * _FIRST_JUMP_PENALTY * _JUMP_PENALTY_RISE ** (progress / settings.jumps)
+            )
+        fitting = settings.fitting if progress < _LATE else _ALWAYS_FIT
         annealing.anneal(
             problem, state, archive, plan, penalties, step, fitting, settings.exchanges
         )
@@ -123,7 +133,7 @@ def _walks(run: Run, settings: Settings, donors: Array, moves: int) -> None:
         return archive
 
     for _ in range(meetings):
-        share = min(100_000, moves // (meetings * settings.chains))
+        share = min(_MOST_WALK_MOVES, moves // (meetings * settings.chains))
         inputs = (*run.archive.members(), run.scale, share)
         for archive in run.gather(
             [partial(walk, run.seed(), *inputs) for _ in range(settings.chains)]

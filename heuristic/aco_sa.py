@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from ..common.compiling import Array
 from ..instances import InputError
 from .kernels import ants
-from .kernels.compiled import Array
 from .kernels.problem import packed_plans
 from .kernels.state import new_state
 from .run import Run
@@ -89,7 +89,7 @@ class Colony:
         points, plans = np.full((len(shares), 2), np.inf), packed_plans(problem, len(shares))
         wear, clocks = np.zeros(self.trails.shape[:3], np.int16), np.zeros(len(problem.room))
         rule = self.settings.alpha, self.settings.beta, self.settings.q0
-        inputs = ants.Senses(self.trails, wear, self._log_wear, *rule), shares, weights, clocks
+        inputs = ants.Pheromone(self.trails, wear, self._log_wear, *rule), shares, weights, clocks
         ants.build(problem, new_state(problem, seed), *inputs, points, plans)
         return points, plans, wear
 

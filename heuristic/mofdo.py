@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .kernels.compiled import Array
+from ..common.compiling import Array
 from .random_keys import Decoder, dominates
 from .run import Run
 from .settings import setting

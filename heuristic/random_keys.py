@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ..common.compiling import Array
 from ..instances.pareto import nondominated
-from .kernels.compiled import Array
 from .kernels.construction import insert_in_order
 from .kernels.problem import packed_plans
 from .kernels.state import new_state

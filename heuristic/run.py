@@ -8,13 +8,16 @@ from typing import TypeVar
 import numpy as np
 
 from ..common.budget import Budget
+from ..common.compiling import Array
 from ..common.wording import counted
 from .kernels.archive import new_archive, offer_all
-from .kernels.compiled import Array
 from .kernels.problem import CLOSED, COST, TIME, Problem
 
 Result = TypeVar("Result")
 _NEARLY_NOTHING = 1e-6  # the other objective's weight at an end of the front; it breaks ties
+_ABOVE_ZERO = 1e-3  # of the rough value, in place of an objective's best value of zero
+_NARROWEST_SPAN = 0.02  # of an objective; a narrower front would make the weights extreme
+_POLL_SECONDS = 0.02
 
 
 class Run:
@@ -55,7 +58,7 @@ class Run:
         if self._pool is None:
             return [task() for task in tasks]
         futures = [self._pool.submit(task) for task in tasks]
-        while wait(futures, timeout=0.02).not_done:
+        while wait(futures, timeout=_POLL_SECONDS).not_done:
             self.problem.stop[0] = self.budget.spent
             self.budget.report(f"iteration {self.completed + 1}, {counted(len(self), 'plan')}")
         return [future.result() for future in futures]
@@ -71,7 +74,7 @@ class Run:
     def scale(self) -> Array:
         """The least cost and latency so far, or a guess at them. Never zero."""
         least = self.points.min(axis=0) if len(self) else self._first_scale
-        return np.where(least > 0, least, 1e-3 * self._first_scale)
+        return np.where(least > 0, least, _ABOVE_ZERO * self._first_scale)
 
     def weights(self, shares: Array) -> Array:
         """For each share of attention to the cost, prices under which a good plan is worth 1."""
@@ -79,7 +82,9 @@ class Run:
             shares = np.full_like(shares, self.objective == "cost")
         shares = np.clip(shares, _NEARLY_NOTHING, 1 - _NEARLY_NOTHING)
         spans = np.ptp(self.points, axis=0) if len(self) else self.scale
-        prices = np.column_stack([shares, 1 - shares]) / np.maximum(spans, 0.02 * self.scale)
+        prices = np.column_stack([shares, 1 - shares]) / np.maximum(
+            spans, _NARROWEST_SPAN * self.scale
+        )
         return prices / (prices * self.scale).sum(axis=1, keepdims=True)
 
 

@@ -27,7 +27,9 @@ def configured(kind: type[Settings], given: Mapping[str, float]) -> Settings:
         whole = isinstance(fields[name].default, int)
         checked = number(value, f"parameter {name}", signed=True)
         if not low <= checked <= high or (whole and checked != math.floor(checked)):
-            expected = f"a {'whole ' * whole}number from {plain(low)} to {plain(high)}"
+            expected = (
+                f"a {'whole number' if whole else 'number'} from {plain(low)} to {plain(high)}"
+            )
             raise InputError(f"expected {expected}, found {plain(checked)}", f"parameter {name}")
         values[name] = int(checked) if whole else float(checked)
     return kind(**values)

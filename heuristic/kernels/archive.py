@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.compiling import Array, inner, kernel
 from ...instances.pareto import TIE
-from .compiled import Array, inner, kernel
 from .problem import Problem, packed_plans
 
 _MOST_PLANS, _FEWEST_PLANS = 500, 50
@@ -30,54 +30,60 @@ def new_archive(problem: Problem) -> Archive:
 
 
 @inner
-def _drop(a: Archive, at: int) -> None:
-    a.used[0] -= 1
-    freed = a.rows[at]
-    for place in range(at, a.used[0]):
-        a.points[place, 0], a.points[place, 1] = a.points[place + 1, 0], a.points[place + 1, 1]
-        a.rows[place] = a.rows[place + 1]
-    a.rows[a.used[0]] = freed
+def _drop(archive: Archive, at: int) -> None:
+    archive.used[0] -= 1
+    freed = archive.rows[at]
+    for place in range(at, archive.used[0]):
+        archive.points[place, 0], archive.points[place, 1] = (
+            archive.points[place + 1, 0],
+            archive.points[place + 1, 1],
+        )
+        archive.rows[place] = archive.rows[place + 1]
+    archive.rows[archive.used[0]] = freed
 
 
 @inner
-def admit(a: Archive, cost: float, latency: float) -> int:
+def admit(archive: Archive, cost: float, latency: float) -> int:
     """Add a point unless it is dominated. Returns the row for its plan, or -1.
 
     A full archive loses the inner point that adds the least hypervolume.
     """
-    at, high = 0, a.used[0]
+    at, high = 0, archive.used[0]
     while at < high:
         middle = (at + high) >> 1
-        if a.points[middle, 0] <= cost * (1 + TIE):
+        if archive.points[middle, 0] <= cost * (1 + TIE):
             at = middle + 1
         else:
             high = middle
-    if cost == np.inf or (at and a.points[at - 1, 1] <= latency * (1 + TIE)):
+    if cost == np.inf or (at and archive.points[at - 1, 1] <= latency * (1 + TIE)):
         return -1
-    while at and a.points[at - 1, 0] >= cost * (1 - TIE):
+    while at and archive.points[at - 1, 0] >= cost * (1 - TIE):
         at -= 1
-    while at < a.used[0] and a.points[at, 1] >= latency * (1 - TIE):
-        _drop(a, at)
-    row = a.rows[a.used[0]]
-    for place in range(a.used[0], at, -1):
-        a.points[place, 0], a.points[place, 1] = a.points[place - 1, 0], a.points[place - 1, 1]
-        a.rows[place] = a.rows[place - 1]
-    a.points[at, 0], a.points[at, 1], a.rows[at] = cost, latency, row
-    a.used[0] += 1
-    if a.used[0] == len(a.rows):
+    while at < archive.used[0] and archive.points[at, 1] >= latency * (1 - TIE):
+        _drop(archive, at)
+    row = archive.rows[archive.used[0]]
+    for place in range(archive.used[0], at, -1):
+        archive.points[place, 0], archive.points[place, 1] = (
+            archive.points[place - 1, 0],
+            archive.points[place - 1, 1],
+        )
+        archive.rows[place] = archive.rows[place - 1]
+    archive.points[at, 0], archive.points[at, 1], archive.rows[at] = cost, latency, row
+    archive.used[0] += 1
+    if archive.used[0] == len(archive.rows):
         weakest, least = 1, np.inf
-        for place in range(1, a.used[0] - 1):
-            area = a.points[place + 1, 0] - a.points[place, 0]
-            area *= a.points[place - 1, 1] - a.points[place, 1]
+        for place in range(1, archive.used[0] - 1):
+            area = archive.points[place + 1, 0] - archive.points[place, 0]
+            area *= archive.points[place - 1, 1] - archive.points[place, 1]
             if area < least:
                 weakest, least = place, area
-        _drop(a, weakest)
+        _drop(archive, weakest)
     return row
 
 
 @kernel
-def offer_all(a: Archive, points: Array, plans: Array) -> None:
+def offer_all(archive: Archive, points: Array, plans: Array) -> None:
     for candidate in range(len(points)):
-        row = admit(a, points[candidate, 0], points[candidate, 1])
+        row = admit(archive, points[candidate, 0], points[candidate, 1])
         for at in range(plans.shape[1] if row >= 0 else 0):
-            a.plans[row, at] = plans[candidate, at]
+            archive.plans[row, at] = plans[candidate, at]

@@ -1,60 +1,60 @@
 """Building a whole plan from nothing: the steps that ants and random keys share."""
 
-from .compiled import Array, kernel, pasted
-from .depots import price_depots, settle
+from ...common.compiling import Array, kernel, merged
+from .depots import choose_depots, price_depots
 from .insertion import insert
 from .moves import conclude, repair
 from .problem import Problem
-from .state import BLINK, LENGTH, PER_COST, PER_LATENCY, State, measure, pack, point
+from .state import State, measure, pack, point
 
 _PATIENCE = 200  # repair moves in each period
 
 
-@pasted
-def clear(p: Problem, s: State) -> None:
-    for t in range(len(p.size)):
-        for k in range(len(p.room)):
-            s.head[t, k, LENGTH] = 0
-            measure(p, s, t, k)
-        for site in range(p.depots, p.depots + p.size[t]):
-            s.driver[t, site] = -1
+@merged
+def clear(problem: Problem, state: State) -> None:
+    for t in range(len(problem.size)):
+        for k in range(len(problem.room)):
+            state.routes[t, k].length = 0
+            measure(problem, state, t, k)
+        for site in range(problem.depots, problem.depots + problem.size[t]):
+            state.vehicle_of[t, site] = -1
 
 
-@pasted
-def complete(p: Problem, s: State, t: int, waiting: int) -> None:
-    """Insert the pending customers of a period, and settle every vehicle's depots."""
-    price_depots(p, s, t)
+@merged
+def complete(problem: Problem, state: State, t: int, waiting: int) -> None:
+    """Insert the pending customers of a period, and choose every vehicle's depots."""
+    price_depots(problem, state, t)
     for position in range(waiting):
-        insert(p, s, t, s.pending[position])
-    for k in range(len(p.room)):
-        measure(p, s, t, k)
-        settle(p, s, k)
-    conclude(p, s, t, True)
+        insert(problem, state, t, state.pending[position])
+    for k in range(len(problem.room)):
+        measure(problem, state, t, k)
+        choose_depots(problem, state, k)
+    conclude(problem, state, t, True)
 
 
-@pasted
-def hand_in(p: Problem, s: State, points: Array, plans: Array, row: int) -> None:
-    repair(p, s, _PATIENCE)
-    points[row, 0], points[row, 1] = point(s.totals)
-    pack(s.head, s.stops, plans, row)
+@merged
+def record_plan(problem: Problem, state: State, points: Array, plans: Array, row: int) -> None:
+    repair(problem, state, _PATIENCE)
+    points[row, 0], points[row, 1] = point(state.totals)
+    pack(state.routes, state.stops, plans, row)
 
 
 @kernel
 def insert_in_order(
-    p: Problem, s: State, orders: Array, weights: Array, points: Array, plans: Array
+    problem: Problem, state: State, orders: Array, weights: Array, points: Array, plans: Array
 ) -> None:
     """One plan for each row of `orders`, which lists every period's customers in turn."""
-    seed, s.knobs[BLINK] = s.dice[0], 0.0
+    seed, state.params[0].blink_rate = state.rng[0], 0.0
     for row in range(len(orders)):
-        s.dice[0] = seed  # the same keys always give the same plan
-        s.knobs[PER_COST], s.knobs[PER_LATENCY] = weights[row, 0], weights[row, 1]
-        clear(p, s)
+        state.rng[0] = seed  # the same keys always give the same plan
+        state.params[0].per_cost, state.params[0].per_latency = weights[row, 0], weights[row, 1]
+        clear(problem, state)
         at = 0
-        for t in range(len(p.size)):
-            if p.stop[0]:
+        for t in range(len(problem.size)):
+            if problem.stop[0]:
                 return
-            for position in range(p.size[t]):
-                s.pending[position] = p.depots + orders[row, at + position]
-            complete(p, s, t, p.size[t])
-            at += p.size[t]
-        hand_in(p, s, points, plans, row)
+            for position in range(problem.size[t]):
+                state.pending[position] = problem.depots + orders[row, at + position]
+            complete(problem, state, t, problem.size[t])
+            at += problem.size[t]
+        record_plan(problem, state, points, plans, row)

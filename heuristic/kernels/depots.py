@@ -2,86 +2,90 @@
 
 import numpy as np
 
-from .compiled import inner
+from ...common.compiling import inner
 from .problem import COST, TIME, Problem
-from .state import END, JUMP_FEE, LENGTH, PER_COST, PER_LATENCY, START, WEIGHT, State, add_up
-
-_TO_GO = 0  # State.table holds this, and beside it the START and END that attain it
+from .state import State, add_up
 
 
 @inner
-def _look_ahead(p: Problem, s: State, k: int, since: int) -> None:
+def _look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
     """For each period from `since` and each depot: the least that the depot legs still cost."""
-    per_cost, table = s.knobs[PER_COST], s.table
-    for t in range(len(p.size) - 1, since - 1, -1):
-        length = s.head[t, k, LENGTH]
-        first, last = s.stops[t, k, 0], s.stops[t, k, max(0, length - 1)]
-        per_time = s.knobs[PER_LATENCY] * s.sums[t, k, WEIGHT]
-        tied = p.closed_routes if length else p.idle_stays
+    per_cost, outlook = state.params[0].per_cost, state.outlook
+    for t in range(len(problem.size) - 1, since - 1, -1):
+        length = state.routes[t, k].length
+        first, last = state.stops[t, k, 0], state.stops[t, k, max(0, length - 1)]
+        per_time = state.params[0].per_latency * state.routes[t, k].weight
+        tied = problem.closed_routes if length else problem.idle_stays
         best_end, best_start = 0, 0
-        for d in range(p.depots):
-            table[t, _TO_GO, d] = table[t + 1, _TO_GO, d]
+        for d in range(problem.depots):
+            outlook[t, d].to_go = outlook[t + 1, d].to_go
             if length:
-                table[t, _TO_GO, d] += per_cost * p.roads[t, last, d, COST] + s.tolls[t, END, d]
-            if table[t, _TO_GO, d] < table[t, _TO_GO, best_end]:
+                outlook[t, d].to_go += (
+                    per_cost * problem.roads[t, last, d, COST] + state.depot_noise[t, d].end
+                )
+            if outlook[t, d].to_go < outlook[t, best_end].to_go:
                 best_end = d
-        leaving = table[t, _TO_GO, best_end]
-        for d in range(p.depots):
-            table[t, START, d], table[t, END, d] = d, d if tied else best_end
+        leaving = outlook[t, best_end].to_go
+        for d in range(problem.depots):
+            outlook[t, d].start, outlook[t, d].end = d, d if tied else best_end
             if not tied:
-                table[t, _TO_GO, d] = leaving
+                outlook[t, d].to_go = leaving
             if length:
-                table[t, _TO_GO, d] += per_cost * p.roads[t, d, first, COST] + s.tolls[t, START, d]
-                table[t, _TO_GO, d] += per_time * p.roads[t, d, first, TIME]
-            if table[t, _TO_GO, d] < table[t, _TO_GO, best_start]:
+                outlook[t, d].to_go += (
+                    per_cost * problem.roads[t, d, first, COST] + state.depot_noise[t, d].start
+                )
+                outlook[t, d].to_go += per_time * problem.roads[t, d, first, TIME]
+            if outlook[t, d].to_go < outlook[t, best_start].to_go:
                 best_start = d
-        jumping = table[t, _TO_GO, best_start] + s.knobs[JUMP_FEE]
-        for d in range(p.depots):
-            if t and length and jumping < table[t, _TO_GO, d]:
-                table[t, _TO_GO, d], table[t, START, d] = jumping, best_start
-                table[t, END, d] = table[t, END, best_start]
+        jumping = outlook[t, best_start].to_go + state.params[0].jump_penalty
+        for d in range(problem.depots):
+            if t and length and jumping < outlook[t, d].to_go:
+                outlook[t, d].to_go, outlook[t, d].start = jumping, best_start
+                outlook[t, d].end = outlook[t, best_start].end
 
 
 @inner
-def settle(p: Problem, s: State, k: int) -> None:
+def choose_depots(problem: Problem, state: State, k: int) -> None:
     """Give the vehicle its best depots in every period, and update its totals."""
-    _look_ahead(p, s, k, 0)
-    standing = p.home[k]
+    _look_ahead(problem, state, k, 0)
+    standing = problem.home[k]
     if standing < 0:
         standing = 0
-        for d in range(p.depots):
-            if s.table[0, _TO_GO, d] < s.table[0, _TO_GO, standing]:
+        for d in range(problem.depots):
+            if state.outlook[0, d].to_go < state.outlook[0, standing].to_go:
                 standing = d
-    for t in range(len(p.size)):
-        s.head[t, k, START] = s.table[t, START, standing]
-        standing = s.head[t, k, END] = int(s.table[t, END, standing])
-    add_up(p, s, k)
+    for t in range(len(problem.size)):
+        state.routes[t, k].start = state.outlook[t, standing].start
+        standing = state.routes[t, k].end = int(np.int64(state.outlook[t, standing].end))
+    add_up(problem, state, k)
 
 
 @inner
-def price_depots(p: Problem, s: State, period: int) -> None:
+def price_depots(problem: Problem, state: State, period: int) -> None:
     """What the other periods' legs cost if a vehicle starts, or ends, `period` at each depot."""
-    per_cost, prices = s.knobs[PER_COST], s.prices
-    for k in range(len(p.room)):
-        _look_ahead(p, s, k, period + 1)
-        for d in range(p.depots):
-            prices[k, END, d] = s.table[period + 1, _TO_GO, d]
-            prices[k, START, d] = 0.0 if p.home[k] < 0 or p.home[k] == d else np.inf
+    per_cost, values = state.params[0].per_cost, state.depot_values
+    for k in range(len(problem.room)):
+        _look_ahead(problem, state, k, period + 1)
+        for d in range(problem.depots):
+            values[k, d].end = state.outlook[period + 1, d].to_go
+            values[k, d].start = 0.0 if problem.home[k] < 0 or problem.home[k] == d else np.inf
         for t in range(period):
-            length = s.head[t, k, LENGTH]
-            first, last = s.stops[t, k, 0], s.stops[t, k, max(0, length - 1)]
-            per_time = s.knobs[PER_LATENCY] * s.sums[t, k, WEIGHT]
+            length = state.routes[t, k].length
+            first, last = state.stops[t, k, 0], state.stops[t, k, max(0, length - 1)]
+            per_time = state.params[0].per_latency * state.routes[t, k].weight
             entering = cheapest = np.inf
-            for d in range(p.depots):
+            for d in range(problem.depots):
                 if length:
-                    prices[k, START, d] += per_cost * p.roads[t, d, first, COST]
-                    prices[k, START, d] += per_time * p.roads[t, d, first, TIME]
-                entering = min(entering, prices[k, START, d])
-            for d in range(p.depots):
-                if not (p.closed_routes if length else p.idle_stays):
-                    prices[k, START, d] = entering
+                    values[k, d].start += per_cost * problem.roads[t, d, first, COST]
+                    values[k, d].start += per_time * problem.roads[t, d, first, TIME]
+                entering = min(entering, values[k, d].start)
+            for d in range(problem.depots):
+                if not (problem.closed_routes if length else problem.idle_stays):
+                    values[k, d].start = entering
                 if length:
-                    prices[k, START, d] += per_cost * p.roads[t, last, d, COST]
-                cheapest = min(cheapest, prices[k, START, d])
-            for d in range(p.depots):
-                prices[k, START, d] = min(prices[k, START, d], cheapest + s.knobs[JUMP_FEE])
+                    values[k, d].start += per_cost * problem.roads[t, last, d, COST]
+                cheapest = min(cheapest, values[k, d].start)
+            for d in range(problem.depots):
+                values[k, d].start = min(
+                    values[k, d].start, cheapest + state.params[0].jump_penalty
+                )

@@ -2,62 +2,57 @@
 
 import numpy as np
 
-from .compiled import below, inner, pasted, uniform
-from .depots import price_depots, settle
-from .insertion import insert, touch
+from ...common.compiling import inner, merged
+from .depots import choose_depots, price_depots
+from .insertion import back_up, insert
 from .problem import CLOSED, COST, Problem
-from .state import (
-    END,
-    EXCESS,
-    INNER_COST,
-    LENGTH,
-    REMOVALS,
-    START,
-    TEMPERATURE,
-    TOTAL_COST,
-    State,
-    measure,
-    reverse,
-    value,
-)
+from .rng import below, uniform
+from .state import State, copy_ends, measure, reverse, value
 
-_LONGEST_STRING = 10
+_LONGEST_STRING = 10  # customers; Christiaens and Vanden Berghe's value
+# Of 11 moves, 5 insert at random, 3 heavy customers first, 2 far ones and 1 near ones, much as
+# those authors weigh the four orders.
+_BY_DEMAND, _FAR_FIRST, _NEAR_FIRST, _ORDERS = 5, 8, 10, 11
 
 
 @inner
-def _ruin(p: Problem, s: State, t: int, centre: int) -> int:
+def _ruin(problem: Problem, state: State, t: int, centre: int) -> int:
     """Cut a string out of each of a few routes near `centre`. Returns how many customers wait."""
     busy = 0
-    for k in range(len(p.room)):
-        busy += s.head[t, k, LENGTH] > 0
-    longest = min(_LONGEST_STRING, p.size[t] / busy + 1, s.knobs[REMOVALS])
-    strings = int(1 + uniform(s.dice) * (4 * s.knobs[REMOVALS] / (1 + longest) - 1))
+    for k in range(len(problem.room)):
+        busy += state.routes[t, k].length > 0
+    longest = min(_LONGEST_STRING, problem.size[t] / busy + 1, state.params[0].removals)
+    strings = int(1 + uniform(state.rng) * (4 * state.params[0].removals / (1 + longest) - 1))
     removed = 0
-    for rank in range(min(p.size[t], p.near.shape[2])):
-        site = p.near[t, centre, rank]
-        k = int(np.int64(s.driver[t, site]))  # an int32 would compile `measure` a second time
-        if k < 0 or s.touched[k]:
+    for rank in range(min(problem.size[t], problem.near.shape[2])):
+        site = problem.near[t, centre, rank]
+        k = int(
+            np.int64(state.vehicle_of[t, site])
+        )  # an int32 would compile `measure` a second time
+        if k < 0 or state.touched[k]:
             continue
-        touch(s, t, k)
-        length, position = s.head[t, k, LENGTH], 0
-        while s.stops[t, k, position] != site:
+        back_up(state, t, k)
+        length, position = state.routes[t, k].length, 0
+        while state.stops[t, k, position] != site:
             position += 1
-        cut = 1 + int(uniform(s.dice) * min(length, longest))
+        cut = 1 + int(uniform(state.rng) * min(length, longest))
         # Half of the strings keep a stretch in their middle.
-        spared = 1 + below(s.dice, length - cut) if 1 < cut < length and below(s.dice, 2) else 0
+        spared = (
+            1 + below(state.rng, length - cut) if 1 < cut < length and below(state.rng, 2) else 0
+        )
         lowest, highest = max(0, position - cut - spared + 1), min(position, length - cut - spared)
-        first = lowest + below(s.dice, highest - lowest + 1)
-        gap, kept = first + 1 + below(s.dice, cut - 1), 0
+        first = lowest + below(state.rng, highest - lowest + 1)
+        gap, kept = first + 1 + below(state.rng, cut - 1), 0
         for position in range(length):
-            site = s.stops[t, k, position]
+            site = state.stops[t, k, position]
             if first <= position < first + cut + spared and not gap <= position < gap + spared:
-                s.pending[removed], s.driver[t, site] = site, -1
+                state.pending[removed], state.vehicle_of[t, site] = site, -1
                 removed += 1
             else:
-                s.stops[t, k, kept] = site
+                state.stops[t, k, kept] = site
                 kept += 1
-        s.head[t, k, LENGTH] = kept
-        measure(p, s, t, k)
+        state.routes[t, k].length = kept
+        measure(problem, state, t, k)
         strings -= 1
         if strings <= 0:
             break
@@ -65,96 +60,108 @@ def _ruin(p: Problem, s: State, t: int, centre: int) -> int:
 
 
 @inner
-def _line_up(p: Problem, s: State, t: int, count: int) -> None:
+def _sort_removed(problem: Problem, state: State, t: int, count: int) -> None:
     """Order the waiting customers at random, by demand, or by distance from a depot."""
-    rule, depot = below(s.dice, 11), below(s.dice, p.depots)
+    rule, depot = below(state.rng, _ORDERS), below(state.rng, problem.depots)
     for filled in range(count):
-        site = s.pending[filled]
-        key = uniform(s.dice) if rule < 5 else -p.load[t, site, 0]
-        if rule >= 8:
-            key = p.roads[t, depot, site, COST] * (1 if rule == 10 else -1)
+        site = state.pending[filled]
+        key = uniform(state.rng) if rule < _BY_DEMAND else -problem.load[t, site, 0]
+        if rule >= _FAR_FIRST:
+            key = problem.roads[t, depot, site, COST] * (1 if rule == _NEAR_FIRST else -1)
         at = filled
-        while at and s.keys[at - 1] > key:
-            s.keys[at], s.pending[at] = s.keys[at - 1], s.pending[at - 1]
+        while at and state.keys[at - 1] > key:
+            state.keys[at], state.pending[at] = state.keys[at - 1], state.pending[at - 1]
             at -= 1
-        s.keys[at], s.pending[at] = key, site
+        state.keys[at], state.pending[at] = key, site
 
 
-@pasted
-def propose(p: Problem, s: State, t: int, centre: int) -> float:
+@merged
+def propose(problem: Problem, state: State, t: int, centre: int) -> float:
     """Make a move, and return the change in value. `conclude` must follow."""
-    removed = _ruin(p, s, t, centre)
-    _line_up(p, s, t, removed)
+    removed = _ruin(problem, state, t, centre)
+    _sort_removed(problem, state, t, removed)
     for waiting in range(removed):
-        insert(p, s, t, s.pending[waiting])
+        insert(problem, state, t, state.pending[waiting])
     change = 0.0
-    for k in range(len(p.room)):
-        if s.touched[k]:
-            measure(p, s, t, k)
-            settle(p, s, k)
-            change += value(s.totals, k, s.knobs) - value(s.old_totals, k, s.knobs)
+    for k in range(len(problem.room)):
+        if state.touched[k]:
+            measure(problem, state, t, k)
+            choose_depots(problem, state, k)
+            change += value(state.totals, k, state.params) - value(
+                state.old_totals, k, state.params
+            )
     return change
 
 
 @inner
-def accepts(s: State, change: float) -> bool:
-    return change <= -s.knobs[TEMPERATURE] * np.log(uniform(s.dice))
+def accepts(state: State, change: float) -> bool:
+    return change <= -state.params[0].temperature * np.log(uniform(state.rng))
 
 
 @inner
-def conclude(p: Problem, s: State, t: int, keep: bool) -> None:
-    for k in range(len(p.room)):
-        if s.touched[k] and not keep:
-            for period in range(len(p.size)):
-                for column in range(3):
-                    s.head[period, k, column] = s.old_head[period, k, column]
-            for position in range(s.head[t, k, LENGTH]):
-                s.stops[t, k, position] = s.old_stops[k, position]
-            for column in range(4):
-                s.totals[k, column] = s.old_totals[k, column]
-            measure(p, s, t, k)
-        s.touched[k] = 0
+def conclude(problem: Problem, state: State, t: int, keep: bool) -> None:
+    for k in range(len(problem.room)):
+        if state.touched[k] and not keep:
+            copy_ends(state.old_routes, state.routes, k)
+            for position in range(state.routes[t, k].length):
+                state.stops[t, k, position] = state.old_stops[k, position]
+            state.totals[k] = state.old_totals[k]
+            measure(problem, state, t, k)
+        state.touched[k] = 0
 
 
 @inner
-def exchange(p: Problem, s: State, first: int, stop: int, k: int, other: int, turns: int) -> None:
+def exchange(
+    problem: Problem, state: State, first: int, stop: int, k: int, other: int, turns: int
+) -> None:
     """Two vehicles swap their routes from period `first` up to `stop`.
 
     Bits 1 and 2 of `turns` then reverse the route that k, and the other, has in `first`.
     """
     for t in range(first, stop):
-        for position in range(max(s.head[t, k, LENGTH], s.head[t, other, LENGTH])):
-            site = s.stops[t, k, position]
-            s.stops[t, k, position], s.stops[t, other, position] = s.stops[t, other, position], site
-        length = s.head[t, k, LENGTH]
-        s.head[t, k, LENGTH], s.head[t, other, LENGTH] = s.head[t, other, LENGTH], length
+        for position in range(max(state.routes[t, k].length, state.routes[t, other].length)):
+            site = state.stops[t, k, position]
+            state.stops[t, k, position], state.stops[t, other, position] = (
+                state.stops[t, other, position],
+                site,
+            )
+        length = state.routes[t, k].length
+        state.routes[t, k].length, state.routes[t, other].length = (
+            state.routes[t, other].length,
+            length,
+        )
     for bit, vehicle in ((1, k), (2, other)):
         if turns & bit:
-            reverse(s.stops, first, vehicle, s.head[first, vehicle, LENGTH])
+            reverse(state.stops, first, vehicle, state.routes[first, vehicle].length)
         for t in range(first, stop):
-            measure(p, s, t, vehicle)
-        settle(p, s, vehicle)
+            measure(problem, state, t, vehicle)
+        choose_depots(problem, state, vehicle)
 
 
-@pasted
-def repair(p: Problem, s: State, patience: int) -> None:
+@merged
+def repair(problem: Problem, state: State, patience: int) -> None:
     """Rebuild around overloaded routes and closed roads. It stops as soon as there are none."""
-    for t in range(len(p.size)):
+    for t in range(len(problem.size)):
         for attempt in range(patience):
             faulty = faults = 0
-            for k in range(len(p.room)):
-                length = s.head[t, k, LENGTH]
-                if length and (s.sums[t, k, EXCESS] or s.totals[k, TOTAL_COST] >= CLOSED):
-                    legs = p.roads[t, s.head[t, k, START], s.stops[t, k, 0], COST]
-                    legs += p.roads[t, s.stops[t, k, length - 1], s.head[t, k, END], COST]
-                    if s.sums[t, k, EXCESS] or legs + s.sums[t, k, INNER_COST] >= CLOSED:
+            for k in range(len(problem.room)):
+                length = state.routes[t, k].length
+                if length and (state.routes[t, k].overload or state.totals[k].cost >= CLOSED):
+                    legs = problem.roads[t, state.routes[t, k].start, state.stops[t, k, 0], COST]
+                    legs += problem.roads[
+                        t, state.stops[t, k, length - 1], state.routes[t, k].end, COST
+                    ]
+                    if (
+                        state.routes[t, k].overload
+                        or legs + state.routes[t, k].inner_cost >= CLOSED
+                    ):
                         faults += 1
-                        faulty = k if below(s.dice, faults) == 0 else faulty
-            if not faults or p.stop[0]:
+                        faulty = k if below(state.rng, faults) == 0 else faulty
+            if not faults or problem.stop[0]:
                 break
             if attempt == 0:
-                price_depots(p, s, t)
-            centre = s.stops[t, faulty, below(s.dice, s.head[t, faulty, LENGTH])]
-            if below(s.dice, 2):  # the spare room may be far away
-                centre = p.depots + below(s.dice, p.size[t])
-            conclude(p, s, t, accepts(s, propose(p, s, t, centre)))
+                price_depots(problem, state, t)
+            centre = state.stops[t, faulty, below(state.rng, state.routes[t, faulty].length)]
+            if below(state.rng, 2):  # the spare room may be far away
+                centre = problem.depots + below(state.rng, problem.size[t])
+            conclude(problem, state, t, accepts(state, propose(problem, state, t, centre)))

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.compiling import Array
 from ...instances import InputError
 from ...instances.network import Network, Trip
-from .compiled import Array
 
 COST, TIME = range(2)
 CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1
-_NEIGHBOURS = 100
-_MOST_CELLS = 60_000_000
+_NEIGHBOURS = 100  # enough to find the few routes that one move ruins
+_SPARE_STOPS = 5  # beyond what fits, since routes may be overloaded during the search
+_MOST_CELLS = 60_000_000  # about a gigabyte of roads
 
 
 class Problem(NamedTuple):
@@ -65,19 +66,19 @@ def compact(network: Network) -> Problem:
     roads[closed] = CLOSED, 1
     weight_unit, load_unit = _unit(weight.max()), _unit(load[..., -1].sum() / max(1, size.sum()))
     return Problem(
-        roads,
-        weight / weight_unit,
-        load / load_unit,
-        size,
-        _neighbours(roads, size, depots),
-        network.room / load_unit,
-        np.array([-1 if start is None else start for start in network.starts]),
-        depots,
-        int(max(fitting + 5, size.max() // network.vehicles + 2)),
-        network.closed_routes,
-        network.idle_stays,
-        road_units * (1, weight_unit),
-        np.zeros(1, np.uint8),
+        roads=roads,
+        weight=weight / weight_unit,
+        load=load / load_unit,
+        size=size,
+        near=_neighbours(roads, size, depots),
+        room=network.room / load_unit,
+        home=np.array([-1 if start is None else start for start in network.starts]),
+        depots=depots,
+        longest=int(max(fitting + _SPARE_STOPS, size.max() // network.vehicles + 2)),
+        closed_routes=network.closed_routes,
+        idle_stays=network.idle_stays,
+        units=road_units * (1, weight_unit),
+        stop=np.zeros(1, np.uint8),
     )
 
 

@@ -4,119 +4,149 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Array, inner
+from ...common.compiling import Array, inner
 from .problem import CLOSED, COST, TIME, Problem
 
-LENGTH, START, END = range(3)  # columns of State.head
-INNER_COST, INNER_LATENCY, WEIGHT, EXCESS, LOAD = range(5)  # columns of State.sums
-TOTAL_COST, TOTAL_LATENCY, JUMPS, OVERLOAD = range(4)  # columns of State.totals
-# State.knobs. The first four price the columns of State.totals.
-PER_COST, PER_LATENCY, JUMP_FEE, PENALTY, TEMPERATURE, REMOVALS, BLINK = range(7)
-FORBIDDEN = 1e30
+FORBIDDEN = 1e30  # a penalty that no gain outweighs
+_MEASURES = 3
+_OVERLOAD_STEP = 0.05  # of a usual demand; it keeps a hair's overload from being nearly free
+
+# The sums of a route leave out its first and last road, which depend on its depots.
+ROUTE = np.dtype(
+    [
+        ("length", "i4"),
+        ("start", "i4"),
+        ("end", "i4"),
+        ("inner_cost", "f8"),
+        ("inner_latency", "f8"),
+        ("weight", "f8"),
+        ("overload", "f8"),
+        ("load", "f8", (_MEASURES,)),
+    ],
+    align=True,
+)
+# One vehicle over all periods. A jump is a start from another depot than it ended at.
+TOTALS = np.dtype([("cost", "f8"), ("latency", "f8"), ("jumps", "f8"), ("overload", "f8")])
+PARAMS = np.dtype(
+    [
+        ("per_cost", "f8"),  # the weights of the two objectives
+        ("per_latency", "f8"),
+        ("jump_penalty", "f8"),
+        ("overload_penalty", "f8"),
+        ("temperature", "f8"),
+        ("removals", "f8"),  # customers that one move takes out, on average
+        ("blink_rate", "f8"),  # how often an insertion overlooks a place
+    ]
+)
+# The last two are Christiaens and Vanden Berghe's. The penalty rules out overloads at first.
+_FIRST_PARAMS = (1, 1, FORBIDDEN, 1e4, 0, 10, 0.01)
+AT_DEPOT = np.dtype([("start", "f8"), ("end", "f8")])  # a value for starting and for ending there
+# For a vehicle at a depot: the least that its depot roads still cost, and the depots to use next.
+OUTLOOK = np.dtype([("to_go", "f8"), ("start", "i4"), ("end", "i4")], align=True)
 
 
 class State(NamedTuple):
     """During a search a route may be overloaded, and a vehicle may jump depots against (17)."""
 
     stops: Array  # [period, vehicle, position]
-    head: Array  # [period, vehicle]
-    sums: Array  # [period, vehicle]: a route without its two depot legs
-    totals: Array  # [vehicle], over all periods
-    driver: Array  # [period, site]: the vehicle that serves it, or -1
-    knobs: Array
-    dice: Array
-    prices: Array  # [vehicle, START or END, depot]: what the other periods make of that depot
-    tolls: Array  # [period, START or END, depot]: noise on the choice of depots
-    table: Array  # [period, 3, depot]: scratch for that choice
+    routes: Array  # [period, vehicle] of ROUTE
+    totals: Array  # [vehicle] of TOTALS
+    vehicle_of: Array  # [period, site]: the vehicle that serves it, or -1
+    params: Array  # holds one PARAMS
+    rng: Array  # holds the state of the random numbers
+    depot_values: Array  # [vehicle, depot] of AT_DEPOT: what the other periods make of that depot
+    depot_noise: Array  # [period, depot] of AT_DEPOT: it varies the choice of depots
+    outlook: Array  # [period, depot] of OUTLOOK
     pending: Array  # customers waiting to be inserted
     keys: Array  # scratch, one number for each site or vehicle
     touched: Array  # [vehicle]: 1 if the current move has changed it
     old_stops: Array  # what the touched vehicles were before the move
-    old_head: Array
+    old_routes: Array
     old_totals: Array
 
 
 def new_state(problem: Problem, seed: int) -> State:
-    periods, sites, measures = problem.load.shape
+    periods, sites, _ = problem.load.shape
     vehicles, depots = len(problem.room), problem.depots
     return State(
-        np.zeros((periods, vehicles, problem.longest), np.int32),
-        np.zeros((periods, vehicles, 3), np.int32),
-        np.zeros((periods, vehicles, LOAD + measures)),
-        np.zeros((vehicles, 4)),
-        np.full((periods, sites), -1, np.int32),
-        np.array([1, 1, FORBIDDEN, 1e4, 0, 10, 0.01]),
-        np.array([seed], np.uint64),
-        np.zeros((vehicles, 3, depots)),
-        np.zeros((periods, 3, depots)),
-        np.zeros((periods + 1, 3, depots)),
-        np.zeros(sites, np.int32),
-        np.zeros(max(sites, vehicles)),
-        np.zeros(vehicles, np.uint8),
-        np.zeros((vehicles, problem.longest), np.int32),
-        np.zeros((periods, vehicles, 3), np.int32),
-        np.zeros((vehicles, 4)),
+        stops=np.zeros((periods, vehicles, problem.longest), np.int32),
+        routes=np.zeros((periods, vehicles), ROUTE),
+        totals=np.zeros(vehicles, TOTALS),
+        vehicle_of=np.full((periods, sites), -1, np.int32),
+        params=np.array([_FIRST_PARAMS], PARAMS),
+        rng=np.array([seed], np.uint64),
+        depot_values=np.zeros((vehicles, depots), AT_DEPOT),
+        depot_noise=np.zeros((periods, depots), AT_DEPOT),
+        outlook=np.zeros((periods + 1, depots), OUTLOOK),
+        pending=np.zeros(sites, np.int32),
+        keys=np.zeros(max(sites, vehicles)),
+        touched=np.zeros(vehicles, np.uint8),
+        old_stops=np.zeros((vehicles, problem.longest), np.int32),
+        old_routes=np.zeros((periods, vehicles), ROUTE),
+        old_totals=np.zeros(vehicles, TOTALS),
     )
 
 
 @inner
 def excess(load: float, room: float) -> float:
-    """The step at the limit keeps a hair's overload from being nearly free."""
-    return load - room + 0.05 if load > room else 0.0
+    return load - room + _OVERLOAD_STEP if load > room else 0.0
 
 
 @inner
-def measure(p: Problem, s: State, t: int, k: int) -> None:
+def measure(problem: Problem, state: State, t: int, k: int) -> None:
     """Recompute a route's sums from its stops."""
     cost = latency = weight = clock = overload = 0.0
-    length = s.head[t, k, LENGTH]
+    length = state.routes[t, k].length
     for position in range(length):
-        site = s.stops[t, k, position]
+        site = state.stops[t, k, position]
         if position:
-            cost += p.roads[t, s.stops[t, k, position - 1], site, COST]
-            clock += p.roads[t, s.stops[t, k, position - 1], site, TIME]
-        latency += clock * p.weight[t, site]
-        weight += p.weight[t, site]
-        s.driver[t, site] = k
-    for m in range(p.room.shape[1]):
+            cost += problem.roads[t, state.stops[t, k, position - 1], site, COST]
+            clock += problem.roads[t, state.stops[t, k, position - 1], site, TIME]
+        latency += clock * problem.weight[t, site]
+        weight += problem.weight[t, site]
+        state.vehicle_of[t, site] = k
+    for m in range(problem.room.shape[1]):
         load = 0.0
         for position in range(length):
-            load += p.load[t, s.stops[t, k, position], m]
-        s.sums[t, k, LOAD + m] = load
-        overload += excess(load, p.room[k, m])
-    s.sums[t, k, INNER_COST], s.sums[t, k, INNER_LATENCY] = cost, latency
-    s.sums[t, k, WEIGHT], s.sums[t, k, EXCESS] = weight, overload
+            load += problem.load[t, state.stops[t, k, position], m]
+        state.routes[t, k].load[m] = load
+        overload += excess(load, problem.room[k, m])
+    state.routes[t, k].inner_cost, state.routes[t, k].inner_latency = cost, latency
+    state.routes[t, k].weight, state.routes[t, k].overload = weight, overload
 
 
 @inner
-def add_up(p: Problem, s: State, k: int) -> None:
+def add_up(problem: Problem, state: State, k: int) -> None:
     """Recompute a vehicle's totals from its routes' sums and depots."""
     cost = latency = jumps = overload = 0.0
-    standing = p.home[k]
-    for t in range(len(p.size)):
-        length, start, end = s.head[t, k, LENGTH], s.head[t, k, START], s.head[t, k, END]
+    standing = problem.home[k]
+    for t in range(len(problem.size)):
+        length, start, end = (
+            state.routes[t, k].length,
+            state.routes[t, k].start,
+            state.routes[t, k].end,
+        )
         if length:
-            first, last = s.stops[t, k, 0], s.stops[t, k, length - 1]
-            cost += p.roads[t, start, first, COST] + p.roads[t, last, end, COST]
-            cost += s.sums[t, k, INNER_COST]
-            latency += p.roads[t, start, first, TIME] * s.sums[t, k, WEIGHT]
-            latency += s.sums[t, k, INNER_LATENCY]
-            overload += s.sums[t, k, EXCESS]
+            first, last = state.stops[t, k, 0], state.stops[t, k, length - 1]
+            cost += problem.roads[t, start, first, COST] + problem.roads[t, last, end, COST]
+            cost += state.routes[t, k].inner_cost
+            latency += problem.roads[t, start, first, TIME] * state.routes[t, k].weight
+            latency += state.routes[t, k].inner_latency
+            overload += state.routes[t, k].overload
             jumps += standing >= 0 and standing != start
             standing = end
-        elif not p.idle_stays:
+        elif not problem.idle_stays:
             standing = -1
-    s.totals[k, TOTAL_COST], s.totals[k, TOTAL_LATENCY] = cost, latency
-    s.totals[k, JUMPS], s.totals[k, OVERLOAD] = jumps, overload
+    state.totals[k].cost, state.totals[k].latency = cost, latency
+    state.totals[k].jumps, state.totals[k].overload = jumps, overload
 
 
 @inner
-def value(totals: Array, k: int, knobs: Array) -> float:
+def value(totals: Array, k: int, params: Array) -> float:
     """A vehicle's share of the weighted, penalised objective."""
-    result = 0.0
-    for column in range(4):
-        result += knobs[column] * totals[k, column]
-    return result
+    own, prices = totals[k], params[0]
+    objective = prices.per_cost * own.cost + prices.per_latency * own.latency
+    return objective + prices.jump_penalty * own.jumps + prices.overload_penalty * own.overload
 
 
 @inner
@@ -124,11 +154,19 @@ def point(totals: Array) -> tuple[float, float]:
     """The plan's (cost, latency): both inf unless it is feasible."""
     cost = latency = 0.0
     for k in range(len(totals)):
-        if totals[k, JUMPS] or totals[k, OVERLOAD] or totals[k, TOTAL_COST] >= CLOSED:
+        if totals[k].jumps or totals[k].overload or totals[k].cost >= CLOSED:
             return np.inf, np.inf
-        cost += totals[k, TOTAL_COST]
-        latency += totals[k, TOTAL_LATENCY]
+        cost += totals[k].cost
+        latency += totals[k].latency
     return cost, latency
+
+
+@inner
+def copy_ends(source: Array, target: Array, k: int) -> None:
+    """Copy the length and the depots of each of a vehicle's routes."""
+    for t in range(len(source)):
+        old, new = source[t, k], target[t, k]
+        new.length, new.start, new.end = old.length, old.start, old.end
 
 
 @inner
@@ -139,29 +177,37 @@ def reverse(stops: Array, t: int, k: int, length: int) -> None:
 
 
 @inner
-def pack(head: Array, stops: Array, plans: Array, row: int) -> None:
+def pack(routes: Array, stops: Array, plans: Array, row: int) -> None:
     at = 0
-    for t in range(head.shape[0]):
-        for k in range(head.shape[1]):
-            for column in range(3):
-                plans[row, at + column] = head[t, k, column]
-            for position in range(head[t, k, LENGTH]):
+    for t in range(routes.shape[0]):
+        for k in range(routes.shape[1]):
+            route = routes[t, k]
+            plans[row, at], plans[row, at + 1], plans[row, at + 2] = (
+                route.length,
+                route.start,
+                route.end,
+            )
+            for position in range(routes[t, k].length):
                 plans[row, at + 3 + position] = stops[t, k, position]
-            at += 3 + head[t, k, LENGTH]
+            at += 3 + routes[t, k].length
 
 
 @inner
-def unpack(p: Problem, s: State, plans: Array, row: int, first: int, stop: int) -> None:
+def unpack(problem: Problem, state: State, plans: Array, row: int, first: int, stop: int) -> None:
     """Take the periods from `first` up to `stop` from a packed plan."""
     at = 0
     for t in range(stop):
-        for k in range(len(p.room)):
+        for k in range(len(problem.room)):
             if t >= first:
-                for column in range(3):
-                    s.head[t, k, column] = plans[row, at + column]
+                route = state.routes[t, k]
+                route.length, route.start, route.end = (
+                    plans[row, at],
+                    plans[row, at + 1],
+                    plans[row, at + 2],
+                )
                 for position in range(plans[row, at]):
-                    s.stops[t, k, position] = plans[row, at + 3 + position]
-                measure(p, s, t, k)
+                    state.stops[t, k, position] = plans[row, at + 3 + position]
+                measure(problem, state, t, k)
             at += 3 + plans[row, at]
-    for k in range(len(p.room)):
-        add_up(p, s, k)
+    for k in range(len(problem.room)):
+        add_up(problem, state, k)
