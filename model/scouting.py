@@ -2,18 +2,16 @@
 
 import itertools
 import threading
-from dataclasses import replace
 
 from ..common import wiring
 from ..common.budget import Budget
 from ..common.machine import cores
-from ..instances import Front, Plan
+from ..instances import InputError, Plan
 from ..instances.network import Network
-from .front import partial
 from .warm_start import is_feasible
 
-# Up to this many customers a period, exact methods find their own plans at once.
-FEWEST_CUSTOMERS = 13
+# With fewer customers, exact methods find their own plans at once.
+_FEWEST_IN_A_PERIOD, _FEWEST_IN_ALL = 13, 25
 _FIRST_SECONDS_PER_CUSTOMER = 0.005
 _GROWTH = 1.5  # each search takes this many times as long as the one before
 _REST_ON_ONE_CORE = 3  # times the length of the search before
@@ -22,15 +20,18 @@ _REST_ON_ONE_CORE = 3  # times the length of the search before
 class Scout:
     """Inside `with scout:`, ever longer heuristic searches add their plans to `known`."""
 
-    def __init__(self, network: Network, objective: str, budget: Budget, known: list[Plan]) -> None:
-        self._network, self._objective, self._budget, self._known = (
-            network,
-            objective,
-            budget,
-            known,
-        )
-        worthwhile = max(stage.size for stage in network.stages) >= FEWEST_CUSTOMERS
-        self._heuristic = wiring.heuristic() if worthwhile else None
+    def __init__(
+        self,
+        network: Network,
+        objective: str,
+        budget: Budget,
+        known: list[Plan],
+        wanted: bool = True,
+    ) -> None:
+        self._network, self._objective, self._budget = network, objective, budget
+        self._known, sizes = known, [stage.size for stage in network.stages]
+        worthwhile = max(sizes) >= _FEWEST_IN_A_PERIOD or sum(sizes) >= _FEWEST_IN_ALL
+        self._heuristic = wiring.heuristic() if wanted and worthwhile else None
         self._thread = threading.Thread(target=self._search_on, daemon=True)
         self._done, self._turn = threading.Event(), Budget(0)
         self._failure: BaseException | None = None
@@ -47,14 +48,13 @@ class Scout:
         self._turn = self._budget.part(seconds, silent=True)
         if self._done.is_set() or self._turn.spent:
             return
-        found = self._heuristic.find_plans(network, self._objective, seed, self._turn, jobs)
+        try:
+            found = self._heuristic.find_plans(network, self._objective, seed, self._turn, jobs)
+        except InputError:  # too large for the heuristic, so the exact method goes on alone
+            self._done.set()
+            return
         # These plans cut off parts of a proof, so they are not taken on trust.
         self._known += [plan for plan in found if is_feasible(network, network.trips(plan))]
-
-    def added_to(self, front: Front) -> Front:
-        """A stopped result, with the plans that came in after it was made."""
-        proved = [plan for plan in front if plan.proved]
-        return replace(front, plans=partial(self._known, proved, front.objective, None).plans)
 
     def __enter__(self) -> "Scout":
         if self._heuristic:

@@ -1,5 +1,6 @@
 """The entry points. Pyomo and numba load only when a method needs them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from ..instances.network import Network
 from ..instances.plan import OBJECTIVES
 from . import bounds, numerics, sizing
 from .front import one_end, partial, whole_front
+from .scouting import Scout
 from .warm_start import accepted
 
 
@@ -95,20 +97,34 @@ def solve_within(
     if automatic and method == "price" and not numerics.suits_pricing(network):
         method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method
     budget.report(f"method {method}")
+    # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
+    may_be_stopped = budget.seconds < math.inf and (automatic or method != "enumerate")
+    scout = Scout(network, objective, budget, known, wanted=may_be_stopped or method == "price")
+    with budget.compiling():
+        scout.warm_up()
     try:
-        if method == "enumerate":
-            from .enumeration import enumerate_front
-
-            front = enumerate_front(network, objective, budget, known)
-        elif method == "price":
-            from .pricing.solving import solve_by_pricing
-
-            front = solve_by_pricing(network, objective, budget, known)
-        else:
-            front = _with_milp(network, objective, method, budget, known, solver)
+        with scout:
+            front = _by_method(network, objective, method, budget, known, solver)
     except Stopped:
-        front = partial(known, [], objective, None)
+        front = partial([], [], objective, None)
+    if front.status == "partial":
+        proved = [plan for plan in front if plan.proved]
+        front = replace(front, plans=partial([*front, *known], proved, objective, None).plans)
     return _explained(replace(front, method=method), network, budget)
+
+
+def _by_method(
+    network: Network, objective: str, method: str, budget: Budget, known: list[Plan], solver: str
+) -> Front:
+    if method == "enumerate":
+        from .enumeration import enumerate_front
+
+        return enumerate_front(network, objective, budget, known)
+    if method == "price":
+        from .pricing.solving import solve_by_pricing
+
+        return solve_by_pricing(network, objective, budget, known)
+    return _with_milp(network, objective, method, budget, known, solver)
 
 
 def _solve_extended(

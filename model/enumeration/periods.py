@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from .fleets import ANYWHERE, Drive, Fleet, Move, PeriodSolver
 from .tables import Table, fill
 
 State = tuple[tuple[int, int], ...]  # sorted (capacity class, depot or ANYWHERE), one per vehicle
+_AFTERWARDS = 6  # checking and saving a plan takes this many times as long as writing it out
+_GRACE_SECONDS = 1.0
 _MODES = {"front": kernels.FRONT, "cost": kernels.COST, "latency": kernels.LATENCY}
 
 
@@ -37,14 +39,18 @@ def enumerate_front(
         # On a long run the two ends come first, so that stopping early leaves proved points.
         if objective == "front" and sizing.forecast(network, "enumerate", "front").seconds > 2:
             for end in ("cost", "latency"):
-                ends += _plans(network, end, budget)
-        plans = _plans(network, objective, budget)
+                ends += _plans(network, end, budget)[0]
+        plans, is_whole = _plans(network, objective, budget)
     except Stopped:
         bound = {"objective": "cost", "value": ends[0].cost} if ends else None
         return partial(known, ends, objective, bound)
     except MemoryError:
         others = [m for m in sizing.fitting(network, objective) if m != "enumerate"]
         raise sizing.too_large("enumerate", others) from None
+    if not is_whole:
+        bound = {"objective": "cost", "value": plans[0].cost}
+        reason = "The front is proved, but the time did not allow for writing out all its plans."
+        return replace(partial([], plans, objective, bound), reason=reason)
     if not plans:
         return Front((), "infeasible", objective)
     return Front(plans, "optimal", objective, resolution=_resolution(network, plans))
@@ -61,7 +67,8 @@ def _resolution(network: Network, plans: list[Plan]) -> dict[str, float] | None:
     return resolution or None
 
 
-def _plans(network: Network, objective: str, budget: Budget) -> list[Plan]:
+def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan], bool]:
+    """Plans of the front, and whether they are all of them."""
     mode = _MODES[objective]
     rooms, kinds = np.unique(-network.room, axis=0, return_inverse=True)  # largest first
     starts = [ANYWHERE if start is None else start for start in network.starts]
@@ -74,12 +81,18 @@ def _plans(network: Network, objective: str, budget: Budget) -> list[Plan]:
         states, layer = _advance(solver, states, layers[-1].table, t == len(network.stages) - 1)
         layers.append(layer)
         if not states:
-            return []
-    plans = [
-        network.plan(_trips(network, fleet, layers[1:], row))
-        for row in range(len(layers[-1].table.rows))
-    ]
-    return nondominated(plans, lambda plan: plan.point)
+            return [], True
+    # With many periods a front has thousands of long plans. The ends go first and the others in
+    # random order, so that those which the time allows are spread over the front.
+    count, plans, began = len(layers[-1].table.rows), list[Plan](), budget.elapsed
+    inner = 1 + np.random.default_rng(0).permutation(max(0, count - 2))
+    for row in dict.fromkeys([0, count - 1, *inner.tolist()]):
+        needed = _AFTERWARDS * (budget.elapsed - began)
+        if len(plans) >= 2 and needed > budget.remaining + _GRACE_SECONDS:
+            del plans[max(2, int(len(plans) * (budget.remaining + _GRACE_SECONDS) / needed)) :]
+            break
+        plans.append(network.plan(_trips(network, fleet, layers[1:], row)))
+    return nondominated(plans, lambda plan: plan.point), len(plans) == count
 
 
 def _advance(

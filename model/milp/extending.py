@@ -1,7 +1,7 @@
 """The paper's model with someone's own rows added, and the shortcuts that such rows make false.
 
-- (7) and (8) stay in a cost solve whenever a new row speaks of the times.
-- Equal vehicles are not put in order, since a new row may tell them apart.
+- (7) and (8) stay in a cost solve in each period whose times a new row speaks of.
+- Equal vehicles are put in order only if no new row speaks of a variable with a vehicle index.
 - The numbers are not rescaled, since the new rows are in the instance's own units.
 - The big M of (7), and the values that we report, assume that no vehicle waits. That stays true
   if no row is helped by a later arrival, so any such row is refused.
@@ -17,7 +17,7 @@ from pyomo.repn import generate_standard_repn
 from ...instances import InputError
 from ...instances.network import Network, Trip
 from .formulation import is_on
-from .tight import Tight, add_flow
+from .tight import Tight, add_flow, add_symmetry_breaking
 
 Extension = Callable[[pyo.ConcreteModel], object]
 _BINARIES = "xyzsf"
@@ -32,7 +32,7 @@ class Extended(Tight):
         extend(m)
         _require_only_additions(m, before)
         rows = [row for row in _active(m, pyo.Constraint) if id(row) not in before]
-        self.needs_times = _require_no_waiting(m, rows)
+        self._timed_periods = _require_no_waiting(m, rows)
         own = {
             id(variable) for name in (*_BINARIES, "time") for variable in m.component(name).values()
         }
@@ -41,9 +41,16 @@ class Extended(Tight):
         if method == "tight":
             self.blocks = ("flow", "cuts")
             add_flow(m, network)
+            if _treats_vehicles_alike(m, rows):
+                add_symmetry_breaking(m, network)
 
     def set_schedule(self, active: bool) -> None:
-        super().set_schedule(active or self.needs_times)
+        for rows in (self.model.c7_arrival_after_customer, self.model.c8_arrival_after_depot):
+            for (*_, t), row in rows.items():
+                if active or t in self._timed_periods:
+                    row.activate()
+                else:
+                    row.deactivate()
 
     def separate(self) -> bool:
         """Through a big M, the solver's tolerance can let a plan slip past a deadline."""
@@ -92,14 +99,14 @@ def _terms(row: Any) -> list[tuple[Any, float]]:
     return list(zip(form.linear_vars, form.linear_coefs, strict=True))
 
 
-def _require_no_waiting(m: pyo.ConcreteModel, rows: list[Any]) -> bool:
-    """Gives whether anything limits the times from above."""
+def _require_no_waiting(m: pyo.ConcreteModel, rows: list[Any]) -> set[int]:
+    """Gives the periods in which something limits a time from above."""
     pushing = [time for time in m.time.values() if time.fixed or time.lb]
-    limited = any(time.ub is not None for time in m.time.values())
+    limited = {t for (_, t), time in m.time.items() if time.ub is not None}
     for row in rows:
         for variable, coefficient in _terms(row):
             if variable.parent_component() is m.time and coefficient:
-                limited = True
+                limited.add(variable.index()[1])
                 if (row.lb if coefficient > 0 else row.ub) is not None:
                     pushing.append(row)
     if pushing:
@@ -109,6 +116,14 @@ def _require_no_waiting(m: pyo.ConcreteModel, rows: list[Any]) -> bool:
             "extend",
         )
     return limited
+
+
+def _treats_vehicles_alike(m: pyo.ConcreteModel, rows: list[Any]) -> bool:
+    binaries = [variable for name in _BINARIES for variable in m.component(name).values()]
+    if any(variable.fixed or variable.bounds != (0, 1) for variable in binaries):
+        return False
+    by_vehicle = set(map(id, binaries))
+    return not any(id(variable) in by_vehicle for row in rows for variable, _ in _terms(row))
 
 
 def _arrivals(m: pyo.ConcreteModel, trips: list[Trip]) -> Iterator[tuple[tuple[int, int], float]]:

@@ -7,7 +7,6 @@ from ...common.watching import Watch
 from ...instances import Front, Plan
 from ...instances.network import Network
 from ..front import one_end, whole_front
-from ..scouting import Scout
 from .oracle import PriceOracle
 from .problem import Problem
 from .tree import Settings
@@ -21,16 +20,12 @@ def solve_by_pricing(
     known: list[Plan],
     settings: Settings = Settings(),  # noqa: B008 (it is frozen)
 ) -> Front:
-    scout = Scout(network, objective, budget, known)
+    """`known` holds feasible plans, and may grow meanwhile."""
     with budget.compiling():
         warm_up()
-        scout.warm_up()
     watch = Watch(budget)
     oracle = PriceOracle(Problem(network), watch, known, settings)
-    with scout:
-        [front] = watch.run([lambda: _answer(oracle, objective)])
-    if front.status == "partial":
-        front = scout.added_to(front)
+    [front] = watch.run([lambda: _answer(oracle, objective)])
     details = {"nodes": oracle.nodes}
     return replace(
         front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details

@@ -16,6 +16,7 @@ from reliefroute.instances import (
     Vehicle,
     example,
     generate,
+    read_instance,
     suite,
     table5,
 )
@@ -27,7 +28,7 @@ from reliefroute.model.solving import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front
-from support import KNOWN_FRONTS, assert_same_points, case, example_front
+from support import DATA, KNOWN_FRONTS, assert_same_points, case, example_front
 
 METHODS = ("paper", "tight", "routes", "enumerate")
 SEEDS = range(30)
@@ -277,3 +278,17 @@ def test_how_the_findings_depend_on_our_reading():
     cost[2, 4] = cost[4, 2] = 20  # the rank of the misprint (20, 19, 22)
     misprinted = proved(replace(example(), periods=[replace(first, cost=cost), second]))
     assert sum((c + 0.25, w) in points for c, w in misprinted) == 30
+
+
+def test_a_front_too_long_to_write_out_in_time_keeps_proved_plans(monkeypatch):
+    monkeypatch.setattr("reliefroute.model.enumeration.periods._AFTERWARDS", 1e15)
+    front = solve(example(), method="enumerate", time_limit=1e6)
+    assert (front.status, all(plan.proved for plan in front)) == ("partial", True)
+    assert front.points == [(255.25, 7406.25), (419.75, 3792)]
+
+
+@pytest.mark.parametrize("name", ["p52", "p100"])
+def test_many_periods_heed_the_time_limit(name):
+    instance = read_instance(DATA / "verdicts" / f"{name}.json")
+    front = solve(instance, time_limit=0.01)
+    assert (front.status, check(instance, front).ok) == ("partial", True)
