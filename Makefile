@@ -3,13 +3,25 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := common instances model heuristic validate experiment plots cli
 
-.PHONY: verify test lint
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: verify test test-lowest coverage lint
 
 verify: $(VENV)/.installed
 	$(BIN)/reliefroute verify
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/$(PYTEST)
+
+# The tests with every dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/lowest.txt -e '.[test]'
+	.venv-lowest/bin/$(PYTEST)
+
+coverage: $(VENV)/.installed-test
+	$(BIN)/$(PYTEST) $(addprefix --cov=,$(PACKAGES)) --cov-report=term-missing:skip-covered
 
 # mypy needs a folder called reliefroute to resolve the relative imports between packages.
 lint: $(VENV)/.installed-lint
