@@ -91,14 +91,25 @@ def test_a_wheel_runs_beside_a_model_py(tmp_path):
     assert "latency 3792" in done.stdout
 
 
-@pytest.mark.parametrize("page", ["your-heuristic.md", "api.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["../README.md", "your-heuristic.md", "api.md", "planning.md", "teaching.md", "bounds.md"],
+)
 def test_the_snippets_in_the_docs_run(page, tmp_path):
-    """A Python block that begins `# NAME.py` is saved under that name; other blocks are run."""
+    """A Python block that begins `# NAME.py` is saved under that name, and a table as sites.csv.
+
+    Other blocks are run.
+    """
     blocks = re.findall(
-        r"```(python|sh)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S
+        r"```(python|sh|csv)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S
     )
     assert blocks
     for language, code in blocks:
+        if language == "csv":
+            (tmp_path / "sites.csv").write_text(code, "utf-8")
+            continue
+        if code.startswith("make "):  # the README's set-up, which .ci/run covers
+            continue
         if named := re.match(r"# (\w+\.py)\n", code):
             (tmp_path / named[1]).write_text(code)
             continue
@@ -117,16 +128,31 @@ def test_the_api_reference_names_everything_public():
 
 
 def test_links_between_pages_resolve():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_the_tutorial_runs(tmp_path, monkeypatch):
+def shown(notebook):
+    """What each cell prints, with a word in place of each picture."""
+    outputs = [[o.get("text") or o["data"] for o in c.get("outputs", ())] for c in notebook.cells]
+    return [
+        "".join(
+            o if isinstance(o, str) else "picture" if "image/png" in o else o["text/plain"]
+            for o in cell
+        )
+        for cell in outputs
+    ]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "docs").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_the_course_shows_what_its_code_gives(path, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PATH", WITH_SCRIPTS["PATH"])
-    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
-    nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert any("255.25" in output.get("text", "") for output in outputs)
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(path, as_version=4)
+    stored = shown(notebook)
+    nbclient.execute(notebook, cwd=str(tmp_path), timeout=None)
+    assert shown(notebook) == stored
+    assert any(stored)
+    assert not re.search(r"-0(\.0+)?\b(?!\.)", "".join(stored))
