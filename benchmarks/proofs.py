@@ -2,6 +2,7 @@
 
 import collections
 import itertools
+import math
 import random
 from functools import partial
 from pathlib import Path
@@ -37,6 +38,8 @@ def proof(instance: Instance, objective: str, seconds: float) -> tuple[Front, fl
 
 
 def outcome(front: Front, objective: str) -> str:
+    if front.status == "infeasible":
+        return "infeasible"
     value = f"{getattr(front[0], objective):.2f}" if front else "no plan"
     if front.status == "optimal":
         return f"{value} proved"
@@ -118,6 +121,17 @@ def depots(public: Path) -> None:
         row(name, objective, outcome(front, objective), f"{taken:.1f} s")
 
 
+def cumulative(public: Path) -> None:
+    """The files give no fleet, so the smallest that holds the demand is tried, and 5 and 10."""
+    for path in sorted((public / "mdccvrp").glob("*.txt")):
+        free = read_instance(path)
+        demand = sum(customer.demand.rank for customer in free.periods[0].customers)
+        fewest = math.ceil(demand / free.vehicles[0].capacity.rank)
+        for vehicles in sorted({fewest, 5, 10}):
+            front, taken = proof(read_instance(path, ReadOptions(vehicles=vehicles)), "latency", 60)
+            row(path.stem, f"{vehicles} vehicles", outcome(front, "latency"), f"{taken:.1f} s")
+
+
 def fronts(_: Path) -> None:
     for customers, seed in itertools.product((20, 30, 35, 40), range(2)):
         features = ["fuzzy", "matrices"] if seed else ["fuzzy"]
@@ -165,5 +179,5 @@ def agreement(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = (small, peer, large, latency, depots, fronts, agreement)
+    parts = (small, peer, large, latency, depots, cumulative, fronts, agreement)
     run_parts(__doc__, {part.__name__: part for part in parts})

@@ -14,7 +14,7 @@ _MARKS = (
     (r"tour_section\b", "tour", "plans"),
     (r"(dimension\s*:?\s*\d|edge_weight_type\b)", "vrplib", "instance"),
     (r"route *#? *\d+ *:", "vrplib", "plans"),
-    (r"cust\w* no\b.*ready time", "solomon", "instance"),
+    (r"cust\w*\s+no\b.*ready\s+time", "solomon", "instance"),
 )
 
 

@@ -63,7 +63,9 @@ def check(
         raise InputError("compare with the exact front or with a given one, not both")
     front = with_known_ids(instance, as_front(plans))
     report = _verdicts(instance, front)
-    own, evidence = as_plans(report), None
+    has_claims = front.status or front.bound or any(plan.proved for plan in front)
+    own = as_plans(report) if has_claims or exact or against is not None else []
+    evidence = None
     if isinstance(against, Bounds):
         _require_same_instance(instance, against, "these bounds were")
         with Budget(time_limit, progress) as budget:
@@ -79,7 +81,6 @@ def check(
         own += evidence.plans
     report = replace(report, notes=report.notes + _misreadings(front, report))
 
-    has_claims = front.status or front.bound or any(plan.proved for plan in front)
     if has_claims and front.fingerprint and (other := difference(front.fingerprint, instance)):
         note = f"These plans were made for {other}, so what they claim to prove is ignored."
         return replace(report, notes=(*report.notes, note))

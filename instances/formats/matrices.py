@@ -43,9 +43,13 @@ class RoadTable:
 
 
 def read(records: table.Records, options: ReadOptions, file: str) -> RoadTable:
-    if len(records.rows) < 2:
+    rows = list(records.rows)
+    while len(rows) > 2 and not any(rows[0][1][1:]):
+        place, cells = rows.pop(0)
+        notify(f"{file}: {place}: {shown(cells[0])} is taken as a title")
+    if len(rows) < 2:
         raise InputError("expected ids along the top and down the side")
-    (place, header), *body = records.rows
+    (place, header), *body = rows
     # R leaves out the corner cell, and then the first heading is already an id.
     has_corner = max(len(cells) for _, cells in body) <= len(header) or not header[0]
     with located(place):

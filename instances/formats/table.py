@@ -142,9 +142,11 @@ def records(text: str, layout: Layout, options: ReadOptions) -> Records:
 
 
 def grid(text: str) -> Records:
-    """A table without known headings. Its delimiter is the one that splits its first line most."""
+    """A table without known headings. Its delimiter is the one that splits its heading most."""
     text = re.sub(r"\Asep=.", "", text)
-    first = re.sub(r'"[^"]*"', "", text.lstrip("\r\n ")[:100_000]).partition("\n")[0]
+    lines = re.split(r"[\r\n]+", re.sub(r'"[^"]*"', "", text[:100_000]))
+    # Below the heading, decimal commas and the bars of triangles would be counted too.
+    first = next((line for line in lines if any(mark in line for mark in _DELIMITERS)), "")
     delimiter = max(_DELIMITERS, key=first.count)
     return Records(list(_records(text, delimiter)), delimiter)
 

@@ -112,7 +112,7 @@ def read_tour(text: str, instance: Instance, file: str) -> Front:
         for number, group in enumerate(filter(None, groups), 1)
     ]
     # LKH scales unrounded distances, so its length is comparable only with whole ones.
-    length = _TOUR_LENGTH.search(text.replace("\r", ""))
+    length = _TOUR_LENGTH.search(text.replace("\r", "\n"))
     if length and instance.periods[0].cost is not None:
         return Front([Plan(routes, to_number(length[1]))])
     notify(f"{file}: any value that its comments state is not checked")

@@ -235,7 +235,9 @@ def test_workbooks_that_cannot_be_trusted_are_refused(tmp_path, monkeypatch):
 
 
 def test_a_matrix_is_matched_by_id(tmp_path):
-    cost = written(tmp_path, "c.csv", "id;b;spare;A;a\na;7,5;1;6;\nb;;1;;7|8|12\nA;12;1;0;5\n")
+    cost = written(
+        tmp_path, "c.csv", "Roads in km\nid;b;spare;A;a\na;7,5;1;6;\nb;;1;;7|8|12\nA;12;1;0;5\n"
+    )
     instance = read_instance(FILES / "no-xy.csv", replace(FLEET, cost_matrix=cost, speed=2))
     inf = float("inf")
     assert instance.matrix(0, "cost")[..., 2].tolist() == [[0, 5, 12], [6, 0, 7.5], [inf, 12, 0]]
