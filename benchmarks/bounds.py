@@ -73,11 +73,12 @@ def _spread(shares: list[float]) -> list[str]:
     return [f"{len(shares)} instances", *(f"{n} {f(shares):+.3%}" for n, f in figures.items())]
 
 
-def _large(path: Path, seconds: float) -> tuple[float, float, float, float]:
+def _large(path: Path, seconds: float) -> tuple[float, float, str, float]:
     instance = read_instance(path)
     bounds, made = timed(bound, instance, objective="cost", time_limit=seconds, jobs=1)
-    report, checked = timed(check, instance, [], against=bounds, time_limit=None)
-    return sum(line.value for line in report.lines), made, checked, peak_gigabytes()
+    report, checked = timed(check, instance, [], against=bounds, time_limit=seconds)
+    outcome = f"{checked:.1f} s" if report.lines else f"not within {checked:.0f} s"
+    return bounds.least_cost, made, outcome, peak_gigabytes()
 
 
 def large(public: Path) -> None:
@@ -86,7 +87,7 @@ def large(public: Path) -> None:
     runs = [partial(_large, public / name, seconds) for name, seconds in questions]
     for position, (value, made, checked, gigabytes) in completed(runs, 2):
         name, seconds = questions[position]
-        figures = f"{BEST_KNOWN[name] / value - 1:.2%}", f"{made:.0f} s", f"{checked:.1f} s"
+        figures = f"{BEST_KNOWN[name] / value - 1:.2%}", f"{made:.0f} s", checked
         row(name, f"{seconds} s", f"{value:.1f}", *figures, f"{gigabytes:.1f} GB")
 
 

@@ -74,10 +74,11 @@ def show(report: Report) -> None:
     rows: list[list[object]] = [[v.name, v.cost, v.latency, summary(v)] for v in report.plans]
     for row, verdict, rank in zip(rows, report.plans, report.standings, strict=False):
         row.append(quality(verdict, rank))
+    header = ["plan", "cost", "latency", "verdict"]
+    if report.standings:
+        header.append("quality")
     if rows:
-        output.table(
-            ["plan", "cost", "latency", "verdict"] + ["quality"] * bool(report.standings), rows
-        )
+        output.table(header, rows)
     detailed = len(report.plans) <= _DETAILED_UP_TO
     for verdict in report.plans:
         if lines := list(_details(verdict)) if detailed else verdict.problems:

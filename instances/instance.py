@@ -262,9 +262,10 @@ class Instance(Tabular):
         """Its size, in words."""
         counts = [len(period.customers) for period in self.periods]
         spread = f"{min(counts)} to {max(counts)}" if len(set(counts)) > 1 else counts[0]
+        noun = "customer" if spread == 1 else "customers"
         return (
             f"{counted(len(self.depots), 'depot')}, {counted(len(self.vehicles), 'vehicle')}, "
-            f"{counted(len(counts), 'period')} of {spread} customer{'s' * (spread != 1)}"
+            f"{counted(len(counts), 'period')} of {spread} {noun}"
         )
 
 

@@ -66,9 +66,8 @@ def front(
             markerfacecolor="none",
             markeredgewidth=size / 5,
         )
-        labels += [
-            f"{literal(name)} ({len(points)}{f', and {left_out} without values' * bool(left_out)})"
-        ]
+        missing = f", and {left_out} without values" if left_out else ""
+        labels += [f"{literal(name)} ({len(points)}{missing})"]
     for plans in sets.values():
         if isinstance(plans, Report) and (shape := band(plans.points, plans.lines)):
             handles += ax.fill(*np.array(shape).T, color=BAND, linewidth=0, zorder=0, gid="band")

@@ -122,7 +122,9 @@ def _proof(front: Front) -> str:
         )
     cuts = front.details.get("lazy_cuts", ())
     shown = [f"{{{','.join(cut['customers'])}}} in period {cut['period']}" for cut in cuts[:4]]
-    examples = f": {'; '.join(shown)}{'; and others' * (len(cuts) > 4)}." if cuts else "."
+    if len(cuts) > len(shown):
+        shown.append("and others")
+    examples = f": {'; '.join(shown)}." if cuts else "."
     subtours = counted(len(cuts), "subtour")
     return f"{plain(front.points[0][0])}, proved. Lazy cuts (11) on {subtours}{examples}"
 

@@ -37,8 +37,10 @@ def read(
     records: table.Records, instance: Instance | None, options: ReadOptions, file: str
 ) -> Front:
     columns, rows = table.read(records, LAYOUT, options, file)
-    several_periods = instance is not None and len(instance.periods) > 1
-    for name in ("vehicle", "start", "end", *["period"] * several_periods):
+    required = ["vehicle", "start", "end"]
+    if instance is not None and len(instance.periods) > 1:
+        required.append("period")
+    for name in required:
         if name not in columns:
             raise InputError(f"the column {name!r} is missing")
     if columns & {"customer", "stop", "arrival"} and columns & {"customers", "arrivals"}:

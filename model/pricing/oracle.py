@@ -78,6 +78,7 @@ class PriceOracle:
                 return Outcome(None, math.inf, True)
         tree = Tree(question, self._labeller, self._gigabytes, self._settings)
         try:
+            self._labeller.watch.check()
             if not (on_front and self._swept(question, tree.most_paths)):
                 tree.run(self._tied_nodes() if tie else [Node(self._start(question))])
         except (Stopped, TooManyLabels, NumericalTrouble) as stop:

@@ -53,11 +53,8 @@ class Relaxation:
         labeller: Labeller,
         on_proof: Callable[[Proof], None] = lambda proof: None,
     ) -> None:
-        self.space, self.problem, self.watch = (
-            start.space.copy(),
-            start.space.problem,
-            labeller.watch,
-        )
+        self.space, self.problem = start.space.copy(), start.space.problem
+        self.watch = labeller.watch
         self.master = Master(self.problem, goal, start.routes, start.rows)
         if start.basis is not None:
             self.master.highs.setBasis(start.basis)

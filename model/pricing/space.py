@@ -9,7 +9,7 @@ from .duals import Duals
 from .graphs import graphs
 from .kernels.columns import reduced_costs
 from .kernels.labels import Graph
-from .labelling import EXACT, NEGATIVE, Effort, Labeller
+from .labelling import EXACT, NEGATIVE, Effort, Labeller, TooManyLabels
 from .neighbourhoods import FIRST_SIZE, Neighbourhoods
 from .pool import MOST_BRANCHES, list_routes
 from .problem import Array, Family, Problem
@@ -94,7 +94,10 @@ class RouteSpace:
             if pool is not None:
                 self.pools[k] = pool[_reduced_costs(pool, both) < below]
                 continue
-            ahead, behind = labeller.complete(*both, self.middle[k], below)
+            try:
+                ahead, behind = labeller.complete(*both, self.middle[k], below)
+            except TooManyLabels:
+                continue  # the gap is still too wide, so cuts and branching must go first
             self.open[k] = self.open[k] & labeller.useful_roads(*both, ahead, behind, below)
             if most_paths and len(branches) <= MOST_BRANCHES:
                 self.pools[k] = list_routes(

@@ -2,20 +2,19 @@
 
 At each node, column generation and cuts raise the bound. The gap to the best plan then limits
 the reduced cost of any route in a better plan. That drops roads, and at last leaves so few routes
-that they can be listed and handed to HiGHS. If the cuts stall before that, the node is split.
+that they can be listed. Those are combined directly, or else handed to HiGHS. If the cuts stall
+before that, the node is split.
 """
 
 import math
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from ...common.wording import counted, percent, plain
 from .branching import split
 from .combining import can_combine
 from .kernels.listing import PARETO
 from .labelling import Labeller
-from .master import Goal, Master
+from .master import USED, Goal, Master
 from .milp import solve_whole
 from .pricer import Proof
 from .question import Question
@@ -174,10 +173,8 @@ class Tree:
         if not len(routes):
             return math.inf
         master = lp.master
-        binding = (master.slacks < 1e-6) | np.array(
-            [r.kind == BRANCH for r in master.rows.rows], bool
-        )
-        rows = [master.rows.rows[k] for k in np.flatnonzero(binding)]
+        slacks = zip(master.rows.rows, master.slacks, strict=True)
+        rows = [row for row, slack in slacks if row.kind == BRANCH or slack < USED]
         whole = Master(lp.problem, question.goal, routes, rows)
         bound = solve_whole(
             whole, question.offer, question.enough, 0.45 * question.step, most_nodes, lp.watch

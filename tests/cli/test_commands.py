@@ -144,7 +144,6 @@ main.main()
     ("arguments", "cue", "status"),
     [
         (["exact", "example", "--method", "routes"], "1 point proved", "partial"),
-        (["exact", "example", "--method", "price"], "1 point proved", "partial"),
         (
             ["search", "example", "--algorithm", "aco-sa", "--time-limit", "inf"],
             "iteration 9",

@@ -1,11 +1,13 @@
 import contextlib
 import os
+import signal
 
 import pytest
 from pyomo.common import tee
 
 from reliefroute import example, solve
 from reliefroute.common.budget import Budget, Stopped
+from reliefroute.common.watching import Watch
 from reliefroute.model.milp.engines import PyomoHighs
 
 
@@ -43,3 +45,17 @@ def test_any_time_limit_gives_a_result_and_leaves_the_streams_alone(method):
 def test_what_we_use_of_pyomos_inner_parts():
     assert tee.capture_output.__module__ == "pyomo.common.tee", "update _FRAGILE in budget.py"
     assert hasattr(PyomoHighs(), "_solver_model"), "engines.py reaches HiGHS through this name"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends a POSIX signal")
+def test_ctrl_c_reaches_work_on_another_thread():
+    def work():
+        os.kill(os.getpid(), signal.SIGINT)
+        while not watch.flag[0]:
+            pass
+        return "kept"
+
+    with Budget() as budget:
+        watch = Watch(budget)
+        assert watch.run([work]) == ["kept"]
+    assert budget.interrupted

@@ -109,6 +109,32 @@ def _is_needless(roads: Roads, labels: Labels, node: int, new: int, hint: int) -
     return -1
 
 
+@inlined
+def _thin_out(roads: Roads, labels: Labels, node: int, first: int, end: int) -> int:
+    """Drop each of the newest labels that a later one has made needless. Gives the new end."""
+    kept = first
+    for a in range(first, end):
+        for b in range(a + 1, end):
+            if _no_worse(roads, labels, node, b, a):
+                break
+        else:
+            labels.cost[node, kept] = labels.cost[node, a]
+            labels.weight[node, kept] = labels.weight[node, a]
+            _copy(labels.load[node], a, kept)
+            _copy(labels.remembered[node], a, kept)
+            _copy(labels.unpaired[node], a, kept)
+            earlier = labels.cheapest[node, kept - 1] if kept else np.inf
+            labels.cheapest[node, kept] = min(labels.cost[node, kept], earlier)
+            kept += 1
+    return kept
+
+
+@inlined
+def _copy(table: Array, source: int, target: int) -> None:
+    for column in range(table.shape[1]):
+        table[target, column] = table[source, column]
+
+
 @kernel
 def least_reduced_cost(roads: Roads, labels: Labels, stop: Array) -> float:
     """`labels` starts as zeros. The result is nan if they ran out, or if `stop` was set."""
@@ -136,5 +162,6 @@ def least_reduced_cost(roads: Roads, labels: Labels, stop: Array) -> float:
                         first_road = roads.road[depot, node] + roads.delay[depot, node] * weight
                         least = min(least, cost + first_road)
                     new += 1
-            labels.upto[steps, node] = new
+            earlier_labels = labels.upto[steps - 1, node]
+            labels.upto[steps, node] = _thin_out(roads, labels, node, earlier_labels, new)
     return least

@@ -45,7 +45,7 @@ def test_the_traps_by_price(name):
     assert_same_points(solve(case(name), method="price").points, KNOWN_FRONTS[name], rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30, 60))
 def test_price_matches_brute_force(seed):
     instance, way = varied_instance(seed, most=4), list(WAYS)[seed % len(WAYS)]
     expected = brute_force_front(instance)

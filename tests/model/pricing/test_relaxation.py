@@ -22,7 +22,6 @@ from reliefroute.model.pricing.subset_rows import violated_subset_rows
 from reliefroute.validate import check
 from reliefroute.validate.certificates.argument import proved_value
 
-from brute_force import brute_force_front
 from routes_by_hand import (
     count_in,
     every_route,
@@ -41,7 +40,7 @@ def relaxation(problem, goal, neighbours=8):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_duals_give_a_bound(seed):
-    problem = tiny_problem(seed, most=5)
+    problem = tiny_problem(seed)
     drawn = random_duals(problem, seed)
     cuts = [k for k, row in enumerate(drawn.rows.rows) if row.kind != BRANCH]
     rows = Rows(problem, [drawn.rows.rows[k] for k in cuts])
@@ -52,7 +51,8 @@ def test_any_duals_give_a_bound(seed):
     ]
     bound = lagrangian_bound(problem, duals, np.array(least))
     assert all(
-        bound <= duals.prices @ p + 1e-9 for p in brute_force_front(problem.network.instance)
+        bound <= duals.prices @ p + 1e-9
+        for p in solve(problem.network.instance, method="enumerate").points
     )
 
 
