@@ -30,7 +30,7 @@ from .search import Labels, Roads, least_reduced_cost
 MARGIN = 1e-10
 _NOISE = 1e-15  # what rounding can make of a reduced cost of zero, as a share of the terms
 _ROOM = 1 + 2 * TIE  # a little more than the checker of plans allows
-_FIRST_LABELS = 500  # at one node
+_FIRST_LABELS = 8  # at one node, for each node of the period; the table grows if need be
 _MOST_COUNTS = 5e7  # entries in the table of steps by nodes
 
 
@@ -135,8 +135,9 @@ def _least(period: PricedPeriod, road: Array, room: Array, watch: Watch, jobs: i
         memory,
         np.array([cut.penalty for cut in period.subset_rows] + [0.0]),
     )
-    places, widths = _FIRST_LABELS, (len(room), roads.neighbours.shape[1], members.shape[1])
+    widths = len(room), roads.neighbours.shape[1], members.shape[1]
     most_places = int(0.8e9 * memory_limit() / jobs / (8 * nodes * (3 + sum(widths))))
+    places = min(_FIRST_LABELS * nodes, most_places)
     while True:
         labels = Labels(
             cost=np.zeros((nodes, places)),
@@ -153,7 +154,7 @@ def _least(period: PricedPeriod, road: Array, room: Array, watch: Watch, jobs: i
             return least
         if places >= most_places:
             raise TooHard
-        places = min(8 * places, most_places)
+        places = min(4 * places, most_places)
 
 
 def _most_steps(period: PricedPeriod, room: Array) -> int:

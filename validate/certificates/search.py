@@ -110,6 +110,30 @@ def _is_needless(roads: Roads, labels: Labels, node: int, new: int, hint: int) -
 
 
 @inlined
+def _is_blank(labels: Labels, node: int, label: int) -> bool:
+    """Whether it remembers only its own node and owes no subset row, which no label can better."""
+    for word in range(labels.remembered.shape[2]):
+        if labels.remembered[node, label, word] != (word == node // WORD) << node % WORD:
+            return False
+    return not labels.unpaired[node, label].any()
+
+
+@inlined
+def _loses_to_blank(
+    roads: Roads, labels: Labels, node: int, blank: int, after: int, old: int
+) -> bool:
+    """A quick test that spares extending most labels. It is `_no_worse`, for a blank label."""
+    weight = labels.weight[after, old]
+    cost = labels.cost[after, old] + roads.road[node, after] + roads.delay[node, after] * weight
+    if cost < labels.cost[node, blank] or weight + roads.weight[node] < labels.weight[node, blank]:
+        return False
+    for m in range(len(roads.room)):
+        if labels.load[after, old, m] + roads.load[node, m] < labels.load[node, blank, m]:
+            return False
+    return True
+
+
+@inlined
 def _thin_out(roads: Roads, labels: Labels, node: int, first: int, end: int) -> int:
     """Drop each of the newest labels that a later one has made needless. Gives the new end."""
     kept = first
@@ -143,6 +167,7 @@ def least_reduced_cost(roads: Roads, labels: Labels, stop: Array) -> float:
     for steps in range(1, len(labels.upto)):
         for node in range(roads.depots, nodes):
             new, before, rival = labels.upto[steps - 1, node], steps - roads.steps[node], -1
+            blank = -1
             for after in roads.nearest[node]:
                 if before < 0 or roads.road[node, after] == np.inf:
                     break
@@ -150,9 +175,15 @@ def least_reduced_cost(roads: Roads, labels: Labels, stop: Array) -> float:
                 for old in range(first, labels.upto[before, after]):
                     if stop[0] or new == labels.cost.shape[1]:
                         return np.nan
+                    if blank >= 0 and _loses_to_blank(roads, labels, node, blank, after, old):
+                        continue
                     if not _extend(roads, labels, node, new, after, old):
                         continue
                     rival = _is_needless(roads, labels, node, new, rival)
+                    cover = rival if rival >= 0 else new
+                    cheaper = blank < 0 or labels.cost[node, cover] < labels.cost[node, blank]
+                    if cheaper and _is_blank(labels, node, cover):
+                        blank = cover
                     if rival >= 0:
                         continue
                     cost, weight = labels.cost[node, new], labels.weight[node, new]
