@@ -5,9 +5,13 @@ import numpy as np
 import pytest
 
 from reliefroute import (
+    Customer,
+    Depot,
     Front,
     InputError,
+    Instance,
     Notice,
+    Period,
     Plan,
     Route,
     Rules,
@@ -189,3 +193,26 @@ def test_windows_paths_keep_their_backslashes():
         "#1",
         "{plans}",
     ]
+
+
+@pytest.mark.parametrize(("demand", "ok"), [(10, True), (10 + 1e-9, False)])
+def test_a_load_fits_to_the_hair(demand, ok):
+    instance = Instance(
+        [Depot("d", 0, 0)], [Vehicle(1, 10)], [Period([Customer("a", demand, 1, 0)])]
+    )
+    assert check(instance, Plan([Route(1, 1, "d", ["a"], "d")])).ok == ok
+
+
+@pytest.mark.parametrize(("second", "ok"), [(2, False), (3, True)])
+def test_a_vehicle_relocates_only_in_an_idle_period(second, ok):
+    periods = [Period([Customer("a", 1, 1, 0)] if t in (1, second) else []) for t in (1, 2, 3)]
+    depots = [Depot("d", 0, 0), Depot("e", 5, 0)]
+    instance = Instance(depots, [Vehicle(1, 1)], periods, Rules(idle="relocate"))
+    routes = [Route(1, 1, "d", ["a"], "d"), Route(second, 1, "e", ["a"], "e")]
+    assert check(instance, Plan(routes)).ok == ok
+
+
+@pytest.mark.parametrize(("limit", "ok"), [(7100, True), (7500, False)])
+def test_a_bound_is_judged_within_its_own_limit(limit, ok):
+    claim = {"objective": "cost", "value": 256, "latency_at_most": limit}
+    assert check(example(), Front(example_front().plans, "partial", bound=claim)).ok == ok

@@ -8,6 +8,8 @@ from reliefroute.model import challenge
 from reliefroute.plots.band import band
 from reliefroute.validate import phrases
 from reliefroute.validate.optimality import gaps
+from reliefroute.validate.optimality.evidence import Evidence
+from reliefroute.validate.optimality.judging import judged
 
 from support import example_front
 
@@ -58,3 +60,9 @@ def test_one_objective_alone():
     assert [rank.gap_bound for rank in report.standings] == [0, pytest.approx(256 / 255.25 - 1)]
     assert report.standings[1].beaten_by.cost == 255.25
     assert phrases.conclusion(report).startswith("Optimal (proved)")
+
+
+def test_the_least_cost_alone_does_not_make_a_plan_pareto_optimal():
+    report = check(example(), example_front()[0])
+    rank = judged(report, [], Evidence(lines=[Line(1, 0, 255.25)]), "front").standings[0]
+    assert (rank.pareto_optimal, rank.joint_gap_bound, rank.gap_bound) == (None, 0, math.inf)
