@@ -14,7 +14,15 @@ from .scalars import number
 Progress = Callable[[str], None]
 
 _KNOCK_SECONDS = 0.01
-_FRAGILE = ("pyomo.common.tee", "threading", "contextlib", "logging", "importlib._bootstrap")
+_FRAGILE = (
+    "pyomo.common.tee",
+    "threading",
+    "contextlib",
+    "logging",
+    "importlib._bootstrap",
+    "weakref",
+    "_weakrefset",
+)
 _SILENT_SECONDS = 2.0  # loading compiled code from disk takes less
 _COMPILING = "compiling, which only the first run after an install does"
 
@@ -127,7 +135,7 @@ class Budget:
 
 
 def _is_fragile(frame: FrameType | None) -> bool:
-    """Whether an exception here would leave a lock held or an output stream redirected."""
+    """Whether an exception here would be lost, or leave a lock held or a stream redirected."""
     while frame and frame.f_globals.get("__name__") not in _FRAGILE:
         if frame.f_globals.get("__name__", "").startswith("reliefroute."):
             return frame.f_globals["__name__"] == __name__
