@@ -5,23 +5,32 @@ that were compiled into it. We therefore put a digest of all that code into the 
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import njit
-from numba.extending import register_jitable
+from numba import njit, types
+from numba.core import compiler, event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it needs no reference counts and threads can share arrays.
-OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True, "error_model": "numpy"}
 
 # Besides its own folder, a kernel may take code or constants from these files only.
-SHARED_SOURCES = (Path(__file__), Path(__file__).parents[1] / "instances" / "pareto.py")
+SHARED_SOURCES = (
+    Path(__file__),
+    Path(__file__).with_name("bundles.py"),
+    Path(__file__).parents[1] / "instances" / "pareto.py",
+)
 
 
 @cache
@@ -43,19 +52,80 @@ def kernel(function: Function) -> Function:
         return njit(nogil=True, **OPTIONS)(function)
 
 
+@contextmanager
+def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` once, if a kernel that is needed in the block turns out not to be on disk."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.told:
+                self.told = True
+                tell()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only compiled code calls."""
-    return register_jitable(**OPTIONS)(function)
+    return _for_compiled_callers(function, force_inline=False)
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for a small function in a hot loop, where a call would cost more than it."""
-    return register_jitable(forceinline=True, **OPTIONS)(function)
+    return _for_compiled_callers(function, force_inline=True)
 
 
-def merged(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Like `inner`, for a thin layer with one or two callers, into which numba then writes it.
+class _UnfinishedLibrary(JITCodeLibrary):
+    """LLVM code that is optimised and turned into machine code only as a part of a kernel."""
 
-    LLVM optimises a function again inside each caller, so a layer less saves compile time.
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _for_compiled_callers(function: Function, force_inline: bool) -> Function:
+    """Like numba's `register_jitable`, in about half the time.
+
+    That finishes a function on its own, and again inside each caller on the way up to a kernel.
+    It also starts afresh for callers with other options, and for each constant argument.
     """
-    return njit(inline="always", **OPTIONS)(function)
+
+    @cache
+    def compiled(kinds: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.no_rewrites, flags.error_model = False, True, "numpy"
+        flags.forceinline = force_inline
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _UnfinishedLibrary(target.codegen(), function.__qualname__)
+        return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library)
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, kinds: Any, keywords: Any) -> Any:
+            return compiled(tuple(map(_widened, kinds))).signature
+
+    infer_global(function, types.Function(Typing))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = compiled(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, arguments)
+
+    return function
+
+
+def _widened(kind: Any) -> Any:
+    """One type for all whole numbers that fit it, so that one compiled version serves them."""
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind

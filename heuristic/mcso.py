@@ -12,18 +12,19 @@ from .settings import setting
 
 @dataclass(frozen=True)
 class Settings:
-    cats: int = setting(20, 2, 10_000)
-    smp: int = setting(5, 1, 100)  # copies that a seeking cat makes
-    cdc: float = setting(0.03, 0, 1)  # the share of keys changed in a copy
-    srd: float = setting(0.5, 0, 1)  # by how much, at most
+    cats: int = setting(48, 2, 10_000)
+    smp: int = setting(2, 1, 100)  # copies that a seeking cat makes
+    cdc: float = setting(0.0095, 0, 1)  # the share of keys changed in a copy
+    srd: float = setting(0.21, 0, 1)  # by how much, at most
     mr: float = setting(0.1, 0, 1)  # the share of cats that trace
-    w: float = setting(0.4, 0, 1)
-    c: float = setting(2.0, 0, 10)
+    w: float = setting(0.17, 0, 1)
+    c: float = setting(1.0, 0, 10)
+    insertion: int = setting(1, 0, 1)  # 1: the strong decoder; 0: the plain one
 
 
 def search(run: Run, settings: Settings) -> None:
     """In one iteration every cat either seeks or traces."""
-    decoder, random = Decoder(run), run.random
+    decoder, random = Decoder(run, bool(settings.insertion)), run.random
     cats = decoder.scatter(settings.cats)
     points, velocity = decoder.evaluate(cats), np.zeros_like(cats)
     for _ in run.iterations():

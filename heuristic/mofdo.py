@@ -1,4 +1,7 @@
-"""`mofdo`: the multi-objective fitness-dependent optimizer, after Abdullah et al. (2023)."""
+"""`mofdo`: the multi-objective fitness-dependent optimizer, after Abdullah et al. (2023).
+
+The paces follow the first author's public code for one objective (Jaza-Abdullah/FDO-Java).
+"""
 
 from dataclasses import dataclass
 
@@ -12,22 +15,23 @@ from .settings import setting
 
 @dataclass(frozen=True)
 class Settings:
-    bees: int = setting(20, 2, 10_000)
-    wf: float = setting(0.0, 0, 1)  # the weight factor
-    cells: int = setting(7, 1, 1000)  # of the archive's grid, along each objective
-    mutations: float = setting(3.0, 0, 1e4)  # keys changed by one mutation, on average
-    eta: float = setting(2.0, 0, 1000)  # the index of the polynomial mutation
+    bees: int = setting(17, 2, 10_000)
+    wf: float = setting(0.6, 0, 1)  # the weight factor
+    cells: int = setting(6, 1, 1000)  # of the archive's grid, along each objective
+    mutations: float = setting(5.3, 0, 1e4)  # keys changed by one mutation, on average
+    eta: float = setting(1.6, 0, 1000)  # the index of the polynomial mutation
+    insertion: int = setting(1, 0, 1)  # 1: the strong decoder; 0: the plain one
 
 
 def search(run: Run, settings: Settings) -> None:
     """In one iteration every bee tries a new pace, then its last good one, then a mutation."""
-    decoder = Decoder(run)
+    decoder = Decoder(run, bool(settings.insertion))
     bees = decoder.scatter(settings.bees)
     points, last_pace = decoder.evaluate(bees), np.zeros_like(bees)
 
     def attempt(who: Array, positions: Array) -> Array:
         """Move the bees `who` where that dominates, or where they had no plan. Says which moved."""
-        moved, positions = np.zeros(len(bees), bool), np.clip(positions, 0, 1)
+        moved, positions = np.zeros(len(bees), bool), redrawn(run.random, positions)
         if who.any():
             values = points.copy()
             values[who] = decoder.evaluate(positions[who])
@@ -37,26 +41,34 @@ def search(run: Run, settings: Settings) -> None:
 
     everyone = np.ones(len(bees), bool)
     for _ in run.iterations():
-        pace = _paces(decoder, settings, bees, points)
+        fw, distance = _pull(decoder, settings, bees, points)
+        pace = paces(bees, fw, distance, run.random.uniform(-1, 1, bees.shape))
         moved = attempt(everyone, bees + pace)
-        attempt(~moved & last_pace.any(axis=1), bees + last_pace)
+        attempt(~moved & last_pace.any(axis=1), bees + fw * distance + last_pace)
         last_pace[moved] = pace[moved]
         attempt(everyone, bees + _mutation(run.random, settings, bees.shape))
 
 
-def _paces(decoder: Decoder, settings: Settings, bees: Array, points: Array) -> Array:
-    random = decoder.run.random
-    wander = bees * random.uniform(-1, 1, bees.shape)
+def redrawn(random: np.random.Generator, positions: Array) -> Array:
+    """A key that has left its range is drawn again."""
+    outside = (positions < 0) | (positions > 1)
+    return np.where(outside, random.random(positions.shape), positions)
+
+
+def paces(bees: Array, fw: Array, distance: Array, draws: Array) -> Array:
+    """Each key has its own draw from −1 to 1, which mostly gives only the sign of its pace."""
+    signed = np.where(draws < 0, -1, 1) * fw * distance
+    return np.where(fw == 1, bees * draws, np.where(fw == 0, distance * draws, signed))
+
+
+def _pull(decoder: Decoder, settings: Settings, bees: Array, points: Array) -> tuple[Array, Array]:
+    """Each bee's fitness weight, and the way from it to its guide."""
     if not len(decoder.leaders):
-        return wander
+        return np.ones((len(bees), 1)), np.zeros_like(bees)
     guides, scale = _guides(decoder, settings.cells, len(bees)), decoder.run.scale
     guide_sum, own_sum = ((v / scale).sum(axis=1) for v in (decoder.leader_points[guides], points))
-    fw = (
-        np.divide(guide_sum, own_sum, out=np.ones(len(bees)), where=own_sum > 0)[:, None]
-        - settings.wf
-    )
-    sign = random.choice([-1, 1], (len(bees), 1))
-    return np.where((fw == 0) | (fw == 1), wander, sign * fw * (bees - decoder.leaders[guides]))
+    ratio = np.divide(guide_sum, own_sum, out=np.ones(len(bees)), where=own_sum > 0)
+    return ratio[:, None] - settings.wf, decoder.leaders[guides] - bees
 
 
 def _guides(decoder: Decoder, cells: int, count: int) -> Array:

@@ -1,6 +1,7 @@
-"""The decoder that `mcso` and `mofdo` share. A position is a vector of keys from 0 to 1.
+"""The decoders that `mcso` and `mofdo` share. A position is a vector of keys from 0 to 1.
 
-Each customer's key fixes its turn in a cheapest insertion. The last key weighs the objectives.
+The keys put each period's customers in order, and the last key weighs the objectives. The strong
+decoder inserts each customer at its cheapest place. The plain one only cuts the order into routes.
 """
 
 from functools import partial
@@ -9,8 +10,8 @@ import numpy as np
 
 from ..common.compiling import Array
 from ..instances.pareto import nondominated
-from .kernels.construction import insert_in_order
-from .kernels.problem import packed_plans
+from .kernels.construction import decode
+from .kernels.problem import Batch, new_batch
 from .kernels.state import new_state
 from .run import Run
 
@@ -20,8 +21,8 @@ _MOST_LEADERS = 100
 class Decoder:
     """Evaluates positions, offers their plans to the run, and remembers the nondominated ones."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self._seed = run, run.seed()
+    def __init__(self, run: Run, insertion: bool) -> None:
+        self.run, self._insertion, self._seed = run, insertion, run.seed()
         self.keys = int(run.problem.size.sum()) + 1
         self.leaders, self.leader_points = np.empty((0, self.keys)), np.empty((0, 2))
         self._prices = run.weights(np.array([0.0, 1.0]))  # fixed, so that keys keep their meaning
@@ -34,20 +35,20 @@ class Decoder:
         run = self.run
         periods = np.split(positions[:, :-1], np.cumsum(run.problem.size)[:-1], axis=1)
         orders = np.hstack([np.argsort(keys, axis=1, kind="stable") for keys in periods])
-        shares = np.clip(1.2 * positions[:, -1:] - 0.1, 0, 1)  # the margins reach the two ends
-        weights = (1 - shares) * self._prices[0] + shares * self._prices[1]
+        shares = np.clip(1.2 * positions[:, -1] - 0.1, 0, 1)  # the margins reach the two ends
         parts = np.array_split(np.arange(len(positions)), run.jobs)
-        results = run.gather([partial(self._decode, orders[rows], weights[rows]) for rows in parts])
-        points, plans = (np.vstack(arrays) for arrays in zip(*results, strict=True))
-        run.offer(points, plans)
+        batches = run.gather([partial(self._decode, orders[rows], shares[rows]) for rows in parts])
+        points = np.vstack([batch.points for batch in batches])
+        run.offer(points, np.vstack([batch.plans for batch in batches]))
         self._remember(positions, points)
         return points
 
-    def _decode(self, orders: Array, weights: Array) -> tuple[Array, Array]:
+    def _decode(self, orders: Array, shares: Array) -> Batch:
         problem = self.run.problem
-        points, plans = np.full((len(orders), 2), np.inf), packed_plans(problem, len(orders))
-        insert_in_order(problem, new_state(problem, self._seed), orders, weights, points, plans)
-        return points, plans
+        weights = np.outer(1 - shares, self._prices[0]) + np.outer(shares, self._prices[1])
+        batch = new_batch(problem, weights)
+        decode(problem, new_state(problem, self._seed), orders, shares, self._insertion, batch)
+        return batch
 
     def _remember(self, positions: Array, points: Array) -> None:
         positions = np.vstack([self.leaders, positions])

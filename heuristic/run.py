@@ -64,11 +64,11 @@ class Run:
         return [future.result() for future in futures]
 
     def offer(self, points: Array, plans: Array) -> None:
-        offer_all(self.archive, points, plans)
+        offer_all(self.archive, 0, points, plans)
 
     @property
     def points(self) -> Array:
-        return self.archive.points[: len(self)]
+        return self.archive.points[0, : len(self)]
 
     @property
     def scale(self) -> Array:

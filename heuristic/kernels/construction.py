@@ -1,60 +1,126 @@
 """Building a whole plan from nothing: the steps that ants and random keys share."""
 
-from ...common.compiling import Array, kernel, merged
+from ...common.compiling import Array, inner, kernel
 from .depots import choose_depots, price_depots
+from .evaluation import draw_up_roster, measure, pack, point
 from .insertion import insert
 from .moves import conclude, repair
-from .problem import Problem
-from .state import State, measure, pack, point
+from .problem import Batch, Problem
+from .state import State
 
 _PATIENCE = 200  # repair moves in each period
 
 
-@merged
-def clear(problem: Problem, state: State) -> None:
-    for t in range(len(problem.size)):
+@inner
+def clear(problem: Problem, state: State, first: int, stop: int) -> None:
+    """Empty the periods from `first` up to `stop`."""
+    for t in range(first, stop):
         for k in range(len(problem.room)):
             state.routes[t, k].length = 0
             measure(problem, state, t, k)
         for site in range(problem.depots, problem.depots + problem.size[t]):
-            state.vehicle_of[t, site] = -1
+            state.visits[t, site].vehicle = -1
 
 
-@merged
-def complete(problem: Problem, state: State, t: int, waiting: int) -> None:
-    """Insert the pending customers of a period, and choose every vehicle's depots."""
-    price_depots(problem, state, t)
-    for position in range(waiting):
-        insert(problem, state, t, state.pending[position])
+@inner
+def settle(problem: Problem, state: State, t: int) -> None:
+    """Work out the sums of a period's routes, and choose every vehicle's depots."""
     for k in range(len(problem.room)):
         measure(problem, state, t, k)
         choose_depots(problem, state, k)
-    conclude(problem, state, t, True)
 
 
-@merged
-def record_plan(problem: Problem, state: State, points: Array, plans: Array, row: int) -> None:
+@inner
+def complete(problem: Problem, state: State, t: int, waiting: int) -> None:
+    """Insert the first `waiting` pending customers of a period, each at its cheapest place."""
+    settle(problem, state, t)
+    if waiting:
+        draw_up_roster(problem, state, t, len(problem.room))
+        price_depots(problem, state, t)
+        for position in range(waiting):
+            insert(problem, state, t, state.pending[position])
+        conclude(problem, state, t, True)
+        settle(problem, state, t)
+
+
+@inner
+def begin_plan(problem: Problem, state: State, batch: Batch, row: int) -> None:
+    state.params[0].per_cost = batch.weights[row, 0]
+    state.params[0].per_latency = batch.weights[row, 1]
+    clear(problem, state, 0, len(problem.size))
+
+
+@inner
+def record_plan(problem: Problem, state: State, batch: Batch, row: int) -> None:
     repair(problem, state, _PATIENCE)
-    points[row, 0], points[row, 1] = point(state.totals)
-    pack(state.routes, state.stops, plans, row)
+    batch.points[row, 0], batch.points[row, 1] = point(state)
+    pack(problem, state, batch.plans, row, 0, len(problem.size))
+
+
+@inner
+def _cut_into_routes(problem: Problem, state: State, t: int, share: float) -> int:
+    """The vehicles take the pending customers in turn. Returns how many fit nowhere and still wait.
+
+    With a `share` of 1 each vehicle is filled, which favours the cost. With 0 the customers are
+    spread evenly over the fleet, which favours the latency.
+    """
+    vehicles, size = len(problem.room), problem.size[t]
+    even = size / vehicles
+    most_stops = min(problem.longest, even + share * (problem.longest - even))
+    waiting = k = 0
+    for position in range(size):
+        site = state.pending[position]
+        while k < vehicles and not (
+            state.routes[t, k].length < most_stops and fits(problem, state, t, k, site)
+        ):
+            k += 1
+        if k < vehicles:
+            append(problem, state, t, k, site)
+        else:
+            state.pending[waiting] = site
+            waiting += 1
+    return waiting
+
+
+@inner
+def fits(problem: Problem, state: State, t: int, k: int, site: int) -> bool:
+    room = state.routes[t, k].length < problem.longest
+    for m in range(problem.room.shape[1]):
+        room &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.room[k, m]
+    return room
+
+
+@inner
+def append(problem: Problem, state: State, t: int, k: int, site: int) -> None:
+    route = state.routes[t, k]
+    state.stops[t, k, route.length] = site
+    route.length += 1
+    for m in range(problem.room.shape[1]):
+        state.loads[t, k, m] += problem.load[t, site, m]
 
 
 @kernel
-def insert_in_order(
-    problem: Problem, state: State, orders: Array, weights: Array, points: Array, plans: Array
+def decode(
+    problem: Problem, state: State, orders: Array, shares: Array, insertion: bool, batch: Batch
 ) -> None:
-    """One plan for each row of `orders`, which lists every period's customers in turn."""
+    """One plan for each row of `orders`, which lists every period's customers in turn.
+
+    With `insertion` each customer goes to its cheapest place. Without it, the order is that of
+    the visits. `shares` has each plan's share of attention to the cost.
+    """
     seed, state.params[0].blink_rate = state.rng[0], 0.0
     for row in range(len(orders)):
         state.rng[0] = seed  # the same keys always give the same plan
-        state.params[0].per_cost, state.params[0].per_latency = weights[row, 0], weights[row, 1]
-        clear(problem, state)
+        begin_plan(problem, state, batch, row)
         at = 0
         for t in range(len(problem.size)):
             if problem.stop[0]:
                 return
-            for position in range(problem.size[t]):
+            waiting = problem.size[t]
+            for position in range(waiting):
                 state.pending[position] = problem.depots + orders[row, at + position]
-            complete(problem, state, t, problem.size[t])
-            at += problem.size[t]
-        record_plan(problem, state, points, plans, row)
+            at += waiting
+            if not insertion:
+                waiting = _cut_into_routes(problem, state, t, shares[row])
+            complete(problem, state, t, waiting)
+        record_plan(problem, state, batch, row)

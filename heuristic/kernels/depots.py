@@ -3,12 +3,13 @@
 import numpy as np
 
 from ...common.compiling import inner
+from .evaluation import add_up
 from .problem import COST, TIME, Problem
-from .state import State, add_up
+from .state import State
 
 
 @inner
-def _look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
+def look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
     """For each period from `since` and each depot: the least that the depot legs still cost."""
     per_cost, outlook = state.params[0].per_cost, state.outlook
     for t in range(len(problem.size) - 1, since - 1, -1):
@@ -47,7 +48,7 @@ def _look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
 @inner
 def choose_depots(problem: Problem, state: State, k: int) -> None:
     """Give the vehicle its best depots in every period, and update its totals."""
-    _look_ahead(problem, state, k, 0)
+    look_ahead(problem, state, k, 0)
     standing = problem.home[k]
     if standing < 0:
         standing = 0
@@ -56,16 +57,20 @@ def choose_depots(problem: Problem, state: State, k: int) -> None:
                 standing = d
     for t in range(len(problem.size)):
         state.routes[t, k].start = state.outlook[t, standing].start
-        standing = state.routes[t, k].end = int(np.int64(state.outlook[t, standing].end))
+        standing = state.routes[t, k].end = state.outlook[t, standing].end
     add_up(problem, state, k)
 
 
 @inner
 def price_depots(problem: Problem, state: State, period: int) -> None:
-    """What the other periods' legs cost if a vehicle starts, or ends, `period` at each depot."""
+    """What the other periods' legs cost if a vehicle starts, or ends, `period` at each depot.
+
+    It prices the vehicles on the roster.
+    """
     per_cost, values = state.params[0].per_cost, state.depot_values
-    for k in range(len(problem.room)):
-        _look_ahead(problem, state, k, period + 1)
+    for at in range(state.counts[0].listed):
+        k = state.roster[at]
+        look_ahead(problem, state, k, period + 1)
         for d in range(problem.depots):
             values[k, d].end = state.outlook[period + 1, d].to_go
             values[k, d].start = 0.0 if problem.home[k] < 0 or problem.home[k] == d else np.inf

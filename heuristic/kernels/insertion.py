@@ -6,20 +6,32 @@ arrival, plus the detour in time × the weight of the customers from v on.
 
 import numpy as np
 
-from ...common.compiling import inner
+from ...common.compiling import Array, inlined, inner
+from .evaluation import excess
 from .problem import COST, TIME, Problem
-from .rng import uniform
-from .state import State, copy_ends, excess
+from .rng import below, uniform
+from .state import State
 
-_SCAN_ALL_UP_TO = 200  # customers; beyond that, routes far from the customer are tried last
-_CLOSE = 20  # the routes of this many neighbours count as near
+_SCAN_ALL_UP_TO = 100  # customers; beyond that, only places near the customer are tried
+_NEAR = 20  # places count as near if they lie among this many neighbours
+_WHOLE_PLAN = 1.0  # what a good plan is worth; a place that adds more is overloaded or closed
+
+
+@inner
+def copy_ends(source: Array, target: Array, k: int) -> None:
+    """Copy the length and the depots of each of a vehicle's routes."""
+    for t in range(len(source)):
+        old, new = source[t, k], target[t, k]
+        new.length, new.start, new.end = old.length, old.start, old.end
 
 
 @inner
 def back_up(state: State, t: int, k: int) -> None:
     """Remember a vehicle before a move first changes it."""
     if not state.touched[k]:
-        state.touched[k] = 1
+        counts = state.counts[0]
+        state.touched[k], state.changed[counts.changed] = 1, k
+        counts.changed += 1
         for position in range(state.routes[t, k].length):
             state.old_stops[k, position] = state.stops[t, k, position]
         copy_ends(state.routes, state.old_routes, k)
@@ -29,108 +41,174 @@ def back_up(state: State, t: int, k: int) -> None:
 @inner
 def insert(problem: Problem, state: State, t: int, site: int) -> None:
     """Put a customer at its cheapest place. Each place is overlooked at the blink rate."""
-    roads, values, stops = problem.roads[t], state.depot_values, state.stops[t]
-    per_cost, per_latency, own = (
-        state.params[0].per_cost,
-        state.params[0].per_latency,
-        problem.weight[t, site],
-    )
-    vehicles, narrow = len(problem.room), problem.size[t] > _SCAN_ALL_UP_TO
-    if narrow:
-        for k in range(vehicles):
-            state.keys[k] = state.touched[k] or not state.routes[t, k].length
-        for rank in range(1, _CLOSE):
-            if state.vehicle_of[t, problem.near[t, site, rank]] >= 0:
-                state.keys[state.vehicle_of[t, problem.near[t, site, rank]]] = 1
-    best, best_penalty, vehicle, place, new_start, new_end = np.inf, np.inf, -1, 0, 0, 0
-    until_blink = -np.log(uniform(state.rng)) / state.params[0].blink_rate
-    k = int(uniform(state.rng) * vehicles)  # so that ties fall on any vehicle
-    for turn in range(2 * vehicles if narrow else vehicles):
-        if turn == vehicles and best_penalty == 0:
+    best, counts = state.place[0], state.counts[0]
+    best.value, best.penalty, best.vehicle = np.inf, np.inf, -1
+    best.until_blink = _until_blink(state)
+    if problem.size[t] > _SCAN_ALL_UP_TO:
+        _try_near_routes(problem, state, t, site)
+    if best.penalty > 0 or best.value > _WHOLE_PLAN:
+        # A far route with room is mostly reached from its depot, so its two ends will do.
+        last = problem.longest if best.value > _WHOLE_PLAN else 0
+        at = below(state.rng, counts.listed)  # so that ties fall on any vehicle
+        for _ in range(counts.listed):
+            at = at + 1 if at + 1 < counts.listed else 0
+            _try_route(problem, state, t, site, state.roster[at], 0, last)
+    _take_place(problem, state, t, site)
+
+
+@inner
+def _until_blink(state: State) -> float:
+    return -np.log(uniform(state.rng)) / state.params[0].blink_rate
+
+
+@inner
+def _try_near_routes(problem: Problem, state: State, t: int, site: int) -> None:
+    """Try the places among the customer's neighbours, and one idle vehicle."""
+    routes = neighbours = 0
+    for rank in range(1, problem.near.shape[2]):
+        visit = state.visits[t, problem.near[t, site, rank]]
+        if visit.vehicle < 0:
+            continue
+        window = state.windows[visit.vehicle]
+        if window.last < 0:
+            window.first, state.nearby[routes] = visit.position, visit.vehicle
+            routes += 1
+        window.first = min(window.first, visit.position)
+        window.last = max(window.last, visit.position)
+        neighbours += 1
+        if neighbours == _NEAR:
             break
-        k = k + 1 if k + 1 < vehicles else 0
-        length, start, end = (
-            state.routes[t, k].length,
-            state.routes[t, k].start,
-            state.routes[t, k].end,
-        )
-        if length == problem.longest or (narrow and (state.keys[k] > 0) != (turn < vehicles)):
-            continue
-        penalty = -state.routes[t, k].overload
-        for m in range(problem.room.shape[1]):
-            penalty += excess(
-                state.routes[t, k].load[m] + problem.load[t, site, m], problem.room[k, m]
-            )
-        penalty *= state.params[0].overload_penalty
-        if penalty > 0 and penalty >= best:
-            continue
+    for at in range(routes):
+        window = state.windows[state.nearby[at]]
+        _try_route(problem, state, t, site, state.nearby[at], window.first, window.last + 1)
+        window.last = -1
+    counts = state.counts[0]
+    if routes and counts.listed > counts.busy:
+        idle = state.roster[counts.busy + below(state.rng, counts.listed - counts.busy)]
+        _try_route(problem, state, t, site, idle, 0, 0)
 
-        # The best depots to enter the customer from, and to leave it for.
-        waiting = state.routes[t, k].weight
-        entry = leave = both = rest = least_start = least_end = np.inf
-        entry_depot = leave_depot = both_depot = 0
-        for d in range(problem.depots):
-            enter = values[k, d].start + per_cost * roads[d, site, COST]
-            enter += per_latency * (waiting + own) * roads[d, site, TIME]
-            back = values[k, d].end + per_cost * roads[site, d, COST]
-            allowed = not (length and problem.closed_routes) or d == start
-            if allowed and enter < entry:
-                entry, entry_depot = enter, d
-            if allowed and back < leave:
-                leave, leave_depot = back, d
-            if not length:
-                if enter + back < both:
-                    both, both_depot = enter + back, d
-                rest = min(rest, values[k, d].start + values[k, d].end)
-                least_start = min(least_start, values[k, d].start)
-                least_end = min(least_end, values[k, d].end)
 
-        before, clock = start, 0.0
-        for position in range(length + 1):
-            from_depot, to_depot = start, end
-            if not length:
-                idle = rest if problem.idle_stays else least_start + least_end
-                added = (both if problem.closed_routes else entry + leave) - idle
-                from_depot = both_depot if problem.closed_routes else entry_depot
-                to_depot = both_depot if problem.closed_routes else leave_depot
-            elif position == length:
-                added = per_cost * (roads[before, site, COST] - roads[before, end, COST])
-                added += per_latency * own * (clock + roads[before, site, TIME])
-                added += leave - values[k, end].end
-                to_depot = leave_depot
-            else:
-                after = stops[k, position]
-                cost = roads[site, after, COST] - roads[before, after, COST]
-                latency = waiting * (roads[site, after, TIME] - roads[before, after, TIME])
-                if position:
-                    cost += roads[before, site, COST]
-                    latency += (waiting + own) * roads[before, site, TIME] + own * clock
-                    added = per_cost * cost + per_latency * latency
-                else:
-                    added = per_cost * cost + per_latency * latency
-                    added += entry - values[k, start].start
-                    from_depot = entry_depot
-                clock += roads[before, after, TIME]
-                waiting -= problem.weight[t, after]
-                before = after
-            if vehicle < 0 or added + penalty < best:
-                until_blink -= 1
-                if until_blink < 0 and vehicle >= 0:
-                    until_blink = -np.log(uniform(state.rng)) / state.params[0].blink_rate
-                else:
-                    best, best_penalty, vehicle, place = added + penalty, penalty, k, position
-                    new_start, new_end = from_depot, to_depot
-
-    back_up(state, t, vehicle)
-    for position in range(state.routes[t, vehicle].length, place, -1):
-        stops[vehicle, position] = stops[vehicle, position - 1]
-    stops[vehicle, place], state.vehicle_of[t, site] = site, vehicle
-    state.routes[t, vehicle].length += 1
-    state.routes[t, vehicle].start, state.routes[t, vehicle].end = new_start, new_end
-    state.routes[t, vehicle].weight += own
-    state.routes[t, vehicle].overload = 0
+@inlined
+def _try_route(
+    problem: Problem, state: State, t: int, site: int, k: int, first: int, last: int
+) -> None:
+    """Try both ends of vehicle k's route, and the places before its stops `first` to `last`."""
+    route = state.routes[t, k]
+    penalty = -route.overload
     for m in range(problem.room.shape[1]):
-        state.routes[t, vehicle].load[m] += problem.load[t, site, m]
-        state.routes[t, vehicle].overload += excess(
-            state.routes[t, vehicle].load[m], problem.room[vehicle, m]
-        )
+        penalty += excess(state.loads[t, k, m] + problem.load[t, site, m], problem.room[k, m])
+    penalty *= state.params[0].overload_penalty
+    if route.length == problem.longest or (penalty > 0 and penalty >= state.place[0].value):
+        return
+    if route.length:
+        _try_between(problem, state, t, site, k, first, last, penalty)
+    _try_ends(problem, state, t, site, k, penalty)
+
+
+@inner
+def _try_between(
+    problem: Problem, state: State, t: int, site: int, k: int, first: int, last: int, penalty: float
+) -> None:
+    roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
+    per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
+    first_arrival = roads[t, route.start, state.stops[t, k, 0], TIME]
+    for position in range(max(first, 1), min(last + 1, route.length)):
+        before, after = state.stops[t, k, position - 1], state.stops[t, k, position]
+        cost = roads[t, site, after, COST] - roads[t, before, after, COST]
+        cost += roads[t, before, site, COST]
+        coming = roads[t, before, site, TIME]
+        delay = coming + roads[t, site, after, TIME] - roads[t, before, after, TIME]
+        latency = own * (first_arrival + state.visits[t, before].clock + coming)
+        latency += delay * (route.weight - state.visits[t, after].served)
+        added = per_cost * cost + per_latency * latency
+        _consider(state, added, penalty, k, position, route.start, route.end)
+
+
+@inner
+def _try_ends(problem: Problem, state: State, t: int, site: int, k: int, penalty: float) -> None:
+    """A new first or last stop may bring another depot with it."""
+    roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
+    per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
+    entry = leave = round_trip = stay = least_start = least_end = np.inf
+    start = end = base = 0
+    for d in range(problem.depots):
+        if problem.closed_routes and route.length and d != route.start:
+            continue
+        elsewhere = state.depot_values[k, d]
+        out = elsewhere.start + per_cost * roads[t, d, site, COST]
+        out += per_latency * (route.weight + own) * roads[t, d, site, TIME]
+        back = elsewhere.end + per_cost * roads[t, site, d, COST]
+        if out < entry:
+            entry, start = out, d
+        if back < leave:
+            leave, end = back, d
+        if not route.length:
+            if out + back < round_trip:
+                round_trip, base = out + back, d
+            stay = min(stay, elsewhere.start + elsewhere.end)
+            least_start = min(least_start, elsewhere.start)
+            least_end = min(least_end, elsewhere.end)
+
+    if not route.length:
+        idle = stay if problem.idle_stays else least_start + least_end
+        alone = entry + leave
+        if problem.closed_routes:
+            alone, start, end = round_trip, base, base
+        _consider(state, alone - idle, penalty, k, 0, start, end)
+        return
+
+    head, tail = state.stops[t, k, 0], state.stops[t, k, route.length - 1]
+    first_arrival = roads[t, route.start, head, TIME]
+    added = per_cost * (roads[t, site, head, COST] - roads[t, route.start, head, COST])
+    added += per_latency * route.weight * (roads[t, site, head, TIME] - first_arrival)
+    added += entry - state.depot_values[k, route.start].start
+    _consider(state, added, penalty, k, 0, start, route.end)
+
+    arrival = first_arrival + state.visits[t, tail].clock + roads[t, tail, site, TIME]
+    added = per_cost * (roads[t, tail, site, COST] - roads[t, tail, route.end, COST])
+    added += per_latency * own * arrival + leave - state.depot_values[k, route.end].end
+    _consider(state, added, penalty, k, route.length, route.start, end)
+
+
+@inlined
+def _consider(
+    state: State, added: float, penalty: float, k: int, position: int, start: int, end: int
+) -> None:
+    best = state.place[0]
+    if added + penalty < best.value or best.vehicle < 0:
+        best.until_blink -= 1
+        if best.until_blink < 0 and best.vehicle >= 0:
+            best.until_blink = _until_blink(state)
+        else:
+            best.value, best.penalty = added + penalty, penalty
+            best.vehicle, best.position, best.start, best.end = k, position, start, end
+
+
+@inner
+def _take_place(problem: Problem, state: State, t: int, site: int) -> None:
+    """This updates what the next insertion reads. `measure` does the rest."""
+    best, own = state.place[0], problem.weight[t, site]
+    k, place = best.vehicle, best.position
+    back_up(state, t, k)
+    route, visit = state.routes[t, k], state.visits[t, site]
+    visit.vehicle, visit.position, visit.clock, visit.served = k, place, 0.0, 0.0
+    if place:
+        before = state.stops[t, k, place - 1]
+        visit.clock = state.visits[t, before].clock + problem.roads[t, before, site, TIME]
+        visit.served = state.visits[t, before].served + problem.weight[t, before]
+    if place < route.length:
+        after = state.stops[t, k, place]
+        delay = visit.clock + problem.roads[t, site, after, TIME] - state.visits[t, after].clock
+        for position in range(route.length, place, -1):
+            state.stops[t, k, position] = state.stops[t, k, position - 1]
+            later = state.visits[t, state.stops[t, k, position]]
+            later.position = position
+            later.clock += delay
+            later.served += own
+    state.stops[t, k, place] = site
+    route.length += 1
+    route.weight += own
+    route.start, route.end, route.overload = best.start, best.end, 0.0
+    for m in range(problem.room.shape[1]):
+        state.loads[t, k, m] += problem.load[t, site, m]
+        route.overload += excess(state.loads[t, k, m], problem.room[k, m])

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...common.compiling import inner, merged
+from ...common.compiling import Array, inner
 from .depots import choose_depots, price_depots
-from .insertion import back_up, insert
+from .evaluation import draw_up_roster, measure, route_point, value
+from .insertion import back_up, copy_ends, insert
 from .problem import CLOSED, COST, Problem
 from .rng import below, uniform
-from .state import State, copy_ends, measure, reverse, value
+from .state import State
 
 _LONGEST_STRING = 10  # customers; Christiaens and Vanden Berghe's value
 # Of 11 moves, 5 insert at random, 3 heavy customers first, 2 far ones and 1 near ones, much as
@@ -18,23 +19,17 @@ _BY_DEMAND, _FAR_FIRST, _NEAR_FIRST, _ORDERS = 5, 8, 10, 11
 @inner
 def _ruin(problem: Problem, state: State, t: int, centre: int) -> int:
     """Cut a string out of each of a few routes near `centre`. Returns how many customers wait."""
-    busy = 0
-    for k in range(len(problem.room)):
-        busy += state.routes[t, k].length > 0
-    longest = min(_LONGEST_STRING, problem.size[t] / busy + 1, state.params[0].removals)
+    usual_length = problem.size[t] / state.counts[0].busy
+    longest = min(min(_LONGEST_STRING, usual_length + 1), state.params[0].removals)
     strings = int(1 + uniform(state.rng) * (4 * state.params[0].removals / (1 + longest) - 1))
     removed = 0
     for rank in range(min(problem.size[t], problem.near.shape[2])):
-        site = problem.near[t, centre, rank]
-        k = int(
-            np.int64(state.vehicle_of[t, site])
-        )  # an int32 would compile `measure` a second time
+        visit = state.visits[t, problem.near[t, centre, rank]]
+        k = visit.vehicle
         if k < 0 or state.touched[k]:
             continue
         back_up(state, t, k)
-        length, position = state.routes[t, k].length, 0
-        while state.stops[t, k, position] != site:
-            position += 1
+        length, position = state.routes[t, k].length, visit.position
         cut = 1 + int(uniform(state.rng) * min(length, longest))
         # Half of the strings keep a stretch in their middle.
         spared = (
@@ -46,7 +41,7 @@ def _ruin(problem: Problem, state: State, t: int, centre: int) -> int:
         for position in range(length):
             site = state.stops[t, k, position]
             if first <= position < first + cut + spared and not gap <= position < gap + spared:
-                state.pending[removed], state.vehicle_of[t, site] = site, -1
+                state.pending[removed], state.visits[t, site].vehicle = site, -1
                 removed += 1
             else:
                 state.stops[t, k, kept] = site
@@ -75,7 +70,7 @@ def _sort_removed(problem: Problem, state: State, t: int, count: int) -> None:
         state.keys[at], state.pending[at] = key, site
 
 
-@merged
+@inner
 def propose(problem: Problem, state: State, t: int, centre: int) -> float:
     """Make a move, and return the change in value. `conclude` must follow."""
     removed = _ruin(problem, state, t, centre)
@@ -83,13 +78,11 @@ def propose(problem: Problem, state: State, t: int, centre: int) -> float:
     for waiting in range(removed):
         insert(problem, state, t, state.pending[waiting])
     change = 0.0
-    for k in range(len(problem.room)):
-        if state.touched[k]:
-            measure(problem, state, t, k)
-            choose_depots(problem, state, k)
-            change += value(state.totals, k, state.params) - value(
-                state.old_totals, k, state.params
-            )
+    for at in range(state.counts[0].changed):
+        k = state.changed[at]
+        measure(problem, state, t, k)
+        choose_depots(problem, state, k)
+        change += value(state.totals, k, state.params) - value(state.old_totals, k, state.params)
     return change
 
 
@@ -100,14 +93,23 @@ def accepts(state: State, change: float) -> bool:
 
 @inner
 def conclude(problem: Problem, state: State, t: int, keep: bool) -> None:
-    for k in range(len(problem.room)):
-        if state.touched[k] and not keep:
+    for at in range(state.counts[0].changed):
+        k = state.changed[at]
+        if not keep:
             copy_ends(state.old_routes, state.routes, k)
             for position in range(state.routes[t, k].length):
                 state.stops[t, k, position] = state.old_stops[k, position]
             state.totals[k] = state.old_totals[k]
             measure(problem, state, t, k)
         state.touched[k] = 0
+    state.counts[0].changed = 0
+
+
+@inner
+def _reverse(stops: Array, t: int, k: int, length: int) -> None:
+    for front in range(length // 2):
+        back = length - 1 - front
+        stops[t, k, front], stops[t, k, back] = stops[t, k, back], stops[t, k, front]
 
 
 @inner
@@ -132,32 +134,33 @@ def exchange(
         )
     for bit, vehicle in ((1, k), (2, other)):
         if turns & bit:
-            reverse(state.stops, first, vehicle, state.routes[first, vehicle].length)
+            _reverse(state.stops, first, vehicle, state.routes[first, vehicle].length)
         for t in range(first, stop):
             measure(problem, state, t, vehicle)
         choose_depots(problem, state, vehicle)
 
 
-@merged
+@inner
+def _faulty_vehicle(problem: Problem, state: State, t: int) -> int:
+    """One at random whose route is overloaded or uses a closed road, or -1."""
+    faulty, faults = -1, 0
+    for k in range(len(problem.room)):
+        route = state.routes[t, k]
+        if route.length and (route.overload or route_point(problem, state, t, k)[0] >= CLOSED):
+            faults += 1
+            if below(state.rng, faults) == 0:
+                faulty = k
+    return faulty
+
+
+@inner
 def repair(problem: Problem, state: State, patience: int) -> None:
     """Rebuild around overloaded routes and closed roads. It stops as soon as there are none."""
     for t in range(len(problem.size)):
+        draw_up_roster(problem, state, t, len(problem.room))
         for attempt in range(patience):
-            faulty = faults = 0
-            for k in range(len(problem.room)):
-                length = state.routes[t, k].length
-                if length and (state.routes[t, k].overload or state.totals[k].cost >= CLOSED):
-                    legs = problem.roads[t, state.routes[t, k].start, state.stops[t, k, 0], COST]
-                    legs += problem.roads[
-                        t, state.stops[t, k, length - 1], state.routes[t, k].end, COST
-                    ]
-                    if (
-                        state.routes[t, k].overload
-                        or legs + state.routes[t, k].inner_cost >= CLOSED
-                    ):
-                        faults += 1
-                        faulty = k if below(state.rng, faults) == 0 else faulty
-            if not faults or problem.stop[0]:
+            faulty = _faulty_vehicle(problem, state, t)
+            if faulty < 0 or problem.stop[0]:
                 break
             if attempt == 0:
                 price_depots(problem, state, t)

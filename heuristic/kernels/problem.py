@@ -6,26 +6,30 @@ the end depot and the stops. Sites are numbered as in the matrices, depots first
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
+from ...common.bundles import Bundle
 from ...common.compiling import Array
 from ...instances import InputError
 from ...instances.network import Network, Trip
 
 COST, TIME = range(2)
 CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1
+HEADER = 3  # numbers before each route's stops in a packed plan
 _NEIGHBOURS = 100  # enough to find the few routes that one move ruins
 _SPARE_STOPS = 5  # beyond what fits, since routes may be overloaded during the search
 _MOST_CELLS = 60_000_000  # about a gigabyte of roads
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Problem(Bundle):
     roads: Array  # [period, from, to, COST or TIME]
     weight: Array  # [period, site]
     load: Array  # [period, site, measure], in units near one customer's demand
     size: Array  # [period]: customers
+    first_column: Array  # [period]: where it begins in a packed plan; then that plan's width
     near: Array  # [period, site]: customers by distance, itself first
     room: Array  # [vehicle, measure]
     home: Array  # [vehicle]: its first depot, or -1
@@ -70,8 +74,9 @@ def compact(network: Network) -> Problem:
         weight=weight / weight_unit,
         load=load / load_unit,
         size=size,
+        first_column=np.cumsum([0, *(size + HEADER * network.vehicles)]),
         near=_neighbours(roads, size, depots),
-        room=network.room / load_unit,
+        room=np.ascontiguousarray(network.room / load_unit),
         home=np.array([-1 if start is None else start for start in network.starts]),
         depots=depots,
         longest=int(max(fitting + _SPARE_STOPS, size.max() // network.vehicles + 2)),
@@ -95,15 +100,29 @@ def _neighbours(roads: Array, size: Array, depots: int) -> Array:
 
 
 def packed_plans(problem: Problem, count: int) -> Array:
-    width = 3 * len(problem.size) * len(problem.room) + problem.size.sum()
-    return np.zeros((count, width), np.int16)
+    return np.zeros((count, problem.first_column[-1]), np.int16)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch(Bundle):
+    """Plans that are built or changed together."""
+
+    weights: Array  # [plan, objective]: what each one minimises
+    points: Array  # [plan, objective]: inf unless the plan is feasible
+    plans: Array  # packed
+
+
+def new_batch(problem: Problem, weights: Array) -> Batch:
+    points = np.full((len(weights), 2), np.inf)
+    return Batch(np.ascontiguousarray(weights), points, packed_plans(problem, len(weights)))
 
 
 def trips(problem: Problem, packed: Array) -> Iterator[Trip]:
     values, at = packed.tolist(), 0
     for t in range(len(problem.size)):
         for k in range(len(problem.room)):
-            length, start, end = values[at : at + 3]
-            stops, at = values[at + 3 : at + 3 + length], at + 3 + length
+            length, start, end = values[at : at + HEADER]
+            at += HEADER + length
+            stops = values[at - length : at]
             if stops:
                 yield Trip(t, k, start, tuple(site - problem.depots for site in stops), end)

@@ -17,10 +17,19 @@ from reliefroute.common.compiling import inner
 def step():
     return {}
 """
+WALK = "import kernels as k; print(k.walk(1), len(k.walk.stats.cache_hits))"
+WALK_AS_A_COMMAND = """
+import sys, kernels
+from reliefroute.cli import output
+from reliefroute.common.budget import Budget
+
+sys.stderr = sys.stdout
+with output.progress() as progress, Budget(None, progress).compiling():
+    kernels.walk(1), kernels.walk(1.5)
+"""
 
 
-def walk(folder, prelude=""):
-    program = prelude + "import kernels as k; print(k.walk(1), len(k.walk.stats.cache_hits))"
+def walk(folder, program=WALK):
     done = subprocess.run(
         [sys.executable, "-B", "-c", program],
         cwd=folder,
@@ -45,4 +54,11 @@ def test_kernels_run_without_a_writable_cache_folder(tmp_path):
     (tmp_path / "helper.py").write_text(HELPER.format(1))
     (tmp_path / "__pycache__").write_text("a file in the folder's way")
     nowhere = "import os; os.environ['XDG_CACHE_HOME'] = os.environ['HOME'] = os.devnull; "
-    assert walk(tmp_path, nowhere) == ["2", "0"]
+    assert walk(tmp_path, nowhere + WALK) == ["2", "0"]
+
+
+def test_compiling_is_announced_once_and_loading_is_not(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    assert walk(tmp_path, WALK_AS_A_COMMAND).count("compiling,") == 1
+    assert walk(tmp_path, WALK_AS_A_COMMAND) == []

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reliefroute.common.budget import Budget
-from reliefroute.heuristic import aco_sa, search
+from reliefroute.heuristic import aco_sa, mofdo, search
 from reliefroute.heuristic.kernels.problem import compact, trips
 from reliefroute.heuristic.run import Run
 from reliefroute.heuristic.searching import ALGORITHMS
@@ -17,13 +17,18 @@ from reliefroute.validate import assert_feasible, check
 from support import case, example_front
 
 BRIEF = {"aco-ls": 1, "aco-sa": 10, "mcso": 3, "mofdo": 3}
+OTHER_DECODER = {"aco-sa": 1, "mcso": 0, "mofdo": 0}
+VARIANTS = [
+    *((algorithm, {}) for algorithm in ALGORITHMS),
+    *((algorithm, {"insertion": value}) for algorithm, value in OTHER_DECODER.items()),
+]
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_every_rule_is_obeyed(algorithm):
+@pytest.mark.parametrize(("algorithm", "parameters"), VARIANTS)
+def test_every_rule_is_obeyed(algorithm, parameters):
     cases = [*suite().values(), *((i, solve(i)) for i in map(small_instance, range(30)))]
     for instance, exact in cases:
-        front = search(instance, algorithm, iterations=BRIEF[algorithm])
+        front = search(instance, algorithm, iterations=BRIEF[algorithm], parameters=parameters)
         assert front.status == "heuristic"
         assert bool(front) == bool(exact), instance.name
         assert check(instance, front, against=exact).ok
@@ -107,10 +112,12 @@ def test_formulas_25_31_and_32_by_hand():
     assert aco_sa.cooled(100, 0.9, 2) == pytest.approx(20 * (4 + math.tanh(0.81)))
 
 
-def test_trails_follow_27_to_30():
+@pytest.mark.parametrize(("evaporation", "unused_road"), [(0, 0.5), (1, 0.9 * 0.5)])
+def test_trails_follow_27_to_30(evaporation, unused_road):
     network = Network.of(generate(0, customers=2, depots=1, vehicles=1, periods=1))
     run = Run(compact(network), 0, 1, Budget())
-    colony = aco_sa.Colony(run, aco_sa.Settings(q=10, first_trail=0.5))
+    settings = aco_sa.Settings(q=10, first_trail=0.5, least_trail=0, evaporation=evaporation)
+    colony = aco_sa.Colony(run, settings)
     points, plans = colony.send(np.array([1.0]))
     (trip,) = trips(run.problem, plans[0])
     road = (0, *(1 + i for i in trip.customers))
@@ -118,4 +125,37 @@ def test_trails_follow_27_to_30():
     colony.reinforce(points, plans)
     expected = [0.9 * 0.45 + 10 / value for value in network.plan([trip]).point]
     assert np.exp(colony.trails[road]) == pytest.approx(expected)
-    assert np.exp(colony.trails[0, road[2], road[1]]) == pytest.approx([0.5, 0.5])
+    assert np.exp(colony.trails[0, road[2], road[1]]) == pytest.approx([unused_road] * 2)
+
+
+def test_insertion_changes_the_plans_of_the_ants():
+    """An ant's own routes are already short, so insertion need not beat them."""
+    instance = generate(2, customers=60, vehicles=6, periods=1)
+    plain, helped = (
+        search(instance, "aco-sa", iterations=1, parameters={"insertion": n}) for n in (0, 1)
+    )
+    assert set(plain.points).isdisjoint(helped.points)
+
+
+@pytest.mark.parametrize("algorithm", ["mcso", "mofdo"])
+def test_insertion_gives_cheaper_first_plans_than_a_plain_decoder(algorithm):
+    instance = generate(2, customers=60, vehicles=6, periods=1)
+    plain, helped = (
+        search(instance, algorithm, objective="cost", iterations=1, parameters={"insertion": n})
+        for n in (0, 1)
+    )
+    assert helped[0].cost < plain[0].cost
+
+
+def test_paces_of_mofdo_by_hand():
+    bees, distance, draws = (np.tile(row, (3, 1)) for row in ([0.5, 0.8], [0.2, -0.4], [-0.5, 0.1]))
+    fw = np.array([[1], [0], [0.25]])
+    expected = [[-0.25, 0.08], [-0.1, -0.04], [-0.05, -0.1]]
+    assert mofdo.paces(bees, fw, distance, draws) == pytest.approx(np.array(expected))
+
+
+def test_mofdo_draws_a_key_again_only_when_it_leaves_its_range():
+    keys = mofdo.redrawn(np.random.default_rng(0), np.array([-0.2, 0.0, 0.3, 1.0, 1.7]))
+    assert keys[1:4].tolist() == [0, 0.3, 1]
+    assert 0 < keys[0] < 1
+    assert 0 < keys[4] < 1
