@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from ..common.budget import Progress
+from ..common.budget import COMPILING, Progress
 from ..common.wording import plain, printable
 
 DONE, NO, UNUSABLE, STOPPED, INTERRUPTED = 0, 1, 2, 3, 130
@@ -64,7 +64,10 @@ def finish(status: int) -> NoReturn:
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """A spinner on a terminal. In a log, a line every few seconds, and none for short work."""
+    """A spinner on a terminal. In a log, a line every few seconds, and none for short work.
+
+    Nothing else is heard while code compiles, so that notice always gets a line.
+    """
     began = last = time.monotonic()
     if sys.stderr.isatty():
         from rich.console import Console
@@ -79,7 +82,7 @@ def progress() -> Iterator[Progress]:
 
     def log(message: str) -> None:
         nonlocal last
-        if time.monotonic() - last >= _QUIET_SECONDS:
+        if time.monotonic() - last >= _QUIET_SECONDS or message.endswith(COMPILING):
             last = time.monotonic()
             tell(f"[{last - began:.0f} s] {message}")
 

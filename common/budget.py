@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from types import FrameType
 
 from .scalars import number
@@ -23,8 +24,7 @@ _FRAGILE = (
     "weakref",
     "_weakrefset",
 )
-_SILENT_SECONDS = 2.0  # loading compiled code from disk takes less
-_COMPILING = "compiling, which only the first run after an install does"
+COMPILING = "compiling, which only the first run after an install does"
 
 
 class Stopped(BaseException):
@@ -52,14 +52,14 @@ class Budget:
 
     @contextmanager
     def compiling(self) -> Iterator[None]:
-        """Time spent in here does not count, and a long wait is explained."""
+        """Time spent in here does not count, and if it is not just loading from disk, say so."""
         began = time.monotonic()
-        notice = threading.Timer(_SILENT_SECONDS, self.report, [_COMPILING])
-        notice.start()
+        from .compiling import on_first_compile  # this loads numba, which takes a while
+
         try:
-            yield
+            with on_first_compile(partial(self.report, COMPILING)):
+                yield
         finally:
-            notice.cancel()
             self._extend(time.monotonic() - began)
 
     def _extend(self, seconds: float) -> None:

@@ -53,8 +53,7 @@ def challenge(
     points = list(dict.fromkeys(plan.point for plan in known))
     customers = sum(stage.size for stage in network.stages)
     scout = Scout(network, "front", budget, plans)
-    with budget.compiling():
-        scout.warm_up()
+    scout.warm_up()
     budget.report("searching for better plans")
     seconds = min(_SEARCH_SHARE * budget.remaining, _SEARCH_SECONDS_PER_CUSTOMER * customers)
     scout.search(seconds, jobs=cores())

@@ -38,7 +38,8 @@ class Scout:
 
     def warm_up(self) -> None:
         if self._heuristic:
-            self._heuristic.prepare()
+            with self._budget.compiling():
+                self._heuristic.prepare()
 
     def search(self, seconds: float, seed: int = 0, jobs: int = 1) -> None:
         """One search, on the caller's thread."""

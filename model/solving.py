@@ -100,8 +100,7 @@ def solve_within(
     # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
     may_be_stopped = budget.seconds < math.inf and (automatic or method != "enumerate")
     scout = Scout(network, objective, budget, known, wanted=may_be_stopped or method == "price")
-    with budget.compiling():
-        scout.warm_up()
+    scout.warm_up()
     try:
         with scout:
             front = _by_method(network, objective, method, budget, known, solver)
