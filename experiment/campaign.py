@@ -15,6 +15,7 @@ from ..common.files import make_folder
 from ..common.wording import plain
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance, read_plans, write_plans
+from ..instances.fingerprint import fingerprint
 from ..instances.io import instance_text
 from ..validate import check
 from ..validate.checking import certify
@@ -91,18 +92,33 @@ def run(
     return [fronts[n] for n in range(len(trials))], resumed
 
 
+def originals(instances: Sequence[Instance]) -> dict[str, str]:
+    """For each instance's name, that of the first one which poses the same problem."""
+    first: dict[str, str] = {}
+    return {
+        instance.name: first.setdefault(json.dumps(fingerprint(instance)), instance.name)
+        for instance in instances
+    }
+
+
+def instance_digest(instance: Instance) -> str:
+    return _digest(instance_text(instance))
+
+
+def file_key(*ingredients: object) -> str:
+    """A saved result's name depends on all that the result depends on."""
+    return _digest(json.dumps([*ingredients, version("reliefroute")]))
+
+
 def _paths(trials: Sequence[Trial], folder: Path) -> Iterator[Path]:
-    """A run's name depends on all that its result depends on."""
     digests: dict[int, str] = {}
     for trial in trials:
         if id(trial.instance) not in digests:
-            digests[id(trial.instance)] = _digest(instance_text(trial.instance))
+            digests[id(trial.instance)] = instance_digest(trial.instance)
         settings = searching.settings_for(trial.entrant.algorithm, dict(trial.entrant.parameters))
         budget = trial.seconds, trial.iterations, trial.jobs
-        key = json.dumps(
-            [digests[id(trial.instance)], asdict(settings), budget, version("reliefroute")]
-        )
-        yield folder / f"{trial.entrant.algorithm}-seed{trial.seed}-{_digest(key)}.json"
+        key = file_key(digests[id(trial.instance)], asdict(settings), budget)
+        yield folder / f"{trial.entrant.algorithm}-seed{trial.seed}-{key}.json"
 
 
 def _digest(text: str) -> str:

@@ -1,21 +1,26 @@
 """A campaign's figures: for each run, for each instance and algorithm, and over all instances."""
 
 import itertools
+import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..instances import Front
+from ..instances import Front, Line
+from ..validate.optimality.gaps import front_gap
 from ..validate.optimality.quality import indicators
 from .campaign import Trial
 
 
 @dataclass(frozen=True)
 class Score:
-    """`hypervolume` is a share of that of all the instance's runs together."""
+    """`hypervolume` is a share of that of all the instance's runs together.
+
+    Every feasible plan is proved to be matched by one of the run's within `front_gap_bound`.
+    """
 
     instance: str
     algorithm: str
@@ -27,6 +32,7 @@ class Score:
     least_latency: float | None
     hypervolume: float
     seconds: float
+    front_gap_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -43,9 +49,15 @@ class Row:
     hypervolume: float
     hypervolume_sd: float | None
     seconds: float
+    front_gap_bound: float | None = None
 
 
-def scores(trials: Sequence[Trial], fronts: Sequence[Front]) -> list[Score]:
+def scores(
+    trials: Sequence[Trial],
+    fronts: Sequence[Front],
+    lines: Mapping[str, Sequence[Line]] | None = None,
+) -> list[Score]:
+    """`lines` has lower bounds for each instance's name, if gaps are wanted."""
     pooled: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for trial, front in zip(trials, fronts, strict=True):
         pooled[trial.instance.name] += front.points
@@ -57,9 +69,9 @@ def scores(trials: Sequence[Trial], fronts: Sequence[Front]) -> list[Score]:
             means, ends = np.mean(points, axis=0).tolist(), np.min(points, axis=0).tolist()
             volume = indicators(points, pooled[name]).hypervolume_ratio
         seconds = float(front.details["seconds"])
-        result.append(
-            Score(name, str(trial.entrant), trial.seed, len(points), *means, *ends, volume, seconds)
-        )
+        gap = front_gap(points, lines[name]) if lines and points else math.inf
+        figures = *means, *ends, volume, seconds, gap if gap < math.inf else None
+        result.append(Score(name, str(trial.entrant), trial.seed, len(points), *figures))
     return result
 
 
@@ -78,6 +90,7 @@ def table7(runs: Sequence[Score]) -> list[Row]:
             n: statistics.fmean(getattr(run, n) for run in solved) if solved else None
             for n in names
         }
+        gaps = [run.front_gap_bound for run in solved if run.front_gap_bound is not None]
         rows.append(
             Row(
                 instance,
@@ -87,6 +100,7 @@ def table7(runs: Sequence[Score]) -> list[Row]:
                 hypervolume=statistics.fmean(volumes),
                 hypervolume_sd=statistics.stdev(volumes) if len(volumes) > 1 else None,
                 seconds=statistics.fmean(run.seconds for run in members),
+                front_gap_bound=statistics.fmean(gaps) if 0 < len(gaps) == len(solved) else None,
             )
         )
     return rows
@@ -103,14 +117,18 @@ class Ranking:
     pairs: list[tuple[str, str, int, int, float]]
 
 
-def ranking(runs: Sequence[Score]) -> Ranking:
-    """An instance's seeds are not independent evidence, so among several it counts once."""
+def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -> Ranking:
+    """An instance's seeds are not independent evidence, so among several it counts once.
+
+    Nor are its copies. `originals` says which instance each one is a copy of.
+    """
     from scipy import stats
 
-    several = len({run.instance for run in runs}) > 1
+    problems = [(originals or {}).get(run.instance, run.instance) for run in runs]
+    several = len(set(problems)) > 1
     cells: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for run in runs:
-        cells[run.algorithm][run.instance if several else run.seed].append(run.hypervolume)
+    for run, problem in zip(runs, problems, strict=True):
+        cells[run.algorithm][problem if several else run.seed].append(run.hypervolume)
     names = list(cells)
     volumes = np.array([[np.mean(values) for values in cells[name].values()] for name in names])
     ranks = stats.rankdata(-volumes, axis=0).mean(axis=1)

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from dataclasses import asdict, astuple, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -6,7 +7,7 @@ import typer
 
 from ...common.files import write_text
 from ...common.scalars import number
-from ...common.wording import counted
+from ...common.wording import counted, percent_up
 from ...heuristic.searching import ALGORITHMS, cores
 from ...instances import InputError, Instance, ReadOptions
 from ...instances.formats import table
@@ -16,6 +17,19 @@ if TYPE_CHECKING:
     from ...experiment.summary import Ranking, Row
 
 _SECONDS_A_PERIOD = 15.0
+# For each field of a row, its heading and its decimal places.
+_COLUMNS = {
+    "instance": ("instance", 0),
+    "algorithm": ("algorithm", 0),
+    "solved": ("solved", 0),
+    "mean_cost": ("mean f1", 1),
+    "mean_latency": ("mean f2", 1),
+    "least_cost": ("least f1", 2),
+    "least_latency": ("least f2", 2),
+    "hypervolume": ("hypervolume", 4),
+    "hypervolume_sd": ("sd", 4),
+    "seconds": ("seconds", 1),
+}
 
 
 @inputs.reads_files
@@ -43,6 +57,12 @@ def bench(
     out: Annotated[Path, typer.Option(metavar="DIR")] = Path("bench-results"),
     json: inputs.Json = False,
     *,
+    gap: Annotated[
+        bool, typer.Option("--gap", help="Then prove how far from optimal each run is.")
+    ] = False,
+    gap_time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds for each instance's proof.")
+    ] = 60,
     options: ReadOptions,
 ) -> None:
     """Compare heuristics at equal budgets, as in Table 7.
@@ -51,10 +71,10 @@ def bench(
 
     \b
     Examples:
-      reliefroute bench --table6 cordeau/ --seeds 5
+      reliefroute bench --table6 cordeau/ --seeds 5 --gap
       reliefroute bench example --algorithms aco-sa --sweep q0=0.5,0.9 --time-limit 1
     """
-    from ...experiment import campaign, summary
+    from ...experiment import campaign, proving, summary
     from ...plots.campaigns import figure2
     from ...plots.style import save, without_window
 
@@ -63,12 +83,14 @@ def bench(
     if (time_limit, time_per_period, iterations) == (None, None, None):
         time_per_period = _SECONDS_A_PERIOD
     number(time_limit or time_per_period or 0, "the time limit")
+    number(gap_time_limit, "--gap-time-limit")
     entrants = campaign.entrants(inputs.listed(algorithms), inputs.assignments(sweep, "--sweep"))
     if not entrants:
         raise InputError("name at least one", "--algorithms")
+    instances = _instances(files or [], table6, options)
     trials = [
         campaign.Trial(instance, entrant, seed, seconds, iterations, jobs)
-        for instance in _instances(files or [], table6, options)
+        for instance in instances
         for seconds in [
             time_limit if time_per_period is None else time_per_period * len(instance.periods)
         ]
@@ -80,20 +102,28 @@ def bench(
             fronts, resumed = campaign.run(
                 trials, out, workers or max(1, cores() // jobs), scheduler, progress
             )
+            lines = None
+            if gap:
+                lines = proving.proved_lines(trials, fronts, out, gap_time_limit, progress)
     except KeyboardInterrupt:
         output.tell(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
         raise
-    runs = summary.scores(trials, fronts)
-    rows, ranking = summary.table7(runs), summary.ranking(runs)
+    runs, originals = summary.scores(trials, fronts, lines), campaign.originals(instances)
+    rows, ranking = summary.table7(runs), summary.ranking(runs, originals)
+    copies = {name: original for name, original in originals.items() if name != original}
     _write_csv(out / "runs.csv", runs)
     _write_csv(out / "table7.csv", rows)
     without_window()
     save(figure2(rows)[0].figure, out / "figure2.png")
     if json:
         tables = {"runs": list(map(asdict, runs)), "table7": list(map(asdict, rows))}
-        output.document({**tables, "ranking": asdict(ranking), "resumed": resumed})
+        output.document(
+            {**tables, "ranking": asdict(ranking), "copies": copies, "resumed": resumed}
+        )
         return
-    _show(rows, ranking)
+    _show_table(rows, gap)
+    if len(ranking.mean_ranks) > 1:
+        _show_ranking(ranking, copies)
     output.say(
         "",
         f"{counted(len(runs), 'run')}, {resumed} from an earlier start. Every plan is valid.",
@@ -119,37 +149,29 @@ def _write_csv(path: Path, records: list[Any]) -> None:
     )
 
 
-def _show(rows: list["Row"], ranking: "Ranking") -> None:
-    header = (
-        "instance",
-        "algorithm",
-        "solved",
-        "mean f1",
-        "mean f2",
-        "least f1",
-        "least f2",
-        "hypervolume",
-        "sd",
-        "seconds",
+def _show_table(rows: list["Row"], gap: bool) -> None:
+    def cells(row: "Row") -> Iterator[object]:
+        for name, (_, digits) in _COLUMNS.items():
+            value = getattr(row, name)
+            yield round(value, digits) if isinstance(value, float) else value
+        if gap:
+            yield None if row.front_gap_bound is None else percent_up(row.front_gap_bound)
+
+    header = [heading for heading, _ in _COLUMNS.values()]
+    output.table([*header, "gap at most"] if gap else header, (list(cells(row)) for row in rows))
+    if gap:
+        output.say("", "Each gap is the mean of the seeds' proved gaps as a front.")
+
+
+def _show_ranking(ranking: "Ranking", copies: dict[str, str]) -> None:
+    output.say("")
+    for name, original in copies.items():
+        output.paragraph(f"{name} is the same problem as {original}, so the two count as one.")
+    ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in ranking.mean_ranks.items())
+    output.paragraph(
+        f"Mean rank by hypervolume over {counted(ranking.blocks, ranking.block)}: {ranks}."
     )
-    digits = (0, 0, 0, 1, 1, 2, 2, 4, 4, 1)
-    output.table(
-        header,
-        (
-            [
-                round(v, n) if isinstance(v, float) else v
-                for v, n in zip(astuple(row), digits, strict=True)
-            ]
-            for row in rows
-        ),
-    )
-    if len(ranking.mean_ranks) > 1:
-        ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in ranking.mean_ranks.items())
-        output.say("")
-        output.paragraph(
-            f"Mean rank by hypervolume over {counted(ranking.blocks, ranking.block)}: {ranks}."
-        )
-        if ranking.friedman_p is not None:
-            output.say(f"Friedman's test: p = {ranking.friedman_p:.2g}.")
-        duels = ((*duel[:4], float(f"{duel[4]:.2g}")) for duel in ranking.pairs)
-        output.table(("algorithm", "against", "wins", "losses", "Wilcoxon p (Holm)"), duels)
+    if ranking.friedman_p is not None:
+        output.say(f"Friedman's test: p = {ranking.friedman_p:.2g}.")
+    duels = ((*duel[:4], float(f"{duel[4]:.2g}")) for duel in ranking.pairs)
+    output.table(("algorithm", "against", "wins", "losses", "Wilcoxon p (Holm)"), duels)

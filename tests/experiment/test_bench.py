@@ -1,11 +1,15 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
+from reliefroute import example, read_bounds, read_plans, write_bounds, write_instance
+from reliefroute.common.wording import percent_up
+from reliefroute.experiment.campaign import originals
 from reliefroute.experiment.summary import Score, ranking, table7
 from reliefroute.experiment.table6 import table6
 
-from support import DATA, PUBLIC, needs_public
+from support import DATA, PUBLIC, example_front, needs_public
 
 QUICK = ("bench", "example", DATA / "cases" / "same-site.json", "--iterations", 2, "--json")
 
@@ -59,7 +63,44 @@ def test_the_statistics_by_hand():
     assert result.pairs[0] == ("best", "middle", 6, 0, 3 * 2 / 2**6)
 
 
+def test_copies_of_an_instance_count_once(cli):
+    write_instance(replace(example(), name="another name"), "copy.json")
+    arguments = (*QUICK, "copy.json", "--algorithms", "aco-sa,mcso", "--seeds", 1, "--workers", 1)
+    result = cli(*arguments).json
+    assert (result["copies"], result["ranking"]["blocks"]) == ({"copy.json": "example"}, 2)
+
+
+GAP = ("bench", "example", "--algorithms", "aco-sa", "--iterations", 1, "--seeds", 1, "--gap")
+
+
+def test_a_proved_gap_is_never_below_the_true_one(cli, tmp_path):
+    [run] = cli(*GAP, "--json").json["runs"]
+    [saved] = (tmp_path / "bench-results" / "runs").iterdir()
+    points = read_plans(saved, example()).points
+    true_gap = max(
+        min(max(cost / best[0], latency / best[1]) for cost, latency in points) - 1
+        for best in example_front().points
+    )
+    assert 0 < true_gap <= run["front_gap_bound"] < true_gap + 0.1
+    assert percent_up(run["front_gap_bound"]) in cli(*GAP).out
+    assert cli(*GAP[:-1], "--json").json["runs"][0]["front_gap_bound"] is None
+
+
+def test_saved_bounds_are_reused_but_not_trusted(cli, tmp_path):
+    assert cli(*GAP).status == 0
+    [saved] = (tmp_path / "bench-results" / "bounds").iterdir()
+    bounds = read_bounds(saved)
+    raised = [replace(line, value=line.value * 1.1) for line in bounds.lines]
+    write_bounds(replace(bounds, lines=raised), saved)
+    result = cli(*GAP)
+    assert result.status == 2
+    assert saved.name in result.err
+    assert "its certificate proves only" in result.err
+
+
 @needs_public
 def test_table_6():
-    sizes = [sum(len(p.customers) for p in i.periods) for i in table6(PUBLIC / "cordeau")]
+    instances = table6(PUBLIC / "cordeau")
+    assert len(set(originals(instances).values())) == 8
+    sizes = [sum(len(p.customers) for p in i.periods) for i in instances]
     assert sizes == [100, 125, 150, 125, 150, 175, 175, 200, 225, 225, 275]

@@ -1,0 +1,57 @@
+"""Proved gaps for a campaign's runs. One set of bounds serves all runs on the same problem."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..common.budget import Progress
+from ..common.errors import located, notify
+from ..common.files import make_folder
+from ..instances import Front, Instance, Line, Plan, read_bounds, write_bounds
+from ..instances.pareto import nondominated
+from ..model import bound
+from ..validate import check
+from .campaign import Trial, file_key, instance_digest, originals
+
+
+def proved_lines(
+    trials: Sequence[Trial], fronts: Sequence[Front], folder: Path, seconds: float, report: Progress
+) -> dict[str, Sequence[Line]]:
+    """For each instance's name, lines below all its plans, whose certificates were checked.
+
+    Finding a problem's bounds may take `seconds`, and so may checking them. They are kept on disk.
+    """
+    instances = {trial.instance.name: trial.instance for trial in trials}
+    original = originals(list(instances.values()))
+    found: dict[str, list[Plan]] = defaultdict(list)
+    for trial, front in zip(trials, fronts, strict=True):
+        found[original[trial.instance.name]] += front.plans
+    lines = {
+        name: _lines(instances[name], plans, make_folder(folder / "bounds"), seconds, report)
+        for name, plans in found.items()
+        if plans
+    }
+    return {name: lines.get(original[name], ()) for name in instances}
+
+
+def _lines(
+    instance: Instance, plans: list[Plan], folder: Path, seconds: float, report: Progress
+) -> Sequence[Line]:
+    def progress(message: str) -> None:
+        report(f"bounds for {instance.name}: {message}")
+
+    path = folder / f"{file_key(instance_digest(instance), seconds)}.json"
+    if not path.exists():
+        best = nondominated(plans, lambda plan: plan.point)
+        bounds = bound(instance, best, time_limit=seconds, progress=progress)
+        if bounds.details.get("interrupted"):
+            raise KeyboardInterrupt  # a later start must not take these for the full effort
+        write_bounds(bounds, path)
+    bounds = read_bounds(path)
+    with located(file=path):
+        checked = check(instance, [], against=bounds, time_limit=seconds, progress=progress)
+    if checked.interrupted:
+        raise KeyboardInterrupt
+    if len(checked.lines) < len(bounds.lines):
+        notify(f"{instance.name}: {' '.join(checked.notes)}")
+    return checked.lines
