@@ -20,14 +20,23 @@ from reliefroute.experiment.table6 import table6 as table6_instances
 from reliefroute.experiment.workers import completed
 from reliefroute.instances.generator import varied_instance
 
-from measuring import EVERY_FEATURE, augerat, command, peak_gigabytes, row, run_parts, timed
+from measuring import (
+    BEST_KNOWN_COSTS,
+    EVERY_FEATURE,
+    augerat,
+    command,
+    peak_gigabytes,
+    row,
+    run_parts,
+    timed,
+)
 
-BEST_KNOWN = {
-    "cordeau/p21": 5474.84,
-    "cvrplib/X-n101-k25.vrp": 27591,
-    "cvrplib/X-n502-k39.vrp": 69226,
-    "cvrplib/X-n1001-k43.vrp": 72355,
-}
+LARGE = (
+    "cvrplib/X-n1001-k43.vrp",
+    "cvrplib/X-n502-k39.vrp",
+    "cvrplib/X-n101-k25.vrp",
+    "cordeau/p21",
+)
 
 
 def table6(public: Path) -> None:
@@ -83,11 +92,11 @@ def _large(path: Path, seconds: float) -> tuple[float, float, str, float]:
 
 def large(public: Path) -> None:
     row("instance", "limit", "bound", "best known is within", "made in", "checked in", "memory")
-    questions = [(name, seconds) for seconds in (600, 60) for name in reversed(BEST_KNOWN)]
+    questions = [(name, seconds) for seconds in (600, 60) for name in LARGE]
     runs = [partial(_large, public / name, seconds) for name, seconds in questions]
     for position, (value, made, checked, gigabytes) in completed(runs, 2):
         name, seconds = questions[position]
-        figures = f"{BEST_KNOWN[name] / value - 1:.2%}", f"{made:.0f} s", checked
+        figures = f"{BEST_KNOWN_COSTS[name] / value - 1:.2%}", f"{made:.0f} s", checked
         row(name, f"{seconds} s", f"{value:.1f}", *figures, f"{gigabytes:.1f} GB")
 
 

@@ -20,6 +20,16 @@ warnings.simplefilter("ignore", Notice)  # the fleets that the public files leav
 Result = TypeVar("Result")
 EVERY_FEATURE = (*FEATURES, *OPTIONAL_FEATURES)
 CASES = Path(__file__).parent.parent / "tests" / "data" / "cases"
+BEST_KNOWN_COSTS = {
+    "cordeau/p01": 576.87,
+    "cordeau/p02": 473.53,
+    "cordeau/p03": 641.19,
+    "cordeau/p04": 1001.04,
+    "cordeau/p21": 5474.84,
+    "cvrplib/X-n101-k25.vrp": 27591,
+    "cvrplib/X-n502-k39.vrp": 69226,
+    "cvrplib/X-n1001-k43.vrp": 72355,
+}
 
 
 def timed(
