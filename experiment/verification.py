@@ -1,7 +1,6 @@
 """The main job: solve one instance in independent ways, and see whether the answers agree."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import wait
 from dataclasses import dataclass, field
@@ -20,6 +19,11 @@ from .workers import local_pool
 
 _FEW_ROUTES = 100_000
 _ITERATIONS = {"aco-ls": 3}  # its iterations are far longer than the others'
+_DOING = {
+    "price": "proving the front; the first run also compiles it",
+    "paper": "proving the least cost",
+    "heuristic": "searching; the first run also compiles it",
+}
 
 
 @dataclass
@@ -55,17 +59,11 @@ def _refutes(point: Point, front: Front) -> bool:
     return any(p.proved and covers(worse, p.point) and not covers(p.point, worse) for p in front)
 
 
-def _cheapest(instance: Instance, time_limit: float) -> Front:
-    if hasattr(os, "nice"):
-        os.nice(5)  # with two cores, compiling the heuristic is the longer job and goes first
-    return solving.least_cost_by_paper(instance, time_limit)
-
-
 def _front_methods(instance: Instance) -> tuple[str, ...]:
-    """Two independent ways to the whole front. Listing every route suits small instances only."""
+    """The independent ways to the whole front. Listing every route suits small instances only."""
     if sizing.fitting(Network.outline(instance), "front")[:2] == ["enumerate", "price"]:
         small = sizing.route_count(Network.outline(instance)) < _FEW_ROUTES
-        return ("routes" if small else "price"), "enumerate"
+        return ("routes", "price", "enumerate") if small else ("price", "enumerate")
     return ("price",)
 
 
@@ -77,7 +75,7 @@ def verify(
     report: Progress,
     meanwhile: Callable[[], object],
 ) -> Verification:
-    """Each method has `time_limit` seconds. Two of them run in processes of their own, and
+    """Each method has `time_limit` seconds. Some run in processes of their own, and
     `meanwhile` is called when this one would only wait for them."""
     outcome = Verification()
 
@@ -93,8 +91,15 @@ def verify(
     def report_on(method: str, message: str) -> None:
         report(f"{method}: {message}")
 
-    with local_pool(2) as pool:
-        heuristic = pool.submit(
+    methods = _front_methods(instance)
+    with local_pool(3) as pool:
+        aside = {}
+        if "routes" in methods:  # this process is busy with that, while `price` is compiled
+            aside["price"] = pool.submit(
+                solving.solve, instance, method="price", time_limit=time_limit
+            )
+        aside["paper"] = pool.submit(solving.least_cost_by_paper, instance, time_limit)
+        aside["heuristic"] = pool.submit(
             searching.search,
             instance,
             algorithm,
@@ -103,17 +108,14 @@ def verify(
             iterations=_ITERATIONS.get(algorithm, 1000),
             time_limit=min(time_limit, searching.DEFAULT_SECONDS),
         )
-        cheapest = pool.submit(_cheapest, instance, time_limit)
-        for method in _front_methods(instance):
-            solve = partial(solving.solve, instance, method=method, time_limit=time_limit)
-            attempt(method, partial(solve, progress=partial(report_on, method)))
+        for method in methods:
+            if method not in aside:
+                solve = partial(solving.solve, instance, method=method, time_limit=time_limit)
+                attempt(method, partial(solve, progress=partial(report_on, method)))
         meanwhile()
-        for name, future, doing in (
-            ("paper", cheapest, "proving the least cost"),
-            ("heuristic", heuristic, "searching; the first run also compiles it"),
-        ):
+        for name, future in aside.items():
             while wait([future], timeout=0.2).not_done:
-                report_on(name, doing)
+                report_on(name, _DOING[name])
             attempt(name, future.result)
     if instance == bundled.example():
         outcome.table5 = check(instance, bundled.table5(), against=outcome.exact)

@@ -22,7 +22,9 @@ def test_verify(cli, tmp_path):
     for words in (
         "255.25, proved",
         "Lazy cuts",
-        "43 points",
+        "route MILP in HiGHS: 43 points",
+        "branch-cut-and-price: 43 points",
+        "without a solver: 43 points",
         "7884.6875",
         "break (17)",
         "aco-sa",
