@@ -7,13 +7,14 @@ from typing import NoReturn
 
 from ..common.budget import Budget
 from ..common.errors import located
-from ..common.wording import counted, percent, percent_up, plain
+from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.io import output_format, plans_text
 from ..validate.checking import certify
 from . import output, saving
 
 _MOST_ROWS = 100
+_BOUND_DIGITS = 8
 
 
 def require_savable(path: Path | None, objective: str, name: str, instance: Instance) -> None:
@@ -105,7 +106,8 @@ def caveats(front: Front) -> list[str]:
         name, limit = bound["objective"], bound.get("latency_at_most")
         whose = "Every plan" if limit is None else f"Every plan with latency up to {plain(limit)}"
         gap = f"; the gap in {name} is {percent(bound['gap'])}" if "gap" in bound else ""
-        lines.append(f"{whose} has a {name} of at least {bound['value']:.8g}{gap}.")
+        least = plain(rounded_down(bound["value"], _BOUND_DIGITS))
+        lines.append(f"{whose} has a {name} of at least {least}{gap}.")
     for name, step in (front.resolution or {}).items():
         lines.append(f"Values of the {name} within {plain(step)} of each other are not told apart.")
     if (share := front.details.get("gap_bound")) is not None:

@@ -1,5 +1,6 @@
 """Numbers, counts and ids as people read them."""
 
+import decimal
 import math
 
 
@@ -30,6 +31,15 @@ def percent_up(share: float | None) -> str:
         return percent(share)
     unit = 10.0 ** (math.floor(math.log10(share)) - 2)
     return percent(math.ceil(share / unit - 1e-9) * unit)
+
+
+def rounded_down(value: float, digits: int) -> float:
+    """For "at least": so many significant digits, and the sentence stays true."""
+    return float(decimal.Context(digits, decimal.ROUND_FLOOR).create_decimal(str(value)))
+
+
+def rounded_up(value: float, digits: int) -> float:
+    return float(decimal.Context(digits, decimal.ROUND_CEILING).create_decimal(str(value)))
 
 
 def printable(text: object) -> str:

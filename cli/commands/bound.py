@@ -4,12 +4,14 @@ from typing import Annotated
 import typer
 
 from ...common.budget import Budget
-from ...common.wording import counted, percent_up
+from ...common.wording import counted, percent_up, rounded_down, rounded_up
 from ...instances import Bounds, Instance, Plan, ReadOptions, write_bounds
 from ...instances.formats import json_bounds
 from ...model import bounding
 from ...validate.optimality import gaps
 from .. import fronts, inputs, output, saving, verdicts
+
+_DIGITS = 7
 
 
 @inputs.reads_files
@@ -72,7 +74,15 @@ def _show(
     output.say(fronts.heading(instance), "")
     if bounds.lines:
         output.say("Every plan has a × cost + b × latency ≥ value, for each of these lines:")
-        rows = ([float(f"{figure:.7g}") for figure in row.values()] for row in bounds.rows())
+        # Cost and latency are never negative, so a line that is rounded this way still holds.
+        rows = (
+            (
+                rounded_up(line.cost, _DIGITS),
+                rounded_up(line.latency, _DIGITS),
+                rounded_down(line.value, _DIGITS),
+            )
+            for line in bounds.lines
+        )
         output.table(("a", "b", "value"), rows, "  ")
         output.say()
     output.paragraph(f"{counted(len(bounds.lines), 'line')}, {seconds:.1f} s. {bounds.reason}")

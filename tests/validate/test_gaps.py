@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from reliefroute import Front, Line, check, example
-from reliefroute.common.wording import percent_up
+from reliefroute import Front, Line, check, example, read_bounds
+from reliefroute.common.wording import percent_up, rounded_down, rounded_up
 from reliefroute.model import challenge
 from reliefroute.plots.band import band
 from reliefroute.validate import phrases
@@ -42,6 +42,18 @@ def test_the_band_has_the_area_between_stairs_and_lines():
 
 def test_at_most_is_rounded_up():
     assert [percent_up(share) for share in (0.014001, 0.014, 0)] == ["1.41%", "1.4%", "0%"]
+
+
+def test_at_least_is_rounded_down():
+    assert [rounded_down(value, 4) for value in (255.29, 0.3, 0.0)] == [255.2, 0.3, 0]
+    assert [rounded_up(value, 4) for value in (255.21, 0.3, 0.0)] == [255.3, 0.3, 0]
+
+
+def test_bound_prints_no_value_above_the_one_proved(cli):
+    shown = cli("bound", "example", "--objective", "cost", "-o", "b.json").out
+    (line,) = read_bounds("b.json").lines
+    (row,) = (text.split() for text in shown.splitlines() if text.split()[:2] == ["1", "0"])
+    assert line.value - 1e-3 < float(row[2]) <= line.value
 
 
 def test_bounds_enclose_the_true_gaps_where_the_front_is_out_of_reach(monkeypatch):
