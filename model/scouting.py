@@ -5,6 +5,7 @@ import threading
 
 from ..common import wiring
 from ..common.budget import Budget
+from ..common.errors import notify
 from ..common.machine import cores
 from ..instances import InputError, Plan
 from ..instances.network import Network
@@ -55,7 +56,10 @@ class Scout:
             self._done.set()
             return
         # These plans cut off parts of a proof, so they are not taken on trust.
-        self._known += [plan for plan in found if is_feasible(network, network.trips(plan))]
+        feasible = [plan for plan in found if is_feasible(network, network.trips(plan))]
+        if len(feasible) < len(found):
+            notify("the heuristic offered plans that are not feasible; they were left out")
+        self._known += feasible
 
     def __enter__(self) -> "Scout":
         if self._heuristic:
