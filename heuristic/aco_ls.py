@@ -25,6 +25,7 @@ _PROBE = 0.03  # the most of the time limit that a first, short chain takes
 _USABLE = 0.98  # of the time left; the rest is for the ants and for pooling the finds
 _INSTANT = 1e-6  # seconds
 _ONE_END_EFFORT, _ONE_END_WALKS = 5, 0.1  # factors: one plan needs long chains, and no filling in
+_SMALL_PERIOD, _MOST_WALK_FACTOR = 30, 5  # customers; times as many walks
 _MEETINGS = 4  # how often the walkers pool their fronts in one iteration
 _MOST_WALK_MOVES = 100_000  # between two meetings
 # The shares of the walks that leave from the cheapest and from the fastest plan.
@@ -71,6 +72,12 @@ def _shares(run: Run, count: int, number: int) -> Array:
     return np.array([1, 0, *((np.arange(count - 2) + shift) / max(1, count - 2))])
 
 
+def _walks(share: float, customers: int) -> float:
+    """In small periods the chains soon agree, and only walks find the points that are left."""
+    factor = min(_MOST_WALK_FACTOR, max(1, _SMALL_PERIOD / customers) ** 2)
+    return share * factor / (share * factor + 1 - share)
+
+
 class _Work:
     """What one search keeps between its iterations, besides the front."""
 
@@ -80,7 +87,7 @@ class _Work:
         self.timed = run.limit is None and run.budget.remaining < math.inf
         self.seconds_a_sweep = 0.0
         one_end, size = run.objective != "front", int(run.problem.size.max())
-        self.walks = settings.walks * (_ONE_END_WALKS if one_end else 1)
+        self.walks = settings.walks * _ONE_END_WALKS if one_end else _walks(settings.walks, size)
         effort = settings.effort * (_ONE_END_EFFORT if one_end and self.timed else 1)
         self.sweeps = max(chains.STAGES, int(effort * size**2 / BLOCK))
         if not self.timed:
