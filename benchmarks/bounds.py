@@ -16,7 +16,6 @@ from reliefroute import (
     solve,
     write_bounds,
 )
-from reliefroute.experiment.table6 import table6 as table6_instances
 from reliefroute.experiment.workers import completed
 from reliefroute.instances.generator import varied_instance
 
@@ -30,6 +29,7 @@ from measuring import (
     run_parts,
     timed,
 )
+from paper_instances import distinct_instances
 
 LARGE = (
     "cvrplib/X-n1001-k43.vrp",
@@ -41,7 +41,7 @@ LARGE = (
 
 def table6(public: Path) -> None:
     row("instance", "plans", "lines", "front gap", "made in", "checked in", "file")
-    for instance in table6_instances(public / "cordeau"):
+    for instance in distinct_instances(public):
         front = search(instance, time_limit=5 * len(instance.periods))
         bounds, made = timed(bound, instance, front, time_limit=120)
         report, checked = timed(check, instance, front, against=bounds, time_limit=None)

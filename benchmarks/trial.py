@@ -123,7 +123,6 @@ def report(runs: Sequence[Score]) -> None:
         rivals = [run for run in runs if run.algorithm.endswith(decoder)]
         for name, merit in merits.items():
             ranks(f"The paper's three, {decoder}, by {name}", rivals, merit)
-    ranks("All seven, by proved gap", runs, merits["proved gap"])
 
 
 if __name__ == "__main__":
