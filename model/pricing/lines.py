@@ -196,8 +196,8 @@ class Frontier:
         words = counted(len(self.proofs), "line")
         if len(slots) == 1 and slots[0].proof:
             words = f"bound {slots[0].proof.bound / slots[0].prices.sum():.6g}"
-        elif self._plans:
-            words += f", front gap about {percent(self._gaps(slots).min(axis=1).max())}"
+        elif self._plans and np.isfinite(gap := self._gaps(slots).min(axis=1).max()):
+            words += f", front gap about {percent(gap)}"
         self.watch.budget.report(words)
 
 
