@@ -70,7 +70,8 @@ def test_copies_of_an_instance_count_once(cli):
     assert (result["copies"], result["ranking"]["blocks"]) == ({"copy.json": "example"}, 2)
 
 
-GAP = ("bench", "example", "--algorithms", "aco-sa", "--iterations", 1, "--seeds", 1, "--gap")
+ONE_RUN = ("bench", "example", "--algorithms", "aco-sa", "--iterations", 1, "--seeds", 1)
+GAP = (*ONE_RUN, "--gap", "--gap-time-limit", 1e6)
 
 
 def test_a_proved_gap_is_never_below_the_true_one(cli, tmp_path):
@@ -83,7 +84,7 @@ def test_a_proved_gap_is_never_below_the_true_one(cli, tmp_path):
     )
     assert 0 < true_gap <= run["front_gap_bound"] < true_gap + 0.1
     assert percent_up(run["front_gap_bound"]) in cli(*GAP).out
-    assert cli(*GAP[:-1], "--json").json["runs"][0]["front_gap_bound"] is None
+    assert cli(*ONE_RUN, "--json").json["runs"][0]["front_gap_bound"] is None
 
 
 def test_saved_bounds_are_reused_but_not_trusted(cli, tmp_path):
