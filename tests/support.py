@@ -9,6 +9,7 @@ from reliefroute.instances import read_instance, read_plans
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+SAVED = DATA / "saved"
 PUBLIC = ROOT.parent / "shared" / "public"
 KNOWN_FRONTS = json.loads((DATA / "cases" / "fronts.json").read_text())
 COMMAND = [str(Path(sys.executable).with_name("reliefroute"))]

@@ -28,7 +28,7 @@ from reliefroute.instances import (
 )
 from reliefroute.instances.generator import FEATURES, features_of, small_instance
 
-from support import DATA
+from support import SAVED
 
 VILLAGES = {
     "format": 1,
@@ -129,8 +129,8 @@ def test_plans_round_trip_with_their_printed_digits(tmp_path):
 
 def test_files_of_format_1_open():
     """These were saved by the first release. Never regenerate them."""
-    instance = read_instance(DATA / "format-1" / "instance.json")
-    front = read_plans(DATA / "format-1" / "plans.json", instance)
+    instance = read_instance(SAVED / "first" / "instance.json")
+    front = read_plans(SAVED / "first" / "plans.json", instance)
     assert features_of(instance) == set(FEATURES)
     assert front.status == "optimal"
     assert front[0].routes[0].arrivals

@@ -19,7 +19,7 @@ from reliefroute.instances import (
 )
 from reliefroute.validate import check
 
-from support import DATA, PUBLIC, in_subprocess, needs_public
+from support import DATA, PUBLIC, SAVED, in_subprocess, needs_public
 
 pytestmark = pytest.mark.filterwarnings("ignore::reliefroute.instances.Notice")
 
@@ -109,7 +109,7 @@ def test_limits_refuse_before_reading(tmp_path):
 
 PAIRS = [
     (OUTSIDE / instance, OUTSIDE / plans, INSTANCES[instance]) for instance, plans, _ in SOLUTIONS
-] + [(DATA / "format-1" / "instance.json", DATA / "format-1" / "plans.json", ReadOptions())]
+] + [(SAVED / "first" / "instance.json", SAVED / "first" / "plans.json", ReadOptions())]
 JUNK = [
     b"",
     b"-1",
