@@ -10,8 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..common.errors import shown, unknown
+from ..common.errors import notify, shown, unknown
 from ..common.scalars import number
+from ..common.wording import percent
 from ..instances import Front, InputError, Instance, ReadOptions, bundled, read_instance, read_plans
 from ..instances.formats import csv_routes, csv_sites
 
@@ -135,8 +136,13 @@ def assignments(texts: list[str] | None, flag: str) -> dict[str, list[float]]:
     return result
 
 
+def check_share(gap: float | None, flag: str) -> None:
+    if gap and number(gap, flag) > 1:
+        notify(f"{flag} {gap:g} allows a gap of {percent(gap)}; for {gap:g}%, give {gap / 100:g}")
+
+
 def check_thresholds(max_gap: float | None, min_hypervolume: float | None) -> None:
-    number(max_gap or 0, "--max-gap")
+    check_share(max_gap, "--max-gap")
     if number(min_hypervolume or 0, "--min-hypervolume") > 1:
         raise InputError("expected a share from 0 to 1", "--min-hypervolume")
 

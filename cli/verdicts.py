@@ -73,7 +73,7 @@ def with_rounding_hint(
 def show(report: Report) -> None:
     rows: list[list[object]] = [[v.name, v.cost, v.latency, summary(v)] for v in report.plans]
     for row, verdict, rank in zip(rows, report.plans, report.standings, strict=False):
-        row.append(quality(verdict, rank))
+        row.append(quality(verdict, rank, report.basis))
     header = ["plan", "cost", "latency", "verdict"]
     if report.standings:
         header.append("quality")

@@ -13,8 +13,8 @@ from ..instances import Front, InputError, Instance, bundled
 from ..instances.network import Network
 from ..instances.pareto import Point, covers
 from ..model import sizing, solving
-from ..validate import Report, check
-from ..validate.checking import certify
+from ..validate import Report
+from ..validate.checking import certify, compare
 from .workers import local_pool
 
 _FEW_ROUTES = 100_000
@@ -49,6 +49,13 @@ class Verification:
             for other, rival in self.results.items()
             for point in [p for p in rival.points if _refutes(p, front)][:1]
         ]
+
+    @property
+    def agree(self) -> bool | None:
+        """None if nothing contradicts anything, but only because no method proved the front."""
+        if self.disagreements:
+            return False
+        return None if self.exact is None else True
 
 
 def _refutes(point: Point, front: Front) -> bool:
@@ -118,5 +125,5 @@ def verify(
                 report_on(name, _DOING[name])
             attempt(name, future.result)
     if instance == bundled.example():
-        outcome.table5 = check(instance, bundled.table5(), against=outcome.exact)
+        outcome.table5 = compare(instance, bundled.table5(), outcome.exact)
     return outcome

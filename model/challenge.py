@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..common.budget import Budget
@@ -21,6 +22,8 @@ _SEARCH_SHARE, _LINES_SHARE_IF_SMALL = 0.1, 0.3
 _SEARCH_SECONDS_PER_CUSTOMER = 0.05
 _SMALL = 60  # customers in all
 _SHORTEST_QUESTION = 1.0  # seconds
+_QUICK_SECONDS = 5.0  # a saved result that is forecast to take no longer is always solved again
+_BRIEF_SECONDS = 3.0  # for an attempt on any other
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,23 @@ def front_within_reach(instance: Instance, budget: Budget) -> Front:
     except sizing.TooLarge:
         budget.report("the whole front does not fit in memory")
     return Front((), "partial")
+
+
+def second_opinion(
+    instance: Instance, known: Sequence[Plan], objective: str, budget: Budget
+) -> Front:
+    """Solve the instance if that is quick. Otherwise, look briefly for plans that beat `known`."""
+    forecast = sizing.forecast(Network.outline(instance), "enumerate", objective)
+    if forecast.seconds < _QUICK_SECONDS and forecast.gigabytes <= memory_limit():
+        with suppress(sizing.TooLarge):
+            return solve_within(instance, objective, "enumerate", budget)
+    with suppress(InputError):  # too large for `price`, or its numbers span too wide a range
+        return solve_within(instance, objective, "price", budget.part(_BRIEF_SECONDS), known)
+    found: list[Plan] = []
+    scout = Scout(Network.of(instance), objective, budget, found)
+    scout.warm_up()
+    scout.search(_BRIEF_SECONDS, jobs=cores())
+    return Front(found, "partial", objective)
 
 
 def _one_objective(

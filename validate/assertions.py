@@ -3,6 +3,7 @@
 from ..common.errors import notify
 from ..instances import Bounds, Front, InputError, Instance
 from .checking import Plans, check
+from .optimality.evidence import ON_TRUST
 from .report import Report
 
 _MOST_LINES = 20
@@ -58,7 +59,8 @@ def assert_near_optimal(
         min_hypervolume: The least hypervolume ratio of the set.
         max_front_gap: The largest front gap of the set.
         objective: "cost" or "latency" to measure gaps in that objective alone.
-        front: A front or bounds to compare with. Without it, the instance is solved.
+        front: A front or bounds to compare with. Without it, the instance is solved. A front
+            is put to the test as in `check`, with a warning if its own word had to be taken.
         require_proof: Fail if `front` is not proved for this instance. Otherwise that is a warning.
         time_limit: Seconds for solving or for checking certificates.
 
@@ -89,6 +91,8 @@ def assert_near_optimal(
     _fail_on(report.problems() + report.shortfalls(*thresholds) + doubts)
     if report.unproved:
         notify(f"The thresholds are met against an unproved reference. {report.unproved}")
+    elif not report.proved:
+        notify(f"The thresholds are met. {ON_TRUST}")
     return report
 
 

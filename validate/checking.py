@@ -4,25 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..common.budget import Budget, Progress
-from ..common.bulk import collector_paused
 from ..common.errors import choice
-from ..common.wording import pair, plain
 from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.fingerprint import difference
 from ..instances.ids import with_known_ids
-from ..instances.pareto import Point, covers, nondominated
 from ..instances.plan import OBJECTIVES, as_front
-from .constraints.checker import Checker
+from .feasibility import SolverFault, as_plans, certify, verdicts
+from .optimality import sources
 from .optimality.claims import contradictions
-from .optimality.evidence import Evidence, from_reference
+from .optimality.evidence import Evidence
 from .optimality.judging import judged
 from .report import Report
 
+__all__ = ["Plans", "SolverFault", "as_plans", "certify", "check", "false_claims"]
+
 Plans = Front | Plan | Sequence[Plan]
-
-
-class SolverFault(RuntimeError):
-    """One of our own solvers returned a result that the validator rejects."""
 
 
 def check(
@@ -41,8 +37,9 @@ def check(
         instance: The problem.
         plans: One plan, a list of plans or a front.
         exact: Solve the instance and compare. Where the front is out of reach, prove bounds.
-        against: Compare with this front, whose plans are checked first, or with these bounds,
-            whose certificates are checked first.
+        against: Compare with these bounds, whose certificates are checked first, or with this
+            front. A front that claims to be optimal is solved again if that is quick, and is
+            otherwise challenged briefly.
         objective: "cost" or "latency" to measure gaps in that objective alone.
         time_limit: Seconds for solving or for checking certificates, or None for no limit.
         progress: Is called with a line of text now and then.
@@ -62,57 +59,49 @@ def check(
     if exact and against is not None:
         raise InputError("compare with the exact front or with a given one, not both")
     front = with_known_ids(instance, as_front(plans))
-    report = _verdicts(instance, front)
-    has_claims = front.status or front.bound or any(plan.proved for plan in front)
-    own = as_plans(report) if has_claims or exact or against is not None else []
-    evidence = None
-    if isinstance(against, Bounds):
-        _require_same_instance(instance, against, "these bounds were")
-        with Budget(time_limit, progress) as budget:
-            evidence = _verified(instance, against, budget)
-    elif against is not None:
-        _require_same_instance(instance, against, "this reference was")
-        evidence = from_reference(_trusted(instance, against, report.points), objective)
-    elif exact:
-        with Budget(time_limit, progress) as budget:
-            evidence = _solved(instance, own, objective, budget)
-    if evidence:
-        report = judged(report, own, evidence, objective)
-        own += evidence.plans
-    report = replace(report, notes=report.notes + _misreadings(front, report))
+    report = verdicts(instance, front)
+    if not exact and against is None:
+        return _concluded(instance, front, report, None, objective)
+    with Budget(time_limit, progress) as budget:
+        if against is None:
+            evidence = sources.solved(instance, as_plans(report), objective, budget)
+        elif isinstance(against, Bounds):
+            evidence = sources.from_bounds(instance, against, budget)
+        else:
+            evidence = sources.from_file(instance, against, report.points, objective, budget)
+    evidence = replace(evidence, interrupted=budget.interrupted)
+    return _concluded(instance, front, report, evidence, objective)
 
+
+def compare(instance: Instance, plans: Plans, solved: Front | None) -> Report:
+    """Like `check`, against a front that one of our solvers has just proved, if there is one."""
+    front = with_known_ids(instance, as_front(plans))
+    report, evidence = verdicts(instance, front), None
+    if solved is not None:
+        evidence = sources.from_solver(instance, solved, report.points, "front")
+    return _concluded(instance, front, report, evidence, "front")
+
+
+def _concluded(
+    instance: Instance, front: Front, report: Report, evidence: Evidence | None, objective: str
+) -> Report:
+    """The report with its gaps, and with what contradicts the claims of `front`."""
+    has_claims = front.status or front.bound or any(plan.proved for plan in front)
+    known = as_plans(report) if has_claims or evidence else []
+    if evidence:
+        report = judged(report, known, evidence, objective)
+        known += evidence.plans
+    report = replace(report, notes=report.notes + _misreadings(front, report))
     if has_claims and front.fingerprint and (other := difference(front.fingerprint, instance)):
         note = f"These plans were made for {other}, so what they claim to prove is ignored."
         return replace(report, notes=(*report.notes, note))
-    false = tuple(contradictions(front, report.plans, own, bool(evidence and evidence.no_plan)))
+    false = tuple(contradictions(front, report.plans, known, bool(evidence and evidence.no_plan)))
     return replace(report, notes=report.notes + false, false_claims=false)
-
-
-def certify(instance: Instance, front: Front) -> Front:
-    """Return `front` if all its plans pass. Every command calls this before it shows a plan."""
-    if problems := check(instance, replace(front, fingerprint=None)).problems():
-        raise SolverFault(f"{front.method or 'a solver'} returned an invalid plan: {problems[0]}")
-    return front
-
-
-def as_plans(report: Report) -> list[Plan]:
-    """The plans whose routes are feasible, with their recomputed values."""
-    return [
-        Plan([replace(d.route, arrivals=d.arrivals) for d in v.drives], v.cost, v.latency, v.name)
-        for v in report.plans
-        if v.point
-    ]
 
 
 def false_claims(front: Front, report: Report) -> list[str]:
     """Where the file's own status is contradicted. `report` is the result of checking `front`."""
     return list(report.false_claims)
-
-
-def _verdicts(instance: Instance, front: Front) -> Report:
-    checker = Checker(instance)
-    with collector_paused():
-        return Report(tuple(checker.verdict(p, p.name or str(i)) for i, p in enumerate(front, 1)))
 
 
 def _misreadings(front: Front, report: Report) -> tuple[str, ...]:
@@ -129,62 +118,3 @@ def _misreadings(front: Front, report: Report) -> tuple[str, ...]:
                 "are read as customers. List only the customers.",
             )
     return ()
-
-
-def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
-    if saved.fingerprint and (other := difference(saved.fingerprint, instance)):
-        raise InputError(f"{subject} made for {other}")
-
-
-def _trusted(instance: Instance, reference: Front, points: Sequence[Point]) -> Front:
-    """A reference is only as good as its plans, and cannot be optimal if it misses a point."""
-    report = _verdicts(instance, with_known_ids(instance, reference))
-    if problems := report.problems():
-        raise InputError(f"not a valid reference for this instance: {problems[0]}")
-    plans = nondominated(as_plans(report), lambda plan: plan.point)
-    if not plans and reference.status != "infeasible":
-        raise InputError("the reference has no plans")
-    if plans and reference.status == "infeasible":
-        raise InputError("the reference claims to be infeasible, but holds a feasible plan")
-    slack = [(reference.resolution or {}).get(name, 0) for name in ("cost", "latency")]
-    if reference.status == "optimal" and reference.objective != "front":
-        slack[reference.objective == "cost"] = float("inf")
-    for cost, latency in points if reference.status in ("optimal", "infeasible") else ():
-        if not any(covers(plan.point, (cost + slack[0], latency + slack[1])) for plan in plans):
-            raise InputError(
-                f"the reference claims to be {reference.status}, but misses the feasible point "
-                f"{pair((cost, latency))}; it may belong to another instance or other rules"
-            )
-    return replace(reference, plans=plans)
-
-
-def _verified(instance: Instance, bounds: Bounds, budget: Budget) -> Evidence:
-    from .certificates.verifying import summary, verified_lines
-
-    lines = verified_lines(instance, bounds, budget)
-    return Evidence(
-        lines=lines,
-        notes=(summary(bounds, lines),),
-        interrupted=budget.interrupted,
-        unfinished=len(lines) < len(bounds.lines),
-    )
-
-
-def _solved(instance: Instance, known: list[Plan], objective: str, budget: Budget) -> Evidence:
-    from ..model.challenge import challenge
-
-    outcome = challenge(instance, known, objective, budget)
-    found = certify(instance, outcome.rivals)
-    points = [plan.point for plan in known]
-    for line in outcome.lines:
-        for cost, latency in (*points, *found.points):
-            if line.cost * cost + line.latency * latency < line.value * (1 - 1e-9):
-                cause = f"the bound {plain(line.value)} cuts off the plan {pair((cost, latency))}."
-                raise SolverFault(cause)
-    if found.is_complete:
-        evidence = from_reference(_trusted(instance, found, points), objective)
-    else:
-        evidence = from_reference(found, objective)
-        evidence = replace(evidence, reference=None, lines=outcome.lines, floors=outcome.floors)
-    notes = (*outcome.notes, *evidence.notes)
-    return replace(evidence, unproved=None, notes=notes, interrupted=budget.interrupted)

@@ -4,6 +4,7 @@ import math
 
 from ..common.wording import counted, pair, percent, percent_up
 from .constraints.findings import Verdict
+from .optimality.evidence import FILE
 from .optimality.quality import Indicators, Standing
 from .report import Report
 
@@ -18,7 +19,7 @@ def summary(verdict: Verdict) -> str:
     return f"{words}; misstates {misstated}" if misstated else words
 
 
-def quality(verdict: Verdict, rank: Standing) -> str:
+def quality(verdict: Verdict, rank: Standing, basis: str | None = None) -> str:
     if verdict.point is None:
         return ""
     one_objective = None in (rank.cost_gap, rank.latency_gap)
@@ -39,14 +40,17 @@ def quality(verdict: Verdict, rank: Standing) -> str:
         words = f"no better plan is known{bound}"
     if rank.joint_gap_bound is not None and rank.gap_bound != rank.gap:
         words += f" ({percent_up(rank.joint_gap_bound)} in both at once)"
+    if basis == FILE and rank.gap_bound is not None and not better:
+        words += ", by the file's word"
     return words
 
 
 def conclusion(report: Report) -> str | None:
-    """How far from optimal the input is, in one sentence, where that is proved."""
+    """How far from optimal the input is, in one sentence, and what that rests on."""
     ranks = [rank for v, rank in zip(report.plans, report.standings, strict=False) if v.point]
     if report.unproved or not ranks:
         return None
+    ground = "taken from the file" if report.basis == FILE else "proved"
     if report.objective != "front":
         gap = min(math.inf if rank.gap_bound is None else rank.gap_bound for rank in ranks)
         subject = "this plan" if len(report.plans) == 1 else "the best of these plans"
@@ -56,14 +60,23 @@ def conclusion(report: Report) -> str | None:
         gap = ranks[0].joint_gap_bound or 0.0
         meaning = "no plan is better in both objectives at once" + (" by more" if gap else "")
         if not gap and ranks[0].gap_bound:
-            return "No plan is better in both objectives at once (proved)."
+            return _weakly_optimal(ranks[0], ground)
     else:
         gap = report.front_gap_bound or 0.0
         meaning = "every feasible plan is matched by one of these"
         meaning += ", within that share in both objectives" if gap else ""
     if gap == math.inf:
         return "No limit on the distance from optimal is proved."
-    return f"{f'At most {percent_up(gap)} from optimal' if gap else 'Optimal'} (proved): {meaning}."
+    verdict = f"At most {percent_up(gap)} from optimal" if gap else "Optimal"
+    return f"{verdict} ({ground}): {meaning}."
+
+
+def _weakly_optimal(rank: Standing, ground: str) -> str:
+    """For a plan that can be improved in one objective at most."""
+    if not rank.dominated_by:
+        return f"No plan is both cheaper and faster ({ground}), but this one may be dominated."
+    better = "as fast and cheaper" if rank.cost_gap else "as cheap and faster"
+    return f"Not optimal: {pair(rank.dominated_by.point)} is {better}."
 
 
 def scores(found: Indicators) -> str:

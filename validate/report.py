@@ -8,6 +8,7 @@ from ..common.tabular import Row, Tabular
 from ..common.wording import counted, pair, percent, percent_up
 from ..instances import Front, Line, Plan
 from .constraints.findings import Verdict
+from .optimality.evidence import CERTIFICATE, SOLVER
 from .optimality.quality import Indicators, Standing
 
 
@@ -30,6 +31,8 @@ class Report(Tabular):
             share, in both objectives.
         unproved: Why the gaps are not proved, if they are not.
         unfinished: Whether some certificates could not be checked within the limits.
+        basis: What the gaps rest on: "certificate" for one that was checked, "solver" for a proof
+            by a solver in this run, or "file" for the reference's own word.
     """
 
     plans: tuple[Verdict, ...]
@@ -45,6 +48,12 @@ class Report(Tabular):
     front_gap_bound: float | None = None
     unproved: str | None = None
     unfinished: bool = False
+    basis: str | None = None
+
+    @property
+    def proved(self) -> bool:
+        """Whether the bounds on the gaps rest on a proof, and not on a file's word."""
+        return self.basis in (CERTIFICATE, SOLVER) and not self.unproved
 
     @property
     def ok(self) -> bool:
@@ -59,7 +68,7 @@ class Report(Tabular):
         feasible = sum(verdict.feasible for verdict in self.plans)
         words = f"Report: {feasible} of {counted(len(self.plans), 'plan')} feasible"
         words += f", {counted(len(self.problems()), 'problem')}"
-        if self.front_gap_bound is not None and not self.unproved:
+        if self.front_gap_bound is not None and self.proved:
             words += f", front gap at most {percent_up(self.front_gap_bound)}"
         return words
 
@@ -157,7 +166,8 @@ class Report(Tabular):
             document |= {f.name: getattr(self.indicators, f.name, None) for f in fields(Indicators)}
             document |= {
                 "objective": self.objective,
-                "proved": self.unproved is None,
+                "proved": self.proved,
+                "basis": self.basis,
                 "front_gap": _finite(self.front_gap),
                 "front_gap_bound": _finite(self.front_gap_bound),
                 "lines": [

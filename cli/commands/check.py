@@ -7,7 +7,6 @@ import typer
 from ...common.budget import Budget
 from ...common.errors import choice
 from ...common.files import write_text
-from ...common.scalars import number
 from ...common.wording import percent
 from ...instances import InputError, ReadOptions
 from ...instances.plan import OBJECTIVES
@@ -47,7 +46,7 @@ def check(
       reliefroute check instance.vrp mine.sol --objective cost --max-gap 0.02
     """
     inputs.check_thresholds(max_gap, min_hypervolume)
-    number(max_front_gap or 0, "--max-front-gap")
+    inputs.check_share(max_front_gap, "--max-front-gap")
     choice("objective", objective, OBJECTIVES)
     if objective != "front" and (min_hypervolume, max_front_gap) != (None, None):
         raise InputError(

@@ -14,7 +14,8 @@ from ...common.wording import counted, pair, plain
 from ...heuristic.searching import ALGORITHMS
 from ...instances import Front, Instance, ReadOptions, bundled, write_plans
 from ...instances.io import plans_text
-from ...validate import Report, check
+from ...validate import Report
+from ...validate.checking import compare
 from .. import fronts, inputs, output, verdicts
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ def verify(
 ) -> None:
     """Prove the front in independent ways, and audit the paper.
 
-    It exits 0 when the methods agree. The paper's flaws are findings, not failures.
+    It exits 0 when the methods agree, and 3 if none proves the front in time. The paper's
+    flaws are findings, not failures.
 
     \b
     Example:
@@ -57,7 +59,7 @@ def verify(
         )
         progress("drawing")
         found = outcome.results.get("heuristic", Front())
-        sets = {algorithm: check(instance, fronts.named(found), against=outcome.exact)}
+        sets = {algorithm: compare(instance, fronts.named(found), outcome.exact)}
         lines = list(_findings(outcome, algorithm, sets[algorithm]))
         saved = _save(instance, outcome, sets, lines, out)
     if json:
@@ -76,7 +78,7 @@ def verify(
         output.say("", f"Saved in {out}: {', '.join(path.name for path in saved)}")
     if outcome.disagreements or (outcome.exact is not None and not outcome.exact.plans):
         output.finish(output.NO)
-    output.finish(output.DONE if any(outcome.results.values()) else output.STOPPED)
+    output.finish(output.DONE if outcome.agree else output.STOPPED)
 
 
 def _load_matplotlib() -> None:
@@ -103,12 +105,12 @@ def _findings(outcome: "Verification", algorithm: str, heuristic: Report) -> Ite
     yield f"Heuristic {algorithm}: {text}."
     yield from (f"THE METHODS DISAGREE: {problem}." for problem in outcome.disagreements)
     proofs = sum(front.is_complete for front in outcome.results.values())
-    if not outcome.disagreements:
-        yield (
-            "The methods agree, and every plan passed the validator."
-            if proofs > 1
-            else ("No method contradicts another, but fewer than two proved the whole front.")
-        )
+    if outcome.agree is None:
+        yield "Undecided: no method proved the whole front, so raise --time-limit."
+    elif outcome.agree and proofs > 1:
+        yield "The methods agree, and every plan passed the validator."
+    elif outcome.agree:
+        yield "No method contradicts another, but only one proved the whole front."
 
 
 def _proof(front: Front) -> str:
@@ -195,7 +197,7 @@ def _save(
 
 def _document(outcome: "Verification", heuristic: Report, saved: list[Path]) -> dict[str, Any]:
     return {
-        "agree": not outcome.disagreements,
+        "agree": outcome.agree,
         "disagreements": outcome.disagreements,
         "results": {
             n: json_module.loads(plans_text(front)) for n, front in outcome.results.items()

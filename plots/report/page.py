@@ -4,6 +4,7 @@ import html
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 from string import Template
@@ -13,8 +14,10 @@ import numpy as np
 
 from ...common.wording import printable
 from ...instances import Front, Instance
-from ...validate import Report, Verdict, check, phrases
+from ...validate import Report, Verdict, phrases
+from ...validate.checking import compare
 from ...validate.constraints.titles import TITLES
+from ...validate.optimality.evidence import FILE
 from ...validate.optimality.quality import Standing
 from .. import layout
 from ..band import band
@@ -46,8 +49,10 @@ def page(
             paragraphs.append(sentence)
     groups = list(sets.items())
     if reference:
-        title = "exact front" if reference.is_complete else "reference"
-        groups.append((title, check(instance, reference, against=reference)))
+        # The reference deserves no more trust than it had in the reports that used it.
+        basis = next((report.basis for report in sets.values() if report.basis), FILE)
+        title = "exact front" if reference.is_complete and basis != FILE else "reference"
+        groups.append((title, replace(compare(instance, reference, reference), basis=basis)))
     data = {
         "colours": layout.COLOURS,
         "depotConstraints": layout.DEPOT_CONSTRAINTS,
@@ -137,7 +142,10 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
             }
             for fault in verdict.violations
         ]
-        words = [phrases.summary(verdict), phrases.quality(verdict, rank) if rank else ""]
+        words = [
+            phrases.summary(verdict),
+            phrases.quality(verdict, rank, report.basis) if rank else "",
+        ]
         return {
             "set": group,
             "name": printable(verdict.name),

@@ -42,8 +42,8 @@ def run(cli, line):
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("check tri.json tri-cap5.front.json --against tri-cap5.front.json", 0, "no fingerprint"),
-        ("check tri.json tri-cap5.front.json --against tri-cap5.front.json --require-proof", 3, ""),
+        ("check tri.json tri-cap5.front.json --against tri-cap5.front.json", 2, "that is false"),
+        ("check tri.json tri.bad.json --exact --max-gap 5", 0, "allows a gap of 500%"),
         ("check tri.json tri.bad.json --against tri.heur.json --max-gap 0", 0, "0% of an unproved"),
         ("check tri.json tri.bad.json --against tri.heur.json --max-gap 0 --require-proof", 3, ""),
         ("check tri.json tri.bad-optimal.json --exact", 1, "status says optimal"),
@@ -59,7 +59,7 @@ def run(cli, line):
 def test_inputs_from_the_field(cli, line, status, words):
     result = run(cli, line)
     assert result.status == status
-    assert words in " ".join(result.out.split())
+    assert words in " ".join((result.out + result.err).split())
 
 
 def test_a_front_proved_under_other_rules_is_no_reference(cli):

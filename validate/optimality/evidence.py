@@ -7,10 +7,18 @@ from ...common.wording import plain
 from ...instances import Front, Line, Plan
 from ...instances.pareto import Point
 
+# What a verdict on optimality rests on: a certificate that was checked, a solver in this run, or
+# the word of a file.
+CERTIFICATE, SOLVER, FILE = "certificate", "solver", "file"
+
+ON_TRUST = (
+    "The reference's optimality was taken from the file. A brief search found no plan that "
+    "refutes it, but that is no proof."
+)
 UNPROVED = "The reference is no proved, complete front: the true gaps may be larger."
 UNMARKED = (
     "The reference has no fingerprint, so nothing shows that it was proved for this data and "
-    "these rules. Its claim to be optimal is taken on trust."
+    "these rules."
 )
 
 
@@ -26,6 +34,7 @@ class Evidence:
             as cheap is below.
         unproved: Why verdicts that lean on this evidence are not proved, if they are not.
         unfinished: Whether time ran out before all of the evidence was checked.
+        basis: CERTIFICATE, SOLVER or FILE.
     """
 
     plans: Sequence[Plan] = ()
@@ -36,13 +45,14 @@ class Evidence:
     notes: tuple[str, ...] = ()
     interrupted: bool = False
     unfinished: bool = False
+    basis: str = FILE
 
     @property
     def no_plan(self) -> bool:
         return self.reference is not None and self.reference.status == "infeasible"
 
 
-def from_reference(reference: Front, objective: str) -> Evidence:
+def from_reference(reference: Front, objective: str, basis: str) -> Evidence:
     """`reference` holds checked, nondominated plans."""
     notes = tuple(
         f"The reference does not tell apart {name} values within {plain(step)} of each other."
@@ -56,6 +66,7 @@ def from_reference(reference: Front, objective: str) -> Evidence:
     unproved = None
     if not (lines or reference.is_complete):
         unproved = UNPROVED
-    elif reference.fingerprint is None:
-        unproved = UNMARKED
-    return Evidence(reference.plans, reference, lines, unproved=unproved, notes=notes)
+    elif basis == FILE:
+        notes += (ON_TRUST,)
+        unproved = UNMARKED if reference.fingerprint is None else None
+    return Evidence(reference.plans, reference, lines, unproved=unproved, notes=notes, basis=basis)

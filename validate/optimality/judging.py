@@ -56,6 +56,7 @@ def judged(report: Report, own: Sequence[Plan], evidence: Evidence, objective: s
         front_gap_bound=front_gap_bound,
         unproved=evidence.unproved,
         unfinished=evidence.unfinished,
+        basis=evidence.basis,
     )
 
 

@@ -10,7 +10,7 @@ from ...common.errors import choice
 from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
 from ...instances.generator import FEATURES, OPTIONAL_FEATURES, features_of, varied_instance
-from ..checking import Plans, check
+from ..checking import Plans, compare
 from .runners import Command, Fault, Function
 from .shrinking import simpler
 
@@ -145,7 +145,7 @@ class _Judge:
                 return None, None  # any way of giving up on an infeasible instance is right
             return None, Failure(fault.kind, (fault.message,), instance, None)
         self.has_seen_a_plan |= bool(plans)
-        report = check(instance, plans, against=exact)
+        report = compare(instance, plans, exact)
         if broken := [v.constraint for verdict in report.plans for v in verdict.violations]:
             kind, problems = f"constraint ({broken[0]})", report.problems()
         elif any(verdict.mismatches for verdict in report.plans):

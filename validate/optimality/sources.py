@@ -1,0 +1,141 @@
+"""Where evidence about the optima comes from: a solver, a certificate, or a file's own word."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...common.budget import Budget
+from ...common.wording import pair, plain
+from ...instances import Bounds, Front, InputError, Instance, Plan
+from ...instances.fingerprint import difference
+from ...instances.ids import with_known_ids
+from ...instances.pareto import Point, covers, nondominated
+from ..feasibility import SolverFault, as_plans, certify, verdicts
+from .evidence import CERTIFICATE, FILE, SOLVER, Evidence, from_reference
+
+_PROOFS = ("optimal", "infeasible")
+_NEGLIGIBLE = 1e-6  # a share of a value; the resolutions of our own solvers are finer
+_ROUNDING = 1e-9  # a share of a solver's bound
+_MOST_REMEMBERED = 64
+
+# A test suite compares many results with one reference, which is then challenged only once.
+_opinions: dict[tuple[Instance, str, tuple[Point, ...]], Front] = {}
+
+
+def solved(instance: Instance, known: list[Plan], objective: str, budget: Budget) -> Evidence:
+    """As much as our solvers can prove within the budget."""
+    from ...model.challenge import challenge
+
+    outcome = challenge(instance, known, objective, budget)
+    found = certify(instance, outcome.rivals)
+    points = [plan.point for plan in known]
+    for line in outcome.lines:
+        for cost, latency in (*points, *found.points):
+            if line.cost * cost + line.latency * latency < line.value * (1 - _ROUNDING):
+                cause = f"the bound {plain(line.value)} cuts off the plan {pair((cost, latency))}."
+                raise SolverFault(cause)
+    if found.is_complete:
+        return from_solver(instance, found, points, objective)
+    evidence = from_reference(found, objective, SOLVER)
+    return Evidence(
+        found.plans,
+        lines=outcome.lines,
+        floors=outcome.floors,
+        notes=(*outcome.notes, *evidence.notes),
+        basis=SOLVER,
+    )
+
+
+def from_solver(
+    instance: Instance, front: Front, points: Sequence[Point], objective: str
+) -> Evidence:
+    """`front` was proved in this run. `points` are those of other feasible plans."""
+    reference = _with_checked_plans(instance, front)
+    _require_unrefuted(reference, points)
+    return from_reference(reference, objective, SOLVER)
+
+
+def from_bounds(instance: Instance, bounds: Bounds, budget: Budget) -> Evidence:
+    from ..certificates.verifying import summary, verified_lines
+
+    _require_same_instance(instance, bounds, "these bounds were")
+    lines = verified_lines(instance, bounds, budget)
+    return Evidence(
+        lines=lines,
+        notes=(summary(bounds, lines),),
+        unfinished=len(lines) < len(bounds.lines),
+        basis=CERTIFICATE,
+    )
+
+
+def from_file(
+    instance: Instance, saved: Front, points: Sequence[Point], objective: str, budget: Budget
+) -> Evidence:
+    """A saved front, once its claim to be optimal or infeasible has been put to the test."""
+    _require_same_instance(instance, saved, "this reference was")
+    reference = _with_checked_plans(instance, saved)
+    _require_unrefuted(reference, points)
+    if reference.status not in _PROOFS:
+        return from_reference(reference, objective, FILE)
+    opinion = _second_opinion(instance, reference, budget)
+    _require_unrefuted(reference, opinion.points)
+    # A file could hide better plans behind a coarse resolution, so those join the reference.
+    hidden = [
+        plan
+        for plan in opinion
+        if not _is_matched(plan.point, reference, [_NEGLIGIBLE * value for value in plan.point])
+    ]
+    reference = replace(reference, plans=nondominated([*reference, *hidden], lambda p: p.point))
+    return from_reference(reference, objective, SOLVER if opinion.status in _PROOFS else FILE)
+
+
+def _second_opinion(instance: Instance, reference: Front, budget: Budget) -> Front:
+    from ...model.challenge import second_opinion
+
+    key = instance, reference.objective, tuple(reference.points)
+    if (opinion := _opinions.get(key)) is None:
+        budget.report("testing the reference's claim")
+        opinion = second_opinion(instance, reference.plans, reference.objective, budget)
+        certify(instance, opinion)
+        if len(_opinions) >= _MOST_REMEMBERED:
+            _opinions.clear()
+        if not budget.spent:
+            _opinions[key] = opinion
+    return opinion
+
+
+def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
+    if saved.fingerprint and (other := difference(saved.fingerprint, instance)):
+        raise InputError(f"{subject} made for {other}")
+
+
+def _with_checked_plans(instance: Instance, reference: Front) -> Front:
+    """The reference with its nondominated plans, and their recomputed values."""
+    report = verdicts(instance, with_known_ids(instance, reference))
+    if problems := report.problems():
+        raise InputError(f"not a valid reference for this instance: {problems[0]}")
+    plans = nondominated(as_plans(report), lambda plan: plan.point)
+    if not plans and reference.status != "infeasible":
+        raise InputError("the reference has no plans")
+    if plans and reference.status == "infeasible":
+        raise InputError("the reference claims to be infeasible, but holds a feasible plan")
+    return replace(reference, plans=plans)
+
+
+def _require_unrefuted(reference: Front, feasible: Sequence[Point]) -> None:
+    if reference.status not in _PROOFS:
+        return
+    slack = [(reference.resolution or {}).get(name, 0.0) for name in ("cost", "latency")]
+    if missed := [point for point in feasible if not _is_matched(point, reference, slack)]:
+        others = f" and {len(missed) - 1} more" if len(missed) > 1 else ""
+        raise InputError(
+            f"the reference claims to be {reference.status}, but that is false for this instance "
+            f"and these rules: it misses the feasible point {pair(missed[0])}{others}"
+        )
+
+
+def _is_matched(point: Point, reference: Front, slack: Sequence[float]) -> bool:
+    """Whether a plan of the reference is as good, in the objectives that it speaks of."""
+    cost = math.inf if reference.objective == "latency" else point[0] + slack[0]
+    latency = math.inf if reference.objective == "cost" else point[1] + slack[1]
+    return any(covers(plan.point, (cost, latency)) for plan in reference)
