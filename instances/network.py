@@ -96,21 +96,27 @@ class Network:
         load = self.stages[trip.period].load[list(trip.customers)].sum(axis=0)
         return bool((load <= self.room[trip.vehicle]).all())
 
+    def arrivals(self, trip: Trip) -> list[float]:
+        """When each of its customers is reached."""
+        path = np.array([trip.start, *(self.depots + i for i in trip.customers)])
+        return np.cumsum(self.stages[trip.period].time[path[:-1], path[1:]]).tolist()
+
     def plan(self, trips: Iterable[Trip]) -> Plan:
         """The plan that drives these trips, with its values and earliest arrivals."""
         instance, routes = self.instance, []
         costs: list[float] = []
         waits: list[float] = []
-        for t, vehicle, start, customers, end in sorted(trips):
+        for trip in sorted(trips):
+            t, vehicle, start, customers, end = trip
             stage, visited = self.stages[t], np.array(customers)
             path = np.array([start, *(visited + self.depots), end])
-            arrivals = np.cumsum(stage.time[path[:-2], path[1:-1]])
+            arrivals = self.arrivals(trip)
             costs += stage.cost[path[:-1], path[1:]].tolist()
             waits += (arrivals * stage.weight[visited]).tolist()
             ids = [instance.periods[t].customers[i].id for i in customers]
             origin, goal = instance.depots[start].id, instance.depots[end].id
             driver = instance.vehicles[vehicle].id
-            routes.append(Route(t + 1, driver, origin, ids, goal, arrivals.tolist()))
+            routes.append(Route(t + 1, driver, origin, ids, goal, arrivals))
         return Plan(routes, _tidy(math.fsum(costs)), _tidy(math.fsum(waits)))
 
     def trips(self, plan: Plan) -> list[Trip]:

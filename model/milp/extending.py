@@ -7,41 +7,32 @@
   if no row is helped by a later arrival, so any such row is refused.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
-from ...instances import InputError
-from ...instances.network import Network, Trip
+from ...instances.network import Network
+from .additions import Extension, added_rows, binaries, terms
 from .formulation import is_on
+from .rechecking import TOLERANCE, rows_hold
 from .tight import Tight, add_flow, add_symmetry_breaking
-
-Extension = Callable[[pyo.ConcreteModel], object]
-_BINARIES = "xyzsf"
-_TOLERANCE = 1e-9  # a share of a row's size
 
 
 class Extended(Tight):
     def __init__(self, network: Network, method: str, extend: Extension) -> None:
         super().__init__(network, blocks=())
         m = self.model
-        before = _contents(m)
-        extend(m)
-        _require_only_additions(m, before)
-        rows = [row for row in _active(m, pyo.Constraint) if id(row) not in before]
-        self._timed_periods = _require_no_waiting(m, rows)
-        own = {
-            id(variable) for name in (*_BINARIES, "time") for variable in m.component(name).values()
-        }
-        self._checkable = [row for row in rows if all(id(v) in own for v, _ in _terms(row))]
+        self._rows = added_rows(m, extend, _horizon(network))
+        used = [variable for row in self._rows for variable, _ in terms(row)]
+        limited = [time for time in m.time.values() if time.ub is not None]
+        limited += [variable for variable in used if variable.parent_component() is m.time]
+        self._timed_periods = {time.index()[1] for time in limited}
         m.not_this_solution = pyo.ConstraintList()
         if method == "tight":
             self.blocks = ("flow", "cuts")
             add_flow(m, network)
-            if _treats_vehicles_alike(m, rows):
+            if _treats_vehicles_alike(m, used):
                 add_symmetry_breaking(m, network)
 
     def set_schedule(self, active: bool) -> None:
@@ -57,85 +48,27 @@ class Extended(Tight):
         if super().separate():
             return True
         m = self.model
-        binaries = [variable for name in _BINARIES for variable in m.component(name).values()]
-        for variable in binaries:
-            variable.set_value(int(is_on(variable)))
+        known = {id(variable): float(is_on(variable)) for variable in binaries(m)}
         on_time = True
-        for index, arrival in _arrivals(m, self.trips()):
-            m.time[index].set_value(arrival, skip_validation=True)
-            on_time &= m.time[index].ub is None or arrival <= m.time[index].ub * (1 + _TOLERANCE)
-        if on_time and all(map(_holds, self._checkable)):
+        for trip in self.trips():
+            for i, arrival in zip(trip.customers, self.network.arrivals(trip), strict=True):
+                time = m.time[i + 1, trip.period + 1]
+                known[id(time)] = arrival
+                on_time &= time.ub is None or arrival <= time.ub * (1 + TOLERANCE)
+        if on_time and rows_hold(self._rows, known):
             return False
-        m.not_this_solution.add(sum(1 - v if v.value else v for v in binaries) >= 1)
+        m.not_this_solution.add(sum(1 - v if is_on(v) else v for v in binaries(m)) >= 1)
         return True
 
 
-def _active(m: pyo.ConcreteModel, kind: type) -> list[Any]:
-    return list(m.component_data_objects(kind, active=True))
+def _horizon(network: Network) -> float:
+    """No customer is reached later than this."""
+    times = (np.where(np.isinf(stage.time), 0, stage.time) for stage in network.stages)
+    return max(float(time.max(axis=0).sum()) for time in times)
 
 
-def _contents(m: pyo.ConcreteModel) -> dict[int, tuple[Any, Any]]:
-    parts = _active(m, pyo.Constraint) + _active(m, pyo.Expression)
-    return {id(part): (part, part.expr) for part in parts}
-
-
-def _require_only_additions(m: pyo.ConcreteModel, before: dict[int, tuple[Any, Any]]) -> None:
-    now = _contents(m)
-    changed = [part for key, (part, expr) in before.items() if now.get(key, (0, 0))[1] is not expr]
-    changed += [v for name in _BINARIES for v in m.component(name).values() if not v.is_binary()]
-    changed += [v for v in m.time.values() if v.is_integer()]
-    if changed := changed + _active(m, pyo.Objective):
-        raise InputError(
-            f"it changes {changed[0].name}, but it may only add rows and variables, and fix or "
-            "bound variables; solve the result of build_model yourself for other changes",
-            "extend",
-        )
-
-
-def _terms(row: Any) -> list[tuple[Any, float]]:
-    form = generate_standard_repn(row.body, quadratic=False)
-    if not form.is_linear():
-        raise InputError(f"the row {row.name} is not linear", "extend")
-    return list(zip(form.linear_vars, form.linear_coefs, strict=True))
-
-
-def _require_no_waiting(m: pyo.ConcreteModel, rows: list[Any]) -> set[int]:
-    """Gives the periods in which something limits a time from above."""
-    pushing = [time for time in m.time.values() if time.fixed or time.lb]
-    limited = {t for (_, t), time in m.time.items() if time.ub is not None}
-    for row in rows:
-        for variable, coefficient in _terms(row):
-            if variable.parent_component() is m.time and coefficient:
-                limited.add(variable.index()[1])
-                if (row.lb if coefficient > 0 else row.ub) is not None:
-                    pushing.append(row)
-    if pushing:
-        raise InputError(
-            f"{pushing[0].name} can force a vehicle to wait, and solve knows earliest arrivals "
-            "only. Limit the times from above, or solve the result of build_model yourself",
-            "extend",
-        )
-    return limited
-
-
-def _treats_vehicles_alike(m: pyo.ConcreteModel, rows: list[Any]) -> bool:
-    binaries = [variable for name in _BINARIES for variable in m.component(name).values()]
-    if any(variable.fixed or variable.bounds != (0, 1) for variable in binaries):
+def _treats_vehicles_alike(m: pyo.ConcreteModel, used: list[Any]) -> bool:
+    by_vehicle = binaries(m)
+    if any(variable.fixed or variable.bounds != (0, 1) for variable in by_vehicle):
         return False
-    by_vehicle = set(map(id, binaries))
-    return not any(id(variable) in by_vehicle for row in rows for variable, _ in _terms(row))
-
-
-def _arrivals(m: pyo.ConcreteModel, trips: list[Trip]) -> Iterator[tuple[tuple[int, int], float]]:
-    for trip in trips:
-        t, stops = trip.period + 1, [i + 1 for i in trip.customers]
-        clock = m.w_out[trip.start + 1, stops[0], t]
-        yield (stops[0], t), clock
-        for i, j in pairwise(stops):
-            clock += m.w[i, j, t]
-            yield (j, t), clock
-
-
-def _holds(row: Any) -> bool:
-    allowance = _TOLERANCE * sum(abs(c * variable.value) for variable, c in _terms(row))
-    return min(row.lslack(), row.uslack()) >= -allowance
+    return set(map(id, by_vehicle)).isdisjoint(map(id, used))

@@ -12,9 +12,10 @@ from ...instances.network import Network
 from ...instances.pareto import no_more
 from .. import numerics
 from ..front import Outcome
+from .additions import Extension
 from .arcs import Paper
 from .engines import Engine, Highs, Other, quiet_pyomo
-from .extending import Extended, Extension
+from .extending import Extended
 from .formulation import Formulation
 from .routes import Routes
 from .tight import Tight
