@@ -1,10 +1,5 @@
-"""Compiling loops with numba, with a disk cache that never outlives the code it was made from.
+"""Compiling the solvers' loops with numba. caching.py keeps the results on disk."""
 
-Numba notices only a change to the file that holds a cached function, and not to the helpers
-that were compiled into it. We therefore put a digest of all that code into the cache's key.
-"""
-
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,12 +7,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.core import compiler, event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from .caching import cached
 
 Array = np.ndarray
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,31 +22,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Compiled code allocates nothing, so it needs no reference counts and threads can share arrays.
 OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "no_rewrites": True, "error_model": "numpy"}
 
-# Besides its own folder, a kernel may take code or constants from these files only.
-SHARED_SOURCES = (
-    Path(__file__),
-    Path(__file__).with_name("bundles.py"),
-    Path(__file__).parents[1] / "instances" / "pareto.py",
-)
-
-
-@cache
-def digest(folder: Path) -> str:
-    """A short name for the present state of all code that a kernel in `folder` can hold."""
-    hashed = hashlib.sha256()
-    for source in (*SHARED_SOURCES, *sorted(folder.glob("*.py"))):
-        hashed.update(source.read_bytes())
-    return hashed.hexdigest()[:12]
+_OWN_SOURCES = (Path(__file__), Path(__file__).with_name("bundles.py"))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Other threads run while it does."""
-    # Numba names the cache files after the function.
-    function.__qualname__ += "_" + digest(Path(function.__code__.co_filename).parent)
-    try:
-        return njit(cache=True, nogil=True, **OPTIONS)(function)
-    except RuntimeError:  # no cache folder is writable
-        return njit(nogil=True, **OPTIONS)(function)
+    return cached(function, _OWN_SOURCES, **OPTIONS)
 
 
 @contextmanager

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNEL = """
 from reliefroute.common.compiling import kernel
 from helper import step
@@ -62,3 +64,25 @@ def test_compiling_is_announced_once_and_loading_is_not(tmp_path):
     (tmp_path / "helper.py").write_text(HELPER.format(1))
     assert walk(tmp_path, WALK_AS_A_COMMAND).count("compiling,") == 1
     assert walk(tmp_path, WALK_AS_A_COMMAND) == []
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [("nbi", lambda b: b""), ("nbc", lambda b: b[:-40]), ("nbc", lambda b: bytes(len(b)))],
+)
+def test_a_damaged_cache_is_made_again(tmp_path, suffix, damage):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    walk(tmp_path)
+    [path] = tmp_path.glob(f"__pycache__/*.{suffix}")
+    path.write_bytes(damage(path.read_bytes()))
+    assert [walk(tmp_path), walk(tmp_path)] == [["2", "0"], ["2", "1"]]
+
+
+def test_a_constant_from_another_folder_is_part_of_the_key(tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text("from far.away import STEP" + HELPER.format("STEP"))
+    (tmp_path / "far").mkdir()
+    for step in (1, 7):
+        (tmp_path / "far" / "away.py").write_text(f"STEP = {step}")
+        assert walk(tmp_path) == [str(1 + step), "0"]
