@@ -88,7 +88,9 @@ class Budget:
             raise Stopped
 
     def __enter__(self) -> "Budget":
-        if threading.current_thread() is threading.main_thread():
+        # A handler that the host program set from C could not be put back, so it stays in place.
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is not None:
             self._previous_handler = signal.signal(signal.SIGINT, self._on_interrupt)
             self._handles_signals = True
         return self

@@ -59,3 +59,9 @@ def test_ctrl_c_reaches_work_on_another_thread():
         watch = Watch(budget)
         assert watch.run([work]) == ["kept"]
     assert budget.interrupted
+
+
+def test_a_handler_that_was_set_from_c_is_left_alone(monkeypatch):
+    monkeypatch.setattr(signal, "getsignal", lambda number: None)  # how Python reports one
+    monkeypatch.setattr(signal, "signal", None)
+    assert solve(example(), "cost", "tight").points == [(255.25, 7406.25)]
