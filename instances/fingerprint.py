@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.errors import InputError, shown
 from .instance import Instance
-from .loads import Loads
+from .loads import Loads, credible
 from .matrix import ranked
 
 Fingerprint = Mapping[str, str]
@@ -39,7 +39,12 @@ def fingerprint(instance: Instance) -> dict[str, str]:
         {instance.depots[d].id: rank for rank, d in enumerate(depots)} if len(depots) > 1 else {}
     )
     homes = [place.get(vehicle.start or "", -1) for vehicle in instance.vehicles]
-    fleet = np.column_stack([loads.capacities, homes])
+    capacities = loads.capacities
+    if confidence := instance.rules.confidence:
+        # The same values, rounded as they were when saved fingerprints were made.
+        downwards = np.array([tuple(vehicle.capacity)[::-1] for vehicle in instance.vehicles])
+        capacities = credible(downwards, confidence)[:, None]
+    fleet = np.column_stack([capacities, homes])
     digests["fleet"].update(_digest(fleet[np.lexsort(fleet.T)]))
     parts = {part: digest.hexdigest()[:_DIGITS] for part, digest in digests.items()}
     return {**parts, "rules": _rules(instance)}

@@ -32,7 +32,7 @@ class Cut:
 class PeriodCertificate:
     """One period's duals, keyed by id. docs/bounds.md explains each field.
 
-    `depot_prices` has an entry for each distinct capacity in the fleet, smallest first.
+    `depot_prices` has an entry for each of the line's `classes`.
     """
 
     prizes: Mapping[str, float]
@@ -52,17 +52,20 @@ class Line:
     """The claim that every plan has `cost` × its cost + `latency` × its latency ≥ `value`.
 
     `certificate` has an entry for each period, from which `check` can prove the claim afresh.
+    `classes` lists the vehicles' ids in groups. Those of one group share their depot prices.
     """
 
     cost: float
     latency: float
     value: float
     certificate: Sequence[PeriodCertificate] = field(default=(), repr=False)
+    classes: Sequence[Sequence[str]] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for name in ("cost", "latency", "value"):
             assign(self, **{name: float(number(getattr(self, name), name))})
         assign(self, certificate=items(self.certificate, "certificate", PeriodCertificate))
+        assign(self, classes=tuple(ids(c, "classes") for c in items(self.classes, "classes")))
 
 
 @dataclass(frozen=True, repr=False)

@@ -24,9 +24,9 @@ class Loads:
         capacities = np.array([tuple(vehicle.capacity) for vehicle in instance.vehicles], float)
         fuzzy_fleet = bool((capacities[:, 0] != capacities[:, 2]).any())
 
-        def measured(triangles: np.ndarray) -> np.ndarray:
-            if confidence := instance.rules.confidence:
-                return _credible(triangles, confidence)[:, None]
+        def measured(triangles: np.ndarray, share: float | None) -> np.ndarray:
+            if share is not None:
+                return credible(triangles, share)[:, None]
             if instance.rules.capacity == "ranked":
                 return ranked(triangles)[:, None]
             return triangles if fuzzy_fleet else triangles[:, 2:]
@@ -35,14 +35,18 @@ class Loads:
             np.array([tuple(customer.demand) for customer in period.customers], float)
             for period in instance.periods
         ]
-        # For a capacity the cautious side is the low one, so its triangle is read backwards.
-        rooms = measured(capacities[:, ::-1] if instance.rules.confidence else capacities)
-        return cls(rooms, tuple(measured(d.reshape(-1, 3)) for d in demands))
+        # For a capacity the cautious side is the low one.
+        confidence = instance.rules.confidence
+        rooms = measured(capacities, confidence and 1 - confidence)
+        return cls(rooms, tuple(measured(d.reshape(-1, 3), confidence) for d in demands))
 
 
-def _credible(triangles: np.ndarray, confidence: float) -> np.ndarray:
-    """The value that each triangle stays within, with this credibility. These values add up."""
-    first, mode, last = triangles.T
+def credible(triangles: np.ndarray, confidence: float) -> np.ndarray:
+    """The value that each triangle stays within, with this credibility. These values add up.
+
+    It rises from the lower value. Falling from a high one would drown a small result in rounding.
+    """
+    low, mode, high = triangles.T
     if confidence <= 0.5:
-        return first + 2 * confidence * (mode - first)
-    return mode + (2 * confidence - 1) * (last - mode)
+        return low + 2 * confidence * (mode - low)
+    return mode + (2 * confidence - 1) * (high - mode)

@@ -44,7 +44,7 @@ def _mapping(node: Any, place: str, read_one: Callable[[Any], Value]) -> dict[st
 
 
 def _line(node: Any) -> Line:
-    line = tree.fields(node, ("cost", "latency", "value", "certificate"))
+    line = tree.fields(node, ("cost", "latency", "value", "certificate"), ("classes",))
     return Line(**{**line, "certificate": _each(line["certificate"], "period", _period)})
 
 
@@ -89,4 +89,10 @@ def _line_node(line: Line) -> dict[str, Any]:
         }
         for period in line.certificate
     ]
-    return {"cost": line.cost, "latency": line.latency, "value": line.value, "certificate": periods}
+    return tree.without_none(
+        cost=line.cost,
+        latency=line.latency,
+        value=line.value,
+        classes=tree.line(line.classes) if line.classes else None,
+        certificate=periods,
+    )

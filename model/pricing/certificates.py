@@ -19,7 +19,9 @@ def as_line(problem: Problem, proof: Proof) -> Line:
     unit = duals.prices[0] or duals.prices[1]
     value = max(0.0, proof.bound - SHAVED * (size_of_terms(problem, duals) + abs(proof.bound)))
     periods = [_period(problem, proof, t, unit) for t in range(len(problem.periods))]
-    return Line(duals.prices[0] / unit, duals.prices[1] / unit, value / unit, periods)
+    fleet = problem.network.instance.vehicles
+    classes = [[fleet[k].id for k in members.vehicles] for members in problem.classes]
+    return Line(duals.prices[0] / unit, duals.prices[1] / unit, value / unit, periods, classes)
 
 
 def _period(problem: Problem, proof: Proof, t: int, unit: float) -> PeriodCertificate:

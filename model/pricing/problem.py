@@ -16,7 +16,8 @@ Array = np.ndarray
 # Labels are sorted into levels of load. More levels find more dominance, but each takes time.
 _MOST_EXACT_LEVELS = 500
 _ROUNDED_LEVELS = 200
-_KNAPSACK_ALLOWANCE = 1 + 1e-9
+# Where a load is a hair from fitting, a cut must not count on the checker rounding as we do.
+_AMPLE = 1 + 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Family:
 
 
 class Problem:
-    """Classes are in ascending order of capacity, as certificates list them."""
+    """Classes are in ascending order of capacity."""
 
     def __init__(self, network: Network) -> None:
         self.network, self.depots = network, network.depots
@@ -79,7 +80,7 @@ class Problem:
         self.customers = sum(sizes)
         self.offset = np.cumsum([0, *sizes[:-1]]) - self.depots
         # The room of the largest vehicle, of the two largest, and so on.
-        self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0)
+        self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
         self.families = []
         for t, period in enumerate(self.periods):
             for c, vehicles in enumerate(self.classes):
@@ -170,5 +171,5 @@ def _most_steps(period: PeriodGraph, room: Array) -> int:
     for steps, load in zip(period.steps, period.load[:, 0], strict=True):
         grown = np.concatenate([lightest, np.full(steps, np.inf)])
         grown[steps:] = np.minimum(grown[steps:], lightest + load)
-        lightest = grown[: np.flatnonzero(grown <= room[0] * _KNAPSACK_ALLOWANCE)[-1] + 1]
+        lightest = grown[: np.flatnonzero(grown <= room[0] * _AMPLE)[-1] + 1]
     return len(lightest) - 1

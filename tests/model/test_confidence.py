@@ -11,6 +11,7 @@ from reliefroute import (
     bound,
     check,
     example,
+    read_instance,
     search,
     solve,
     stress,
@@ -19,7 +20,7 @@ from reliefroute.instances.generator import FEATURES, features_of, varied_instan
 from reliefroute.validate.constraints.ledger import credibility
 
 from brute_force import brute_force_front, credibility_of_fitting
-from support import assert_same_points, example_front
+from support import DATA, assert_same_points, example_front
 
 
 def with_confidence(count):
@@ -88,3 +89,16 @@ def test_stress_catches_a_heuristic_that_ignores_the_confidence():
 def test_senseless_rules_are_refused(rules):
     with pytest.raises(InputError, match="confidence"):
         Rules(**rules)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "confidence"),
+    [([0.3, 1e4, 1e4], 1), ([0.3, 1e15, 1e16], 1), ([0.1, 0.3, 1e9], 0.5), ([0.3, 0.3, 1e7], 0.7)],
+)
+def test_a_load_that_just_fits_a_wide_triangle(capacity, confidence):
+    instance = read_instance(DATA / "verdicts" / "just-fits.json")
+    instance = replace(
+        instance, vehicles=[Vehicle(1, capacity)], rules=Rules(confidence=confidence)
+    )
+    front = solve(instance)
+    assert (front.points, check(instance, front).ok) == ([(14, 2.1)], True)

@@ -13,6 +13,7 @@ from reliefroute import (
     Instance,
     Line,
     Period,
+    Rules,
     Vehicle,
     assert_near_optimal,
     bound,
@@ -20,6 +21,7 @@ from reliefroute import (
     example,
     generate,
     read_bounds,
+    read_instance,
     solve,
     write_bounds,
 )
@@ -33,7 +35,7 @@ from reliefroute.model.bounding import lines_within
 from reliefroute.validate.certificates.argument import proved_value
 
 from brute_force import brute_force_front
-from support import example_front
+from support import DATA, SAVED, example_front
 
 
 class ShortBudget(Budget):
@@ -149,6 +151,8 @@ FORGERIES = {
     "periods swapped": lambda line: replace(line, certificate=line.certificate[::-1]),
     "a stranger": _periods(lambda p: replace(p, prizes={**p.prizes, "99": 50})),
     "a member twice": _periods(lambda p: replace(p, cuts=[*p.cuts, Cut(["1", "1", "2"], 1)])),
+    "endless steps": _periods(lambda p: replace(p, steps={"1": 10**30})),
+    "steps just past an integer": _periods(lambda p: replace(p, steps={"1": 2**63})),
     "no steps": _periods(lambda p: replace(p, steps={"1": 0})),
 }
 
@@ -217,3 +221,35 @@ def test_without_time_the_bounds_are_simple_but_true():
     assert 0 < quick.least_cost <= points[0][0]
     assert 0 < quick.least_latency <= points[-1][1]
     assert len(check(instance, [], against=quick, time_limit=None).lines) == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_capacities_that_are_equal_on_paper_need_no_agreement_on_rounding(seed):
+    dice, instance = random.Random(seed), read_instance(DATA / "verdicts" / "equal-capacities.json")
+    low, mode, confidence = dice.randint(14, 19), dice.randint(20, 40), dice.choice([0.7, 0.8, 0.9])
+    crisp = round(mode - (2 * confidence - 1) * (mode - low), 9)
+    fleet = [Vehicle("fuzzy", [low, mode, 50]), Vehicle("crisp", crisp), Vehicle("small", 7)]
+    instance = replace(instance, vehicles=fleet, rules=Rules(confidence=confidence))
+    bounds = bound(instance, objective="cost", time_limit=None)
+    renamed = replace(instance, vehicles=[replace(v, id=v.id + "!") for v in fleet[::-1]])
+    for same in (instance, renamed):
+        assert check(same, [], against=bounds, time_limit=None).lines
+
+
+def test_a_saved_certificate_without_classes_checks_whatever_its_solver_rounded():
+    instance = read_instance(SAVED / "d07bc84" / "equal-capacities.json")
+    bounds = read_bounds(SAVED / "d07bc84" / "equal-capacities.bounds.json")
+    assert len(check(instance, [], against=bounds, time_limit=None).lines) == len(bounds.lines)
+
+
+def test_a_class_has_the_room_of_its_largest_vehicle():
+    roads = [[0, 5, 5], [5, 0, 2], [5, 2, 0]]
+    period = Period([Customer(name, 1) for name in "ab"], roads, roads)
+    instance = Instance([Depot("d")], [Vehicle("small", 1), Vehicle("large", 2)], [period])
+    certificate = [PeriodCertificate({"a": 10, "b": 10})]
+    for classes, value in (
+        ([["small", "large"]], 4),
+        ([["large"], ["small"]], 12),
+        ([["small"]], 12),
+    ):
+        assert proved(instance, Line(1, 0, 0, certificate, classes)) == pytest.approx(value)

@@ -22,6 +22,7 @@ from ...instances import Customer, Depot, Instance, Period, Vehicle
 from ...instances.lines import Line, PeriodCertificate
 from ...instances.pareto import TIE
 from ..constraints.ledger import Ledger, measures
+from .fleet import vehicle_classes
 from .period import Array, PricedPeriod, as_words
 from .search import Labels, Roads, least_reduced_cost
 
@@ -43,7 +44,8 @@ def proved_value(instance: Instance, line: Line, watch: Watch, jobs: int = 1) ->
     if len(line.certificate) != len(instance.periods):
         raise InputError(f"expected {counted(len(instance.periods), 'period')}", "certificate")
     capacities = measures(instance, np.array([tuple(v.capacity) for v in instance.vehicles]), True)
-    kinds = sorted(set(map(tuple, capacities.tolist())))
+    count = max(len(period.depot_prices) for period in line.certificate)
+    kinds = vehicle_classes(instance, capacities, line.classes, count)
     depots, rules = len(instance.depots), instance.rules
     terms: list[float] = []
     size = 0.0
@@ -58,12 +60,12 @@ def proved_value(instance: Instance, line: Line, watch: Watch, jobs: int = 1) ->
             prices = _depot_prices(ledger, given, len(kinds))
         terms += period.terms
         size += np.abs(prices).max() * len(instance.vehicles)
-        for k, capacity in enumerate(kinds):
+        for k, members in enumerate(kinds):
             # A route pays the price of its first depot, and earns the next one of its last.
             road = period.road.copy()
             road[:depots] += prices[k][:, None]
             road[:, :depots] -= next_prices[k]
-            room, arriving = np.array(capacity) * _ROOM, next_prices[k] + onward[k]
+            room, arriving = capacities[members].max(axis=0) * _ROOM, next_prices[k] + onward[k]
             if rules.end == "start":
                 least = [
                     _least(period, _only(road, d, depots), room, watch, jobs) for d in range(depots)
@@ -76,9 +78,9 @@ def proved_value(instance: Instance, line: Line, watch: Watch, jobs: int = 1) ->
         next_prices = prices
 
     home = {depot.id: d for d, depot in enumerate(instance.depots)}
-    for vehicle, capacity in zip(instance.vehicles, capacities.tolist(), strict=True):
-        values = onward[kinds.index(tuple(capacity))]
-        terms.append(values.min() if vehicle.start is None else values[home[vehicle.start]])
+    for values, members in zip(onward, kinds, strict=True):
+        starts = (instance.vehicles[k].start for k in members)
+        terms += [values.min() if start is None else values[home[start]] for start in starts]
     return math.fsum(terms) - MARGIN * (size + math.fsum(map(abs, terms)))
 
 
@@ -92,7 +94,7 @@ def warm_up() -> None:
 
 def _depot_prices(ledger: Ledger, given: PeriodCertificate, kinds: int) -> Array:
     if len(given.depot_prices) not in (0, kinds):
-        raise InputError(f"expected one entry for each of the {kinds} capacities", "depot_prices")
+        raise InputError(f"expected one entry for each of the {kinds} classes", "depot_prices")
     prices = np.zeros((kinds, len(ledger.depot_row)))
     for k, entry in enumerate(given.depot_prices):
         for name, price in entry.items():

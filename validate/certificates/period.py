@@ -11,6 +11,7 @@ from ..constraints.ledger import RANKING, Ledger
 
 Array = np.ndarray
 WORD = 63  # bits of a mask in one integer
+MOST_STEPS = 1_000_000
 
 
 class PricedPeriod:
@@ -50,9 +51,10 @@ class PricedPeriod:
         self.road[closed] = np.inf
 
         self.steps = (np.arange(self.nodes) >= self.depots).astype(np.int64)
-        self.steps[self.rows(given.steps)] = [
-            whole_number(s, "steps") for s in given.steps.values()
-        ]
+        steps = [whole_number(count, "steps") for count in given.steps.values()]
+        if max(steps, default=0) > MOST_STEPS:
+            raise InputError(f"the limit is {MOST_STEPS:,} for one customer", "steps")
+        self.steps[self.rows(given.steps)] = steps
         self.neighbours = np.zeros((self.nodes, self.nodes), dtype=bool)
         for row, names in zip(self.rows(given.neighbours), given.neighbours.values(), strict=True):
             self.neighbours[row, self.rows(names)] = True
