@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from ..common.errors import located
 from ..common.wording import counted
 from ..instances import Front, InputError, Instance, Plan, ReadOptions
+from ..instances.formats.options import ROUNDINGS
 from ..instances.reading import read_reference
 from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
@@ -15,6 +17,7 @@ from ..validate.phrases import conclusion, quality, scores, summary
 from . import inputs, output
 
 _DETAILED_UP_TO = 10  # plans; with more, credibilities and triangles would bury the faults
+_NEAR_A_POWER = 0.01  # in the logarithm; scaled distances are rounded in another way
 
 
 def checked(
@@ -53,20 +56,25 @@ def feasible_plans(instance: Instance, name: str, options: ReadOptions) -> list[
 def with_rounding_hint(
     report: Report, name: str, instance: Instance, plans: Front, options: ReadOptions
 ) -> Report:
-    """Point to --rounding where the stated values are right under the other convention."""
-    if not instance.source or not any(verdict.mismatches for verdict in report.plans):
-        return report
-    other = "none" if instance.source.rounding == "nearest" else "nearest"
-    try:
-        again = check(inputs.load_instance(name, replace(options, rounding=other)), plans)
-    except InputError:
-        return report
-    if any(
-        a.mismatches and not b.mismatches for a, b in zip(report.plans, again.plans, strict=True)
-    ):
-        kind = "unrounded" if other == "none" else "rounded"
-        hint = f"The stated values are right for {kind} distances: try --rounding {other}."
-        return replace(report, notes=(*report.notes, hint))
+    """Point to the convention under which misstated values would be right, if there is one."""
+    wrong = [k for k, verdict in enumerate(report.plans) if verdict.mismatches]
+    others = [r for r in ROUNDINGS if instance.source and r != instance.source.rounding]
+    for rounding in others if wrong else ():
+        with suppress(InputError):
+            again = check(inputs.load_instance(name, replace(options, rounding=rounding)), plans)
+            if any(not again.plans[k].mismatches for k in wrong):
+                hint = f"The stated values are right for distances that are {ROUNDINGS[rounding]}"
+                return replace(report, notes=(*report.notes, f"{hint}: try --rounding {rounding}."))
+    for mismatch in (mismatch for k in wrong for mismatch in report.plans[k].mismatches):
+        if min(mismatch.stated, mismatch.recomputed) > 0:
+            power = math.log10(mismatch.stated) - math.log10(mismatch.recomputed)
+            if round(power) and abs(power - round(power)) < _NEAR_A_POWER:
+                hint = (
+                    f"The stated {mismatch.objective} is off by a factor of {10 ** round(power):g}"
+                )
+                return replace(
+                    report, notes=(*report.notes, f"{hint}, as if the data were scaled.")
+                )
     return report
 
 

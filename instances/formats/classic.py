@@ -7,6 +7,7 @@ import numpy as np
 from ...common.errors import InputError, notify
 from ..instance import Customer, Depot, Instance, Period
 from ..matrix import crisp, distances
+from ..pareto import TIE
 from ..plan import Front, Plan, Route
 
 
@@ -14,13 +15,17 @@ def euclidean_period(depots: Sequence[Depot], customers: list[Customer], roundin
     if rounding == "none":
         return Period(customers)
     sites: list[Depot | Customer] = [*depots, *customers]
-    matrix = round_half_up(distances([(site.x, site.y) for site in sites]))
+    matrix = rounded(distances([(site.x, site.y) for site in sites]), rounding)
     return Period(customers, matrix, matrix)
 
 
-def round_half_up(values: np.ndarray) -> np.ndarray:
-    """TSPLIB's rule. NumPy's own rounds halves to even."""
-    return np.floor(values + 0.5)
+def rounded(values: np.ndarray, rounding: str) -> np.ndarray:
+    if rounding == "nearest":
+        return np.floor(values + 0.5)  # TSPLIB's rule; NumPy's own rounds halves to even
+    if rounding == "none":
+        return values
+    parts = 10 if rounding == "tenths" else 1
+    return np.floor(values * parts * (1 + TIE)) / parts
 
 
 def customer_ids(instance: Instance, numbers: Sequence[int], first: int = 1) -> list[str]:
@@ -73,7 +78,7 @@ def is_euclidean(instance: Instance, name: str, rounding: str) -> bool:
     if any(site.x is None for site in sites):
         return False
     lengths = distances([(site.x, site.y) for site in sites])
-    expected = crisp(lengths if rounding == "none" else round_half_up(lengths))
+    expected = crisp(rounded(lengths, rounding))
     actual = instance.matrix(0, name)
     return np.array_equal(used_cells(instance, actual), used_cells(instance, expected))
 

@@ -11,6 +11,13 @@ from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
 from ..instance import Rules, Vehicle, checked_speed
 
+ROUNDINGS = {
+    "nearest": "rounded",
+    "none": "unrounded",
+    "down": "truncated",
+    "tenths": "truncated after one decimal",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -20,15 +27,15 @@ class ReadOptions:
         vehicles: The size of the fleet.
         capacity: One capacity for all vehicles, or one for each.
         starts: One first depot for all vehicles, or one for each.
-        rounding: "nearest" or "none", for the distances of a benchmark file.
+        rounding: "nearest", "none", "down" or "tenths", for the distances of a benchmark file.
         drop_unsupported: Leave out what the model lacks, such as time windows.
         unit_weights: Give every customer the latency weight 1.
         capacity_rule: Overrides that rule, as do `idle`, `end` and `confidence`.
         encoding: The code page of a text file.
         decimal: "point" or "comma", for tables.
         speed: What distances are divided by to give times.
-        cost_matrix: A CSV file of costs between ids, as `time_matrix` is of times.
-        columns: Maps a table's own headings to ours.
+        cost_matrix: A CSV file or a routing service's reply with costs; so is `time_matrix`.
+        columns: Maps the user's own headings, kinds of site and names of sheets to ours.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -61,7 +68,7 @@ class ReadOptions:
         if self.speed is not None:
             checked_speed(self.speed)
         if self.rounding is not None:
-            choice("--rounding", self.rounding, ("nearest", "none"))
+            choice("--rounding", self.rounding, ROUNDINGS)
         if self.decimal is not None:
             choice("--decimal", self.decimal, ("point", "comma"))
 

@@ -57,7 +57,7 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     customers = [Customer(i + 1, demands[i], points[i][0], points[i][1], weight) for i in others]
     if metric == "EXPLICIT":
         matrix = document.matrix(size)[np.ix_(depot_nodes + others, depot_nodes + others)]
-        matrix = classic.round_half_up(matrix) if rounding == "nearest" else matrix
+        matrix = classic.rounded(matrix, rounding)
         period = Period(customers, matrix, matrix)
     elif metric in METRICS:
         matrix = METRICS[metric](np.array(points, dtype=float)[depot_nodes + others])
@@ -138,13 +138,13 @@ def write(instance: Instance) -> str:
     customers, sites = instance.periods[0].customers, instance.sites(0)
     cost, time = (classic.used_cells(instance, instance.matrix(0, n)) for n in ("cost", "time"))
     weighted = any(c.latency_weight != c.demand for c in customers)
-    several = len(instance.depots) > 1
+    several, fleet = len(instance.depots) > 1, instance.vehicles
+    is_mixed = len({vehicle.capacity for vehicle in fleet}) > 1
     obstacles = {
         "times that differ from costs": not np.array_equal(cost, time),
         "weights other than the demand or 1": weighted
         and any(tuple(c.latency_weight) != (1, 1, 1) for c in customers),
-        "a mixed fleet": len({vehicle.capacity for vehicle in instance.vehicles}) > 1,
-        "home depots": several and any(vehicle.start for vehicle in instance.vehicles),
+        "home depots for some vehicles only": several and len({not v.start for v in fleet}) > 1,
         "routes that may end at any depot": several and instance.rules.end == "any",
     }
     classic.refuse_obstacles("a VRPLIB file", classic.common_obstacles(instance) | obstacles)
@@ -158,7 +158,7 @@ def write(instance: Instance) -> str:
         f"TYPE : {'CCVRP' if weighted else 'CVRP'}",
         f"DIMENSION : {len(sites)}",
         f"VEHICLES : {len(instance.vehicles)}",
-        f"CAPACITY : {exact_text(instance.vehicles[0].capacity.mode)}",
+        *([] if is_mixed else [f"CAPACITY : {exact_text(fleet[0].capacity.mode)}"]),
         f"EDGE_WEIGHT_TYPE : {metric}",
     ]
     if metric == "EXPLICIT":
@@ -171,5 +171,13 @@ def write(instance: Instance) -> str:
         ]
     demands = [0.0] * len(instance.depots) + [customer.demand.mode for customer in customers]
     rows += ["DEMAND_SECTION", *(f"{i} {exact_text(q)}" for i, q in enumerate(demands, 1))]
+    if is_mixed:
+        rows += [
+            _CAPACITIES,
+            *(f"{k} {exact_text(v.capacity.mode)}" for k, v in enumerate(fleet, 1)),
+        ]
+    if several and fleet[0].start:
+        node = {depot.id: d for d, depot in enumerate(instance.depots, 1)}
+        rows += [_HOMES, *(f"{k} {node[v.start or '']}" for k, v in enumerate(fleet, 1))]
     rows += ["DEPOT_SECTION", *(str(d + 1) for d in range(len(instance.depots))), "-1", "EOF"]
     return "\n".join(rows) + "\n"
