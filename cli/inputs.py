@@ -14,7 +14,7 @@ from ..common.errors import notify, shown, unknown
 from ..common.scalars import number
 from ..common.wording import percent
 from ..instances import Front, InputError, Instance, ReadOptions, bundled, read_instance, read_plans
-from ..instances.formats import csv_routes, csv_sites
+from ..instances.formats import synonyms
 
 InstanceFile = Annotated[
     str,
@@ -46,7 +46,7 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "vehicles": (int | None, "N", "Input: the number of vehicles."),
     "capacity": (str | None, "Q[,Q...]", "Input: their capacities."),
     "starts": (str | None, "DEPOT[,...]", "Input: their first depots."),
-    "rounding": (str | None, "nearest|none", "Input: override the format's rounding of distances."),
+    "rounding": (str | None, "nearest|none|down|tenths", "Input: how distances are rounded."),
     "drop_unsupported": (bool, None, "Input: leave out time windows, service times and the like."),
     "unit_weights": (bool, None, "Input: give every customer the latency weight 1."),
     "capacity_rule": (str | None, "ranked|worst-case", "Input: override this rule."),
@@ -54,9 +54,9 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "end": (str | None, "any|start", "Input: override this rule."),
     "confidence": (float | None, "SHARE", "Input: loads must fit with this credibility."),
     "speed": (float | None, "KM/H", "Input: times are distances divided by this."),
-    "cost_matrix": (str | None, "FILE", "Input: costs between ids, as CSV."),
-    "time_matrix": (str | None, "FILE", "Input: times between ids, as CSV."),
-    "column": (list[str] | None, "HEADING=OURS", "Input: what a table's heading means."),
+    "cost_matrix": (str | None, "FILE", "Input: costs, as CSV or a router's reply."),
+    "time_matrix": (str | None, "FILE", "Input: times, as CSV or a router's reply."),
+    "column": (list[str] | None, "THEIRS=OURS", "Input: what a heading, site type or sheet means."),
     "encoding": (str | None, "NAME", "Input: the code page, such as cp1250."),
     "decimal": (str | None, "point|comma", "Input: the decimal mark in CSV."),
 }
@@ -70,7 +70,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         flags = {name: arguments.pop(name) for name in _READING}
         flags["capacity"] = numbers(flags["capacity"], "--capacity")
         flags["starts"] = listed(flags["starts"])
-        flags["columns"] = dict(map(_heading, flags.pop("column") or ()))
+        flags["columns"] = _meanings(flags.pop("column") or [])
         for name in ("cost_matrix", "time_matrix"):
             if flags[name] and arguments.get("path"):
                 refuse_overwriting(arguments["path"], flags[name])
@@ -100,14 +100,18 @@ def refuse_overwriting(path: Path, name: str) -> None:
             raise InputError(cause, file=str(path))
 
 
-def _heading(text: str) -> tuple[str, str]:
-    theirs, _, ours = text.rpartition("=")
-    layouts = (csv_sites.LAYOUT, csv_routes.LAYOUT)
-    if not theirs:
-        raise InputError(f"expected HEADING=OURS, found {shown(text)}", "--column")
-    if not any(layout.column(ours, ReadOptions()) for layout in layouts):
-        raise unknown("column in --column", ours, [n for each in layouts for n in each.columns])
-    return theirs, ours
+def _meanings(texts: list[str]) -> dict[str, str]:
+    """From repeated THEIRS=OURS flags. One word of theirs may mean one thing in each table."""
+    meanings: dict[str, str] = {}
+    for text in texts:
+        theirs, _, ours = text.rpartition("=")
+        if not theirs:
+            raise InputError(f"expected THEIRS=OURS, found {shown(text)}", "--column")
+        if not any(synonyms.meaning(ours, vocabulary) for vocabulary in synonyms.EVERYTHING):
+            names = dict.fromkeys(name for vocabulary in synonyms.EVERYTHING for name in vocabulary)
+            raise unknown("name in --column", ours, names)
+        meanings[theirs] = f"{ours},{meanings[theirs]}" if theirs in meanings else ours
+    return meanings
 
 
 def listed(text: str | None) -> list[str]:

@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -24,6 +25,7 @@ COMMANDS = {
     "report": "Write an offline HTML page on some plans.",
     "export": "Write a formulation for another solver.",
 }
+_REPEATABLE = ("--column", "--period", "--set", "--sweep")
 
 
 def _show_version(wanted: bool) -> None:
@@ -73,6 +75,12 @@ def _dispatch(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _repeated_flags(arguments: Sequence[str]) -> list[str]:
+    names = ("--output" if word == "-o" else word.partition("=")[0] for word in arguments)
+    counts = Counter(name for name in names if name.startswith("--"))
+    return [name for name, count in counts.items() if count > 1 and name not in _REPEATABLE]
+
+
 def run(arguments: Sequence[str]) -> int:
     """The exit status. Errors become one line on standard error."""
     if not COMMANDS.keys() & set(arguments):
@@ -84,10 +92,13 @@ def run(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: output.tell(f"note: {message}")
+        for flag in _repeated_flags(arguments):
+            output.tell(f"note: {flag} is given more than once, and only the last one counts")
         try:
             return _dispatch(arguments)
         except InputError as error:
-            output.tell(f"error: {error}")
+            for line in error.lines():
+                output.tell(f"error: {line}")
             return output.UNUSABLE
         except SolverFault as error:
             output.tell(f"error: {error} This is a bug in reliefroute; please report it.")

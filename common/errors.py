@@ -5,16 +5,56 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+_MOST_FAULTS = 100
+
 
 class InputError(ValueError):
-    """Unusable input. Its text reads `file: place: cause`."""
+    """Unusable input. Its text reads `file: place: cause`, with a line for each of the `others`."""
 
     def __init__(self, cause: str, place: str = "", file: str = "") -> None:
         super().__init__(cause, place, file)
         self.cause, self.place, self.file = cause, place, file
+        self.others: list[InputError] = []
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        return "\n".join(self.lines())
+
+    def lines(self) -> list[str]:
+        faults = [self, *self.others]
+        lines = [": ".join(filter(None, (f.file, f.place, f.cause))) for f in faults[:_MOST_FAULTS]]
+        if unlisted := len(faults) - len(lines):
+            lines.append(f"... and {unlisted} more")
+        return lines
+
+    def within(self, place: str, file: str) -> "InputError":
+        moved = InputError(self.cause, ", ".join(filter(None, (place, self.place))), file)
+        moved.others = [other.within(place, file) for other in self.others]
+        return moved
+
+
+class Faults:
+    """Collects the faults of a table, so that one run reports them all when the block ends."""
+
+    def __init__(self) -> None:
+        self.found: list[InputError] = []
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """An InputError ends this block, and is kept for later."""
+        try:
+            yield
+        except InputError as error:
+            error = error.within(place, error.file)
+            self.found += [error, *error.others]
+            error.others = []
+
+    def __enter__(self) -> "Faults":
+        return self
+
+    def __exit__(self, kind: object, *details: object) -> None:
+        if self.found and kind is None:
+            first, *first.others = self.found
+            raise first
 
 
 class Notice(UserWarning):
@@ -33,8 +73,7 @@ def located(place: str = "", file: object = "") -> Iterator[None]:
     except InputError as error:
         if error.file:
             raise
-        full_place = ", ".join(part for part in (place, error.place) if part)
-        raise InputError(error.cause, full_place, str(file)) from None
+        raise error.within(place, str(file)) from None
 
 
 def shown(value: object) -> str:

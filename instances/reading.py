@@ -10,10 +10,12 @@ from .formats import (
     csv_routes,
     csv_sites,
     cumulative,
+    geojson,
     json_bounds,
     json_instance,
     json_plans,
     matrices,
+    matrix_replies,
     solomon,
     table,
     tables,
@@ -42,7 +44,7 @@ class Opened:
         with located(file=path):
             data = read_bytes(path)
             if data.startswith(b"PK\x03\x04"):
-                self.sheets = workbook.load(data)
+                self.sheets = workbook.load(data, self.file)
                 self.kind, self.content = "xlsx", workbook.content(self.sheets, options)
             else:
                 self.text = decode(data, options.encoding, path)
@@ -78,7 +80,7 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
         instance = replace(instance, rules=options.changed_rules(instance.rules))
         if options.speed:
             has_times = all(period.time is not None for period in instance.periods)
-            if has_times and opened.kind not in ("csv", "xlsx"):
+            if has_times and opened.kind not in ("csv", "xlsx", "geojson"):
                 raise InputError("it has its own times, so --speed does not apply")
             instance = replace(instance, speed=options.speed)
     _note_derived_roads(instance, opened.file)
@@ -89,30 +91,45 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
     roads, file = _matrix_files(options), opened.file
     if opened.kind == "xlsx":
         return workbook.read(opened.sheets, roads, options, file)
-    if opened.kind == "csv":
-        records = table.records(opened.text, csv_sites.LAYOUT, options)
-        depots, periods = csv_sites.read(records, options, file)
-        periods = tables.with_roads(depots, periods, roads, options.speed, file)
-        return Instance(depots, options.fleet(), periods)
+    if opened.kind in ("csv", "geojson"):
+        if opened.kind == "csv":
+            records = table.records(opened.text, csv_sites.LAYOUT, options)
+        else:
+            records = geojson.records(opened.text)
+        sites = csv_sites.read(records, options, file)
+        periods = tables.with_roads(sites, roads, options.speed, file)
+        return Instance(sites.depots, options.fleet(), periods)
     if opened.kind == "json":
         parts = json_instance.parts(opened.text)
         parts["vehicles"] = options.changed_fleet(parts["vehicles"])
     else:
         parts = dict(vars(_BENCHMARKS[opened.kind].read(opened.text, options, file)))
     if roads:
-        parts["periods"] = tables.with_roads(
-            parts["depots"], parts["periods"], roads, options.speed, file
-        )
+        customers = (customer for period in parts["periods"] for customer in period.customers)
+        sites = csv_sites.Sites(parts["depots"], parts["periods"], [*parts["depots"], *customers])
+        parts["periods"] = tables.with_roads(sites, roads, options.speed, file)
     return Instance(**parts)
 
 
 def _matrix_files(options: ReadOptions) -> tables.Roads:
-    roads: dict[tuple[str, int | None], matrices.RoadTable] = {}
-    for name, path in (("cost", options.cost_matrix), ("time", options.time_matrix)):
-        if path:
-            with located(file=path):
-                records = table.grid(read_text(path, options.encoding))
-                roads[name, None] = matrices.read(records, options, str(path))
+    roads: dict[tuple[str, int | None], matrices.RoadTable | matrix_replies.Reply] = {}
+    for kind, path in (("cost", options.cost_matrix), ("time", options.time_matrix)):
+        if not path:
+            continue
+        with located(file=path):
+            text = read_text(path, options.encoding)
+            if not text.lstrip().startswith("{"):
+                roads[kind, None] = matrices.read(table.grid(text), kind, options, str(path))
+                continue
+            replies = matrix_replies.read(text, str(path))
+            if kind not in replies:
+                raise InputError(
+                    f"the reply has no {'distances' if kind == 'cost' else 'durations'}"
+                )
+            roads[kind, None] = replies[kind]
+            if "time" in replies and not (options.time_matrix or options.speed):
+                notify(f"{path}: its durations serve as the times")
+                roads["time", None] = replies["time"]
     return roads
 
 

@@ -23,11 +23,7 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
     head = text[:100_000]
     top = [content.split() for _, content in itertools.islice(lines(head), 3)] or [[""]]
     if top[0][0].startswith(("{", "[")):
-        if re.search(r'"plans"\s*:', text):
-            return "json", "plans"
-        if re.search(r'"type"\s*:\s*"FeatureCollection"', text):
-            raise InputError("GeoJSON is written for map programs, and cannot be read back")
-        return "json", "bounds" if re.search(r'"lines"\s*:', text) else "instance"
+        return _kind_of_json(text)
     for pattern, kind, content in _MARKS:
         if re.search(_LINE_START + pattern, head):
             return kind, content
@@ -44,3 +40,22 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
         "the columns id, type, x, y, demand (sites) or vehicle, start, customers, end (routes); "
         "--column maps other headings to these"
     )
+
+
+def _kind_of_json(text: str) -> tuple[str, str]:
+    def has(*keys: str) -> bool:
+        return all(re.search(rf'"{key}"\s*:', text) for key in keys)
+
+    if re.search(r'"type"\s*:\s*"FeatureCollection"', text):
+        return "geojson", "instance"
+    if has("lines") and (has("certificate") or not has("plans")):  # its keys may be any ids
+        return "json", "bounds"
+    if has("plans"):
+        return "json", "plans"
+    if has("vehicles", "(jobs|shipments)") or has("routes", "unassigned"):
+        raise InputError(
+            "this is one of VROOM's files, which are not read; list its sites or routes as a table"
+        )
+    if has("(durations|distances|sources_to_targets)") and not has("periods"):
+        raise InputError("this is a routing service's matrix; give it as --cost-matrix")
+    return "json", "instance"

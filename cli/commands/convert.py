@@ -29,7 +29,9 @@ def convert(
     crisp: Annotated[
         bool, typer.Option("--crisp", help="Replace triangles by their ranks.")
     ] = False,
-    period: Annotated[int | None, typer.Option(metavar="N", help="Keep this period only.")] = None,
+    period: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Keep this period; repeat it for more.")
+    ] = None,
     plan: Annotated[str | None, typer.Option(metavar="NAME", help="Keep this plan only.")] = None,
     json: inputs.Json = False,
     *,
@@ -66,7 +68,7 @@ def convert(
         else:
             print(io.instance_text(instance, format), end="")
     else:
-        if crisp or (first, spread, period) != (None, None, None):
+        if crisp or period or (first, spread) != (None, None):
             raise InputError(
                 "--first, --spread, --crisp and --period apply to instances, not plans"
             )
@@ -83,16 +85,16 @@ def convert(
 
 
 def _changed(
-    instance: Instance, first: int | None, spread: float | None, crisp: bool, period: int | None
+    instance: Instance, first: int | None, spread: float | None, crisp: bool, kept: list[int] | None
 ) -> Instance:
     if crisp and spread is not None:
         raise InputError("give --crisp or --spread, not both")
-    if period is not None:
-        if not 1 <= period <= len(instance.periods):
+    if kept:
+        if not 1 <= min(kept) <= max(kept) <= len(instance.periods):
             raise InputError(
                 f"the instance has {counted(len(instance.periods), 'period')}", "--period"
             )
-        instance = replace(instance, periods=[instance.periods[period - 1]])
+        instance = replace(instance, periods=[instance.periods[number - 1] for number in kept])
     if first is not None:
         instance = transform.first_customers(instance, first)
     if spread is not None:

@@ -3,98 +3,106 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
-from ...common.errors import InputError, located, shown
+from ...common.errors import Faults, InputError, shown
 from ...common.scalars import whole_number
 from ..instance import Instance
 from ..plan import Front, Plan, Route
-from . import classic, table
+from . import classic, synonyms, table
+from .cells import Row, is_blank
 from .options import ReadOptions
 
 LAYOUT = table.Layout(
-    columns={
-        "plan": ("solution",),
-        "period": ("day",),
-        "vehicle": ("vehicleid", "truck"),
-        "start": ("startdepot", "from"),
-        "end": ("enddepot", "to"),
-        "stop": ("order", "sequence", "position"),
-        "customer": ("customerid",),
-        "arrival": ("arrivaltime",),
-        "customers": ("route", "stops"),
-        "arrivals": ("arrivaltimes",),
-        "cost": ("plancost",),
-        "latency": ("planlatency",),
-    },
+    synonyms.ROUTES,
     marks=("customer", "customers"),
     numeric=("period", "stop", "arrival", "arrivals", "cost", "latency"),
 )
 _SEPARATOR = re.compile(r"->|[>→|;,]")
+_LIST = re.compile(r"\[(.*)\]|\((.*)\)", re.DOTALL)  # as Python prints one
+
+Trip = tuple[int, str, str, str]  # period, vehicle, start and end
 
 
 def read(
     records: table.Records, instance: Instance | None, options: ReadOptions, file: str
 ) -> Front:
-    columns, rows = table.read(records, LAYOUT, options, file)
-    required = ["vehicle", "start", "end"]
-    if instance is not None and len(instance.periods) > 1:
-        required.append("period")
-    for name in required:
-        if name not in columns:
-            raise InputError(f"the column {name!r} is missing")
-    if columns & {"customer", "stop", "arrival"} and columns & {"customers", "arrivals"}:
-        raise InputError("use a row for each stop or a row for each route, not columns of both")
-    plans = defaultdict(list)
-    for row in rows:
-        with located(row.place):
-            plans[row.required("plan") if "plan" in columns else None].append(row)
     known = {c.id for period in instance.periods for c in period.customers} if instance else set()
-    return Front([_plan(name, members, columns, known) for name, members in plans.items()])
+    with Faults() as faults:
+        given = table.read(records, LAYOUT, options, file, faults)
+        columns, several_periods = set(given.units), instance and len(instance.periods) > 1
+        given.require("vehicle", "start", "end", *(["period"] if several_periods else []))
+        if columns & {"customer", "stop", "arrival"} and columns & {"customers", "arrivals"}:
+            raise InputError("use a row for each stop or a row for each route, not columns of both")
+        by_plan = defaultdict(list)
+        for row in given.rows:
+            with faults.at(row.place):
+                by_plan[row.required("plan") if "plan" in columns else None].append(row)
+        plans = [_plan(name, rows, known, faults) for name, rows in by_plan.items()]
+    return Front(plans)
 
 
-def _plan(name: str | None, rows: list[table.Row], columns: set[str], known: set[str]) -> Plan:
-    stops: dict[tuple[Any, str], list[table.Row]] = defaultdict(list)
+def _plan(name: str | None, rows: list[Row], known: set[str], faults: Faults) -> Plan:
+    stops: dict[tuple[Trip, str], list[Row]] = defaultdict(list)
     for row in rows:
-        with located(row.place):
-            given = row.parse(row.required("period"), "period") if "period" in columns else 1
-            trip = whole_number(given, "period"), *map(row.required, ("vehicle", "start", "end"))
-            stops[trip, row.place if "customers" in columns else ""].append(row)
+        with faults.at(row.place):
+            stops[_trip(row), row.place if "customers" in row.cells else ""].append(row)
     routes = []
-    for ((period, vehicle, start, end), _), members in stops.items():
-        whole = "customers" in columns
-        customers, arrivals = _listed(members[0], known) if whole else _in_order(members, columns)
-        with located(members[0].place):
+    for ((period, vehicle, start, end), own_row), members in stops.items():
+        customers, arrivals = ([], []) if own_row else _in_order(members, faults)
+        with faults.at(members[0].place):
+            if own_row:
+                customers, arrivals = _listed(members[0], known)
             routes.append(Route(period, vehicle, start, customers, end, arrivals or None))
-    return Plan(routes, _shared(rows, "cost"), _shared(rows, "latency"), name)
+    return Plan(routes, _shared(rows, "cost", faults), _shared(rows, "latency", faults), name)
 
 
-def _listed(row: table.Row, known: set[str]) -> tuple[list[str], list[float]]:
+def _trip(row: Row) -> Trip:
+    period = row.notation.number(row.required("period"), "period") if "period" in row.cells else 1
+    vehicle, start, end = map(row.required, ("vehicle", "start", "end"))
+    return whole_number(period, "period"), vehicle, start, end
+
+
+def _listed(row: Row, known: set[str]) -> tuple[list[str], list[float]]:
     cell = row.text("customers")
-    names = [cell] if cell in known else [name.strip() for name in _SEPARATOR.split(cell)]
-    if len(names) == 1 and cell not in known:
-        names = cell.split()
-    with located(row.place):
-        return names, [row.parse(word, "arrivals") for word in row.text("arrivals").split()]
+    if cell in known:
+        names = [cell]
+    elif _LIST.fullmatch(cell):
+        names = _members(cell)
+    else:
+        names = [name.strip() for name in _SEPARATOR.split(cell)]
+        names = cell.split() if len(names) == 1 else names
+    times = row.text("arrivals")
+    words = _members(times) if _LIST.fullmatch(times) else times.split()
+    return names, [row.notation.hours(word, "arrivals") for word in words]
 
 
-def _in_order(rows: list[table.Row], columns: set[str]) -> tuple[list[str], list[float]]:
+def _members(cell: str) -> list[str]:
+    """Those of a list such as [1, 2], ['a', 'b'] or NumPy's [1 2]."""
+    found = re.findall(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""", cell[1:-1])
+    return ["".join(groups) for groups in found]
+
+
+def _in_order(rows: list[Row], faults: Faults) -> tuple[list[str], list[float]]:
     stops: dict[float, tuple[str, float | None]] = {}
     for count, row in enumerate(rows):
-        with located(row.place):
-            position = row.parse(row.required("stop"), "stop") if "stop" in columns else count
+        with faults.at(row.place):
+            position: float = count
+            if "stop" in row.cells:
+                position = row.notation.number(row.required("stop"), "stop")
             if position in stops:
                 raise InputError(f"this route has two stops numbered {shown(position)}")
-            stops[position] = row.required("customer"), row.number("arrival")
+            time = row.text("arrival")
+            arrival = None if is_blank(time) else row.notation.hours(time, "arrival")
+            stops[position] = row.required("customer"), arrival
     ordered = [stops[position] for position in sorted(stops)]
     return [name for name, _ in ordered], [time for _, time in ordered if time is not None]
 
 
-def _shared(rows: list[table.Row], column: str) -> float | None:
+def _shared(rows: list[Row], column: str, faults: Faults) -> float | None:
     """A figure for the whole plan, on one of its rows or the same on several."""
     result = None
     for row in rows:
-        with located(row.place):
+        with faults.at(row.place):
             value = row.number(column)
             if None not in (result, value) and value != result:
                 cause = (

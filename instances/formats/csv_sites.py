@@ -2,82 +2,103 @@
 
 import shlex
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...common import limits
-from ...common.errors import InputError, choice, located, notify, shown
+from ...common.errors import Faults, InputError, notify, shown
 from ...common.scalars import Printed, exact_text, whole_number
 from ..instance import Customer, Depot, Instance, Period, Rules
-from . import classic, table
+from . import classic, plausibility, synonyms, table
+from .cells import Row
 from .options import ReadOptions
 
 _AXES = ("x", "y", "latitude", "longitude")
 _DEMAND = ("demand", "low", "mode", "high")
 _WEIGHT = ("weight", "weightlow", "weightmode", "weighthigh")
 LAYOUT = table.Layout(
-    columns={
-        "id": ("site", "siteid", "node"),
-        "name": ("sitename", "label"),
-        "type": ("kind", "role"),
-        "period": ("day",),
-        "x": ("xcoord", "xcoordinate"),
-        "y": ("ycoord", "ycoordinate"),
-        "latitude": ("lat",),
-        "longitude": ("lon", "lng", "long"),
-        "demand": (),
-        "low": ("demandlow", "lowdemand"),
-        "mode": ("demandmode", "modedemand"),
-        "high": ("demandhigh", "highdemand"),
-        **dict.fromkeys(_WEIGHT, ()),
-    },
-    marks=(*_AXES, *_DEMAND),
-    numeric=(*_AXES, "period", *_DEMAND, *_WEIGHT),
+    synonyms.SITES, marks=(*_AXES, *_DEMAND), numeric=(*_AXES, "period", *_DEMAND, *_WEIGHT)
 )
 
 
-def read(
-    records: table.Records, options: ReadOptions, file: str
-) -> tuple[list[Depot], list[Period]]:
-    columns, rows = table.read(records, LAYOUT, options, file)
-    key = "name" if "name" in columns and "id" not in columns else "id"
-    axes = [axis for axis in _AXES if axis in columns]
-    partners = [_AXES[_AXES.index(axis) ^ 1] for axis in axes]  # x needs y, and so on
-    for name in (key, "type", *partners):
-        if name not in columns:
-            raise InputError(f"the column {name!r} is missing")
-    depots: list[Depot] = []
+class Sites(NamedTuple):
+    depots: Sequence[Depot]
+    periods: Sequence[Period]
+    listed: Sequence[Depot | Customer]  # in the order of the file
+    load_unit: str | None = None
+
+
+def read(records: table.Records, options: ReadOptions, file: str) -> Sites:
+    listed: list[Depot | Customer] = []
     periods: dict[int, list[Customer]] = {}
     seen: dict[tuple[int, str], str] = {}
-    for row in rows:
-        with located(row.place):
-            name, kind = row.required(key), row.required("type").lower()
-            choice("type", kind, ("depot", "customer"))
-            site: dict[str, Any] = {axis: row.parse(row.required(axis), axis) for axis in axes}
-            site["name"] = (row.text("name") or None) if key == "id" else None
-            demand, weight = row.quantity(_DEMAND), row.quantity(_WEIGHT)
-            period = 0 if kind == "depot" else _period(row, columns)
-            if seen.setdefault((period, name), row.place) != row.place:
-                raise InputError(f"duplicate id {shown(name)}, also on {seen[period, name]}")
-            if kind == "depot":
-                if any(q is not None and q.high for q in (demand, weight)):
-                    raise InputError("a depot has no demand or weight")
-                if row.number("period"):
-                    notify(f"{file}: {row.place}: a depot is open in every period")
-                depots.append(Depot(name, **site))
-            elif demand is None:
-                raise InputError("a customer needs a demand, or low, mode and high")
-            else:
-                periods.setdefault(period, []).append(Customer(name, demand, weight=weight, **site))
+    with Faults() as faults:
+        given = table.read(records, LAYOUT, options, file, faults)
+        key = "name" if "name" in given.units and "id" not in given.units else "id"
+        axes = [axis for axis in _AXES if axis in given.units]
+        partners = [_AXES[_AXES.index(axis) ^ 1] for axis in axes]  # x needs y, and so on
+        given.require(key, "type", *partners)
+        if given.unit_of(_WEIGHT) in ("kg", "t") and not options.columns:
+            raise InputError(
+                "here a weight is the priority in the latency; if it is the load, give "
+                "--column weight=demand, and otherwise --column weight=weight"
+            )
+        for row in given.rows:
+            with faults.at(row.place):
+                period, site = _site(row, key, axes, options, file)
+                if (earlier := seen.setdefault((period, site.id), row.place)) != row.place:
+                    raise InputError(f"duplicate id {shown(site.id)}, also on {earlier}")
+                listed.append(site)
+                if isinstance(site, Customer):
+                    periods.setdefault(period, []).append(site)
     count = max(periods, default=1)
     if empty := [str(t) for t in range(1, count) if t not in periods]:
         notify(f"{file}: no customers in period {', '.join(empty[:10])}")
-    return depots, [Period(periods.get(t + 1, ())) for t in range(count)]
+    plausibility.note_odd_places(listed, file)
+    depots = [site for site in listed if isinstance(site, Depot)]
+    customers = [Period(periods.get(t + 1, ())) for t in range(count)]
+    return Sites(depots, customers, listed, given.unit_of(_DEMAND))
 
 
-def _period(row: table.Row, columns: set[str]) -> int:
-    if "period" not in columns:
+def _site(
+    row: Row, key: str, axes: list[str], options: ReadOptions, file: str
+) -> tuple[int, Depot | Customer]:
+    """The site, and its period, which is 0 for a depot."""
+    fields: dict[str, Any] = {"name": (row.text("name") or None) if key == "id" else None}
+    with Faults() as faults:
+        with faults.at(""):
+            fields["id"] = row.required(key)
+        with faults.at(""):
+            kind = _kind(row.required("type"), options)
+            period = 0 if kind == "depot" else _period(row)
+        for axis in axes:
+            with faults.at(""):
+                fields[axis] = row.notation.coordinate(row.required(axis), axis)
+        with faults.at(""):
+            demand = row.quantity(_DEMAND)
+        with faults.at(""):
+            weight = row.quantity(_WEIGHT)
+    if kind == "customer":
+        if demand is None:
+            raise InputError("a customer needs a demand, or low, mode and high")
+        return period, Customer(demand=demand, weight=weight, **fields)
+    if any(quantity is not None and quantity.high for quantity in (demand, weight)):
+        raise InputError("a depot has no demand or weight")
+    if row.number("period"):
+        notify(f"{file}: {row.place}: a depot is open in every period")
+    return period, Depot(**fields)
+
+
+def _kind(text: str, options: ReadOptions) -> str:
+    if kind := synonyms.meaning(text, synonyms.SITE_TYPES, options.columns):
+        return kind
+    example = shlex.quote(f"{text[:40]}=customer")
+    raise InputError(f"{shown(text)} is neither depot nor customer; try --column {example}", "type")
+
+
+def _period(row: Row) -> int:
+    if "period" not in row.cells:
         return 1
-    period = whole_number(row.parse(row.required("period"), "period"), "period")
+    period = whole_number(row.notation.number(row.required("period"), "period"), "period")
     limits.at_most(period, limits.PERIODS, "periods")
     return period
 

@@ -1,15 +1,44 @@
-"""Plans as GeoJSON (RFC 7946), for map programs. It is written, and not read."""
+"""GeoJSON (RFC 7946), for map programs. Sites are read from it, and plans are written to it."""
 
 import itertools
 import math
+import re
 from typing import Any
 
+from ...common.errors import Faults, InputError, shown
+from ...common.scalars import items
 from ..instance import Customer, Depot, Instance
 from ..plan import Front
-from . import classic
+from . import classic, table, tables
 from . import json_tree as tree
 
 Position = tuple[float, float]  # longitude, latitude
+
+
+def records(text: str) -> table.Records:
+    """A table of sites, with a row for each point and a column for each of its properties."""
+    document, rows = tree.parse(text, float), []
+    tree.check_free_form(document)
+    if not isinstance(document, dict):
+        raise InputError("expected a FeatureCollection")
+    if not re.search("CRS84|4326|^None$", str(document.get("crs"))):
+        raise InputError("its places are no latitudes and longitudes; export it as WGS 84", "crs")
+    with Faults() as faults:
+        for position, feature in enumerate(items(document.get("features"), "features", dict), 1):
+            with faults.at(f"feature {position}"):
+                rows.append(_row(feature))
+    return tables.records_of(rows)
+
+
+def _row(feature: dict[str, Any]) -> dict[str, Any]:
+    match feature:
+        case {
+            "geometry": {"type": "Point", "coordinates": [longitude, latitude, *_]},
+            "properties": dict(properties),
+        }:
+            return {**properties, "longitude": longitude, "latitude": latitude}
+    found = shown(feature.get("geometry"))
+    raise InputError(f"only sites are read, as points with properties, but this is {found}")
 
 
 def write(front: Front, instance: Instance) -> str:

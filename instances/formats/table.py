@@ -1,4 +1,4 @@
-"""Tables as spreadsheets save them: any delimiter, a title above the header, decimal commas."""
+"""Tables as spreadsheets save them: any delimiter, a title, a row of units, a row of totals."""
 
 import contextlib
 import csv
@@ -6,114 +6,101 @@ import difflib
 import io
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from unicodedata import normalize
+from typing import NamedTuple
 
-from ...common.errors import InputError, located, notify, shown, unknown
-from ..fuzzy import Triangular
+from ...common.errors import Faults, InputError, located, notify, shown, unknown
+from . import synonyms
+from .cells import Notation, Row, guarded, is_blank
 from .options import ReadOptions
-from .words import to_number
 
 Cell = str | float | None
+Record = tuple[str, list[str]]  # a row's place, and its cells
 _DELIMITERS = ",;\t|"
 _HEADER_SEARCH = 50  # rows
-# A spreadsheet runs a cell that starts like this as a formula, and trims or hides the rest.
-_NEEDS_GUARD = re.compile(r"[=+\-@'\s]|.*[\s']\Z", re.DOTALL)
-_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]|(.+?)[\s_/,]+(?:in )?([a-zA-Z]+)")
+_SYNONYMS_AHEAD = 100  # a heading with a unit ranks behind all that have none
 # A column that seems to hold a constraint must not be passed over as if it were an address.
 _CONSTRAINT = re.compile(
     r"window|^tw|ready|^due|deadline|earliest|latest|^open|^clos|service|duration|pickup|priority"
     r"|skill|^max|limit|capacity|volume|fixedcost|penalty|(start|end|from|until)time|time(from|to)"
+    r"|loading|unload|(deliver|arrive|return|back|needed)(by|before|after)|not(before|after|later)"
+    r"|hours|minutes|shift|curfew|dwell|stoptime|driving|working|stock|range$"
 )
+
+
+class Heading(NamedTuple):
+    name: str
+    rank: int  # of two headings with one name, the lower is taken
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A kind of table: its columns' names with their other spellings, and those that mark it."""
+    """A kind of table: its columns, and those among them that mark it and that hold numbers."""
 
-    columns: Mapping[str, Sequence[str]]
+    columns: synonyms.Vocabulary
     marks: Collection[str]
     numeric: Collection[str]
     fewest: int = 3  # of its columns make a header
 
-    def column(self, header: str, options: ReadOptions) -> str | None:
-        own = {_word(theirs): ours for theirs, ours in options.columns.items()}
-        word = _word(own.get(_word(header), header))
-        return next((name for name, also in self.columns.items() if word in (name, *also)), None)
+    def heading(self, text: str, options: ReadOptions) -> Heading | None:
+        split = _WITH_UNIT.fullmatch(text[:200])
+        unit = _unit(split[2] or split[4] or "") if split else _unit(text)
+        if found := synonyms.ranked_meaning(text, self.columns, options.columns):
+            return Heading(*found, unit)
+        if split and (split[1] or unit):
+            found = synonyms.ranked_meaning(split[1] or split[3], self.columns, options.columns)
+        if found and split and found[0] in self.numeric:
+            return Heading(found[0], found[1] + _SYNONYMS_AHEAD, unit or split[2].lower())
+        return None
 
 
-def _word(header: str) -> str:
-    return re.sub(r"[\W_]+", "", normalize("NFC", header).lower())
+def _unit(text: str) -> str | None:
+    return synonyms.meaning(text, synonyms.UNITS)
 
 
 @dataclass(frozen=True)
 class Records:
-    """A table's rows that are not blank, each with its place. Only CSV has a delimiter."""
+    """A table's rows that are not blank. Only CSV has a delimiter."""
 
-    rows: list[tuple[str, list[str]]]
+    rows: list[Record]
     delimiter: str | None = None
 
     def header(self, layout: Layout, options: ReadOptions) -> int | None:
         """The position of the first row that can head this kind of table."""
         for position, (_, cells) in enumerate(self.rows[:_HEADER_SEARCH]):
-            names = {layout.column(cell, options) for cell in cells} - {None}
+            names = {found.name for cell in cells if (found := layout.heading(cell, options))}
             if len(names) >= layout.fewest and names.intersection(layout.marks):
                 return position
         return None
 
-    def decimal_mark(self, words: Iterable[str], options: ReadOptions) -> str:
-        return _decimal_mark(words, self.delimiter, options) if self.delimiter else "."
+    def notation(self, words: Iterable[str], options: ReadOptions, file: str) -> Notation:
+        return Notation.of(words, self.delimiter, options.decimal, file)
 
 
-@dataclass(frozen=True)
-class Row:
-    place: str
-    cells: dict[str, str]
-    decimal: str
+class Table(NamedTuple):
+    """`units` has an entry for each column that is present: its unit, or None."""
 
-    def text(self, column: str) -> str:
-        """The cell's text, which is empty if the column is absent."""
-        return unguarded(self.cells.get(column, ""))
+    units: dict[str, str | None]
+    rows: list[Row]
 
-    def required(self, column: str) -> str:
-        if not self.text(column):
-            raise InputError("the cell is empty", column)
-        return self.text(column)
+    def require(self, *names: str) -> None:
+        with Faults() as faults:
+            for name in (name for name in names if name not in self.units):
+                with faults.at(""):
+                    raise InputError(f"the column {name!r} is missing; --column can name it")
 
-    def number(self, column: str) -> float | None:
-        cell = self.cells.get(column, "")
-        return self.parse(cell, column) if cell else None
-
-    def triangle(self, cell: str, column: str) -> Triangular:
-        """One number, or three as low|mode|high."""
-        values = [self.parse(word, column) for word in parts_of(cell)]
-        return Triangular.of(values[0] if len(values) == 1 else values, column)
-
-    def quantity(self, columns: Sequence[str]) -> Triangular | None:
-        """From the first of four columns, or from the others as low, mode and high."""
-        single, parts = self.cells.get(columns[0]), [self.number(name) for name in columns[1:]]
-        given = sum(part is not None for part in parts)
-        if given not in (0, 3) or (given and single):
-            raise InputError(f"fill either {columns[0]}, or all of {', '.join(columns[1:])}")
-        if given:
-            return Triangular.of(parts, columns[0])
-        return self.triangle(single, columns[0]) if single else None
-
-    def parse(self, word: str, column: str) -> float:
-        word = unguarded(word)
-        other = "." if self.decimal == "," else ","
-        if other in word:
-            cause = f"{shown(word)} has a {other!r}, but the decimal mark is {self.decimal!r}"
-            raise InputError(f"{cause}; remove thousands separators, or give --decimal", column)
-        return to_number(word.replace(",", ".").replace("−", "-"), column, signed=True)
+    def unit_of(self, names: Sequence[str]) -> str | None:
+        """The one unit of these columns, if any states it."""
+        stated = list(dict.fromkeys(filter(None, map(self.units.get, names))))
+        if len(stated) > 1:
+            raise InputError(f"the columns mix the units {' and '.join(map(shown, stated))}")
+        return stated[0] if stated else None
 
 
-def parts_of(cell: str) -> list[str]:
-    return [word.strip() for word in cell.split("|")]
-
-
-def _records(text: str, delimiter: str) -> Iterator[tuple[str, list[str]]]:
+def _records(text: str, delimiter: str) -> Iterator[Record]:
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
     )
@@ -151,10 +138,8 @@ def grid(text: str) -> Records:
     return Records(list(_records(text, delimiter)), delimiter)
 
 
-def read(
-    given: Records, layout: Layout, options: ReadOptions, file: str
-) -> tuple[set[str], list[Row]]:
-    """The columns that the table has, and its rows."""
+def read(given: Records, layout: Layout, options: ReadOptions, file: str, faults: Faults) -> Table:
+    """Rows that cannot be split into the columns are left out, and added to `faults`."""
     position = given.header(layout, options)
     if position is None:
         raise InputError(f"no header row with columns among {', '.join(layout.columns)}")
@@ -166,71 +151,78 @@ def read(
     if not header[0] and body and all(cells[0].isdigit() for _, cells in body):
         header = ["(row numbers)", *header[1:]]  # as pandas writes them
     with located(place):
-        names = _column_names(header, layout, options, file)
-    table = []
+        headings = _headings(header, layout, options, file)
+    units = {heading.name: heading.unit for heading in headings if heading}
+
+    rows = []
     for place, cells in body:
-        if any(cell and (i >= len(header) or not header[i]) for i, cell in enumerate(cells)):
-            hint = "; decimal commas need quotes or semicolons" if given.delimiter == "," else ""
-            raise InputError(f"a cell has no header above it{hint}", place)
-        table.append(
-            (place, {name: cell for name, cell in zip(names, cells, strict=False) if name})
-        )
-    cells_of_numbers = (row.get(name, "") for _, row in table for name in layout.numeric)
+        with faults.at(place):
+            if any(cell and (i >= len(header) or not header[i]) for i, cell in enumerate(cells)):
+                hint = "; decimal commas need quotes or semicolons" * (given.delimiter == ",")
+                raise InputError(f"a cell has no header above it{hint}")
+            padded = zip(headings, cells + [""] * len(headings), strict=False)
+            rows.append((place, {h.name: c for h, c in padded if h}))
+    while rows and (kind := _second_heading(rows[0][1], layout)):
+        place, row = rows.pop(0)
+        notify(f"{file}: {place} is taken as a row of {kind}")
+        for name in layout.numeric if kind == "units" else ():
+            if name in units and not is_blank(row.get(name, "")):
+                units[name] = units[name] or _unit(row[name]) or synonyms.word(row[name])
+    if len(rows) > 1 and _is_total(rows[-1][1], layout):
+        notify(f"{file}: {rows.pop()[0]} is taken as a row of totals")
+
+    cells_of_numbers = (row.get(name, "") for _, row in rows for name in layout.numeric)
     words = (word for cell in cells_of_numbers for word in cell.replace("|", " ").split())
-    decimal = given.decimal_mark(words, options)
-    return set(filter(None, names)), [Row(place, row, decimal) for place, row in table]
+    notation = given.notation((word.strip("[](),") for word in words), options, file)
+    return Table(units, [Row(place, row, notation) for place, row in rows])
 
 
-def _column_names(
+def _second_heading(row: dict[str, str], layout: Layout) -> str | None:
+    filled = {name: cell for name, cell in row.items() if not is_blank(cell)}
+    if len(filled) > 1 and all(re.match(r"#[a-z]", cell) for cell in filled.values()):
+        return "HXL tags"
+    has_digits = any(re.search(r"(?<!m)\d", cell) for cell in filled.values())  # but m3 is a unit
+    labels = (cell for name, cell in filled.items() if name not in layout.numeric)
+    is_unnamed = all(re.fullmatch(r"units?|text|[(\[].*", label.lower()) for label in labels)
+    return "units" if filled.keys() & layout.numeric and is_unnamed and not has_digits else None
+
+
+def _is_total(row: dict[str, str], layout: Layout) -> bool:
+    filled = {name: cell for name, cell in row.items() if not is_blank(cell)}
+    marked = [name for name, cell in filled.items() if synonyms.meaning(cell, synonyms.TOTALS)]
+    return len(marked) == 1 and all(name in (*marked, *layout.numeric) for name in filled)
+
+
+def _headings(
     header: list[str], layout: Layout, options: ReadOptions, file: str
-) -> list[str | None]:
-    names = [layout.column(cell, options) for cell in header]
-    strangers = [cell for cell, name in zip(header, names, strict=True) if cell and not name]
-    missing = [name for name in layout.columns if name not in names and len(name) > 3]
-    for cell in () if options.drop_unsupported else strangers:
-        advice = "--column maps it to one of ours, and --drop-unsupported skips it"
-        if _CONSTRAINT.search(_word(cell)):
-            cause = f"the column {shown(cell)} looks like a constraint that this model lacks"
-            raise InputError(f"{cause} ({advice})")
-        if difflib.get_close_matches(_word(cell), missing, cutoff=0.8):  # a slip of the pen
-            raise InputError(f"{unknown('column', cell, missing).cause} ({advice})")
-    if strangers:
+) -> list[Heading | None]:
+    """What each column means, or None if it is passed over."""
+    headings = [layout.heading(cell, options) for cell in header]
+    best = {h.name: h for h in sorted(filter(None, headings), key=lambda h: -h.rank)}
+    ranks = [heading[:2] for heading in headings if heading]
+    missing = [name for name in layout.columns if name not in best and len(name) > 3]
+    advice = "--column maps it to one of ours, and --drop-unsupported skips it"
+    with Faults() as faults:
+        for name, heading in best.items():
+            with faults.at(""):
+                if ranks.count(heading[:2]) > 1:
+                    raise InputError(f"two columns both mean {name!r}")
+        for cell, found in zip(header, headings, strict=True):
+            word = "" if found or options.drop_unsupported else synonyms.word(cell)
+            with faults.at(""):
+                if _CONSTRAINT.search(word):
+                    cause = (
+                        f"the column {shown(cell)} looks like a constraint that this model lacks"
+                    )
+                    raise InputError(f"{cause} ({advice})")
+                if word and difflib.get_close_matches(
+                    word, missing, cutoff=0.8
+                ):  # a slip of the pen
+                    raise InputError(f"{unknown('column', cell, missing).cause} ({advice})")
+    headings = [h if h and best[h.name] is h else None for h in headings]
+    if strangers := [cell for cell, h in zip(header, headings, strict=True) if cell and not h]:
         notify(f"{file}: passed over the columns {', '.join(map(shown, strangers))}")
-    for name in filter(None, names):
-        if names.count(name) > 1:
-            raise InputError(f"two columns both mean {name!r}")
-    return names
-
-
-def _decimal_mark(words: Iterable[str], delimiter: str, options: ReadOptions) -> str:
-    if options.decimal:
-        return "," if options.decimal == "comma" else "."
-    marked = [word for word in words if "," in word or "." in word]
-    clear = next((word for word in marked if not _THOUSANDS.fullmatch(word)), None)
-    if clear:
-        return "," if "," in clear else "."
-    usual = "," if delimiter == ";" else "."
-    if doubtful := next((word for word in marked if usual not in word), None):
-        raise InputError(
-            f"{shown(doubtful)} could have a decimal mark or a thousands separator; "
-            "give --decimal point or --decimal comma"
-        )
-    return usual
-
-
-def unguarded(cell: str) -> str:
-    """The cell without the apostrophes that `guarded` adds."""
-    if cell.startswith("'"):
-        for inner in (cell[1:-1], cell[1:]):
-            if guarded(inner) == cell:
-                return inner
-    return cell
-
-
-def guarded(text: str) -> str:
-    if not _NEEDS_GUARD.match(text):
-        return text
-    return f"'{text}'" if text[-1].isspace() or text[-1] == "'" else f"'{text}"
+    return headings
 
 
 def write(rows: Iterable[Sequence[Cell]]) -> str:

@@ -1,74 +1,86 @@
 """An instance from several tables: sites, fleet, rules and matrices, wherever they came from."""
 
+import datetime
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from ...common.errors import InputError, choice, located, notify, shown
-from ...common.scalars import exact_text, items
-from ..instance import RULE_CHOICES, Depot, Instance, Period, Rules, Vehicle
-from . import csv_sites, matrices, table
+from ...common import limits
+from ...common.errors import Faults, InputError, choice, located, notify, shown
+from ...common.scalars import exact_text, items, whole_number
+from ..instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
+from . import csv_sites, matrices, plausibility, synonyms, table
+from .cells import Notation, guarded, unguarded
+from .csv_sites import Sites
+from .matrix_replies import Reply
 from .options import ReadOptions
 
 _CAPACITY = ("capacity", "capacitylow", "capacitymode", "capacityhigh")
-FLEET = table.Layout(
-    columns={"id": ("vehicle", "vehicleid", "name"), "start": ("startdepot", "depot", "home")}
-    | dict.fromkeys(_CAPACITY, ()),
-    marks=_CAPACITY,
-    numeric=_CAPACITY,
-    fewest=2,
-)
-Roads = Mapping[tuple[str, int | None], matrices.RoadTable]  # by ("cost" or "time", period or all)
+FLEET = table.Layout(synonyms.FLEET, marks=_CAPACITY, numeric=(*_CAPACITY, "count"), fewest=2)
+# By "cost" or "time", and by the period or None for all.
+Roads = Mapping[tuple[str, int | None], matrices.RoadTable | Reply]
+_KILOMETRES = {"m": 0.001, "mi": 1.609344}
 
 
-def read_fleet(records: table.Records, options: ReadOptions, file: str) -> list[Vehicle]:
-    fleet = []
-    for row in table.read(records, FLEET, replace(options, columns={}), file)[1]:
-        with located(row.place):
-            if (capacity := row.quantity(_CAPACITY)) is None:
-                raise InputError("the cell is empty", "capacity")
-            fleet.append(Vehicle(row.required("id"), capacity, row.text("start") or None))
+def read_fleet(
+    records: table.Records, load_unit: str | None, options: ReadOptions, file: str
+) -> list[Vehicle]:
+    """`load_unit` is that of the demands, if they state one."""
+    fleet: list[Vehicle] = []
+    with Faults() as faults:
+        given = table.read(records, FLEET, options, file, faults)
+        given.require("id")
+        if load_unit and (unit := given.unit_of(_CAPACITY)) not in (None, load_unit):
+            raise InputError(f"capacities are in {shown(unit)}, but demands in {shown(load_unit)}")
+        for row in given.rows:
+            with faults.at(row.place):
+                if (capacity := row.quantity(_CAPACITY)) is None:
+                    raise InputError("the cell is empty", "capacity")
+                name, count = row.required("id"), row.number("count")
+                count = 1 if count is None else whole_number(count, "count", least=0)
+                limits.at_most(len(fleet) + count, limits.VEHICLES, "vehicles")
+                names = [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)]
+                fleet += [Vehicle(name, capacity, row.text("start") or None) for name in names]
     return fleet
 
 
 def read_settings(records: table.Records) -> dict[str, Any]:
     """Rows of a setting and its value, as keyword arguments of an Instance."""
     values: dict[str, Any] = {}
-    for place, cells in records.rows:
-        with located(place):
-            key, value = cells[0].lower(), cells[1] if len(cells) > 1 else ""
-            choice("setting", key, [*RULE_CHOICES, "confidence", "speed", "name"])
-            if key in values or not value or any(cells[2:]):
-                raise InputError("expected each setting once, with one value beside it")
-            numeric = key in ("confidence", "speed")
-            values[key] = (
-                table.Row(place, {}, ".").parse(value, key) if numeric else table.unguarded(value)
-            )
+    with Faults() as faults:
+        for place, cells in records.rows:
+            with faults.at(place):
+                key, value = cells[0].lower(), cells[1] if len(cells) > 1 else ""
+                choice("setting", key, [*RULE_CHOICES, "confidence", "speed", "name"])
+                if key in values or not value or any(cells[2:]):
+                    raise InputError("expected each setting once, with one value beside it")
+                numeric = key in ("confidence", "speed")
+                values[key] = Notation().number(value, key) if numeric else unguarded(value)
     own: dict[str, Any] = {key: values.pop(key) for key in ("speed", "name") if key in values}
     return {**own, "rules": Rules(**values)}
 
 
-def with_roads(
-    depots: list[Depot], periods: list[Period], roads: Roads, speed: float | None, file: str
-) -> list[Period]:
+def with_roads(sites: Sites, roads: Roads, speed: float | None, file: str) -> Sequence[Period]:
     """The periods with the given matrices. Without coordinates, one matrix serves for both."""
-    for (name, number), given in roads.items():
-        if number is not None and not 1 <= number <= len(periods):
+    for name, number in roads:
+        if number is not None and not 1 <= number <= len(sites.periods):
             raise InputError(f"there is a {name} matrix for period {number}, but no such period")
-        given.note_unused([*depots, *(c for period in periods for c in period.customers)])
+    matched = {key: given.matched(sites.listed) for key, given in roads.items()}
     result = []
-    for t, period in enumerate(periods, 1):
-        found = {}
-        for name in ("cost", "time"):
-            table_of_roads = roads.get((name, t)) or roads.get((name, None))
-            found[name] = getattr(period, name)
-            if table_of_roads:
-                found[name] = table_of_roads.for_sites(depots, period.customers)
-        if not all(site.is_placed for site in (*depots, *period.customers)):
+    for t, period in enumerate(sites.periods, 1):
+        found = {"cost": period.cost, "time": period.time}
+        members: list[Depot | Customer] = [*sites.depots, *period.customers]
+        used = {name: matched.get((name, t)) or matched.get((name, None)) for name in found}
+        for name, given in used.items():
+            if given:
+                found[name] = given.for_sites(sites.depots, period.customers)
+                plausibility.note_free_roads(found[name], members, given.file)
+        if not all(site.is_placed for site in members):
             if found["time"] is None and found["cost"] is not None:
-                found["time"] = found["cost"] / (speed or 1)
+                unit = used["cost"].unit if used["cost"] and speed else None
+                found["time"] = found["cost"] * _KILOMETRES.get(unit or "km", 1) / (speed or 1)
                 how = "divided by the speed" if speed else "as they are"
                 notify(f"{file}: no times are given, so the costs serve as times, {how}")
             elif found["cost"] is None and found["time"] is not None:
@@ -99,7 +111,7 @@ def from_tables(
         rules: The choices that the paper leaves open.
         speed: What distances are divided by, where times come from them.
         name: What tables and pictures call the instance.
-        columns: Maps other headings of `sites` to ours, as in {"kg": "demand"}.
+        columns: Maps other headings and kinds of site to ours, as in {"kg": "demand"}.
 
     Returns:
         The instance.
@@ -118,21 +130,26 @@ def from_tables(
     """
     options, roads = ReadOptions(columns=columns or {}, decimal="point"), {}
     with located("sites"):
-        depots, periods = csv_sites.read(_records(sites), options, "sites")
+        listed = csv_sites.read(records_of(sites), options, "sites")
     with located("vehicles"):
-        fleet = read_fleet(_records(vehicles), options, "vehicles")
+        fleet = read_fleet(records_of(vehicles), listed.load_unit, options, "vehicles")
     for kind, matrix in (("cost", cost), ("time", time)):
         if matrix is not None:
             with located(kind):
-                roads[kind, None] = matrices.read(_matrix_records(matrix), options, kind)
-    periods = with_roads(depots, periods, roads, speed, "from_tables")  # type: ignore[arg-type]
-    return Instance(depots, fleet, periods, rules, name, speed=speed)
+                roads[kind, None] = matrices.read(_matrix_records(matrix), kind, options, kind)
+    periods = with_roads(listed, roads, speed, "from_tables")  # type: ignore[arg-type]
+    return Instance(listed.depots, fleet, periods, rules, name, speed=speed)
 
 
 def cell_text(value: Any) -> str:
     """A value of a table in Python or in a workbook, as it would stand in a CSV file."""
     if isinstance(value, str):
-        return table.guarded(value.strip())
+        return guarded(value.strip())
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, Real) and not isinstance(value, bool):
         if isinstance(value, int):
             return str(value)
@@ -142,7 +159,7 @@ def cell_text(value: Any) -> str:
     return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
 
 
-def _records(frame: Any) -> table.Records:
+def records_of(frame: Any) -> table.Records:
     if hasattr(frame, "to_dict"):
         has_named_index = any(frame.index.names)
         frame = (frame.reset_index() if has_named_index else frame).to_dict("records")

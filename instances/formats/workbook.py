@@ -5,49 +5,68 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from ...common import limits
-from ...common.errors import InputError, located, notify, shown
+from ...common.errors import Faults, InputError, located, notify, shown
 from ...common.scalars import exact_text
 from ..instance import Instance
 from ..plan import Front
-from . import classic, csv_routes, csv_sites, matrices, table, tables
+from . import classic, csv_routes, csv_sites, matrices, synonyms, table, tables
 from .options import ReadOptions
 
 Sheets = dict[str, table.Records]
-_MATRIX = re.compile(r"(cost|time)s?(?: matrix)?(?:[ _-]*(\d{1,4}))?")
+_NUMBERED = re.compile(r"(.*?)[ _-]*(\d{1,4})?\s*(?:\((.*)\))?\s*", re.DOTALL)
+_UNCALCULATED = re.compile(rb"fullCalcOnLoad\s*=\s*[\"'](1|true)")
 _LONGEST_TEXT = 32_767  # in one cell
 
 
-def load(data: bytes) -> Sheets:
+def load(data: bytes, file: str) -> Sheets:
     """Every sheet that has any content, by its name."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
+            parts = [n for n in archive.namelist() if re.fullmatch(r"xl/workbook\w*\.xml", n)]
+            if not parts:
                 raise InputError(
                     "this archive is no .xlsx workbook; unpack it, or save it as .xlsx"
                 )
             if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
                 raise InputError(f"it unpacks to more than {limits.FILE_BYTES >> 20} MiB")
+            is_stale = any(_UNCALCULATED.search(archive.read(part)) for part in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's remarks on styles and extensions
-            return _sheets(data)
+            sheets, formulas = _sheets(data)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in zipfile, XML or openpyxl
         raise InputError(f"this workbook is damaged: {shown(str(error))}") from None
+    _require_results(formulas, is_stale, file)
+    return sheets
 
 
-def _sheets(data: bytes) -> Sheets:
+def _require_results(formulas: dict[str, Any], is_stale: bool, file: str) -> None:
+    """A program that cannot calculate stores 0 for a formula, and marks the workbook as stale."""
+    with Faults() as faults:
+        for place, result in formulas.items():
+            with faults.at(place):
+                if result is None or (is_stale and not result):
+                    raise InputError(
+                        "its formula has no stored result; open the workbook and save it"
+                    )
+    if is_stale and formulas:
+        notify(f"{file}: it asks to be recalculated, so its formulas' results may be out of date")
+
+
+def _sheets(data: bytes) -> tuple[Sheets, dict[str, Any]]:
+    """The sheets, and the stored result of each formula, by its place."""
     import openpyxl
 
     results, formulas = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
-    sheets, count = {}, 0
+    sheets, stored, count = {}, {}, 0
     for sheet, source in zip(results.worksheets, formulas.worksheets, strict=True):
         sheet.reset_dimensions()  # some programs state them wrongly
         source.reset_dimensions()
@@ -56,9 +75,10 @@ def _sheets(data: bytes) -> Sheets:
             count += 1 + len(cells)
             limits.at_most(count, limits.WORKBOOK_CELLS, "cells")
             for cell, entry in zip(cells, written, strict=True):
-                if cell.value is None and entry.data_type == "f" and cell.data_type != "str":
-                    cause = "its formula has no stored result; open the workbook and save it"
-                    raise InputError(cause, f"sheet {shown(sheet.title)}, cell {entry.coordinate}")
+                if entry.data_type == "f":
+                    is_empty_text = cell.value is None and cell.data_type == "str"
+                    place = f"sheet {shown(sheet.title)}, cell {entry.coordinate}"
+                    stored[place] = "" if is_empty_text else cell.value
             if any(texts := [tables.cell_text(cell.value) for cell in cells]):
                 rows.append((f"row {number}", texts))
         if rows:
@@ -67,7 +87,7 @@ def _sheets(data: bytes) -> Sheets:
             limits.at_most(count, limits.WORKBOOK_CELLS, "cells")
             padded = [(place, texts + [""] * (width - len(texts))) for place, texts in rows]
             sheets[sheet.title] = table.Records(padded)
-    return sheets
+    return sheets, stored
 
 
 def content(sheets: Sheets, options: ReadOptions) -> str:
@@ -80,19 +100,33 @@ def content(sheets: Sheets, options: ReadOptions) -> str:
     )
 
 
+def _role(name: str, options: ReadOptions) -> tuple[str | None, int | None, str | None]:
+    """What a sheet's name says that it holds, for which period, and in which unit."""
+    if role := synonyms.meaning(name, synonyms.SHEETS, options.columns):
+        return role, None, None
+    parts = _NUMBERED.fullmatch(name)
+    assert parts
+    role = synonyms.meaning(parts[1], synonyms.SHEETS, options.columns)
+    if role not in ("cost", "time"):
+        return None, None, None
+    unit = synonyms.meaning(parts[3] or "", synonyms.UNITS)
+    return role, int(parts[2]) if parts[2] else None, unit
+
+
 def _holding(sheets: Sheets, layout: table.Layout, options: ReadOptions) -> list[str]:
     """The names of the sheets with this kind of table."""
     return [
         name
         for name, records in sheets.items()
-        if not _MATRIX.fullmatch(name.lower()) and records.header(layout, options) is not None
+        if _role(name, options)[0] not in ("cost", "time")
+        and records.header(layout, options) is not None
     ]
 
 
 def _only(sheets: Sheets, layout: table.Layout, options: ReadOptions, kind: str) -> str:
     names = _holding(sheets, layout, options)
     if len(names) > 1:
-        names = [name for name in names if name.lower() == kind] or names
+        names = [name for name in names if _role(name, options)[0] == kind] or names
     if len(names) > 1:
         raise InputError(
             f"the sheets {' and '.join(map(shown, names))} each list {kind}; name one {kind!r}"
@@ -104,34 +138,31 @@ def _only(sheets: Sheets, layout: table.Layout, options: ReadOptions, kind: str)
 
 def read(sheets: Sheets, given: tables.Roads, options: ReadOptions, file: str) -> Instance:
     """`given` holds matrices from other files, which take the place of the workbook's."""
-    sites = _only(sheets, csv_sites.LAYOUT, options, "sites")
+    listing = _only(sheets, csv_sites.LAYOUT, options, "sites")
+    with located(f"sheet {shown(listing)}"):
+        sites = csv_sites.read(sheets[listing], options, f"{file}: sheet {shown(listing)}")
     parts: dict[Any, Any] = {}
-    key: Any
     part: Any
-    for name, records in sheets.items():
-        title, where = name.strip().lower(), f"{file}: sheet {shown(name)}"
+    for name in (name for name in sheets if name != listing):
+        (role, period, unit), where = _role(name, options), f"{file}: sheet {shown(name)}"
         with located(f"sheet {shown(name)}"):
-            if name == sites:
-                key, part = "sites", csv_sites.read(records, options, where)
-            elif matrix := _MATRIX.fullmatch(title):
-                key = matrix[1], int(matrix[2]) if matrix[2] else None
-                part = matrices.read(records, options, where)
-            elif title in ("fleet", "vehicles"):
-                key, part = "fleet", tables.read_fleet(records, options, where)
-            elif title == "rules":
-                key, part = "rules", tables.read_settings(records)
+            if role in ("cost", "time"):
+                part = matrices.read(sheets[name], role, options, where)
+                part = replace(part, unit=part.unit or unit)
+            elif role == "fleet":
+                part = tables.read_fleet(sheets[name], sites.load_unit, options, where)
+            elif role == "rules":
+                part = tables.read_settings(sheets[name])
             else:
-                notify(f"{where} is passed over")
+                notify(f"{where} is passed over; --column NAME=fleet, cost or time would read it")
                 continue
-            if parts.setdefault(key, part) is not part:
+            if parts.setdefault((role, period), part) is not part:
                 raise InputError("another sheet has given this already")
-    (depots, periods), settings = parts.pop("sites"), parts.pop("rules", {})
-    fleet = options.changed_fleet(parts.pop("fleet")) if "fleet" in parts else options.fleet()
+    settings, fleet = parts.pop(("rules", None), {}), parts.pop(("fleet", None), None)
+    fleet = options.fleet() if fleet is None else options.changed_fleet(fleet)
     roads = {key: part for key, part in parts.items() if (key[0], None) not in given} | {**given}
-    periods = tables.with_roads(
-        depots, periods, roads, options.speed or settings.get("speed"), file
-    )
-    return Instance(depots, fleet, periods, **settings)
+    periods = tables.with_roads(sites, roads, options.speed or settings.get("speed"), file)
+    return Instance(sites.depots, fleet, periods, **settings)
 
 
 def read_routes(

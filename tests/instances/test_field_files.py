@@ -307,10 +307,21 @@ def _repacked(data, member, change):
 
 
 SAMPLES = {
-    "instance": ["sites.xlsx", "latlon.csv", "homes.vrp", "mdccvrp.txt", "solomon.txt"],
+    "instance": [
+        "sites.xlsx",
+        "latlon.csv",
+        "homes.vrp",
+        "mdccvrp.txt",
+        "solomon.txt",
+        "dms.csv",
+        "hxl.csv",
+        "points.geojson",
+        "fleet-count.xlsx",
+    ],
+    "md.vrp": ["vehicle-types.sol", "depots-written.sol"],
     "line.vrp": ["lkh.tour", "sintef.sol"],
     "md.cordeau": ["end-depot.res"],
-    "matrix": ["matrix.csv"],
+    "matrix": ["matrix.csv", "od-long.csv", "matrix-reply.json"],
 }
 
 

@@ -149,7 +149,7 @@ def test_damaged_files_raise_only_input_errors(tmp_path, pair, side, damage):
     except InputError as error:
         message = str(error)
         assert message.startswith(tuple(map(str, paths)))
-        assert len(message) < 600
+        assert max(map(len, message.splitlines())) < 600
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,112 @@
+"""What people call the headings, the kinds of site and the sheets that we read.
+
+Case, spaces and punctuation do not count. Of two headings with one meaning, the one that stands
+earlier here is taken. `--column THEIRS=OURS` adds an entry for one run.
+"""
+
+import re
+from collections.abc import Mapping
+from unicodedata import normalize
+
+Vocabulary = Mapping[str, str]  # each name of ours, and its synonyms with spaces between
+
+SITES = {
+    "id": "site siteid node code pcode",
+    "name": "sitename label village settlement",
+    "type": "kind role sitetype",
+    "period": "day",
+    "x": "xcoord xcoordinate easting",
+    "y": "ycoord ycoordinate northing",
+    "latitude": "lat gpslatitude locationlatitude geopointlatitude",
+    "longitude": "lon lng long gpslongitude locationlongitude geopointlongitude",
+    "demand": "quantity qty",
+    "low": "demandlow lowdemand",
+    "mode": "demandmode modedemand likely mostlikely",
+    "high": "demandhigh highdemand",
+    "weight": "",
+    "weightlow": "",
+    "weightmode": "",
+    "weighthigh": "",
+}
+FLEET = {
+    "id": "vehicle vehicleid name truck lorry",
+    "start": "startdepot depot home homedepot warehouse",
+    "count": "quantity qty numberofvehicles howmany",
+    "capacity": "payload",
+    "capacitylow": "",
+    "capacitymode": "",
+    "capacityhigh": "",
+}
+ROUTES = {
+    "plan": "solution",
+    "period": "day",
+    "vehicle": "vehicleid truck",
+    "start": "startdepot from",
+    "end": "enddepot to",
+    "stop": "order sequence position",
+    "customer": "customerid",
+    "arrival": "arrivaltime",
+    "customers": "route stops",
+    "arrivals": "arrivaltimes",
+    "cost": "plancost",
+    "latency": "planlatency",
+}
+ROADS = {
+    "from": "origin originid fromid inputid source sourceid",
+    "to": "destination destinationid toid targetid target",
+    "cost": "distance totalcost totaldistance length km",
+    "time": "duration traveltime totaltime hours minutes seconds",
+}
+SITE_TYPES = {
+    "depot": "warehouse hub base dc distributioncentre distributioncenter logisticshub",
+    "customer": "client camp clinic village school hospital shelter settlement town community "
+    "healthcentre healthcenter distributionpoint delivery",
+}
+SHEETS = {
+    "sites": "",
+    "routes": "",
+    "fleet": "vehicles trucks lorries",
+    "rules": "",
+    "cost": "costs costmatrix costsmatrix distance distances distancematrix",
+    "time": "times timematrix timesmatrix durations traveltime traveltimes",
+}
+UNITS = {
+    "kg": "kgs kilograms",
+    "t": "tonnes tons mt",
+    "m": "metres meters",
+    "km": "kilometres kilometers",
+    "mi": "miles",
+    "s": "sec secs seconds",
+    "min": "mins minutes",
+    "h": "hr hrs hour hours hmm hhmm",
+}
+TOTALS = {"total": "totals sum grandtotal summe gesamt somme suma"}
+EVERYTHING = (SITES, FLEET, ROUTES, ROADS, SITE_TYPES, SHEETS)
+
+
+def word(text: str) -> str:
+    return re.sub(r"[\W_]+", "", normalize("NFC", text).lower())
+
+
+def meaning(text: str, vocabulary: Vocabulary, own: Mapping[str, str] | None = None) -> str | None:
+    found = ranked_meaning(text, vocabulary, own or {})
+    return found and found[0]
+
+
+def ranked_meaning(
+    text: str, vocabulary: Vocabulary, own: Mapping[str, str]
+) -> tuple[str, int] | None:
+    """Our name for `text`, and a rank that is lower the surer that is.
+
+    `own` has the user's entries. One of them may list several names of ours, for different tables.
+    """
+    spelt = word(text)
+    for theirs, ours in own.items():
+        if word(theirs) == spelt:
+            for name in filter(None, (meaning(part, vocabulary) for part in ours.split(","))):
+                return name, -2
+    for name, others in vocabulary.items():
+        spellings = [name, *others.split()]
+        if spelt in spellings:
+            return name, -1 if text.lower() == name else spellings.index(spelt)
+    return None
