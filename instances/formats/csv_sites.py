@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...common import limits
 from ...common.errors import Faults, InputError, notify, shown
 from ...common.scalars import Printed, exact_text, whole_number
+from ...common.wording import printable
 from ..instance import Customer, Depot, Instance, Period, Rules
 from . import classic, plausibility, synonyms, table
 from .cells import Row
@@ -91,7 +92,7 @@ def _site(
 def _kind(text: str, options: ReadOptions) -> str:
     if kind := synonyms.meaning(text, synonyms.SITE_TYPES, options.columns):
         return kind
-    example = shlex.quote(f"{text[:40]}=customer")
+    example = shlex.quote(f"{printable(text[:40])}=customer")
     raise InputError(f"{shown(text)} is neither depot nor customer; try --column {example}", "type")
 
 

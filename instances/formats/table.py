@@ -179,6 +179,8 @@ def read(given: Records, layout: Layout, options: ReadOptions, file: str, faults
 
 def _second_heading(row: dict[str, str], layout: Layout) -> str | None:
     filled = {name: cell for name, cell in row.items() if not is_blank(cell)}
+    if not filled and any(row.values()):
+        return "units"  # dashes, for columns that have none
     if len(filled) > 1 and all(re.match(r"#[a-z]", cell) for cell in filled.values()):
         return "HXL tags"
     has_digits = any(re.search(r"(?<!m)\d", cell) for cell in filled.values())  # but m3 is a unit

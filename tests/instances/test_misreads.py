@@ -127,6 +127,7 @@ def test_rows_of_units_and_totals_are_no_sites(tmp_path):
     body = "W,depot,0,0,\nA,customer,3,4,4\n"
     dressed = sites(tmp_path, f"id,type,x,y,Demand\n,,km,km,(kg)\n{body}Total,,,,4\n")
     assert dressed == sites(tmp_path, f"id,type,x,y,demand\n{body}")
+    assert dressed == sites(tmp_path, f"id,type,x,y,demand\n,,-,-,-\n{body}")
 
 
 def test_all_faults_are_reported_at_once(tmp_path):
