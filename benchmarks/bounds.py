@@ -7,17 +7,9 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from reliefroute import (
-    ReadOptions,
-    bound,
-    check,
-    read_instance,
-    search,
-    solve,
-    write_bounds,
-)
+from reliefroute import ReadOptions, bound, check, read_instance, search, solve, write_bounds
 from reliefroute.experiment.workers import completed
-from reliefroute.instances.generator import varied_instance
+from reliefroute.instances.sources.generator import varied_instance
 
 from measuring import (
     BEST_KNOWN_COSTS,

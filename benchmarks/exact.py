@@ -19,7 +19,7 @@ from reliefroute.instances import (
     write_instance,
     write_plans,
 )
-from reliefroute.instances.generator import small_instance
+from reliefroute.instances.sources.generator import small_instance
 from reliefroute.model import solve, teaching
 from reliefroute.model.milp import tight
 from reliefroute.validate import check

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from reliefroute import Notice
-from reliefroute.instances.generator import FEATURES, OPTIONAL_FEATURES
+from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES
 
 warnings.simplefilter("ignore", Notice)  # the fleets that the public files leave open
 

@@ -9,7 +9,7 @@ import numpy as np
 from reliefroute import Instance
 from reliefroute.experiment.campaign import originals
 from reliefroute.experiment.table6 import table6
-from reliefroute.instances.pareto import Point, nondominated
+from reliefroute.instances.results.pareto import Point, nondominated
 
 # One period's best known (cost, latency), each end on its own and without constraint (17).
 BEST_KNOWN = {"p01": (447.30, 15516.79), "p03": (609.94, 32303.58), "p04": (702.56, 37078.85)}

@@ -13,8 +13,8 @@ from reliefroute import Front, Instance, ReadOptions, check, generate, read_inst
 from reliefroute.common.budget import Budget
 from reliefroute.experiment.table6 import table6
 from reliefroute.experiment.workers import completed
-from reliefroute.instances.generator import FEATURES, varied_instance
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.bounds import infeasibility
 from reliefroute.model.pricing.solving import solve_by_pricing
 from reliefroute.model.pricing.tree import Settings

@@ -17,7 +17,7 @@ from reliefroute import Instance, generate, search
 from reliefroute.common.machine import cores
 from reliefroute.experiment.workers import completed
 from reliefroute.heuristic.searching import settings_for
-from reliefroute.instances.pareto import Point
+from reliefroute.instances.results.pareto import Point
 from reliefroute.validate.optimality.quality import indicators
 
 from measuring import row

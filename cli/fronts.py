@@ -9,7 +9,7 @@ from ..common.budget import Budget
 from ..common.errors import located
 from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
-from ..instances.io import output_format, plans_text
+from ..instances.formats.writing import output_format, plans_text
 from ..validate.checking import certify
 from . import output, saving
 

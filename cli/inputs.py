@@ -13,8 +13,9 @@ import typer
 from ..common.errors import notify, shown, unknown
 from ..common.scalars import number
 from ..common.wording import percent
-from ..instances import Front, InputError, Instance, ReadOptions, bundled, read_instance, read_plans
-from ..instances.formats import synonyms
+from ..instances import Front, InputError, Instance, ReadOptions, read_instance, read_plans
+from ..instances.formats.tables import synonyms
+from ..instances.sources import bundled
 
 InstanceFile = Annotated[
     str,

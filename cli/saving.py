@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ..common.files import require_writable
 from ..instances import InputError
-from ..instances.io import output_format
+from ..instances.formats.writing import output_format
 from .inputs import refuse_overwriting
 
 Result = TypeVar("Result")

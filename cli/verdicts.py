@@ -9,7 +9,7 @@ from ..common.errors import located
 from ..common.wording import counted
 from ..instances import Front, InputError, Instance, Plan, ReadOptions
 from ..instances.formats.options import ROUNDINGS
-from ..instances.reading import read_reference
+from ..instances.formats.reading import read_reference
 from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
 from ..validate.constraints.findings import Drive

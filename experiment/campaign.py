@@ -15,8 +15,8 @@ from ..common.files import make_folder
 from ..common.wording import plain
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance, read_plans, write_plans
-from ..instances.fingerprint import fingerprint
-from ..instances.io import instance_text
+from ..instances.formats.writing import instance_text
+from ..instances.results.fingerprint import fingerprint
 from ..validate import check
 from ..validate.checking import certify
 from . import workers

@@ -8,7 +8,7 @@ from ..common.budget import Progress
 from ..common.errors import located, notify
 from ..common.files import make_folder
 from ..instances import Front, Instance, Line, Plan, read_bounds, write_bounds
-from ..instances.pareto import nondominated
+from ..instances.results.pareto import nondominated
 from ..model import bound
 from ..validate import check
 from .campaign import Trial, file_key, instance_digest, originals

@@ -9,9 +9,10 @@ from functools import partial
 from ..common.budget import Progress
 from ..common.wording import pair
 from ..heuristic import searching
-from ..instances import Front, InputError, Instance, bundled
-from ..instances.network import Network
-from ..instances.pareto import Point, covers
+from ..instances import Front, InputError, Instance
+from ..instances.crisp.network import Network
+from ..instances.results.pareto import Point, covers
+from ..instances.sources import bundled
 from ..model import sizing, solving
 from ..validate import Report
 from ..validate.checking import certify, compare

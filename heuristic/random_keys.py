@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..common.compiling import Array
-from ..instances.pareto import nondominated
+from ..instances.results.pareto import nondominated
 from .kernels.construction import decode
 from .kernels.problem import Batch, new_batch
 from .kernels.state import new_state

@@ -14,11 +14,11 @@ from ..common.errors import choice
 from ..common.machine import cores
 from ..common.scalars import whole_number
 from ..instances import Front, Instance, Plan, generate
-from ..instances.fingerprint import fingerprint
-from ..instances.inspection import infeasibility
-from ..instances.network import Network
-from ..instances.pareto import nondominated
-from ..instances.plan import OBJECTIVES
+from ..instances.crisp.inspection import infeasibility
+from ..instances.crisp.network import Network
+from ..instances.results.fingerprint import fingerprint
+from ..instances.results.pareto import nondominated
+from ..instances.results.plan import OBJECTIVES
 from .settings import configured
 
 ALGORITHMS = ("aco-ls", "aco-sa", "mcso", "mofdo")

@@ -2,7 +2,7 @@
 
 from ..common.budget import Budget
 from ..instances import Plan
-from ..instances.network import Network
+from ..instances.crisp.network import Network
 from .searching import run_search, settings_for, warm_up
 
 _ALGORITHM = "aco-ls"

@@ -1,15 +1,22 @@
 """The problem's data and answers: build them, read them, write them, generate them."""
 
 from ..common.errors import InputError, Notice
-from .bundled import example, suite, table5
 from .formats.options import ReadOptions
-from .formats.tables import from_tables
-from .fuzzy import Triangular
-from .generator import generate
-from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
-from .io import read_bounds, read_instance, read_plans, write_bounds, write_instance, write_plans
-from .lines import Bounds, Line
-from .plan import Assignment, Front, Plan, Route
+from .formats.tables.assembly import from_tables
+from .formats.writing import (
+    read_bounds,
+    read_instance,
+    read_plans,
+    write_bounds,
+    write_instance,
+    write_plans,
+)
+from .problem.fuzzy import Triangular
+from .problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
+from .results.lines import Bounds, Line
+from .results.plan import Assignment, Front, Plan, Route
+from .sources.bundled import example, suite, table5
+from .sources.generator import generate
 
 __all__ = [
     "Assignment",

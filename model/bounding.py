@@ -11,10 +11,10 @@ from ..common.machine import cores, memory_limit
 from ..common.scalars import whole_number
 from ..common.watching import Watch
 from ..instances import Bounds, Front, Instance, Line, Plan
-from ..instances.fingerprint import fingerprint
-from ..instances.lines import PeriodCertificate
-from ..instances.network import Network
-from ..instances.plan import OBJECTIVES
+from ..instances.crisp.network import Network
+from ..instances.results.fingerprint import fingerprint
+from ..instances.results.lines import PeriodCertificate
+from ..instances.results.plan import OBJECTIVES
 from . import bounds, sizing
 from .warm_start import accepted
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..instances.inspection import infeasibility, shortest_from_depots, too_much_demand
-from ..instances.network import Network, Stage
+from ..instances.crisp.inspection import infeasibility, shortest_from_depots, too_much_demand
+from ..instances.crisp.network import Network, Stage
 
 __all__ = [
     "fewest_vehicles",

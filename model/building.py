@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 
 from ..common.errors import choice
 from ..instances import InputError, Instance, Plan
-from ..instances.inspection import infeasibility
-from ..instances.network import Network
+from ..instances.crisp.inspection import infeasibility
+from ..instances.crisp.network import Network
 from . import sizing
 from .milp.arcs import Paper, assignment
 

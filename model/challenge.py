@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from ..common.budget import Budget
 from ..common.machine import cores, memory_limit
 from ..instances import Front, InputError, Instance, Line, Plan
-from ..instances.network import Network
-from ..instances.pareto import Point, nondominated
+from ..instances.crisp.network import Network
+from ..instances.results.pareto import Point, nondominated
 from . import bounds, sizing
 from .bounding import lines_within
 from .scouting import Scout

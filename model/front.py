@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from ..common.budget import Budget
 from ..common.wording import counted
 from ..instances import Front, Plan
-from ..instances.pareto import no_more, nondominated
+from ..instances.results.pareto import no_more, nondominated
 from .numerics import Step
 
 

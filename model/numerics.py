@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..instances import InputError
-from ..instances.network import Network, Stage
-from ..instances.pareto import TIE
+from ..instances.crisp.network import Network, Stage
+from ..instances.results.pareto import TIE
 
 # A MILP is trusted while its largest objective term is at most this many steps.
 MOST_STEPS = 1e8

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pyomo.environ as pyo
 
-from ..instances.network import Network
+from ..instances.crisp.network import Network
 from .milp.paper_data import declare
 
 Model: TypeAlias = pyo.ConcreteModel

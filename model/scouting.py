@@ -8,7 +8,7 @@ from ..common.budget import Budget
 from ..common.errors import notify
 from ..common.machine import cores
 from ..instances import InputError, Plan
-from ..instances.network import Network
+from ..instances.crisp.network import Network
 from .warm_start import is_feasible
 
 # With fewer customers, exact methods find their own plans at once.

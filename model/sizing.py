@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.machine import memory_limit
 from ..instances import InputError
-from ..instances.network import Network, Stage
+from ..instances.crisp.network import Network, Stage
 
 METHODS = ("auto", "paper", "tight", "routes", "enumerate", "price")
 WITHOUT_PYOMO = ("enumerate", "price")

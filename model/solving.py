@@ -9,9 +9,9 @@ from ..common.budget import Budget, Progress, Stopped
 from ..common.errors import choice
 from ..common.files import PathLike
 from ..instances import Front, InputError, Instance, Plan
-from ..instances.fingerprint import fingerprint
-from ..instances.network import Network
-from ..instances.plan import OBJECTIVES
+from ..instances.crisp.network import Network
+from ..instances.results.fingerprint import fingerprint
+from ..instances.results.plan import OBJECTIVES
 from . import bounds, numerics, sizing
 from .front import one_end, partial, whole_front
 from .scouting import Scout

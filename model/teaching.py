@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from ..common.budget import Budget
 from ..common.errors import choice
 from ..instances import InputError, Instance, Plan
-from ..instances.network import Network
+from ..instances.crisp.network import Network
 from . import numerics, sizing
 from .milp.arcs import Paper, assignment
 from .milp.engines import Highs

@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 
 from ..instances import Front, InputError, Plan
-from ..instances.ids import with_known_ids
-from ..instances.network import Network, Trip
+from ..instances.crisp.network import Network, Trip
+from ..instances.results.ids import with_known_ids
 
 
 def accepted(network: Network, plans: Sequence[Plan]) -> list[Plan]:

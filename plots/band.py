@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from ..instances import Line
-from ..instances.pareto import Point, nondominated
+from ..instances.results.pareto import Point, nondominated
 
 _OVERHANG = 0.03  # of each objective; beyond the plans at both ends, the band has no end
 

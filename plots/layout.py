@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..instances import Instance
-from ..instances.matrix import distances, ranked
-from ..instances.sites import EARTH_RADIUS
+from ..instances.problem.matrix import distances, ranked
+from ..instances.problem.sites import EARTH_RADIUS
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for faults.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#444444")

@@ -57,7 +57,7 @@ def test_the_checkers_share_no_arithmetic_with_the_solvers(checker):
             assert "/".join(parts).startswith(
                 ("common", "instances", "validate/constraints", checker)
             )
-            assert parts[1] not in ("network", "matrix", "loads"), path
+            assert not {"crisp", "matrix", "loads"} & set(parts[1:3]), path
 
 
 def test_a_wheel_runs_beside_a_model_py(tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from reliefroute import ReadOptions, check, read_bounds, read_instance, read_plans
-from reliefroute.instances.fingerprint import fingerprint
+from reliefroute.instances.results.fingerprint import fingerprint
 
 from brute_force import brute_force_front
 from support import SAVED, assert_same_points

@@ -6,9 +6,9 @@ from dataclasses import replace
 from ..common.budget import Budget, Progress
 from ..common.errors import choice
 from ..instances import Bounds, Front, InputError, Instance, Plan
-from ..instances.fingerprint import difference
-from ..instances.ids import with_known_ids
-from ..instances.plan import OBJECTIVES, as_front
+from ..instances.results.fingerprint import difference
+from ..instances.results.ids import with_known_ids
+from ..instances.results.plan import OBJECTIVES, as_front
 from .feasibility import SolverFault, as_plans, certify, verdicts
 from .optimality import sources
 from .optimality.claims import contradictions

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..common.bulk import collector_paused
 from ..instances import Front, Instance, Plan
-from ..instances.ids import with_known_ids
+from ..instances.results.ids import with_known_ids
 from .constraints.checker import Checker
 from .optimality.claims import contradictions
 from .report import Report

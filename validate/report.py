@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from ..common.tabular import Row, Tabular
+from ..common.display import Row, Tabular
 from ..common.wording import counted, pair, percent, percent_up
 from ..instances import Front, Line, Plan
 from .constraints.findings import Verdict

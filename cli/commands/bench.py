@@ -10,7 +10,7 @@ from ...common.scalars import number
 from ...common.wording import counted, percent_up
 from ...heuristic.searching import ALGORITHMS, cores
 from ...instances import InputError, Instance, ReadOptions
-from ...instances.formats import table
+from ...instances.formats.tables import table
 from .. import inputs, output
 
 if TYPE_CHECKING:

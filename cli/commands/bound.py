@@ -6,7 +6,7 @@ import typer
 from ...common.budget import Budget
 from ...common.wording import counted, percent_up, rounded_down, rounded_up
 from ...instances import Bounds, Instance, Plan, ReadOptions, write_bounds
-from ...instances.formats import json_bounds
+from ...instances.formats.json import json_bounds
 from ...model import bounding
 from ...validate.optimality import gaps
 from .. import fronts, inputs, output, saving, verdicts

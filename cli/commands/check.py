@@ -9,7 +9,7 @@ from ...common.errors import choice
 from ...common.files import write_text
 from ...common.wording import percent
 from ...instances import InputError, ReadOptions
-from ...instances.plan import OBJECTIVES
+from ...instances.results.plan import OBJECTIVES
 from .. import inputs, output, saving, verdicts
 
 

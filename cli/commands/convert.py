@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from ...common.wording import counted
-from ...instances import Front, InputError, Instance, ReadOptions, io, transform
-from ...instances.reading import Opened
+from ...instances import Front, InputError, Instance, ReadOptions
+from ...instances.formats import writing
+from ...instances.formats.reading import Opened
+from ...instances.sources import transform
 from .. import inputs, output, saving
 
 
@@ -55,7 +57,7 @@ def convert(
     instance = (
         transform.join_periods(instances) if len(instances) > 1 else next(iter(instances), None)
     )
-    format = io.output_format(path or "", to)
+    format = writing.output_format(path or "", to)
     if json and format != "json" and not path:
         raise InputError(f"--json and --to {format} both want standard output; give -o FILE")
     if instance and not has_plans:
@@ -64,9 +66,9 @@ def convert(
         instance = _changed(instance, first, spread, crisp, period)
         what = instance.describe()
         if path:
-            io.write_instance(instance, path, format)
+            writing.write_instance(instance, path, format)
         else:
-            print(io.instance_text(instance, format), end="")
+            print(writing.instance_text(instance, format), end="")
     else:
         if crisp or period or (first, spread) != (None, None):
             raise InputError(
@@ -77,9 +79,9 @@ def convert(
             plans = Front([plans[inputs.position_of(plans, plan)]])
         what = counted(len(plans), "plan")
         if path:
-            io.write_plans(plans, path, format, instance)
+            writing.write_plans(plans, path, format, instance)
         else:
-            print(io.plans_text(plans, format, instance), end="")
+            print(writing.plans_text(plans, format, instance), end="")
     if path:
         output.saved([path], what, json)
 

@@ -4,7 +4,9 @@ from typing import Annotated
 import typer
 
 from ...common.files import make_folder
-from ...instances import InputError, bundled, generator, io
+from ...instances import InputError
+from ...instances.formats import writing
+from ...instances.sources import bundled, generator
 from .. import inputs, output
 
 
@@ -42,8 +44,8 @@ def generate(
             raise InputError("--suite takes no other option")
         cases = bundled.suite()
         for name, (instance, front) in cases.items():
-            io.write_instance(instance, make_folder(suite) / f"{name}.json")
-            io.write_plans(front, suite / f"{name}.front.json")
+            writing.write_instance(instance, make_folder(suite) / f"{name}.json")
+            writing.write_plans(front, suite / f"{name}.front.json")
         output.saved([suite], f"{len(cases)} instances with their fronts", json)
         return
     if small and shaped:
@@ -62,7 +64,7 @@ def generate(
             features=chosen,
         )
     if path:
-        io.write_instance(instance, path)
+        writing.write_instance(instance, path)
         output.saved([path], instance.describe(), json)
     else:
-        print(io.instance_text(instance), end="")
+        print(writing.instance_text(instance), end="")

@@ -10,7 +10,7 @@ from ...common.errors import choice
 from ...common.files import make_folder
 from ...common.wording import counted
 from ...instances import InputError, read_instance, write_instance, write_plans
-from ...instances.generator import OPTIONAL_FEATURES
+from ...instances.sources.generator import OPTIONAL_FEATURES
 from ...validate.stressing import call
 from ...validate.stressing import hunt as stressing
 from .. import inputs, output

@@ -12,8 +12,9 @@ from ...common.files import make_folder, require_writable, write_text
 from ...common.scalars import number, whole_number
 from ...common.wording import counted, pair, plain
 from ...heuristic.searching import ALGORITHMS
-from ...instances import Front, Instance, ReadOptions, bundled, write_plans
-from ...instances.io import plans_text
+from ...instances import Front, Instance, ReadOptions, write_plans
+from ...instances.formats.writing import plans_text
+from ...instances.sources import bundled
 from ...validate import Report
 from ...validate.checking import compare
 from .. import fronts, inputs, output, verdicts

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from ...common.wording import counted, plain
 from ...instances import Instance, Plan
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from ...model import paper, sizing, teaching
 from ...validate import check
 from .. import output

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
-from ...instances.pareto import TIE
+from ...instances.results.pareto import TIE
 from .problem import Problem, packed_plans
 
 _MOST_PLANS, _FEWEST_PLANS = 500, 50

@@ -13,7 +13,7 @@ import numpy as np
 from ...common.bundles import Bundle
 from ...common.compiling import Array
 from ...instances import InputError
-from ...instances.network import Network, Trip
+from ...instances.crisp.network import Network, Trip
 
 COST, TIME = range(2)
 CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1

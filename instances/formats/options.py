@@ -9,7 +9,7 @@ from ...common import limits
 from ...common.errors import InputError, choice, located, notify
 from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
-from ..instance import Rules, Vehicle, checked_speed
+from ..problem.instance import Rules, Vehicle, checked_speed
 
 ROUNDINGS = {
     "nearest": "rounded",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.budget import Budget
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from . import kernels
 from .tables import Table, fill
 

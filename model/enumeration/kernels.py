@@ -9,7 +9,7 @@ a fixed amount of work so that the caller can look at the clock.
 import numpy as np
 
 from ...common.compiling import Array, inner, kernel
-from ...instances.pareto import TIE
+from ...instances.results.pareto import TIE
 
 FRONT, COST, LATENCY = range(3)
 _PAUSE = 3_000_000

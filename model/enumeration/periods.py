@@ -9,8 +9,8 @@ import numpy as np
 
 from ...common.budget import Budget, Stopped
 from ...instances import Front, Plan
-from ...instances.network import Network, Trip
-from ...instances.pareto import TIE, nondominated
+from ...instances.crisp.network import Network, Trip
+from ...instances.results.pareto import TIE, nondominated
 from .. import numerics, sizing
 from ..front import partial
 from . import kernels

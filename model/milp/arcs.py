@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 
 from ...common.budget import Budget
 from ...instances import Assignment
-from ...instances.network import Network, Trip
-from ...instances.plan import VARIABLE_INDICES
+from ...instances.crisp.network import Network, Trip
+from ...instances.results.plan import VARIABLE_INDICES
 from .. import paper
 from .formulation import Formulation, is_on
 

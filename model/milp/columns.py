@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
-from ...instances.network import Network
-from ...instances.pareto import nondominated
+from ...instances.crisp.network import Network
+from ...instances.results.pareto import nondominated
 
 _values = itemgetter(0, 1)
 Tail = tuple[float, float, tuple[int, ...]]  # cost, latency, customers in order

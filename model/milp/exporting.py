@@ -10,7 +10,7 @@ from ...common.errors import choice
 from ...common.files import PathLike, write_text
 from ...common.scalars import number
 from ...instances import InputError
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from .. import bounds, numerics, sizing
 from .engines import quiet_pyomo
 from .oracle import FORMULATIONS, OTHER

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from .additions import Extension, added_rows, binaries, terms
 from .formulation import is_on
 from .rechecking import TOLERANCE, rows_hold

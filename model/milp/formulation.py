@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import pyomo.environ as pyo
 
 from ...common.budget import Budget
-from ...instances.network import Network, Trip
+from ...instances.crisp.network import Network, Trip
 
 
 class Formulation(ABC):

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 
 from ...common.budget import Budget, Stopped
 from ...instances import InputError, Plan
-from ...instances.network import Network
-from ...instances.pareto import no_more
+from ...instances.crisp.network import Network
+from ...instances.results.pareto import no_more
 from .. import numerics
 from ..front import Outcome
 from .additions import Extension

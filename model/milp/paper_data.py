@@ -15,8 +15,8 @@ import pyomo.environ as pyo
 from ...common.errors import InputError, unknown
 from ...common.scalars import identifier, whole_number
 from ...instances import Instance
-from ...instances.ids import Spellings
-from ...instances.network import Network
+from ...instances.crisp.network import Network
+from ...instances.results.ids import Spellings
 from ..bounds import longest_route, shortest_from_depots
 
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pyomo.environ as pyo
 
-from ...instances.network import Network, Trip
+from ...instances.crisp.network import Network, Trip
 from ..paper import Model, Row
 from .columns import columns
 from .formulation import Formulation, is_on

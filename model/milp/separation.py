@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ...common.budget import Budget
-from ...instances.network import Network, Stage
+from ...instances.crisp.network import Network, Stage
 from ..bounds import fewest_vehicles
 
 _WORTH_A_ROW = 0.02

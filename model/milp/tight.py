@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...common.budget import Budget
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from .. import paper
 from ..bounds import most_carried
 from ..paper import Model, Row

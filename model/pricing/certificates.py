@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.lines import Cut, Line, PeriodCertificate
+from ...instances.results.lines import Cut, Line, PeriodCertificate
 from .duals import size_of_terms
 from .pricer import Proof
 from .problem import Problem

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.watching import Watch
-from ...instances.pareto import TIE
+from ...instances.results.pareto import TIE
 from .kernels import combining, growing
 from .kernels.labels import BITS
 from .problem import Array, Problem

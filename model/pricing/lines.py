@@ -17,7 +17,7 @@ from ...common.budget import Stopped
 from ...common.watching import Watch
 from ...common.wording import counted, percent
 from ...instances import Plan
-from ...instances.pareto import nondominated
+from ...instances.results.pareto import nondominated
 from .labelling import Labeller, TooManyLabels
 from .master import CUSTOMER_VALUE, Goal, NumericalTrouble
 from .pricer import Proof

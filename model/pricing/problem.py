@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...instances.network import Network, Stage
+from ...instances.crisp.network import Network, Stage
 from ..bounds import shortest_from_depots
 from ..numerics import grid
 from .kernels.labels import MEASURES

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...instances import Plan
-from ...instances.pareto import TIE, no_more
+from ...instances.results.pareto import TIE, no_more
 from ..numerics import Step
 from .master import Goal
 from .problem import Array, Problem

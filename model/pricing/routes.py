@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...instances import Plan
-from ...instances.network import Trip
+from ...instances.crisp.network import Trip
 from .problem import Array, Problem
 
 NODE = np.int16

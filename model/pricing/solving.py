@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...common.budget import Budget
 from ...common.watching import Watch
 from ...instances import Front, Plan
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from ..front import one_end, whole_front
 from .oracle import PriceOracle
 from .problem import Problem

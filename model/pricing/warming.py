@@ -6,7 +6,7 @@ from ...common.budget import Budget
 from ...common.bulk import collector_paused
 from ...common.watching import Watch
 from ...instances import generate
-from ...instances.network import Network
+from ...instances.crisp.network import Network
 from .combining import best_plans
 from .kernels.listing import PARETO
 from .labelling import Labeller

@@ -1,7 +1,7 @@
 import pytest
 
 from reliefroute.cli.lessons.catalogue import LESSONS
-from reliefroute.instances.generator import small_instance
+from reliefroute.instances.sources.generator import small_instance
 from reliefroute.model import solve, teaching
 
 from support import DATA

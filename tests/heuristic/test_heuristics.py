@@ -9,8 +9,8 @@ from reliefroute.heuristic.kernels.problem import compact, trips
 from reliefroute.heuristic.run import Run
 from reliefroute.heuristic.searching import ALGORITHMS
 from reliefroute.instances import InputError, example, generate, suite
-from reliefroute.instances.generator import small_instance
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.sources.generator import small_instance
 from reliefroute.model import solve
 from reliefroute.validate import assert_feasible, check
 

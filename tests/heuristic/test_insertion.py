@@ -11,7 +11,7 @@ from reliefroute.common.compiling import kernel
 from reliefroute.heuristic.kernels.construction import append, begin_plan, complete
 from reliefroute.heuristic.kernels.problem import compact, new_batch
 from reliefroute.heuristic.kernels.state import new_state
-from reliefroute.instances.network import Network, Trip
+from reliefroute.instances.crisp.network import Network, Trip
 
 
 @kernel

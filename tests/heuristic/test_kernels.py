@@ -8,7 +8,7 @@ from reliefroute.heuristic.kernels.archive import new_archive, offer_all
 from reliefroute.heuristic.kernels.linking import assign, new_assignment
 from reliefroute.heuristic.kernels.problem import compact, packed_plans
 from reliefroute.instances import example
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
 
 
 @njit(**OPTIONS)

@@ -32,7 +32,7 @@ from reliefroute import (
     write_instance,
     write_plans,
 )
-from reliefroute.instances.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
+from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
 from reliefroute.plots import layout
 
 from brute_force import brute_force_front

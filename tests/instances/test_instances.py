@@ -26,7 +26,7 @@ from reliefroute.instances import (
     write_instance,
     write_plans,
 )
-from reliefroute.instances.generator import FEATURES, features_of, small_instance
+from reliefroute.instances.sources.generator import FEATURES, features_of, small_instance
 
 from support import SAVED
 

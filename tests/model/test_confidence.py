@@ -16,7 +16,7 @@ from reliefroute import (
     solve,
     stress,
 )
-from reliefroute.instances.generator import FEATURES, features_of, varied_instance
+from reliefroute.instances.sources.generator import FEATURES, features_of, varied_instance
 from reliefroute.validate.constraints.ledger import credibility
 
 from brute_force import brute_force_front, credibility_of_fitting

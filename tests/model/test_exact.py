@@ -20,8 +20,8 @@ from reliefroute.instances import (
     suite,
     table5,
 )
-from reliefroute.instances.generator import FEATURES, features_of, small_instance
-from reliefroute.instances.transform import restrict
+from reliefroute.instances.sources.generator import FEATURES, features_of, small_instance
+from reliefroute.instances.sources.transform import restrict
 from reliefroute.model import solve, teaching
 from reliefroute.model.milp import engines
 from reliefroute.model.solving import solve_within

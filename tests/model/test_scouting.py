@@ -6,7 +6,7 @@ import pytest
 from reliefroute import Notice, generate, search
 from reliefroute.common import wiring
 from reliefroute.common.budget import Budget
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
 from reliefroute.model.scouting import Scout
 
 

@@ -23,7 +23,7 @@ from reliefroute.instances import (
     write_instance,
     write_plans,
 )
-from reliefroute.instances.matrix import distances
+from reliefroute.instances.problem.matrix import distances
 from reliefroute.plots import layout
 from reliefroute.validate import check
 

@@ -27,10 +27,10 @@ from reliefroute import (
 )
 from reliefroute.common.budget import Budget
 from reliefroute.common.watching import Watch
-from reliefroute.instances.fingerprint import fingerprint
-from reliefroute.instances.generator import varied_instance
-from reliefroute.instances.lines import Cut, PeriodCertificate
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.results.fingerprint import fingerprint
+from reliefroute.instances.results.lines import Cut, PeriodCertificate
+from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model.bounding import lines_within
 from reliefroute.validate.certificates.argument import proved_value
 

@@ -16,7 +16,7 @@ from reliefroute import (
     solve,
     write_plans,
 )
-from reliefroute.instances.fingerprint import fingerprint
+from reliefroute.instances.results.fingerprint import fingerprint
 from reliefroute.model import challenge
 from reliefroute.validate.optimality import sources
 from reliefroute.validate.phrases import conclusion

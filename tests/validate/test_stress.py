@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from reliefroute.instances import InputError, read_instance, suite
-from reliefroute.instances.generator import FEATURES, features_of
+from reliefroute.instances.sources.generator import FEATURES, features_of
 from reliefroute.validate import stress
 from reliefroute.validate.stressing.hunt import SUPPORTABLE
 

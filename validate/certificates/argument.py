@@ -19,8 +19,8 @@ from ...common.scalars import number
 from ...common.watching import Watch
 from ...common.wording import counted
 from ...instances import Customer, Depot, Instance, Period, Vehicle
-from ...instances.lines import Line, PeriodCertificate
-from ...instances.pareto import TIE
+from ...instances.results.lines import Line, PeriodCertificate
+from ...instances.results.pareto import TIE
 from ..constraints.ledger import Ledger, measures
 from .fleet import vehicle_classes
 from .period import Array, PricedPeriod, as_words

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.errors import InputError, shown, unknown
 from ...common.scalars import number, whole_number
-from ...instances.lines import Cut, Line, PeriodCertificate
+from ...instances.results.lines import Cut, Line, PeriodCertificate
 from ..constraints.ledger import RANKING, Ledger
 
 Array = np.ndarray

@@ -11,7 +11,7 @@ import numpy as np
 from ...common.scalars import printed_rounding
 from ...common.wording import plain
 from ...instances import Instance, Plan, Route, Rules, Triangular
-from ...instances.pareto import TIE
+from ...instances.results.pareto import TIE
 from . import itinerary
 from .findings import Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, credibility, excess, overload, too_early

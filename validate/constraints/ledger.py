@@ -6,8 +6,8 @@ import numpy as np
 
 from ...common.wording import plain
 from ...instances import Instance, Rules, Triangular
-from ...instances.pareto import TIE
-from ...instances.sites import EARTH_RADIUS
+from ...instances.problem.sites import EARTH_RADIUS
+from ...instances.results.pareto import TIE
 from .findings import Violation
 
 RANKING = np.array([0.25, 0.5, 0.25])

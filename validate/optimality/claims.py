@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.wording import pair, plain
 from ...instances import Front, Plan
-from ...instances.pareto import TIE, Point, nondominated
+from ...instances.results.pareto import TIE, Point, nondominated
 from ..constraints.checker import STATED
 from ..constraints.findings import Verdict
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...common.wording import plain
 from ...instances import Front, Line, Plan
-from ...instances.pareto import Point
+from ...instances.results.pareto import Point
 
 # What a verdict on optimality rests on: a certificate that was checked, a solver in this run, or
 # the word of a file.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.lines import Line
-from ...instances.pareto import TIE, Point, nondominated
+from ...instances.results.lines import Line
+from ...instances.results.pareto import TIE, Point, nondominated
 from .quality import relative_gap
 
 

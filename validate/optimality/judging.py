@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...instances import Line, Plan
-from ...instances.pareto import Point, no_more, nondominated
+from ...instances.results.pareto import Point, no_more, nondominated
 from ..report import Report
 from . import gaps
 from .evidence import UNPROVED, Evidence

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...instances import Plan
-from ...instances.pareto import Point, covers, no_more, nondominated
+from ...instances.results.pareto import Point, covers, no_more, nondominated
 
 
 @dataclass(frozen=True)

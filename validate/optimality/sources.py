@@ -7,9 +7,9 @@ from dataclasses import replace
 from ...common.budget import Budget
 from ...common.wording import pair, plain
 from ...instances import Bounds, Front, InputError, Instance, Plan
-from ...instances.fingerprint import difference
-from ...instances.ids import with_known_ids
-from ...instances.pareto import Point, covers, nondominated
+from ...instances.results.fingerprint import difference
+from ...instances.results.ids import with_known_ids
+from ...instances.results.pareto import Point, covers, nondominated
 from ..feasibility import SolverFault, as_plans, certify, verdicts
 from .evidence import CERTIFICATE, FILE, SOLVER, Evidence, from_reference
 

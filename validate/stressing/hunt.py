@@ -9,7 +9,7 @@ from ...common.budget import Progress
 from ...common.errors import choice
 from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
-from ...instances.generator import FEATURES, OPTIONAL_FEATURES, features_of, varied_instance
+from ...instances.sources.generator import FEATURES, OPTIONAL_FEATURES, features_of, varied_instance
 from ..checking import Plans, compare
 from .runners import Command, Fault, Function
 from .shrinking import simpler

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from ...common.errors import shown
 from ...instances import Front, InputError, Instance, read_plans, write_instance
-from ...instances.ids import with_known_ids
-from ...instances.plan import as_front
+from ...instances.results.ids import with_known_ids
+from ...instances.results.plan import as_front
 from ..checking import Plans
 
 GAVE_UP = 3  # the exit status of a search that found no plan

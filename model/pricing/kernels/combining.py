@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.compiling import Array, inlined, kernel
-from ....instances.pareto import TIE
+from ....instances.results.pareto import TIE
 from .growing import DONE, FULL, STOPPED
 from .labels import lowest_bit
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....common.compiling import Array, inlined, kernel
-from ....instances.pareto import TIE
+from ....instances.results.pareto import TIE
 from .growing import DONE, FULL, STOPPED
 from .joining import has_partner
 from .labels import BITS, Graph, Labels, clear, drive, extend, serve

@@ -7,8 +7,8 @@ import numpy as np
 
 from reliefroute.common.budget import Budget
 from reliefroute.common.watching import Watch
-from reliefroute.instances.generator import varied_instance
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model.bounds import infeasibility
 from reliefroute.model.pricing.duals import Duals
 from reliefroute.model.pricing.labelling import Labeller

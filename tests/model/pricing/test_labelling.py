@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reliefroute.instances import Customer, Depot, Instance, Period, Vehicle
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
 from reliefroute.model.pricing.duals import Duals
 from reliefroute.model.pricing.kernels.listing import COST_FIRST, LATENCY_FIRST, PARETO
 from reliefroute.model.pricing.labelling import EXACT, QUICK

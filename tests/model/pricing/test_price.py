@@ -4,8 +4,8 @@ import pytest
 
 from reliefroute.common.budget import Budget
 from reliefroute.instances import example, generate, read_instance
-from reliefroute.instances.generator import varied_instance
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model import solve
 from reliefroute.model.bounds import infeasibility
 from reliefroute.model.pricing.solving import solve_by_pricing

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 from reliefroute.instances import generate
-from reliefroute.instances.network import Network
+from reliefroute.instances.crisp.network import Network
 from reliefroute.model import solve
 from reliefroute.model.pricing.capacity_cuts import violated_capacity_cuts
 from reliefroute.model.pricing.certificates import as_line

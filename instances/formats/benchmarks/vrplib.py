@@ -1,0 +1,184 @@
+"""VRPLIB instances (.vrp)."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....common import limits
+from ....common.errors import InputError, choice, shown
+from ....common.scalars import exact_text
+from ...problem.instance import Customer, Depot, Instance, Period, Rules, Source, Vehicle
+from ..losses import refuse_obstacles
+from ..options import ReadOptions
+from ..words import to_count, to_number
+from . import classic
+from .tsplib_metrics import METRICS
+from .vrplib_text import Document
+
+_ROUNDING = {"EUC_2D": "nearest", "EXACT_2D": "none", "FLOAT_2D": "none", "EXPLICIT": "none"}
+_CAPACITIES, _HOMES = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
+_COSMETIC = ("COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE")
+_LACKING = {
+    "DISTANCE": "a route-length limit",
+    "SERVICE_TIME": "service times",
+    "SERVICE_TIME_SECTION": "service times",
+    "TIME_WINDOW_SECTION": "time windows",
+    "FIXED_COST": "fixed vehicle costs",
+    "FIXED_COST_SECTION": "fixed vehicle costs",
+    "VEHICLES_FIXED_COST": "fixed vehicle costs",
+    "VEHICLES_FIXED_COST_SECTION": "fixed vehicle costs",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost for each vehicle's distance",
+    "VEHICLES_MAX_DISTANCE": "a route-length limit",
+    "VEHICLES_MAX_DURATION": "a route-duration limit",
+}
+
+
+def read(text: str, options: ReadOptions, file: str) -> Instance:
+    document = Document.parse(text)
+    specs = document.specs
+    name, kind = specs.pop("NAME", ""), specs.pop("TYPE", "CVRP").upper()
+    size = to_count(document.spec("DIMENSION"), "DIMENSION")
+    limits.at_most(size, limits.SITES, "nodes")
+    metric = document.spec("EDGE_WEIGHT_TYPE").upper()
+    choice("EDGE_WEIGHT_TYPE", metric, [*_ROUNDING, *METRICS])
+    if metric in METRICS and options.rounding:
+        raise InputError(f"{metric} has its own rounding, so --rounding does not apply")
+    rounding = options.rounding or _ROUNDING.get(metric, "nearest")
+
+    has_points = metric != "EXPLICIT" or "NODE_COORD_SECTION" in document.sections
+    points: Sequence[Sequence[float | None]] = [(None, None)] * size
+    if has_points:
+        points = document.table("NODE_COORD_SECTION", size, 2, signed=True)
+    demands = [row[0] for row in document.table("DEMAND_SECTION", size, 1)]
+    depot_nodes = _depot_nodes(document, demands)
+    others = [node for node in range(size) if node not in depot_nodes]
+    depots = [Depot(str(node + 1), *points[node]) for node in depot_nodes]
+    weight = 1 if kind == "CCVRP" else None
+    customers = [Customer(i + 1, demands[i], points[i][0], points[i][1], weight) for i in others]
+    if metric == "EXPLICIT":
+        matrix = document.matrix(size)[np.ix_(depot_nodes + others, depot_nodes + others)]
+        matrix = classic.rounded(matrix, rounding)
+        period = Period(customers, matrix, matrix)
+    elif metric in METRICS:
+        matrix = METRICS[metric](np.array(points, dtype=float)[depot_nodes + others])
+        period = Period(customers, matrix, matrix)
+    else:
+        period = classic.euclidean_period(depots, customers, rounding)
+
+    vehicles = _fleet(document, options, depots, len(customers), name, file)
+    if specs.get("EDGE_WEIGHT_FORMAT", "").upper() == "FUNCTION":
+        del specs["EDGE_WEIGHT_FORMAT"]
+    lacking = [
+        f"{_LACKING[key]} ({key})" if key in _LACKING else f"the field {shown(key)}"
+        for key in (*specs, *document.sections)
+        if key not in _COSMETIC and not (key in _LACKING and _is_zero(specs.get(key, "")))
+    ]
+    if kind not in ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP"):
+        lacking.append(f"the rules of TYPE {shown(kind)}")
+    options.refuse_or_drop(lacking, file)
+    rules = Rules(end="start" if len(depots) > 1 else "any")
+    return Instance(depots, vehicles, [period], rules, name, Source(rounding, kind == "CCVRP"))
+
+
+def _is_zero(word: str) -> bool:
+    return bool(re.fullmatch(r"0(\.0*)?", word))
+
+
+def _depot_nodes(document: Document, demands: list[float]) -> list[int]:
+    nodes: list[int] = []
+    for place, content in document.section("DEPOT_SECTION"):
+        for word in content.removesuffix("-1").split():
+            node = to_count(word, place) - 1
+            if node >= len(demands) or node in nodes:
+                raise InputError(f"depot {word} is repeated, or is no node", place)
+            if demands[node]:
+                raise InputError(f"depot {word} has a demand", place)
+            nodes.append(node)
+    return nodes
+
+
+def _fleet(
+    document: Document,
+    options: ReadOptions,
+    depots: list[Depot],
+    customers: int,
+    name: str,
+    file: str,
+) -> list[Vehicle]:
+    specs, sections = document.specs, document.sections
+    counts = {to_count(specs.pop(key), key) for key in ("VEHICLES", "SALESMEN") if key in specs}
+    if len(counts) > 1:
+        raise InputError("VEHICLES and SALESMEN differ")
+    capacity = to_number(specs.pop("CAPACITY"), "CAPACITY") if "CAPACITY" in specs else None
+    listed = [len(sections[key]) for key in (_CAPACITIES, _HOMES) if key in sections]
+    count = next(iter([*counts, *listed]), None)
+    if count is None:
+        return options.fleet_or_one_each(customers, capacity, file, name or file)
+    if not listed:
+        return options.fleet(count, capacity)
+    limits.at_most(count, limits.VEHICLES, "vehicles")
+    if _CAPACITIES in sections:
+        if capacity is not None:
+            raise InputError(f"give CAPACITY or {_CAPACITIES}, not both")
+        capacities = [row[0] for row in document.table(_CAPACITIES, count, 1)]
+    elif capacity is None and not options.capacity:
+        raise InputError("CAPACITY is missing; --capacity gives it")
+    else:
+        capacities = [capacity or 0] * count
+    homes: list[str | None] = [None] * count
+    if _HOMES in sections:
+        homes = [exact_text(row[0]) for row in document.table(_HOMES, count, 1)]
+        if strange := set(homes) - {depot.id for depot in depots}:
+            raise InputError(f"node {strange.pop()} is no depot", _HOMES)
+    own = [Vehicle(k + 1, capacities[k], homes[k]) for k in range(count)]
+    return options.changed_fleet(own)
+
+
+def write(instance: Instance) -> str:
+    customers, sites = instance.periods[0].customers, instance.sites(0)
+    cost, time = (classic.used_cells(instance, instance.matrix(0, n)) for n in ("cost", "time"))
+    weighted = any(c.latency_weight != c.demand for c in customers)
+    several, fleet = len(instance.depots) > 1, instance.vehicles
+    is_mixed = len({vehicle.capacity for vehicle in fleet}) > 1
+    obstacles = {
+        "times that differ from costs": not np.array_equal(cost, time),
+        "weights other than the demand or 1": weighted
+        and any(tuple(c.latency_weight) != (1, 1, 1) for c in customers),
+        "home depots for some vehicles only": several and len({not v.start for v in fleet}) > 1,
+        "routes that may end at any depot": several and instance.rules.end == "any",
+    }
+    refuse_obstacles("a VRPLIB file", classic.common_obstacles(instance) | obstacles)
+
+    implied = (
+        m for m in ("EUC_2D", "EXACT_2D") if classic.is_euclidean(instance, "cost", _ROUNDING[m])
+    )
+    metric = next(implied, "EXPLICIT")
+    rows = [
+        f"NAME : {' '.join(instance.name.split()) or 'unnamed'}",
+        f"TYPE : {'CCVRP' if weighted else 'CVRP'}",
+        f"DIMENSION : {len(sites)}",
+        f"VEHICLES : {len(instance.vehicles)}",
+        *([] if is_mixed else [f"CAPACITY : {exact_text(fleet[0].capacity.mode)}"]),
+        f"EDGE_WEIGHT_TYPE : {metric}",
+    ]
+    if metric == "EXPLICIT":
+        rows += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
+        rows += [" ".join(map(exact_text, row)) for row in cost]
+    if all(site.x is not None for site in sites):
+        rows.append("NODE_COORD_SECTION")
+        rows += [
+            f"{i} {exact_text(s.x or 0)} {exact_text(s.y or 0)}" for i, s in enumerate(sites, 1)
+        ]
+    demands = [0.0] * len(instance.depots) + [customer.demand.mode for customer in customers]
+    rows += ["DEMAND_SECTION", *(f"{i} {exact_text(q)}" for i, q in enumerate(demands, 1))]
+    if is_mixed:
+        rows += [
+            _CAPACITIES,
+            *(f"{k} {exact_text(v.capacity.mode)}" for k, v in enumerate(fleet, 1)),
+        ]
+    if several and fleet[0].start:
+        node = {depot.id: d for d, depot in enumerate(instance.depots, 1)}
+        rows += [_HOMES, *(f"{k} {node[v.start or '']}" for k, v in enumerate(fleet, 1))]
+    rows += ["DEPOT_SECTION", *(str(d + 1) for d in range(len(instance.depots))), "-1", "EOF"]
+    return "\n".join(rows) + "\n"

@@ -1,0 +1,183 @@
+"""An instance from several tables: sites, fleet, rules and matrices, wherever they came from."""
+
+import datetime
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from ....common import limits
+from ....common.errors import Faults, InputError, choice, located, notify, shown
+from ....common.scalars import exact_text, items, whole_number
+from ...problem.instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
+from ..options import ReadOptions
+from . import csv_sites, matrices, plausibility, synonyms, table
+from .cells import Notation, guarded, unguarded
+from .csv_sites import Sites
+from .matrix_replies import Reply
+
+_CAPACITY = ("capacity", "capacitylow", "capacitymode", "capacityhigh")
+FLEET = table.Layout(synonyms.FLEET, marks=_CAPACITY, numeric=(*_CAPACITY, "count"), fewest=2)
+# By "cost" or "time", and by the period or None for all.
+Roads = Mapping[tuple[str, int | None], matrices.RoadTable | Reply]
+_KILOMETRES = {"m": 0.001, "mi": 1.609344}
+
+
+def read_fleet(
+    records: table.Records, load_unit: str | None, options: ReadOptions, file: str
+) -> list[Vehicle]:
+    """`load_unit` is that of the demands, if they state one."""
+    fleet: list[Vehicle] = []
+    with Faults() as faults:
+        given = table.read(records, FLEET, options, file, faults)
+        given.require("id")
+        if load_unit and (unit := given.unit_of(_CAPACITY)) not in (None, load_unit):
+            raise InputError(f"capacities are in {shown(unit)}, but demands in {shown(load_unit)}")
+        for row in given.rows:
+            with faults.at(row.place):
+                if (capacity := row.quantity(_CAPACITY)) is None:
+                    raise InputError("the cell is empty", "capacity")
+                name, count = row.required("id"), row.number("count")
+                count = 1 if count is None else whole_number(count, "count", least=0)
+                limits.at_most(len(fleet) + count, limits.VEHICLES, "vehicles")
+                names = [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)]
+                fleet += [Vehicle(name, capacity, row.text("start") or None) for name in names]
+    return fleet
+
+
+def read_settings(records: table.Records) -> dict[str, Any]:
+    """Rows of a setting and its value, as keyword arguments of an Instance."""
+    values: dict[str, Any] = {}
+    with Faults() as faults:
+        for place, cells in records.rows:
+            with faults.at(place):
+                key, value = cells[0].lower(), cells[1] if len(cells) > 1 else ""
+                choice("setting", key, [*RULE_CHOICES, "confidence", "speed", "name"])
+                if key in values or not value or any(cells[2:]):
+                    raise InputError("expected each setting once, with one value beside it")
+                numeric = key in ("confidence", "speed")
+                values[key] = Notation().number(value, key) if numeric else unguarded(value)
+    own: dict[str, Any] = {key: values.pop(key) for key in ("speed", "name") if key in values}
+    return {**own, "rules": Rules(**values)}
+
+
+def with_roads(sites: Sites, roads: Roads, speed: float | None, file: str) -> Sequence[Period]:
+    """The periods with the given matrices. Without coordinates, one matrix serves for both."""
+    for name, number in roads:
+        if number is not None and not 1 <= number <= len(sites.periods):
+            raise InputError(f"there is a {name} matrix for period {number}, but no such period")
+    matched = {key: given.matched(sites.listed) for key, given in roads.items()}
+    result = []
+    for t, period in enumerate(sites.periods, 1):
+        found = {"cost": period.cost, "time": period.time}
+        members: list[Depot | Customer] = [*sites.depots, *period.customers]
+        used = {name: matched.get((name, t)) or matched.get((name, None)) for name in found}
+        for name, given in used.items():
+            if given:
+                found[name] = given.for_sites(sites.depots, period.customers)
+                plausibility.note_free_roads(found[name], members, given.file)
+        if not all(site.is_placed for site in members):
+            if found["time"] is None and found["cost"] is not None:
+                unit = used["cost"].unit if used["cost"] and speed else None
+                found["time"] = found["cost"] * _KILOMETRES.get(unit or "km", 1) / (speed or 1)
+                how = "divided by the speed" if speed else "as they are"
+                notify(f"{file}: no times are given, so the costs serve as times, {how}")
+            elif found["cost"] is None and found["time"] is not None:
+                found["cost"] = found["time"]
+                notify(f"{file}: no costs are given, so the times serve as costs")
+        result.append(replace(period, **found))
+    return result
+
+
+def from_tables(
+    sites: Any,
+    vehicles: Any,
+    *,
+    cost: Any = None,
+    time: Any = None,
+    rules: Rules = Rules(),  # noqa: B008 (it is frozen)
+    speed: float | None = None,
+    name: str = "",
+    columns: Mapping[str, str] | None = None,
+) -> Instance:
+    """Build an instance from pandas DataFrames, or from lists of dictionaries.
+
+    Args:
+        sites: A row for each depot and customer, with the columns of a CSV file of sites.
+        vehicles: A row for each vehicle, with `id`, `capacity` and perhaps `start`.
+        cost: A DataFrame with ids as its index and columns, or a dictionary of dictionaries, as
+            `cost[origin][goal]`. None or NaN closes a road. `time` is given in the same way.
+        rules: The choices that the paper leaves open.
+        speed: What distances are divided by, where times come from them.
+        name: What tables and pictures call the instance.
+        columns: Maps other headings and kinds of site to ours, as in {"kg": "demand"}.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: With the table, the row and the cause.
+
+    Example:
+        >>> from reliefroute import from_tables
+        >>> sites = [
+        ...     {"id": "hub", "type": "depot", "x": 0, "y": 0},
+        ...     {"id": "clinic", "type": "customer", "x": 3, "y": 4, "demand": [5, 8, 14]},
+        ... ]
+        >>> from_tables(sites, [{"id": "lorry", "capacity": 30}]).describe()
+        '1 depot, 1 vehicle, 1 period of 1 customer'
+    """
+    options, roads = ReadOptions(columns=columns or {}, decimal="point"), {}
+    with located("sites"):
+        listed = csv_sites.read(records_of(sites), options, "sites")
+    with located("vehicles"):
+        fleet = read_fleet(records_of(vehicles), listed.load_unit, options, "vehicles")
+    for kind, matrix in (("cost", cost), ("time", time)):
+        if matrix is not None:
+            with located(kind):
+                roads[kind, None] = matrices.read(_matrix_records(matrix), kind, options, kind)
+    periods = with_roads(listed, roads, speed, "from_tables")  # type: ignore[arg-type]
+    return Instance(listed.depots, fleet, periods, rules, name, speed=speed)
+
+
+def cell_text(value: Any) -> str:
+    """A value of a table in Python or in a workbook, as it would stand in a CSV file."""
+    if isinstance(value, str):
+        return guarded(value.strip())
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if isinstance(value, int):
+            return str(value)
+        return "" if math.isnan(value) else exact_text(float(value))
+    if isinstance(value, Iterable):
+        return "|".join(map(cell_text, value))
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def records_of(frame: Any) -> table.Records:
+    if hasattr(frame, "to_dict"):
+        has_named_index = any(frame.index.names)
+        frame = (frame.reset_index() if has_named_index else frame).to_dict("records")
+    rows = items(frame, "", Mapping)
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    body = [
+        (f"row {n}", [cell_text(row.get(key)) for key in header]) for n, row in enumerate(rows, 1)
+    ]
+    return table.Records([("the headings", list(map(str, header))), *body])
+
+
+def _matrix_records(matrix: Any) -> table.Records:
+    rows = matrix.to_dict("index") if hasattr(matrix, "to_dict") else matrix
+    if not isinstance(rows, Mapping):
+        raise InputError(f"expected a DataFrame or a dictionary, found {shown(matrix)}")
+    goals = list(dict.fromkeys(goal for row in items(rows.values(), "", Mapping) for goal in row))
+    body = [
+        (f"row {shown(origin)}", [cell_text(origin), *(cell_text(row.get(goal)) for goal in goals)])
+        for origin, row in rows.items()
+    ]
+    return table.Records([("the headings", ["", *map(cell_text, goals)]), *body])

@@ -1,0 +1,1 @@
+"""What solvers give: plans, fronts and bounds, and the fingerprint of their instance."""

@@ -1,0 +1,110 @@
+"""A short summary of all that can change an instance's answers, and of nothing else.
+
+It is saved with every result, so that a proof for one instance is never taken for a proof for
+another. Names, the order of entries, the file format and the spread of a triangle that is only
+ever ranked leave it as it is.
+"""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import InputError, shown
+from ..problem.instance import Instance
+from ..problem.loads import Loads, credible
+from ..problem.matrix import ranked
+
+Fingerprint = Mapping[str, str]
+
+PARTS = ("costs", "times", "demands", "weights", "fleet", "rules")
+_DIGITS = 16
+_NOISE_BITS = 12  # the last bits of a float differ between machines, so they are rounded away
+
+
+def fingerprint(instance: Instance) -> dict[str, str]:
+    """A digest for each of PARTS. The rules are written out, to be read in an error message."""
+    digests = {part: hashlib.sha256() for part in PARTS[:-1]}
+    loads, depots = Loads.of(instance), _by_id(instance.depots)
+    for t, period in enumerate(instance.periods):
+        customers = _by_id(period.customers)
+        weights = np.array([customer.latency_weight.rank for customer in period.customers])
+        digests["demands"].update(_digest(loads.demands[t][customers]))
+        digests["weights"].update(_digest(weights[customers]))
+        cost, time = _roads(instance, t, np.concatenate([depots, customers + len(depots)]))
+        digests["costs"].update(cost)
+        digests["times"].update(time)
+    place = (
+        {instance.depots[d].id: rank for rank, d in enumerate(depots)} if len(depots) > 1 else {}
+    )
+    homes = [place.get(vehicle.start or "", -1) for vehicle in instance.vehicles]
+    capacities = loads.capacities
+    if confidence := instance.rules.confidence:
+        # The same values, rounded as they were when saved fingerprints were made.
+        downwards = np.array([tuple(vehicle.capacity)[::-1] for vehicle in instance.vehicles])
+        capacities = credible(downwards, confidence)[:, None]
+    fleet = np.column_stack([capacities, homes])
+    digests["fleet"].update(_digest(fleet[np.lexsort(fleet.T)]))
+    parts = {part: digest.hexdigest()[:_DIGITS] for part, digest in digests.items()}
+    return {**parts, "rules": _rules(instance)}
+
+
+def checked_fingerprint(value: Any) -> dict[str, str]:
+    """A fingerprint from a file."""
+    is_mapping = isinstance(value, Mapping) and set(value) == set(PARTS)
+    if not is_mapping or not all(isinstance(part, str) for part in value.values()):
+        cause = f"expected an object with the texts {', '.join(PARTS)}, found {shown(value)}"
+        raise InputError(cause, "fingerprint")
+    return dict(value)
+
+
+def difference(saved: Fingerprint, instance: Instance) -> str | None:
+    """How the instance that `saved` came from differs from this one, or None if it does not."""
+    own = fingerprint(instance)
+    if saved["rules"] != own["rules"]:
+        return f"other rules ({saved['rules']}; here {own['rules']})"
+    names = ["another fleet" if p == "fleet" else f"other {p}" for p in PARTS if saved[p] != own[p]]
+    return " and ".join(names) or None
+
+
+def _by_id(sites: Sequence[Any]) -> np.ndarray:
+    return np.array(sorted(range(len(sites)), key=lambda k: sites[k].id), dtype=int)
+
+
+def _digest(values: np.ndarray) -> bytes:
+    bits = np.ascontiguousarray(values + 0.0, dtype="<f8").view("<u8")  # adding 0 turns -0 into 0
+    bits += 1 << (_NOISE_BITS - 1)
+    bits >>= _NOISE_BITS
+    return hashlib.sha256(repr(bits.shape).encode() + bits.tobytes()).digest()
+
+
+def _roads(instance: Instance, t: int, order: np.ndarray) -> tuple[bytes, bytes]:
+    period, depots = instance.periods[t], len(instance.depots)
+    if not period.customers:
+        return b"", b""
+    names = ["cost"] if instance.has_one_matrix(t) else ["cost", "time"]
+    matrices = [ranked(instance.matrix(t, name))[np.ix_(order, order)] for name in names]
+    unused = np.isinf(matrices[0]) | np.isinf(matrices[-1]) | np.eye(len(order), dtype=bool)
+    unused[:depots, :depots] = True
+    for matrix in matrices:
+        matrix[unused] = np.inf
+    # No customer waits for the way home, so its time changes nothing.
+    return _digest(matrices[0]), _digest(matrices[-1][:, depots:])
+
+
+def _rules(instance: Instance) -> str:
+    """Those that can make a difference to this instance."""
+    rules, words = instance.rules, []
+    quantities = [vehicle.capacity for vehicle in instance.vehicles]
+    quantities += [customer.demand for p in instance.periods for customer in p.customers]
+    is_fuzzy = not all(quantity.is_crisp for quantity in quantities)
+    if is_fuzzy and rules.capacity != "ranked":
+        words.append(f"capacity {rules.capacity}")
+    if is_fuzzy and rules.confidence:
+        words.append(f"confidence {rules.confidence}")
+    if len(instance.depots) > 1:
+        words.append(f"end {rules.end}")
+        if len(instance.periods) > 1:
+            words.append(f"idle {rules.idle}")
+    return ", ".join(words) or "the usual ones"

@@ -1,0 +1,1 @@
+"""Instances that are bundled, generated, or made from others."""

@@ -1,0 +1,31 @@
+"""The data that ships in the package."""
+
+from pathlib import Path
+
+from ..formats.writing import read_instance, read_plans
+from ..problem.instance import Instance
+from ..results.plan import Front
+
+DATA = Path(__file__).parents[1] / "data"
+EXAMPLE = DATA / "example.json"
+TABLE5 = DATA / "table5.json"
+
+
+def example() -> Instance:
+    """The paper's seven-customer example (Tables 2 to 4). docs/findings.md lists our choices."""
+    return read_instance(EXAMPLE)
+
+
+def table5() -> Front:
+    """The paper's four solutions to the example, as printed."""
+    return read_plans(TABLE5)
+
+
+def suite() -> dict[str, tuple[Instance, Front]]:
+    """Small instances that cover every rule, by name, each with its proved front."""
+    fronts = sorted((DATA / "suite").glob("*.front.json"))
+    names = [path.name.removesuffix(".front.json") for path in fronts]
+    return {
+        name: (read_instance(path.with_name(f"{name}.json")), read_plans(path))
+        for name, path in zip(names, fronts, strict=True)
+    }

@@ -1,0 +1,119 @@
+"""New instances from old ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.errors import InputError, notify
+from ...common.scalars import number, whole_number
+from ..problem.fuzzy import Triangular
+from ..problem.instance import Customer, Depot, Instance, Period, Vehicle
+from ..problem.matrix import ranked
+
+
+def restrict(
+    instance: Instance,
+    customers: Sequence[Sequence[int]] | None = None,
+    depots: Sequence[int] | None = None,
+) -> Instance:
+    """Keep the customers (for each period) and depots at these positions, in this order.
+
+    A vehicle whose start depot goes becomes free to start anywhere.
+    """
+    depots = range(len(instance.depots)) if depots is None else depots
+    periods = []
+    for t, period in enumerate(instance.periods):
+        kept = range(len(period.customers)) if customers is None else customers[t]
+        rows = [*depots, *(len(instance.depots) + i for i in kept)]
+        cost, time = (m if m is None else m[np.ix_(rows, rows)] for m in (period.cost, period.time))
+        periods.append(Period([period.customers[i] for i in kept], cost, time))
+    sites = [instance.depots[d] for d in depots]
+    names = {site.id for site in sites}
+    fleet = [v if v.start in names else Vehicle(v.id, v.capacity) for v in instance.vehicles]
+    return replace(instance, depots=sites, vehicles=fleet, periods=periods)
+
+
+def first_customers(instance: Instance, count: int) -> Instance:
+    count = whole_number(count, "--first")
+    return restrict(instance, [range(min(count, len(p.customers))) for p in instance.periods])
+
+
+def map_customers(instance: Instance, change: Callable[[Customer], Customer]) -> Instance:
+    periods = [replace(p, customers=[change(c) for c in p.customers]) for p in instance.periods]
+    return replace(instance, periods=periods)
+
+
+def with_unit_weights(instance: Instance) -> Instance:
+    """The cumulative problem: latency is the plain sum of the arrival times."""
+    return map_customers(instance, lambda customer: replace(customer, weight=Triangular(1, 1, 1)))
+
+
+def fuzzify(instance: Instance, spread: float) -> Instance:
+    """Each crisp cost, time and demand v becomes ((1 − spread)·v, v, (1 + spread)·v): rank v."""
+    if not number(spread, "--spread") < 1:
+        raise InputError("expected a share below 1, such as 0.1", "--spread")
+    factors = np.array([1 - spread, 1, 1 + spread])
+
+    def widen(customer: Customer) -> Customer:
+        if not customer.demand.is_crisp:
+            return customer
+        mode = customer.demand.mode
+        low, _, high = (float(f"{part:.15g}") for part in factors * mode)
+        return replace(customer, demand=Triangular(min(low, mode), mode, max(high, mode)))
+
+    periods = []
+    for t, period in enumerate(instance.periods):
+        matrices = (instance.matrix(t, name) for name in ("cost", "time"))
+        cost, time = (np.where(m[..., :1] == m[..., 2:], m * factors, m) for m in matrices)
+        periods.append(Period([widen(customer) for customer in period.customers], cost, time))
+    return replace(instance, periods=periods)
+
+
+def defuzzify(instance: Instance) -> Instance:
+    """Each triangle becomes its rank. Under the ranked capacity rule the front stays the same."""
+    if instance.rules.capacity != "ranked":
+        notify("ranking the demands changes which loads fit under the worst-case rule")
+    if instance.rules.confidence:
+        notify("ranking the demands changes which loads fit with the given confidence")
+    periods = [
+        Period(
+            [
+                replace(
+                    c,
+                    demand=Triangular.of(c.demand.rank),
+                    weight=c.weight and Triangular.of(c.weight.rank),
+                )
+                for c in p.customers
+            ],
+            *(None if matrix is None else ranked(matrix) for matrix in (p.cost, p.time)),
+        )
+        for p in instance.periods
+    ]
+    fleet = [Vehicle(v.id, v.capacity.rank, v.start) for v in instance.vehicles]
+    return replace(instance, vehicles=fleet, periods=periods)
+
+
+def _place(depot: Depot) -> tuple[float | None, ...]:
+    return depot.x, depot.y, depot.latitude, depot.longitude
+
+
+def join_periods(instances: Sequence[Instance]) -> Instance:
+    """All the instances' periods in a row, with the first one's depots, fleet and rules."""
+    first, periods = instances[0], list(instances[0].periods)
+    for position, other in enumerate(instances[1:], 2):
+        moved = list(map(_place, other.depots)) != list(map(_place, first.depots))
+        if moved and any(p.cost is not None or p.time is not None for p in other.periods):
+            raise InputError(
+                f"input {position} has other depots than the first, and its matrices do not "
+                "reach the first one's (for VRPLIB coordinates, --rounding none avoids matrices)"
+            )
+        differing = [
+            n
+            for n in ("depots", "vehicles", "rules", "speed")
+            if getattr(other, n) != getattr(first, n)
+        ]
+        if differing:
+            notify(f"input {position} takes the first input's {' and '.join(differing)}")
+        periods += other.periods
+    return replace(first, periods=periods, name=" + ".join(i.name for i in instances if i.name))
