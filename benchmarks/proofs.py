@@ -15,9 +15,9 @@ from reliefroute.experiment.table6 import table6
 from reliefroute.experiment.workers import completed
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import FEATURES, varied_instance
-from reliefroute.model.bounds import infeasibility
-from reliefroute.model.pricing.solving import solve_by_pricing
-from reliefroute.model.pricing.tree import Settings
+from reliefroute.model.branch_and_price.solving import solve_by_pricing
+from reliefroute.model.branch_and_price.tree.search import Settings
+from reliefroute.model.estimates import infeasibility
 
 from measuring import EVERY_FEATURE, augerat, peak_gigabytes, row, run_parts, timed
 

@@ -56,6 +56,7 @@ NEW_NAMES = {
     "instances.scalars": "common.scalars",
     "instances.transform": "instances.sources.transform",
     "model.arcs": "model.milp.arcs",
+    "model.bounds": "model.estimates",
     "model.columns": "model.milp.columns",
     "model.engines": "model.milp.engines",
     "model.exporting": "model.milp.exporting",

@@ -15,7 +15,7 @@ from ..instances.crisp.network import Network
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.lines import PeriodCertificate
 from ..instances.results.plan import OBJECTIVES
-from . import bounds, sizing
+from . import estimates, sizing
 from .warm_start import accepted
 
 _PRICES = {"cost": [(1.0, 0.0)], "latency": [(0.0, 1.0)], "front": [(1.0, 0.0), (0.0, 1.0)]}
@@ -67,7 +67,7 @@ def lines_within(
     network: Network, objective: str, plans: Sequence[Plan], budget: Budget, jobs: int
 ) -> tuple[list[Line], str]:
     """The lines, and a sentence on why the work ended."""
-    if reason := bounds.infeasibility(network):
+    if reason := estimates.infeasibility(network):
         return [], f"No plan exists. {reason}"
     lines = [_simple_line(network, *prices) for prices in _PRICES[objective]]
     if not any(stage.size for stage in network.stages):
@@ -78,10 +78,10 @@ def lines_within(
         return lines, "These bounds are simple ones, since better ones would not fit in memory."
     reason = "The bounds have stopped rising."
     if not budget.spent:
-        from .pricing.certificates import as_line
-        from .pricing.lines import Frontier
-        from .pricing.problem import Problem
-        from .pricing.warming import warm_up
+        from .branch_and_price.bounds.certificates import as_line
+        from .branch_and_price.bounds.weighted_sums import Frontier
+        from .branch_and_price.precompiling import warm_up
+        from .branch_and_price.problem import Problem
 
         with budget.compiling():
             warm_up()
@@ -104,7 +104,7 @@ def _simple_line(network: Network, cost: float, latency: float) -> Line:
         if stage.size and cost:
             prizes = stage.cost[:, network.depots :].min(axis=0)
         elif stage.size:
-            prizes = stage.weight * bounds.shortest_from_depots(stage.time, network.depots)
+            prizes = stage.weight * estimates.shortest_from_depots(stage.time, network.depots)
         names = [customer.id for customer in period.customers]
         periods.append(PeriodCertificate(dict(zip(names, prizes.tolist(), strict=True))))
         value += prizes.sum()

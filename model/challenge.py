@@ -10,9 +10,9 @@ from ..common.machine import cores, memory_limit
 from ..instances import Front, InputError, Instance, Line, Plan
 from ..instances.crisp.network import Network
 from ..instances.results.pareto import Point, nondominated
-from . import bounds, sizing
+from . import estimates, sizing
 from .bounding import lines_within
-from .scouting import Scout
+from .primal_heuristic import Scout
 from .solving import solve_within
 from .warm_start import accepted
 
@@ -50,7 +50,7 @@ def challenge(
     if front.is_complete:
         return Challenge(front)
     network = Network.of(instance)
-    if reason := bounds.infeasibility(network):
+    if reason := estimates.infeasibility(network):
         return Challenge(Front((), "infeasible", reason=reason))
     plans = accepted(network, [*known, *front.plans])
     points = list(dict.fromkeys(plan.point for plan in known))
@@ -124,8 +124,8 @@ def _settle(
     ):
         return {}, None
     from ..common.watching import Watch
-    from .pricing.oracle import PriceOracle
-    from .pricing.problem import Problem
+    from .branch_and_price.oracle import PriceOracle
+    from .branch_and_price.problem import Problem
 
     try:
         oracle = PriceOracle(Problem(network), Watch(budget), plans)

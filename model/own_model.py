@@ -36,7 +36,7 @@ def build_model(instance: Instance, objective: str | None = None, *, lazy: bool 
         >>> print(m.time[m.ids.customer("3", period=1), 1] <= 20)
         time[3,1]  <=  20
     """
-    from . import building
+    from .milp import building
 
     return building.build(instance, objective, lazy)
 
@@ -47,6 +47,6 @@ def model_plan(model: Any) -> Plan:
     Raises:
         InputError: If the model has not been solved.
     """
-    from . import building
+    from .milp import building
 
     return building.plan(model)

@@ -12,9 +12,9 @@ from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.plan import OBJECTIVES
-from . import bounds, numerics, sizing
+from . import estimates, numerics, sizing
 from .front import one_end, partial, whole_front
-from .scouting import Scout
+from .primal_heuristic import Scout
 from .warm_start import accepted
 
 
@@ -79,7 +79,7 @@ def solve_within(
         raise InputError(f"{method} uses no other MILP solver; choose another --method", "--solver")
     # Matrices take long to build at the largest sizes, so what needs none of them goes first.
     outline = Network.outline(instance)
-    if not warm_start and (reason := bounds.too_much_demand(outline)):
+    if not warm_start and (reason := estimates.too_much_demand(outline)):
         return Front((), "infeasible", objective, "inspection", reason)
     automatic = method == "auto"
     if automatic and solver != "highs":
@@ -90,7 +90,7 @@ def solve_within(
     method = sizing.choose(outline, method, objective)
     network = Network.of(instance)
     known = accepted(network, warm_start)
-    if reason := bounds.infeasibility(network):
+    if reason := estimates.infeasibility(network):
         return Front((), "infeasible", objective, "inspection", reason)
     if not any(stage.size for stage in network.stages):
         return Front([network.plan([])], "optimal", objective, "inspection")
@@ -120,7 +120,7 @@ def _by_method(
 
         return enumerate_front(network, objective, budget, known)
     if method == "price":
-        from .pricing.solving import solve_by_pricing
+        from .branch_and_price.solving import solve_by_pricing
 
         return solve_by_pricing(network, objective, budget, known)
     return _with_milp(network, objective, method, budget, known, solver)
@@ -142,7 +142,7 @@ def _solve_extended(
         raise InputError("the instance has no customers, so there is no model", "extend")
     method = sizing.choose(Network.outline(instance), method.replace("auto", "tight"), objective)
     network = Network.of(instance)
-    if reason := bounds.infeasibility(network):
+    if reason := estimates.infeasibility(network):
         front = Front((), "infeasible", objective, "inspection", reason)
     else:
         try:
@@ -183,7 +183,7 @@ def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> 
     from .milp.oracle import FORMULATIONS, Oracle
 
     network, budget = Network.of(instance), Budget(time_limit)
-    if bounds.infeasibility(network) or not any(stage.size for stage in network.stages):
+    if estimates.infeasibility(network) or not any(stage.size for stage in network.stages):
         return solve_within(instance, "cost", "paper", budget)
     sizing.choose(network, "paper", "cost")
     try:
@@ -215,7 +215,7 @@ def _explained(front: Front, network: Network, budget: Budget) -> Front:
         )
     objective = "latency" if front.objective == "latency" else "cost"
     bound = dict(front.bound or {"objective": objective, "value": 0.0})
-    bound["value"] = max(bound["value"], bounds.floor(network)[objective == "latency"])
+    bound["value"] = max(bound["value"], estimates.floor(network)[objective == "latency"])
     limit = bound.get("latency_at_most", float("inf"))
     if values := [getattr(plan, objective) for plan in front if plan.point[1] <= limit]:
         bound["gap"] = max(0.0, 1 - bound["value"] / min(values)) if min(values) else 0.0

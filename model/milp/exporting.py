@@ -11,7 +11,7 @@ from ...common.files import PathLike, write_text
 from ...common.scalars import number
 from ...instances import InputError
 from ...instances.crisp.network import Network
-from .. import bounds, numerics, sizing
+from .. import estimates, numerics, sizing
 from .engines import quiet_pyomo
 from .oracle import FORMULATIONS, OTHER
 from .tight import Tight
@@ -53,7 +53,7 @@ def write_model(
 
 def _require_exportable(network: Network, method: str) -> None:
     """The file keeps the instance's own units, so nothing is scaled."""
-    if reason := bounds.infeasibility(network):
+    if reason := estimates.infeasibility(network):
         raise InputError(f"the instance is infeasible, so there is nothing to solve. {reason}")
     if not any(stage.size for stage in network.stages):
         raise InputError("the instance has no customers, so there is nothing to solve")

@@ -17,7 +17,7 @@ from ...common.scalars import identifier, whole_number
 from ...instances import Instance
 from ...instances.crisp.network import Network
 from ...instances.results.ids import Spellings
-from ..bounds import longest_route, shortest_from_depots
+from ..estimates import longest_route, shortest_from_depots
 
 
 @dataclass(frozen=True)

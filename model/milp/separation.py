@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common.budget import Budget
 from ...instances.crisp.network import Network, Stage
-from ..bounds import fewest_vehicles
+from ..estimates import fewest_vehicles
 
 _WORTH_A_ROW = 0.02
 

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ...common.budget import Budget
 from ...instances.crisp.network import Network
 from .. import paper
-from ..bounds import most_carried
+from ..estimates import most_carried
 from ..paper import Model, Row
 from .arcs import Paper
 from .engines import Highs

@@ -1,0 +1,1 @@
+"""Cutting planes: capacity cuts, subset rows, and when to stop adding them."""

@@ -1,0 +1,51 @@
+"""Rounded capacity cuts (Laporte and Nobert 1983; found greedily as in Augerat and others 1998).
+
+If a set S of customers needs k vehicles, the routes enter it at least k times. Each customer is
+entered once, so at most |S| - k roads lie inside S.
+"""
+
+import numpy as np
+
+from ..master.rows import CAPACITY_CUT, Row, mask
+from ..pricing.labels import MEASURES
+from ..problem import Array, Problem
+from .separation import grow_sets
+
+_LEAST_VIOLATION = 0.01
+_MOST_CUTS = 60  # of one period in one round
+# A set grows by the customer most tied to it. These multiples of a customer's share of a vehicle
+# are added to that, since a heavy one brings the set nearer to needing one more vehicle.
+_LOAD_BONUSES = (0.0, 1.0, -1.0, 3.0)
+
+
+def vehicles_needed(problem: Problem, period: int, customers: Array) -> int:
+    load = problem.periods[period].load[customers].sum(axis=0)
+    return 1 + int((problem.fleet_room[:-1] < load).sum(axis=0).max())
+
+
+def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[Row]:
+    """`flow[i, j]` is how much the LP's solution drives from node i to node j."""
+    graph, depots = problem.periods[period], problem.depots
+    both_ways = (flow + flow.T)[depots:, depots:].copy()
+    load, size = graph.load[depots:], graph.size
+    found: dict[bytes, tuple[float, Array]] = {}
+    for multiple in _LOAD_BONUSES:
+        order = (np.arange(size)[:, None] + np.arange(size)) % size
+        violation = np.empty((size, size))
+        bonus = multiple * load[:, 0] / (problem.fleet_room[0, 0] or 1.0)
+        scratch = np.empty(size), np.empty(MEASURES)
+        grow_sets(both_ways, load, problem.fleet_room, bonus, order, violation, *scratch)
+        # Small sets make sparse rows, so they win when the violations are about equal.
+        appeal = np.where(
+            violation > _LEAST_VIOLATION, violation / np.arange(1, size + 1) ** 0.5, 0
+        )
+        for last in (appeal.argmax(axis=1), violation.argmax(axis=1)):
+            for seed in np.flatnonzero(appeal[np.arange(size), last] > 0):
+                members = np.sort(order[seed, : last[seed] + 1]) + depots
+                found[members.tobytes()] = appeal[seed, last[seed]], members
+    cuts = []
+    for _, members in sorted(found.values(), key=lambda entry: -entry[0])[:_MOST_CUTS]:
+        inside = mask(problem, members)
+        bound = len(members) - vehicles_needed(problem, period, members)
+        cuts.append(Row(CAPACITY_CUT, period, inside, inside, bound))
+    return cuts

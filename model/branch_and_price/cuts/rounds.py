@@ -1,0 +1,34 @@
+"""Which kind of cut to add next, and when to stop."""
+
+import math
+from dataclasses import dataclass
+
+from ..generation.relaxation import Relaxation
+
+_STALLS = 2  # rounds of subset rows that gain too little
+_CAPACITY_CUTS_MUST_GAIN = 3  # times as much, since they tail off sooner
+
+
+@dataclass
+class Rounds:
+    """Capacity cuts go first, since they leave the labelling as quick as it is."""
+
+    subset_rows: bool = False
+    stalls: int = 0
+    last_bound: float = -math.inf
+
+    def cut(self, lp: Relaxation, bound: float, least_gain: float, affordable: bool) -> bool:
+        """Add one round of cuts, or give False if no more are worth it.
+
+        `affordable` says whether the labelling can bear more subset rows.
+        """
+        gain, self.last_bound = bound - self.last_bound, bound
+        if not self.subset_rows:
+            if gain >= _CAPACITY_CUTS_MUST_GAIN * least_gain and lp.cut(subset_rows=False):
+                return True
+            self.subset_rows = True
+        elif gain < least_gain:
+            self.stalls += 1
+        if self.stalls >= _STALLS:
+            return False
+        return lp.cut(subset_rows=affordable) if affordable or gain >= least_gain else False

@@ -1,0 +1,60 @@
+"""Subset-row cuts (Jepsen, Petersen, Spoorendonk and Pisinger 2008).
+
+Of any three customers, at most one route can serve two or more. To keep the labelling quick, a
+cut has a limited memory (Pecin, Pessoa, Poggi and Uchoa 2017): a route counts only if it stays
+within the memory between its two visits. The memory is made just large enough for the routes
+that violate the cut now.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from ..master.rows import SUBSET_ROW, Row, mask
+from ..problem import Array, Problem
+from ..routes import Routes
+from .separation import find_triples
+
+_LEAST_VIOLATION = 0.02
+_MOST_CANDIDATES = 50_000
+_MOST_PER_CUSTOMER = 4  # new cuts in one round; spread out, they do more for the bound
+
+
+def violated_subset_rows(
+    problem: Problem, period: int, routes: Routes, shares: Array, most: int, full_memory: bool
+) -> list[Row]:
+    """Up to `most` cuts against the LP's solution, given as the routes of one period."""
+    graph = problem.periods[period]
+    paths = [routes.path(route)[1:-1] for route in range(len(routes))]
+    visits = np.zeros((graph.nodes, len(routes)), dtype=np.int64)
+    for route, path in enumerate(paths):
+        np.add.at(visits[:, route], path, 1)
+    triples, used = np.empty((_MOST_CANDIDATES, 3), dtype=np.int64), np.empty(_MOST_CANDIDATES)
+    together = (visits * shares) @ visits.T
+    found = find_triples(visits, shares, together, 1 + _LEAST_VIOLATION, triples, used)
+    triples, unique = np.unique(np.sort(triples[:found], axis=1), axis=0, return_index=True)
+    # Among equally violated cuts, those with customers close together need the least memory.
+    spread = graph.cost[triples, np.roll(triples, 1, axis=1)].sum(axis=1)
+    cuts: list[Row] = []
+    uses: Counter[int] = Counter()
+    for triple in triples[np.lexsort((spread, -used[unique].round(2)))].tolist():
+        if len(cuts) >= most:
+            break
+        if any(uses[customer] >= _MOST_PER_CUSTOMER for customer in triple):
+            continue
+        uses.update(triple)
+        memory = set(range(problem.depots, graph.nodes)) if full_memory else set(triple)
+        for route in np.flatnonzero(visits[triple].sum(axis=0) >= 2).tolist():
+            memory.update(_between_pairs(paths[route], triple))
+        cuts.append(Row(SUBSET_ROW, period, mask(problem, triple), mask(problem, list(memory)), 1))
+    return cuts
+
+
+def _between_pairs(path: list[int], members: list[int]) -> list[int]:
+    """The fewest customers to remember, so that the path counts every pair of visits."""
+    places = [place for place, customer in enumerate(path) if customer in members]
+    pairings = [zip(places[::2], places[1::2], strict=False)]
+    if len(places) % 2:
+        pairings.append(zip(places[1::2], places[2::2], strict=True))
+    options = [[node for a, b in pairs for node in path[a + 1 : b]] for pairs in pairings]
+    return min(options, key=len)

@@ -1,0 +1,1 @@
+"""Column generation: the loop between the master and the pricing subproblems."""

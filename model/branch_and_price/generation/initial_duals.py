@@ -1,0 +1,24 @@
+"""A first guess at what each customer adds to a plan, for column generation to start from."""
+
+import numpy as np
+
+from ..problem import Array, PeriodGraph, Problem
+
+_LOCAL_SHARE = 0.7  # part of the way between neighbours also counts as the way from the depot
+
+
+def first_prizes(problem: Problem, prices: Array) -> Array:
+    room = problem.fleet_room[0, 0]
+    guesses = [prices @ _shares(period, room) for period in problem.periods if period.size]
+    return np.concatenate(guesses)
+
+
+def _shares(period: PeriodGraph, room: float) -> Array:
+    """A customer pays for the way from its neighbours, and by its load for that from the depot."""
+    depots = period.depots
+    cost = np.where(period.open, period.cost, period.cost.max())
+    round_trip = cost[:depots, depots:].min(axis=0) + cost[depots:, :depots].min(axis=1)
+    load = period.load[depots:, 0] / (room or 1.0)
+    nearest_two = np.partition(cost[:, depots:], 1, axis=0)[:2].mean(axis=0)
+    latency = (period.weight * period.earliest)[depots:]
+    return np.array([round_trip * load + _LOCAL_SHARE * nearest_two, latency])

@@ -1,0 +1,95 @@
+"""Pricing all families of routes at one set of duals, and keeping the best bound so far."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..master.duals import Duals, lagrangian_bound
+from ..master.lp import Master
+from ..pricing.labelling import CAREFUL, EXACT, Effort, Labeller
+from ..pricing.ng_sets import Neighbourhoods
+from ..pricing.space import RouteSpace
+from ..problem import Array
+from ..routes import Routes
+
+# An interim proof is due after this long, or after this many times what the last one took.
+_INTERIM_SECONDS, _INTERIM_REST = 3.0, 2
+_SMALL_LOSS = 1e-3  # a share of the bound that is not worth another search
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Duals, the bound that they give, and the neighbourhoods under which they were priced."""
+
+    bound: float
+    duals: Duals
+    memory: tuple[Neighbourhoods, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """What one search for routes tells about a set of duals."""
+
+    routes: Routes
+    hoped: float  # their bound if no route had a negative reduced cost
+    likely: float  # a guess at their worth, given the routes that do
+    bound: float  # proved; -inf unless the search was exact
+
+
+class Pricer:
+    """`best` is the strongest proof so far. `on_proof` hears of each new one."""
+
+    def __init__(
+        self,
+        master: Master,
+        space: RouteSpace,
+        labeller: Labeller,
+        on_proof: Callable[[Proof], None],
+    ) -> None:
+        self.master, self.space, self.labeller = master, space, labeller
+        self.best: Proof | None = None
+        self._on_proof, self._budget = on_proof, labeller.watch.budget
+        self._interim_due = self._budget.elapsed + _INTERIM_SECONDS
+
+    def price(self, row_duals: Array, effort: Effort) -> Found:
+        problem, duals = self.master.problem, self.master.duals(row_duals)
+        parts, least = [], np.zeros(len(problem.families))
+        for k in range(len(least)):
+            self.labeller.watch.check()
+            routes, least[k] = self.space.price(k, duals, effort, self.labeller)
+            parts.append(routes)
+        bound = -math.inf
+        if effort == EXACT:
+            bound = lagrangian_bound(problem, duals, least)
+            if self.best is None or bound > self.best.bound:
+                self.best = Proof(bound, duals, tuple(self.space.memory))
+                self._on_proof(self.best)
+        hoped = lagrangian_bound(problem, duals, np.zeros(len(least)))
+        return Found(Routes.joined(parts), hoped, hoped + least @ problem.usual_routes, bound)
+
+    def prove_if_due(self, row_duals: Array) -> None:
+        if self._budget.elapsed >= self._interim_due:
+            self.prove(row_duals)
+
+    def prove(self, row_duals: Array) -> None:
+        """Prove an interim bound, so that there is a good one whenever the work is stopped.
+
+        The bound charges every vehicle with the least reduced cost, which hurts when many stay
+        idle. Lowering the prizes in step with the loads, until no route gains, then costs less.
+        """
+        began, master, problem = self._budget.elapsed, self.master, self.master.problem
+        row_duals = row_duals.copy()
+        for effort in (CAREFUL, CAREFUL, EXACT, EXACT):
+            found = self.price(row_duals, effort)
+            if found.likely - found.bound <= _SMALL_LOSS * abs(found.hoped):
+                break
+            columns = master.columns(found.routes)
+            gain = columns @ row_duals - found.routes.values @ master.goal.prices
+            per_step = gain / (columns[:, : problem.customers] @ problem.steps)
+            for t in set(found.routes.period.tolist()):
+                customers, most = problem.customers_of(t), per_step[found.routes.period == t].max()
+                row_duals[customers] -= most * problem.steps[customers]
+        now = self._budget.elapsed
+        self._interim_due = now + max(_INTERIM_SECONDS, _INTERIM_REST * (now - began))

@@ -1,0 +1,1 @@
+"""The master problem: a linear program over routes, its rows and its duals."""

@@ -1,0 +1,251 @@
+"""The master problem: a linear program that chooses among the routes found so far.
+
+Its rows, in order:
+- each customer is served once;
+- for each period, class and depot, no more vehicles leave than are there, which is (17). One
+  more row for each period and class holds the vehicles that may be placed at any depot;
+- the limit on the other objective;
+- the cuts and branching decisions.
+
+Its columns are the placing and idling of vehicles, then artificial ones, which keep it feasible
+at a high price, then the routes.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ....common.watching import Watch
+from ..problem import Array, Problem
+from ..routes import Routes
+from .duals import Duals
+from .rows import Row, Rows
+
+# Objectives are scaled so that a customer adds about this much, which suits HiGHS's tolerances.
+CUSTOMER_VALUE = 10.0
+_FIRST_LEEWAY = 30 * CUSTOMER_VALUE
+_MOST_LEEWAY = 1e8
+# A limit that is missed by a hair needs only a trace of an artificial column, at any price.
+_MOST_LEEWAY_UNDER_A_LIMIT = 3e4
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_SLICE_SECONDS = 0.5  # HiGHS runs this long between two looks at the budget
+USED = 1e-7  # a smaller share of a column is rounding noise
+
+
+class NumericalTrouble(RuntimeError):
+    """HiGHS could not solve a master problem, though every one has a solution."""
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Minimise `prices` · (cost, latency), subject to `limited` · (cost, latency) ≤ `limit`."""
+
+    prices: Array
+    limited: Array
+    limit: float = math.inf
+
+    @classmethod
+    def weighted(cls, problem: Problem, cost: float, latency: float) -> "Goal":
+        prices = np.array([cost, latency], dtype=float)
+        return cls(prices * CUSTOMER_VALUE / (prices @ problem.typical), np.zeros(2))
+
+    @classmethod
+    def least(cls, problem: Problem, axis: int, limit: float = math.inf) -> "Goal":
+        """The least of one objective, 0 for cost or 1 for latency, under a limit on the other."""
+        scaled = np.diag(CUSTOMER_VALUE / problem.typical)
+        if limit == math.inf:
+            return cls(scaled[axis], np.zeros(2))
+        return cls(scaled[axis], scaled[1 - axis], limit * scaled[1 - axis].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Caps:
+    """A customer's artificial column costs `expected` plus `leeway`, which caps its prize.
+
+    Tight caps keep the duals steady. They are raised for as long as the solution needs them.
+    """
+
+    expected: Array
+    leeway: float
+
+
+class Master:
+    def __init__(self, problem: Problem, goal: Goal, routes: Routes, rows: Sequence[Row]) -> None:
+        self.problem, self.goal = problem, goal
+        self.routes, self.rows = Routes.joined([]), Rows(problem)
+        self.value = math.inf
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._strategy = _DUAL_SIMPLEX
+
+        shape = len(problem.periods), len(problem.classes), problem.depots + 1
+        self._fleet_row = problem.customers + np.arange(math.prod(shape)).reshape(shape)
+        self._limit_row = problem.customers + math.prod(shape)
+        supply = np.zeros(shape)
+        supply[0] = [[*vehicles.homed, vehicles.free] for vehicles in problem.classes]
+        self._upper = np.concatenate([np.ones(problem.customers), supply.ravel(), [goal.limit]])
+        lower = np.where(np.arange(len(self._upper)) < problem.customers, 1.0, -math.inf)
+        self.highs.addRows(len(lower), lower, self._upper, *_sparse(np.zeros((len(lower), 0))))
+        moves = self.fleet_columns()
+        self._add_columns(np.zeros(len(moves)), _sparse(moves))
+        # One artificial column for each customer, and one for all branching rows.
+        self._first_artificial, each = len(moves), np.arange(problem.customers + 1, dtype=np.int32)
+        entries = problem.customers, each, each[:-1], np.ones(problem.customers)
+        self._add_columns(np.zeros(len(each)), entries)
+        self.first_route = self.highs.getNumCol()
+        self.cap_prizes(Caps(np.zeros(problem.customers), _FIRST_LEEWAY))
+        self.add_rows(rows)
+        self.add_routes(routes)
+
+    @property
+    def right_side(self) -> Array:
+        return np.concatenate([self._upper, self.rows.sign * self.rows.bound])
+
+    def fleet_columns(self) -> Array:
+        """[move, row]: each of these takes a vehicle from one row to another, at no cost."""
+        rows, stays, moves = self._fleet_row, self.problem.network.idle_stays, []
+        for t, c, depot in np.ndindex(*rows.shape[:2], self.problem.depots):
+            if t == 0 or not stays:
+                moves.append((rows[t, c, -1], rows[t, c, depot]))
+            if t + 1 < len(rows):
+                moves.append((rows[t, c, depot], rows[t + 1, c, depot if stays else -1]))
+        matrix = np.zeros((len(moves), len(self.right_side)))
+        matrix[np.arange(len(moves))[:, None], moves] = 1, -1
+        return matrix
+
+    def _add_columns(self, prices: Array, entries: tuple[Any, ...]) -> None:
+        count = len(prices)
+        self.highs.addCols(count, prices, np.zeros(count), np.full(count, math.inf), *entries)
+
+    def columns(self, routes: Routes) -> Array:
+        """[route, row]: the routes' coefficients."""
+        problem, every = self.problem, np.arange(len(routes))
+        matrix = np.zeros((len(routes), len(self._upper) + len(self.rows)))
+        route, place = np.nonzero(routes.stops >= problem.depots)
+        np.add.at(
+            matrix, (route, problem.offset[routes.period[route]] + routes.stops[route, place]), 1
+        )
+        matrix[every, self._fleet_row[routes.period, routes.vehicle_class, routes.start]] = 1
+        early = routes.period + 1 < len(problem.periods)
+        arrival = routes.period[early] + 1, routes.vehicle_class[early], routes.end[early]
+        matrix[every[early], self._fleet_row[arrival]] = -1
+        matrix[:, self._limit_row] = routes.values @ self.goal.limited
+        matrix[:, len(self._upper) :] = self.rows.counts(routes) * self.rows.sign
+        return matrix
+
+    def add_routes(self, routes: Routes, columns: Array | None = None) -> None:
+        entries = _sparse(self.columns(routes) if columns is None else columns)
+        self._add_columns(routes.values @ self.goal.prices, entries)
+        self.routes = Routes.joined([self.routes, routes])
+        self._strategy = _PRIMAL_SIMPLEX
+
+    def keep_routes(self, kept: Array) -> None:
+        dropped = self.first_route + np.flatnonzero(~kept)
+        self.highs.deleteCols(len(dropped), dropped.astype(np.int32))
+        self.routes = self.routes[kept]
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        new = Rows(self.problem, rows)
+        upper = new.sign * new.bound
+        matrix = np.column_stack([np.minimum(0, upper), (new.counts(self.routes) * new.sign).T])
+        entries = _sparse(matrix, self.first_route - 1)
+        self.highs.addRows(len(new), np.full(len(new), -math.inf), upper, *entries)
+        self.rows = Rows(self.problem, self.rows.rows + new.rows)
+        self._strategy = _DUAL_SIMPLEX
+
+    def keep_rows(self, kept: Array) -> None:
+        dropped = len(self._upper) + np.flatnonzero(~kept)
+        self.highs.deleteRows(len(dropped), dropped.astype(np.int32))
+        self.rows = Rows(self.problem, [self.rows.rows[k] for k in np.flatnonzero(kept)])
+
+    def cap_prizes(self, caps: Caps) -> None:
+        self.caps = caps
+        columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
+        self.highs.changeColsCost(len(columns), columns, np.append(caps.expected, 0) + caps.leeway)
+
+    def forbid_artificials(self) -> None:
+        columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
+        self.highs.changeColsBounds(len(columns), columns, *np.zeros((2, len(columns))))
+
+    def raise_caps(self, no_route_helps: bool) -> bool:
+        """Make the artificial columns dearer if the solution uses them, and say whether it did.
+
+        Huge prices blur the bound, so those wait until an exact search has found no route.
+        """
+        most = _MOST_LEEWAY if self.goal.limit == math.inf else _MOST_LEEWAY_UNDER_A_LIMIT
+        most = most if no_route_helps else _FIRST_LEEWAY
+        if not self.uses_artificials or self.caps.leeway >= most:
+            return False
+        self.cap_prizes(Caps(self.caps.expected, 10 * self.caps.leeway))
+        return True
+
+    def solve(self, watch: Watch) -> None:
+        highs, failures = self.highs, 0
+        while True:
+            watch.check()
+            highs.setOptionValue("simplex_strategy", self._strategy)
+            highs.setOptionValue("time_limit", highs.getRunTime() + _SLICE_SECONDS)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == highspy.HighsModelStatus.kOptimal:
+                break
+            if status != highspy.HighsModelStatus.kTimeLimit:
+                failures += 1
+                if failures > 2:
+                    raise NumericalTrouble(highs.modelStatusToString(status))
+                highs.clearSolver()
+                self._strategy = _DUAL_SIMPLEX if failures == 1 else _PRIMAL_SIMPLEX
+        self.value, self._solution = highs.getObjectiveValue(), highs.getSolution()
+
+    @property
+    def shares(self) -> Array:
+        """How much of each route the solution drives."""
+        return np.array(self._solution.col_value[self.first_route :])
+
+    @property
+    def reduced_costs(self) -> Array:
+        return np.array(self._solution.col_dual[self.first_route :])
+
+    @property
+    def slacks(self) -> Array:
+        """How far the solution is from the bound of each cut and branching row."""
+        return self.rows.sign * self.rows.bound - self._solution.row_value[len(self._upper) :]
+
+    @property
+    def uses_artificials(self) -> bool:
+        return max(self._solution.col_value[self._first_artificial : self.first_route]) > 1e-10
+
+    @property
+    def row_duals(self) -> Array:
+        """The duals of all rows, with any wrong sign from rounding set to zero."""
+        values = np.array(self._solution.row_dual)
+        values[self.problem.customers :] = np.minimum(0.0, values[self.problem.customers :])
+        return values
+
+    def duals(self, row_duals: Array) -> Duals:
+        depots = np.zeros(
+            (len(self._fleet_row) + 1, len(self.problem.classes), self.problem.depots)
+        )
+        depots[:-1] = -row_duals[self._fleet_row[:, :, :-1]]
+        on_limit = -row_duals[self._limit_row] if self.goal.limit < math.inf else 0.0
+        return Duals(
+            self.goal.prices + on_limit * self.goal.limited,
+            row_duals[: self.problem.customers].copy(),
+            depots,
+            self.rows,
+            -row_duals[len(self._upper) :],
+            on_limit * self.goal.limit if on_limit else 0.0,
+        )
+
+
+def _sparse(matrix: Array, first_index: int = 0) -> tuple[Any, ...]:
+    """A matrix line by line, as HiGHS takes it."""
+    line, index = np.nonzero(matrix)
+    starts = np.searchsorted(line, np.arange(len(matrix))).astype(np.int32)
+    return len(line), starts, (index + first_index).astype(np.int32), matrix[line, index]

@@ -1,0 +1,178 @@
+"""All nondominated plans in a pool that lie within a gap, without any solver.
+
+The reduced costs of a plan's routes add up to at most its distance from the bound. That leaves
+few ways to serve each period, and the periods are then chained by where the vehicles stand. One
+such sweep settles a whole stretch of the front, where a MILP would take one solve for each point.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....common.watching import Watch
+from ....instances.results.pareto import TIE
+from ..pricing import extension
+from ..pricing.labels import BITS
+from ..problem import Array, Problem
+from ..routes import Routes
+from . import partitions
+
+_MOST_WAYS = 100_000  # recorded for one period
+_BUCKETS = 4093
+_LINK_WORK = 20_000  # trying one fleet in one state takes as long as this many steps in the kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Partial:
+    """Plans up to some period: their values, and their routes as places in the pool, or -1."""
+
+    values: Array
+    routes: Array
+
+    def nondominated(self) -> "Partial":
+        order = np.lexsort((self.values[:, 1], self.values[:, 0]))
+        latency = self.values[order, 1]
+        best_before = np.minimum.accumulate(np.concatenate([[np.inf], latency[:-1]]))
+        kept = order[latency * (1 + TIE) < best_before]
+        return Partial(self.values[kept], self.routes[kept])
+
+    def followed_by(self, later: "Partial") -> "Partial":
+        first, second = np.indices((len(self.values), len(later.values))).reshape(2, -1)
+        best = Partial(self.values[first] + later.values[second], np.column_stack([first, second]))
+        first, second = best.nondominated().routes.T
+        routes = np.hstack([self.routes[first], later.routes[second]])
+        return Partial(self.values[first] + later.values[second], routes)
+
+
+def can_combine(problem: Problem) -> bool:
+    """Sets of customers, and counts of vehicles at each depot, must each fit in one integer."""
+    largest = max(period.size for period in problem.periods)
+    digits = 2 * len(problem.classes) * problem.depots
+    return largest < BITS and _base(problem) ** digits < 2**BITS
+
+
+def best_plans(
+    problem: Problem, pool: Routes, reduced_costs: Array, gap: float, work: int, watch: Watch
+) -> Partial | None:
+    """They match or beat every plan within `gap`. None if that takes more than `work` steps."""
+    # A state has, for each class, the number of vehicles at each depot and then the free ones.
+    start = np.array([[*vehicles.homed, vehicles.free] for vehicles in problem.classes])
+    states = {start.tobytes(): Partial(np.zeros((1, 2)), np.zeros((1, 0), dtype=int))}
+    for t in range(len(problem.periods)):
+        fleets = _ways_to_serve(problem, t, pool, np.maximum(0, reduced_costs), gap, work, watch)
+        if fleets is None or len(states) * len(fleets) * _LINK_WORK > work:
+            return None
+        reaching = defaultdict(list)
+        for state, so_far in states.items():
+            watch.check()
+            standing = np.frombuffer(state, start.dtype).reshape(start.shape)
+            for (leaving, arriving), ways in fleets:
+                after = _moved(problem, standing, leaving, arriving)
+                if after is not None:
+                    last = t == len(problem.periods) - 1
+                    reaching[b"" if last else after.tobytes()].append(so_far.followed_by(ways))
+        states = {state: _merged(parts) for state, parts in reaching.items()}
+    return states.get(b"", Partial(np.zeros((0, 2)), np.zeros((0, 0), dtype=int)))
+
+
+def _merged(parts: list[Partial]) -> Partial:
+    values, routes = np.vstack([p.values for p in parts]), np.vstack([p.routes for p in parts])
+    return Partial(values, routes).nondominated()
+
+
+def _moved(problem: Problem, standing: Array, leaving: Array, arriving: Array) -> Array | None:
+    """The next state, or None if the vehicles are not there. Free ones are sent out last."""
+    waiting = standing[:, :-1] - leaving
+    free = standing[:, -1] + np.minimum(0, waiting).sum(axis=1)
+    if (free < 0).any():
+        return None
+    waiting = np.maximum(0, waiting)
+    if not problem.network.idle_stays:
+        waiting, free = 0 * waiting, free + waiting.sum(axis=1)
+    return np.column_stack([waiting + arriving, free])
+
+
+def _base(problem: Problem) -> int:
+    return min(problem.network.vehicles, max(period.size for period in problem.periods)) + 1
+
+
+def _ways_to_serve(
+    problem: Problem,
+    t: int,
+    pool: Routes,
+    reduced_costs: Array,
+    gap: float,
+    work: int,
+    watch: Watch,
+) -> list[tuple[Array, Partial]] | None:
+    """For each count of vehicles [leaving or arriving, class, depot], the best ways with it."""
+    period, shape = problem.periods[t], (2, len(problem.classes), problem.depots)
+    vehicles = min(problem.network.vehicles, period.size)
+    if not period.size:
+        return [
+            (np.zeros(shape, dtype=int), Partial(np.zeros((1, 2)), np.zeros((1, 0), dtype=int)))
+        ]
+    places = np.flatnonzero(pool.period == t)
+    if not len(places):
+        return []
+    sets, order = _sets(problem, t, pool[places], reduced_costs[places])
+    routes, places = pool[places[order]], places[order]
+    digits = _base(problem) ** np.arange(np.prod(shape)).reshape(shape)
+    # After the last period it no longer matters where a vehicle stands.
+    arrival = digits[1, routes.vehicle_class, routes.end] * (t + 1 < len(problem.periods))
+    fleet = digits[0, routes.vehicle_class, routes.start] + arrival
+    cost, latency = routes.values.T.copy()
+    choices = partitions.Choices(reduced_costs[places], cost, latency, fleet)
+
+    total = period.load[:, 0].sum()
+    room = np.concatenate([[0], problem.fleet_room[:vehicles, 0] + 1e-9 * total])
+    stack = np.zeros(vehicles + 2, partitions.FRAME)
+    stack["left"][0], stack["load"][0] = 2**period.size - 1, total
+    ways = partitions.Ways(
+        np.empty(_MOST_WAYS, partitions.WAY),
+        np.empty((_MOST_WAYS, vehicles), dtype=np.int32),
+        np.full(_BUCKETS, -1),
+        np.zeros(1, dtype=np.int64),
+    )
+    status = partitions.combine(sets, choices, room, gap, stack, ways, work, watch.flag)
+    watch.check()
+    if status != extension.DONE:
+        return None
+    table, chosen = ways.table[: ways.used[0]], ways.routes[: ways.used[0]]
+    fleets = []
+    for code in np.unique(table["fleet"][table["fleet"] >= 0]):
+        mine = table["fleet"] == code
+        values = np.column_stack([table["cost"][mine], table["latency"][mine]])
+        in_pool = np.where(chosen[mine] >= 0, places[chosen[mine]], -1)
+        fleets.append((code // digits % _base(problem), Partial(values, in_pool)))
+    return fleets
+
+
+def _sets(
+    problem: Problem, t: int, routes: Routes, reduced_costs: Array
+) -> tuple[partitions.Sets, Array]:
+    """The routes grouped by their customers, and the order of routes that the groups refer to."""
+    period, depots = problem.periods[t], problem.depots
+    served = routes.stops >= depots
+    # Customers with few routes come first, which keeps the top of the search narrow.
+    rarest_first = np.argsort(np.bincount(routes.stops[served], minlength=period.nodes)[depots:])
+    bit = np.zeros(period.nodes + 1, dtype=np.int64)  # the last entry is for the filling of -1
+    bit[depots + rarest_first] = 1 << np.arange(period.size)
+    customers, of_route = np.unique(bit[routes.stops].sum(axis=1), return_inverse=True)
+    least, load = np.full(len(customers), np.inf), np.zeros(len(customers))
+    np.minimum.at(least, of_route, reduced_costs)
+    load[of_route] = (period.load[routes.stops, 0] * served).sum(axis=1)
+    first_bit = customers & -customers
+    ranked = np.lexsort((least, first_bit))
+    rank = np.argsort(ranked)
+    order = np.lexsort((reduced_costs, rank[of_route]))
+    sets = partitions.Sets(
+        customers[ranked],
+        least[ranked],
+        load[ranked],
+        np.searchsorted(rank[of_route][order], np.arange(len(customers) + 1)),
+        np.searchsorted(first_bit[ranked], 1 << np.arange(period.size + 1)),
+        rank,
+    )
+    return sets, order

@@ -1,0 +1,73 @@
+"""The pool: all routes that can still be part of a better plan, once they are few enough."""
+
+import numpy as np
+
+from ....common.watching import Watch
+from ..master.rows import ANY_CLASS, Row
+from ..pricing import extension
+from ..pricing.labels import BITS, LABEL, Graph, Labels
+from ..problem import Array, Family, Problem
+from ..routes import NODE, Routes
+from . import paths
+
+# A route counts at most twice in a branching row, and 39 digits to the base 3 fit in 63 bits.
+MOST_BRANCHES = 39
+
+
+def list_routes(
+    problem: Problem,
+    family: Family,
+    graphs: tuple[Graph, Graph],
+    ahead: Labels,
+    below: float,
+    order: int,
+    branches: list[Row],
+    most_paths: int,
+    watch: Watch,
+) -> Routes | None:
+    """The family's routes with a reduced cost under `below`, or None if that takes too many paths.
+
+    A route is left out if another one can take its place in any plan and is as good by `order`.
+    """
+    period, depots = problem.periods[family.period], problem.depots
+    places = most_paths + period.nodes
+    store = paths.Paths(
+        np.empty(places, LABEL),
+        np.empty(places, paths.PATH),
+        np.empty((places, period.nodes // BITS + 1), dtype=np.int64),
+        np.full(1 << places.bit_length(), -1, dtype=np.int32),
+        np.zeros(1, dtype=np.int64),
+    )
+    each, any_one = np.arange(depots), np.zeros(depots, dtype=np.int64)
+    starts_anywhere = family.period == 0 and not problem.classes[family.vehicle_class].homed.any()
+    roads = paths.Roads(
+        period.cost,
+        period.time,
+        period.weight,
+        _digits(family, period.nodes, branches),
+        any_one if starts_anywhere else each,
+        any_one if family.period == len(problem.periods) - 1 else each,
+        np.random.default_rng(0).integers(2**62, size=period.nodes),
+        order,
+    )
+    forward, backward = graphs
+    status = paths.list_paths(backward, forward, ahead, roads, below, store, watch.flag)
+    watch.check()
+    if status != extension.DONE:
+        return None
+    made = store.paths[: store.used[0]]
+    whole = np.flatnonzero((made["node"] < depots) & ~made["beaten"])[depots:]
+    # Paths are made in order of length, so the last one is among the longest.
+    longest = 2 + int(np.bitwise_count(store.visited[len(made) - 1]).sum()) + 1
+    stops = np.full((len(whole), longest), -1, dtype=NODE)
+    paths.write_routes(store, whole, stops)
+    return Routes.of(problem, family.period, family.vehicle_class, stops)
+
+
+def _digits(family: Family, nodes: int, branches: list[Row]) -> Array:
+    """Routes that differ in a branching row cannot take each other's place."""
+    digits = np.zeros((nodes, nodes), dtype=np.int64)
+    for place, row in enumerate(branches):
+        if row.period == family.period and row.vehicle_class in (ANY_CLASS, family.vehicle_class):
+            digits += 3**place * np.outer(row.tails[:nodes], row.heads[:nodes])
+    return digits

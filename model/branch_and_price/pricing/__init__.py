@@ -1,0 +1,1 @@
+"""The pricing subproblems: labelling over ng-routes, and arc fixing."""

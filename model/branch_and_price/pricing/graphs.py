@@ -1,0 +1,91 @@
+"""Turning duals into the reduced costs of roads, for the labelling."""
+
+import numpy as np
+
+from ..master.duals import Duals
+from ..problem import Array, Family, Problem
+from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
+from .ng_sets import Neighbourhoods
+
+_BIT_VALUES = 1 << np.arange(BITS, dtype=np.int64)
+
+
+def graphs(
+    problem: Problem, family: Family, is_open: Array, memory: Neighbourhoods, duals: Duals
+) -> tuple[Graph, Graph]:
+    """The forward and the backward graph. They are one object if the direction cannot matter."""
+    period, depots = problem.periods[family.period], problem.depots
+    per_cost, per_latency = duals.prices
+    table = duals.rows.table
+    active = (table.period == family.period) & (duals.penalties > 0)
+    active &= (table.vehicle_class < 0) | (table.vehicle_class == family.vehicle_class)
+    tails, heads = table.tails[:, : period.nodes], table.heads[:, : period.nodes]
+
+    on_roads = active & ~table.is_subset_row
+    penalties = (duals.penalties * duals.rows.sign)[on_roads]
+    road = per_cost * period.cost + (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
+    road[~is_open] = np.inf
+    # Any share of what a route pays at both depots may go to either end. Halves keep symmetry.
+    leaving = duals.depots[family.period, family.vehicle_class]
+    arriving = -duals.depots[family.period + 1, family.vehicle_class]
+    depot = family.depot or 0
+    half = (leaving[depot] + arriving[depot]) / 2
+    road[:depots] += (leaving - leaving[depot] + half)[:, None]
+    road[:, :depots] += arriving - arriving[depot] + half
+
+    subsets = active & table.is_subset_row
+    weight = per_latency * period.weight
+    prize = -weight * period.earliest
+    prize[depots:] += duals.prizes[problem.customers_of(family.period)]
+    room, load = problem.classes[family.vehicle_class].room, period.load
+    if (load.sum(axis=0) <= room).all():
+        load = np.zeros_like(load)  # everything fits, and labels compare better without loads
+    backward = Graph(
+        forward=False,
+        depots=depots,
+        road=road,
+        delay=period.delay if per_latency else np.zeros_like(road),
+        tails=np.zeros((0, 0), dtype=np.int32),
+        prize=prize,
+        weight=weight,
+        load=load,
+        room=room,
+        steps=period.steps,
+        most_steps=family.most_steps,
+        weight_per_step=float((weight[depots:] / period.steps[depots:]).max()),
+        neighbours=memory.neighbours,
+        bit=memory.bit,
+        members=_as_bits(tails[subsets]),
+        remembered=_as_bits(heads[subsets]),
+        penalty=duals.penalties[subsets],
+    )
+    if not per_latency and np.array_equal(road, road.T):
+        return backward, backward
+    delay = np.ascontiguousarray(backward.delay.T)
+    return backward._replace(forward=True, road=np.ascontiguousarray(road.T), delay=delay), backward
+
+
+def with_tails(graph: Graph, breadth: int) -> Graph:
+    """The graph with each customer's `breadth` most promising predecessors listed."""
+    usual_weight = graph.weight.sum() / graph.steps.sum() * graph.most_steps / 2
+    # A heavy customer's prize is mostly pay for its share of the way to the depot and back.
+    to_depot = graph.road[:, : graph.depots].min(axis=1)
+    fare = 2 * np.where(to_depot < np.inf, to_depot, 0.0) * graph.steps / graph.most_steps
+    promise = (graph.road + usual_weight * graph.delay + (fare - graph.prize))[:, graph.depots :]
+    if breadth < promise.shape[1]:
+        order = np.argpartition(promise, breadth, axis=1)[:, :breadth]
+        ranks = np.argsort(np.take_along_axis(promise, order, axis=1), axis=1)
+        order = np.take_along_axis(order, ranks, axis=1)
+    else:
+        order = np.argsort(promise, axis=1)
+    usable = np.take_along_axis(promise, order, axis=1) < np.inf
+    return graph._replace(tails=np.where(usable, order + graph.depots, -1).astype(np.int32))
+
+
+def _as_bits(masks: Array) -> Array:
+    """From [row, node] to [node, word]."""
+    if not len(masks):
+        return np.zeros((masks.shape[1], WORDS), dtype=np.int64)
+    padded = np.zeros((masks.shape[1], MOST_SUBSET_ROWS), dtype=np.int64)
+    padded[:, : len(masks)] = masks.T
+    return padded.reshape(-1, WORDS, BITS) @ _BIT_VALUES

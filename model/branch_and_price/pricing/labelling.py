@@ -1,0 +1,148 @@
+"""The pricing problem: finding the routes of least reduced cost."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....common.watching import Watch
+from ..problem import Array
+from ..routes import NODE
+from . import extension, joining
+from .graphs import with_tails
+from .labels import LABEL, Graph, Labels
+
+NEGATIVE = -1e-7  # a reduced cost above this is rounding noise
+_FIRST_PLACES = 255  # labels at one node; odd, so that nodes do not share cache lines
+_ROUTES_PER_CUSTOMER = 3
+_ALL = 2**30
+
+
+class Effort(NamedTuple):
+    breadth: int  # predecessors tried for each customer
+    widest: int  # labels kept for each customer and level
+
+
+QUICK, CAREFUL, EXACT = Effort(10, 1), Effort(20, 6), Effort(_ALL, _ALL)
+
+
+class TooManyLabels(Exception):
+    """The labels do not fit in the memory that was set aside for them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """Routes of negative reduced cost, cheapest first. After an exact search, none is cheaper."""
+
+    stops: Array
+    least: float  # never above zero
+    labels: int
+    lopsided: float  # the backward labels of the last levels, for each forward one
+
+
+class Labeller:
+    """Holds the memory for the labels, so each thread needs its own."""
+
+    def __init__(self, nodes: int, gigabytes: float, watch: Watch) -> None:
+        self.watch = watch
+        self._most_places = int(gigabytes * 1e9 / (2 * nodes * LABEL.itemsize))
+        self._tables = [np.empty((nodes, _FIRST_PLACES), LABEL) for _ in range(2)]
+
+    def price(self, forward: Graph, backward: Graph, middle: int, effort: Effort) -> Priced:
+        """The forward labels go up to the level `middle`, and the backward ones cover the rest."""
+        _, _, ahead, behind = self._halves(forward, backward, middle, effort)
+        joints = np.zeros((len(forward.steps), _ROUTES_PER_CUSTOMER), joining.JOINT)
+        joining.join(forward, ahead, behind, joints, self.watch.flag)
+        self.watch.check()
+        nodes, ranks = np.nonzero(joints["cost"] < NEGATIVE)
+        # One route turns up at several of its customers, and on symmetric roads reversed too.
+        _, distinct = np.unique(joints["cost"][nodes, ranks].round(9), return_index=True)
+        nodes, ranks = nodes[distinct], ranks[distinct]
+        longest = forward.most_steps // forward.steps[forward.depots :].min() + 2
+        stops = np.full((len(nodes), longest), -1, dtype=NODE)
+        joining.trace(ahead.table, behind.table, nodes, joints[nodes, ranks], stops)
+        labels = int(ahead.upto.max(axis=0).sum() + behind.upto.max(axis=0).sum())
+        lopsided = (_latest(behind, backward) + 1) / (_latest(ahead, forward) + 1)
+        return Priced(stops, float(joints["cost"].min()), labels, lopsided)
+
+    def complete(
+        self, forward: Graph, backward: Graph, middle: int, below: float
+    ) -> tuple[Labels, Labels]:
+        """The labels of all levels that are part of a route with a reduced cost under `below`."""
+        forward, backward, ahead, behind = self._halves(forward, backward, middle, EXACT)
+        last = forward.most_steps
+        if behind is ahead:
+            # Labels past the middle need partners before it only, and those are complete.
+            ahead = self._grow(0, forward, ahead, last, EXACT, None, below)
+            return ahead, ahead
+        ahead = self._grow(0, forward, ahead, last, EXACT, behind, below)
+        return ahead, self._grow(1, backward, behind, last, EXACT, ahead, below)
+
+    def useful_roads(
+        self, forward: Graph, backward: Graph, ahead: Labels, behind: Labels, below: float
+    ) -> Array:
+        """[from, to]: whether a route with a reduced cost under `below` may take the road."""
+        flag, depots = self.watch.flag, forward.depots
+        into = np.zeros(forward.road.shape, dtype=bool)
+        joining.mark_useful_roads(forward, ahead, behind, below, into, flag)
+        out_of = into.copy() if backward is forward else np.zeros_like(into)
+        if backward is not forward:
+            out_of[:, depots:] = True  # only the roads into depots are still undecided
+            joining.mark_useful_roads(backward, behind, ahead, below, out_of, flag)
+        self.watch.check()
+        useful = np.ascontiguousarray(into.T)
+        useful[depots:, :depots] = out_of[depots:, :depots]
+        return useful | useful.T if backward is forward else useful
+
+    def _halves(
+        self, forward: Graph, backward: Graph, middle: int, effort: Effort
+    ) -> tuple[Graph, Graph, Labels, Labels]:
+        symmetric, last = backward is forward, forward.most_steps
+        forward = with_tails(forward, effort.breadth)
+        ahead = self._grow(0, forward, None, last // 2 if symmetric else middle, effort)
+        if symmetric:
+            return forward, forward, ahead, ahead
+        backward = with_tails(backward, effort.breadth)
+        behind = self._grow(1, backward, None, max(0, last - middle - 1), effort)
+        return forward, backward, ahead, behind
+
+    def _grow(
+        self,
+        side: int,
+        graph: Graph,
+        labels: Labels | None,
+        last_level: int,
+        effort: Effort,
+        opposite: Labels | None = None,
+        below: float = math.inf,
+    ) -> Labels:
+        if labels is None:
+            count = np.zeros((graph.most_steps + 1, len(graph.steps)), dtype=np.int32)
+            labels = Labels(self._tables[side], count, np.array([-1]), np.empty(2, LABEL))
+        while True:
+            status = extension.grow(
+                graph, labels, last_level, effort.widest, opposite or labels, below, self.watch.flag
+            )
+            self.watch.check()
+            if status == extension.DONE:
+                return labels
+            labels = labels._replace(table=self._enlarged(side))
+
+    def _enlarged(self, side: int) -> Array:
+        old = self._tables[side]
+        places = min(2 * old.shape[1] + 1, self._most_places)
+        if places <= old.shape[1]:
+            raise TooManyLabels
+        self._tables[side] = np.empty((len(old), places), LABEL)
+        self._tables[side][:, : old.shape[1]] = old
+        return self._tables[side]
+
+
+def _latest(labels: Labels, graph: Graph) -> int:
+    """How many labels the last tenth of the levels have added."""
+    nodes, last = np.arange(len(graph.steps)), graph.most_steps
+    upper = labels.reached[0] + graph.steps
+    lower = upper - last // 10 - 1
+    counts = labels.upto[np.clip([lower, upper], 0, last), nodes]
+    return int(np.maximum(0, counts[1] - counts[0]).sum())

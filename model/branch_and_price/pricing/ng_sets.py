@@ -1,0 +1,57 @@
+"""Which customers a route remembers: the ng-neighbourhoods, and how they grow.
+
+They start as each customer's nearest few, and grow only where the LP's solution runs in a cycle
+(Roberti and Mingozzi 2014).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..master.coefficients import mark_forgetful
+from ..problem import Array, PeriodGraph
+from ..routes import Routes
+
+FIRST_SIZE = 8
+LARGEST_SIZE = 20  # each neighbour can double the number of labels
+
+
+class Neighbourhoods:
+    """`lists[node]` holds the customers that a route still remembers when it visits the node."""
+
+    def __init__(self, depots: int, lists: Sequence[Sequence[int]]) -> None:
+        self.depots, self.lists = depots, lists
+        self.neighbours = np.zeros((len(lists), LARGEST_SIZE), dtype=np.int32)
+        self.bit = np.full((len(lists), len(lists)), -1, dtype=np.int8)
+        for node, others in enumerate(lists):
+            self.neighbours[node, : len(others)] = others
+            self.bit[node, list(others)] = range(len(others))
+
+    @classmethod
+    def nearest(cls, period: PeriodGraph, prices: Array, size: int) -> "Neighbourhoods":
+        depots = period.depots
+        length = prices[0] * period.cost + prices[1] * period.weight.mean() * period.time
+        length = np.where(period.open, length, np.inf)[depots:, depots:]
+        round_trip = np.minimum(length, length.T)
+        np.fill_diagonal(round_trip, np.nan)  # sorts after closed roads
+        order = np.argsort(round_trip, axis=1, kind="stable")[:, : min(size, period.size - 1)]
+        return cls(depots, [[]] * depots + (order + depots).tolist())
+
+    def forbidding(self, routes: Routes) -> "Neighbourhoods":
+        """Larger neighbourhoods that forbid these routes' cycles, or itself if none can grow."""
+        lists = [list(others) for others in self.lists]
+        for route in range(len(routes)):
+            customers, seen = routes.path(route)[1:-1], dict[int, int]()
+            for place, customer in enumerate(customers):
+                cycle = customers[seen.get(customer, place) + 1 : place]
+                seen[customer] = place
+                forgetful = {node for node in cycle if customer not in lists[node]}
+                if all(len(lists[node]) < LARGEST_SIZE for node in forgetful):
+                    for node in forgetful:
+                        lists[node].append(customer)
+        return self if lists == self.lists else Neighbourhoods(self.depots, lists)
+
+    def allows(self, routes: Routes) -> Array:
+        allowed = np.ones(len(routes), dtype=bool)
+        mark_forgetful(routes.stops, self.depots, self.bit, allowed)
+        return allowed

@@ -1,0 +1,36 @@
+"""The exact method `price`."""
+
+from dataclasses import replace
+
+from ...common.budget import Budget
+from ...common.watching import Watch
+from ...instances import Front, Plan
+from ...instances.crisp.network import Network
+from ..front import one_end, whole_front
+from .oracle import PriceOracle
+from .precompiling import warm_up
+from .problem import Problem
+from .tree.search import Settings
+
+
+def solve_by_pricing(
+    network: Network,
+    objective: str,
+    budget: Budget,
+    known: list[Plan],
+    settings: Settings = Settings(),  # noqa: B008 (it is frozen)
+) -> Front:
+    """`known` holds feasible plans, and may grow meanwhile."""
+    with budget.compiling():
+        warm_up()
+    watch = Watch(budget)
+    oracle = PriceOracle(Problem(network), watch, known, settings)
+    [front] = watch.run([lambda: _answer(oracle, objective)])
+    details = {"nodes": oracle.nodes}
+    return replace(
+        front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details
+    )
+
+
+def _answer(oracle: PriceOracle, objective: str) -> Front:
+    return whole_front(oracle) if objective == "front" else one_end(oracle, objective)

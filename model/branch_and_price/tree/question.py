@@ -1,0 +1,90 @@
+"""One question to the tree: the least of one objective, under a limit on the other."""
+
+import math
+
+import numpy as np
+
+from ....instances import Plan
+from ....instances.results.pareto import TIE, no_more
+from ...numerics import Step
+from ..master.lp import Goal
+from ..problem import Array, Problem
+from ..routes import Routes, trips_of
+
+_NEARLY_ONE = 0.9  # of a step: the rest allows for rounding in the bounds
+_A_LITTLE = 0.1
+
+
+class Question:
+    """Knows the best answer so far. Bounds here are in the goal's units, `scale` to each true one.
+
+    `known` is shared: the tree adds the plans that it finds, and so may a heuristic meanwhile.
+    With `keep_ties`, plans that are only as good as the best one must stay in play too.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        axis: int,
+        limit: float,
+        steps: tuple[Step, Step],
+        known: list[Plan],
+        keep_ties: bool = False,
+    ) -> None:
+        self.problem, self.axis, self.limit, self.keep_ties = problem, axis, limit, keep_ties
+        self.goal = Goal.least(problem, axis, _tightened(limit, steps[1 - axis]))
+        self.scale = float(self.goal.prices[axis])
+        self.step = steps[axis].size * self.scale
+        # A bound on the other objective that reaches this rules out every plan within the limit.
+        other_step = steps[1 - axis].size * self.goal.limited.sum()
+        self.beyond_limit = self.goal.limit + _A_LITTLE * other_step
+        self._known, self._seen = known, 0
+        self._best: Plan | None = None
+
+    @property
+    def best(self) -> Plan | None:
+        fresh = self._known[self._seen :]
+        self._seen += len(fresh)
+        allowed = [plan for plan in fresh if no_more(plan.point[1 - self.axis], self.limit)]
+        if allowed:
+            allowed += [self._best] if self._best else []
+            self._best = min(allowed, key=lambda p: (p.point[self.axis], p.point[1 - self.axis]))
+        return self._best
+
+    @property
+    def value(self) -> float:
+        """The best plan's value; without a plan, a value above that of any."""
+        best = self.best
+        if best is None:
+            return self.problem.ceiling[self.axis] * self.scale + self.step
+        return best.point[self.axis] * self.scale
+
+    def enough(self) -> float:
+        """A node whose bound reaches this holds no better plan."""
+        return self.value - _NEARLY_ONE * self.step
+
+    def of_interest(self) -> float:
+        """Plans above this value may be lost."""
+        return self.value + _A_LITTLE * self.step if self.keep_ties else self.enough()
+
+    def are_new(self, points: Array) -> Array:
+        """For each (cost, latency), whether no known plan is as good in both."""
+        known = np.array([plan.point for plan in self._known[:]]).reshape(-1, 1, 2)
+        return ~(known <= points * (1 + TIE)).all(axis=2).any(axis=0)
+
+    def offer(self, routes: Routes) -> None:
+        """Record the plan that these routes make, if they make one."""
+        problem = self.problem
+        route, place = np.nonzero(routes.stops >= problem.depots)
+        served = problem.offset[routes.period[route]] + routes.stops[route, place]
+        if np.array_equal(np.sort(served), np.arange(problem.customers)):
+            trips = trips_of(problem, routes)
+            if trips is not None and all(map(problem.network.fits, trips)):
+                self._known.append(problem.network.plan(trips))
+
+
+def _tightened(limit: float, step: Step) -> float:
+    """The limit for the LP: just above the largest value that a plan within it can have."""
+    if step.exact and limit < math.inf:
+        return (math.floor(limit / step.size + 1e-3) + 1e-3) * step.size
+    return limit * (1 + 2 * TIE)

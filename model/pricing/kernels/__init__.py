@@ -1,1 +1,0 @@
-"""The compiled loops of the pricing solver. They fill arrays that the caller provides."""

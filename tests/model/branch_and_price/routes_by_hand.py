@@ -1,0 +1,96 @@
+"""Every route of a tiny period, and its reduced cost, by the definitions alone."""
+
+import itertools
+import random
+
+import numpy as np
+
+from reliefroute.common.budget import Budget
+from reliefroute.common.watching import Watch
+from reliefroute.instances.crisp.network import Network
+from reliefroute.instances.sources.generator import varied_instance
+from reliefroute.model.branch_and_price.master.duals import Duals
+from reliefroute.model.branch_and_price.master.rows import (
+    BRANCH,
+    CAPACITY_CUT,
+    SUBSET_ROW,
+    Row,
+    Rows,
+    mask,
+)
+from reliefroute.model.branch_and_price.pricing.labelling import Labeller
+from reliefroute.model.branch_and_price.problem import Problem
+from reliefroute.model.estimates import infeasibility
+
+
+def tiny_problem(seed, most=6):
+    for attempt in itertools.count(seed * 100):
+        network = Network.of(varied_instance(attempt, most=most))
+        if not infeasibility(network) and max(stage.size for stage in network.stages) >= 4:
+            return Problem(network)
+    return None
+
+
+def labeller_for(problem):
+    return Labeller(problem.width, 1, Watch(Budget()))
+
+
+def random_duals(problem, seed):
+    dice, rows = random.Random(seed), []
+    for t, period in enumerate(problem.periods):
+        customers = range(problem.depots, period.nodes)
+        for _ in range(4 if period.size >= 3 else 0):
+            triple, other = dice.sample(customers, 3), dice.sample(customers, 2)
+            inside = mask(problem, triple)
+            rows.append(Row(SUBSET_ROW, t, inside, mask(problem, triple + other[:1]), 1))
+            rows.append(Row(CAPACITY_CUT, t, inside, inside, 2))
+            tail, head = (mask(problem, [node]) for node in other)
+            rows.append(Row(BRANCH, t, tail, head, 1, -1, dice.randrange(len(problem.classes))))
+    prices = np.array(dice.choice([(1, 0), (0, 1), (1, 1)])) * 10 / problem.typical
+    depots = np.zeros((len(problem.periods) + 1, len(problem.classes), problem.depots))
+    depots[:-1].flat = [dice.uniform(0, 5) for _ in depots[:-1].flat]
+    prizes = np.array([dice.uniform(0, 40) for _ in range(problem.customers)])
+    penalties = np.array([dice.uniform(0, 6) for _ in rows])
+    return Duals(prices, prizes, depots, Rows(problem, rows), penalties)
+
+
+def every_route(problem, family):
+    """Paths from depot to depot that fit and keep to open roads."""
+    network, depots = problem.network, problem.depots
+    stage = network.stages[family.period]
+    room = network.room[problem.classes[family.vehicle_class].vehicles[0]]
+    ends = list(itertools.product(range(depots), repeat=2))
+    for count in range(1, stage.size + 1):
+        for order in itertools.permutations(range(stage.size), count):
+            if (stage.load[list(order)].sum(axis=0) <= room).all():
+                for start, end in ends if family.depot is None else [(family.depot,) * 2]:
+                    path = (start, *(depots + i for i in order), end)
+                    if np.isfinite(stage.cost[path[:-1], path[1:]]).all():
+                        yield path
+
+
+def values(problem, family, path):
+    stage, cost, clock, latency = problem.network.stages[family.period], 0, 0, 0
+    for tail, head in itertools.pairwise(path):
+        cost, clock = cost + stage.cost[tail, head], clock + stage.time[tail, head]
+        if head >= problem.depots:
+            latency += clock * stage.weight[head - problem.depots]
+    return cost, latency
+
+
+def count_in(row, path):
+    if row.kind != SUBSET_ROW:
+        return sum(bool(row.tails[a] and row.heads[b]) for a, b in itertools.pairwise(path))
+    stretches = (list(nodes) for kept, nodes in itertools.groupby(path, row.heads.item) if kept)
+    return sum(int(row.tails[nodes].sum()) // 2 for nodes in stretches)
+
+
+def reduced_cost(problem, family, duals, path):
+    t, c = family.period, family.vehicle_class
+    total = duals.prices @ values(problem, family, path)
+    total -= sum(duals.prizes[problem.offset[t] + node] for node in path[1:-1])
+    total += duals.depots[t, c, path[0]] - duals.depots[t + 1, c, path[-1]]
+    for row, penalty in zip(duals.rows.rows, duals.penalties, strict=True):
+        if row.period == t and row.vehicle_class in (-1, c):
+            total += penalty * row.sign * count_in(row, path)
+    return total
