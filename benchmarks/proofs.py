@@ -16,17 +16,17 @@ from reliefroute.experiment.workers import completed
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
-from reliefroute.model.branch_and_price.tree.search import Settings
+from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
 
 from measuring import EVERY_FEATURE, augerat, peak_gigabytes, row, run_parts, timed
 
 WAYS = (
-    Settings(),
-    Settings(combining_work=0, sweeping_work=0),
-    Settings(combining_work=0, sweeping_work=0, milp_routes=0),
-    Settings(most_paths=0),
-    Settings(most_paths=0, subset_rows=False),
+    TreeSettings(),
+    TreeSettings(combining_work=0, sweeping_work=0),
+    TreeSettings(combining_work=0, sweeping_work=0, milp_routes=0),
+    TreeSettings(most_paths=0),
+    TreeSettings(most_paths=0, subset_rows=False),
 )
 
 

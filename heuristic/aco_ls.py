@@ -10,10 +10,10 @@ import numpy as np
 from ..common.compiling import Array
 from . import aco_sa, chains
 from .chains import Finds
-from .kernels.annealing import BLOCK, Stage
+from .kernels.annealing import BLOCK, Plateau
 from .kernels.archive import new_archive
 from .kernels.improving import improve
-from .kernels.linking import new_assignment
+from .kernels.linking import new_matching
 from .kernels.state import new_state
 from .kernels.walks import Walker
 from .run import Run
@@ -168,7 +168,7 @@ class _Work:
 
     def _walk_alone(self, seed: int, walker: Walker) -> Finds:
         problem, own = self.run.problem, Finds(*(archive.copy() for archive in self.finds))
-        improve(problem, new_state(problem, seed), *own, new_assignment(), Stage(), walker)
+        improve(problem, new_state(problem, seed), *own, new_matching(), Plateau(), walker)
         return own
 
     def _pool(self, finds: Finds) -> None:

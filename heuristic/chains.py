@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.compiling import Array
-from .kernels.annealing import Stage
+from .kernels.annealing import Plateau
 from .kernels.archive import Archive, new_archive
 from .kernels.improving import improve
-from .kernels.linking import new_assignment
-from .kernels.problem import Problem
+from .kernels.linking import new_matching
+from .kernels.problem import SearchProblem
 from .kernels.state import FORBIDDEN, State, new_state
 from .kernels.walks import Walker
 
 STAGES = 100  # temperatures in a chain, if it is long enough
-_FEWEST_SWEEPS, _MOST_SWEEPS = 5, 20  # of a stage: worth a call from Python, and soon over
+_FEWEST_SWEEPS, _MOST_SWEEPS = 5, 20  # of a plateau: worth a call from Python, and soon over
 # In units of `_usual_move`. Jumps start nearly free, and end dearer than most moves.
 _FIRST_OVERLOAD_PENALTY, _FIRST_JUMP_PENALTY, _JUMP_PENALTY_RISE = 3, 0.05, 40
 # Late in a chain the aim is out of reach, so the penalty only rises and the plan ends feasible.
@@ -46,11 +46,11 @@ class Cooling:
 
 
 def anneal(
-    problem: Problem, cooling: Cooling, seed: int, prices: Array, start: Array
+    problem: SearchProblem, cooling: Cooling, seed: int, prices: Array, start: Array
 ) -> tuple[Finds, int]:
     """Cool from the packed plan `start`. Returns what was found, and the number of sweeps."""
     began, largest = time.monotonic(), problem.size.max()
-    state, table, plan = new_state(problem, seed), new_assignment(), start[None].copy()
+    state, table, plan = new_state(problem, seed), new_matching(), start[None].copy()
     finds, no_walks = Finds(new_archive(problem), new_archive(problem, by_period=True)), Walker()
     unit = 1 / problem.size.sum()
     penalties = np.full(len(problem.size), _FIRST_OVERLOAD_PENALTY * unit)
@@ -66,8 +66,8 @@ def anneal(
         fitting, step = _ALWAYS_FIT, _FASTEST_STEP
         if progress < _LATE:
             fitting, step = cooling.fitting, _penalty_step(done, largest)
-        stage = Stage(plan, penalties, sweeps, cooling.exchanges, float(fitting), step)
-        improve(problem, state, *finds, table, stage, no_walks)
+        plateau = Plateau(plan, penalties, sweeps, cooling.exchanges, float(fitting), step)
+        improve(problem, state, *finds, table, plateau, no_walks)
         done += sweeps
         progress = max(done / cooling.sweeps, (time.monotonic() - began) / cooling.seconds)
         sweeps = int(np.clip(done / progress / STAGES, _FEWEST_SWEEPS, _MOST_SWEEPS))
@@ -80,7 +80,7 @@ def _penalty_step(sweeps: int, customers: int) -> float:
     return float(np.clip(_STEP_TIMES_CUSTOMERS / customers, early, _FASTEST_STEP))
 
 
-def _usual_move(problem: Problem, state: State, prices: Array) -> float:
+def _usual_move(problem: SearchProblem, state: State, prices: Array) -> float:
     """A customer's share of the roads between customers, which are what most moves change.
 
     Long roads from a far depot would make the chain too hot.

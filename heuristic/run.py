@@ -11,7 +11,7 @@ from ..common.budget import Budget
 from ..common.compiling import Array
 from ..common.wording import counted
 from .kernels.archive import new_archive, offer_all
-from .kernels.problem import CLOSED, COST, TIME, Problem
+from .kernels.problem import CLOSED, COST, TIME, SearchProblem
 
 Result = TypeVar("Result")
 _NEARLY_NOTHING = 1e-6  # the other objective's weight at an end of the front; it breaks ties
@@ -25,7 +25,7 @@ class Run:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: SearchProblem,
         seed: int,
         iterations: int | None,
         budget: Budget,
@@ -88,7 +88,7 @@ class Run:
         return prices / (prices * self.scale).sum(axis=1, keepdims=True)
 
 
-def _rough_values(problem: Problem) -> Array:
+def _rough_values(problem: SearchProblem) -> Array:
     cost = latency = 0.0
     for t, size in enumerate(problem.size):
         used = problem.depots + size

@@ -79,17 +79,17 @@ def lines_within(
     reason = "The bounds have stopped rising."
     if not budget.spent:
         from .branch_and_price.bounds.certificates import as_line
-        from .branch_and_price.bounds.weighted_sums import Frontier
+        from .branch_and_price.bounds.weighted_sums import WeightedSums
         from .branch_and_price.precompiling import warm_up
         from .branch_and_price.problem import Problem
 
         with budget.compiling():
             warm_up()
         watch, problem = Watch(budget), Problem(network)
-        frontier = Frontier(problem, objective, plans, watch)
-        watch.run([partial(frontier.work, memory_limit() / 2 / jobs)] * jobs, jobs)
-        lines += [as_line(problem, proof) for proof in frontier.proofs]
-        if frontier.out_of_memory:
+        sums = WeightedSums(problem, objective, plans, watch)
+        watch.run([partial(sums.work, memory_limit() / 2 / jobs)] * jobs, jobs)
+        lines += [as_line(problem, proof) for proof in sums.proofs]
+        if sums.out_of_memory:
             reason = "The search for routes reached the memory limit."
     if budget.spent:
         reason = "Interrupted." if budget.interrupted else "The time limit was reached."

@@ -12,7 +12,7 @@ from ..instances.crisp.network import Network
 from ..instances.results.pareto import Point, nondominated
 from . import estimates, sizing
 from .bounding import lines_within
-from .primal_heuristic import Scout
+from .primal_heuristic import PrimalHeuristic
 from .solving import solve_within
 from .warm_start import accepted
 
@@ -55,11 +55,11 @@ def challenge(
     plans = accepted(network, [*known, *front.plans])
     points = list(dict.fromkeys(plan.point for plan in known))
     customers = sum(stage.size for stage in network.stages)
-    scout = Scout(network, "front", budget, plans)
-    scout.warm_up()
+    primal = PrimalHeuristic(network, "front", budget, plans)
+    primal.warm_up()
     budget.report("searching for better plans")
     seconds = min(_SEARCH_SHARE * budget.remaining, _SEARCH_SECONDS_PER_CUSTOMER * customers)
-    scout.search(seconds, jobs=cores())
+    primal.search(seconds, jobs=cores())
 
     share = _LINES_SHARE_IF_SMALL if customers <= _SMALL and points else 1.0
     lines, _ = lines_within(network, "front", plans, budget.part(share * budget.remaining), cores())
@@ -91,9 +91,9 @@ def second_opinion(
     with suppress(InputError):  # too large for `price`, or its numbers span too wide a range
         return solve_within(instance, objective, "price", budget.part(_BRIEF_SECONDS), known)
     found: list[Plan] = []
-    scout = Scout(Network.of(instance), objective, budget, found)
-    scout.warm_up()
-    scout.search(_BRIEF_SECONDS, jobs=cores())
+    primal = PrimalHeuristic(Network.of(instance), objective, budget, found)
+    primal.warm_up()
+    primal.search(_BRIEF_SECONDS, jobs=cores())
     return Front(found, "partial", objective)
 
 

@@ -9,7 +9,7 @@ from ..common.budget import Budget
 from ..common.wording import counted
 from ..instances import Front, Plan
 from ..instances.results.pareto import no_more, nondominated
-from .numerics import Step
+from .numerics import Spacing
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Oracle(Protocol):
 
     budget: Budget
     known: list[Plan]
-    steps: dict[str, Step]
+    spacing: dict[str, Spacing]
 
     def below(self, objective: str, value: float) -> float: ...
 
@@ -43,7 +43,7 @@ def whole_front(oracle: Oracle) -> Front:
     """
     proved: list[Plan] = []
     candidate, limit = None, math.inf
-    step = oracle.steps["cost"]
+    step = oracle.spacing["cost"]
     margin = step.size / 2 if step.exact else 0.0
     while True:
         oracle.budget.report(f"{counted(len(proved), 'point')} proved")

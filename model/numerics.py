@@ -18,7 +18,7 @@ _COMFORTABLE = (1.0, 2.0**13)
 
 
 @dataclass(frozen=True)
-class Step:
+class Spacing:
     """If `exact`, unequal values differ by `size` or more. Otherwise `size` is a resolution.
 
     A `fine` step is so small a part of the values that it comes near a solver's tolerances.
@@ -33,9 +33,9 @@ class Step:
         return value - 0.75 * self.size
 
 
-def resolution(steps: dict[str, Step]) -> dict[str, float] | None:
+def resolution(spacing: dict[str, Spacing]) -> dict[str, float] | None:
     """The steps of the objectives whose close values are not told apart."""
-    return {name: step.size for name, step in steps.items() if not step.exact} or None
+    return {name: step.size for name, step in spacing.items() if not step.exact} or None
 
 
 def _positive(arrays: list[np.ndarray]) -> np.ndarray:
@@ -73,19 +73,19 @@ def grids(network: Network) -> dict[str, float | None]:
     }
 
 
-def milp_steps(network: Network, many_roads: bool = False) -> dict[str, Step]:
+def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
     """Refuses data whose large numbers would drown the differences between the others.
 
     With `many_roads`, some of them are bound to be almost equally long. The resolution then only
     has to be far below a usual road.
     """
-    steps, units = {}, grids(network)
+    spacing, units = {}, grids(network)
     busiest = max(float(stage.weight.sum()) for stage in network.stages)
     for name, (roads, *weights) in _factors(network).items():
         largest = roads.max(initial=0) * (busiest if weights else 1)
         if not largest or ((unit := units[name]) and largest <= MOST_STEPS * unit):
             size = units[name] or 1.0
-            steps[name] = Step(size, True, largest > _FINE_STEPS * size)
+            spacing[name] = Spacing(size, True, largest > _FINE_STEPS * size)
             continue
         size = 10.0 ** math.ceil(math.log10(largest / MOST_STEPS))
         gaps = np.diff(roads, prepend=0)
@@ -98,13 +98,13 @@ def milp_steps(network: Network, many_roads: bool = False) -> dict[str, Step]:
                 f"solver can be trusted only up to {MOST_STEPS:.0e} steps. Use --method enumerate, "
                 "or null in place of a huge number that closes a road"
             )
-        steps[name] = Step(size, False, True)
-    return steps
+        spacing[name] = Spacing(size, False, True)
+    return spacing
 
 
 def suits_pricing(network: Network) -> bool:
     try:
-        milp_steps(network, many_roads=True)
+        spacings(network, many_roads=True)
     except InputError:
         return False
     return True

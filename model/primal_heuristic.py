@@ -18,8 +18,8 @@ _GROWTH = 1.5  # each search takes this many times as long as the one before
 _REST_ON_ONE_CORE = 3  # times the length of the search before
 
 
-class Scout:
-    """Inside `with scout:`, ever longer heuristic searches add their plans to `known`."""
+class PrimalHeuristic:
+    """Inside `with primal:`, ever longer heuristic searches add their plans to `known`."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class Scout:
             notify("the heuristic offered plans that are not feasible; they were left out")
         self._known += feasible
 
-    def __enter__(self) -> "Scout":
+    def __enter__(self) -> "PrimalHeuristic":
         if self._heuristic:
             self._thread.start()
         return self

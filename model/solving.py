@@ -14,7 +14,7 @@ from ..instances.results.fingerprint import fingerprint
 from ..instances.results.plan import OBJECTIVES
 from . import estimates, numerics, sizing
 from .front import one_end, partial, whole_front
-from .primal_heuristic import Scout
+from .primal_heuristic import PrimalHeuristic
 from .warm_start import accepted
 
 
@@ -99,10 +99,12 @@ def solve_within(
     budget.report(f"method {method}")
     # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
     may_be_stopped = budget.seconds < math.inf and (automatic or method != "enumerate")
-    scout = Scout(network, objective, budget, known, wanted=may_be_stopped or method == "price")
-    scout.warm_up()
+    primal = PrimalHeuristic(
+        network, objective, budget, known, wanted=may_be_stopped or method == "price"
+    )
+    primal.warm_up()
     try:
-        with scout:
+        with primal:
             front = _by_method(network, objective, method, budget, known, solver)
     except Stopped:
         front = partial([], [], objective, None)
@@ -170,9 +172,9 @@ def _with_milp(
     solver: str,
     extend: Callable[[Any], object] | None = None,
 ) -> Front:
-    from .milp.oracle import FORMULATIONS, Oracle
+    from .milp.oracle import FORMULATIONS, MilpOracle
 
-    oracle = Oracle(network, FORMULATIONS[method], budget, known, solver, extend)
+    oracle = MilpOracle(network, FORMULATIONS[method], budget, known, solver, extend)
     front = whole_front(oracle) if objective == "front" else one_end(oracle, objective)
     details = {"solver": solver, "lazy_cuts": oracle.formulation.lazy_cuts}
     return replace(front, resolution=oracle.resolution, details=details)
@@ -180,14 +182,14 @@ def _with_milp(
 
 def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> Front:
     """The paper's own model on the cost alone: it leaves ties in latency unbroken."""
-    from .milp.oracle import FORMULATIONS, Oracle
+    from .milp.oracle import FORMULATIONS, MilpOracle
 
     network, budget = Network.of(instance), Budget(time_limit)
     if estimates.infeasibility(network) or not any(stage.size for stage in network.stages):
         return solve_within(instance, "cost", "paper", budget)
     sizing.choose(network, "paper", "cost")
     try:
-        oracle = Oracle(network, FORMULATIONS["paper"], budget)
+        oracle = MilpOracle(network, FORMULATIONS["paper"], budget)
     except Stopped:
         return Front((), "partial", "cost", "paper")
     outcome = oracle.minimise("cost")

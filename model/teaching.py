@@ -36,7 +36,7 @@ def rounds(
         choice("constraint", str(number), [str(known) for known in range(3, 18)])
     network = Network.of(instance)
     sizing.choose(network, "paper", objective)
-    step = numerics.milp_steps(network)[objective].size
+    step = numerics.spacings(network)[objective].size
     ordinary, worth = numerics.scaled(network)
     formulation, engine = Paper(ordinary), Highs(Paper.highs_options)
     m = formulation.model

@@ -9,9 +9,9 @@ from ...common.compiling import Array, inner
 from .archive import Archive, admit
 from .depots import choose_depots, price_depots
 from .evaluation import draw_up_roster, pack, period_point, point, unpack, value
-from .linking import Assignment, relink
+from .linking import Matching, relink
 from .moves import accepts, conclude, exchange, propose
-from .problem import Problem
+from .problem import SearchProblem
 from .rng import below
 from .state import State
 
@@ -24,7 +24,7 @@ _LARGE_PERIOD, _MOVES_IN_A_REGION, _REGION = 200, 10, 30
 
 
 @dataclass(frozen=True, eq=False)
-class Stage(Bundle):
+class Plateau(Bundle):
     """A part of a chain, at one temperature. Made with no arguments, it is no work."""
 
     plan: Array = field(default_factory=lambda: np.zeros((0, 0), np.int16))  # holds the packed plan
@@ -36,7 +36,7 @@ class Stage(Bundle):
 
 
 @inner
-def offer(problem: Problem, state: State, archive: Archive) -> None:
+def offer(problem: SearchProblem, state: State, archive: Archive) -> None:
     cost, latency = point(state)
     row = admit(archive, 0, cost, latency)
     if row >= 0:
@@ -44,7 +44,7 @@ def offer(problem: Problem, state: State, archive: Archive) -> None:
 
 
 @inner
-def exchange_routes(problem: Problem, state: State, archive: Archive, attempts: int) -> None:
+def exchange_routes(problem: SearchProblem, state: State, archive: Archive, attempts: int) -> None:
     """Try other vehicles and directions for whole routes, in one period or from it on."""
     periods, listed = len(problem.size), state.counts[0].listed
     for _ in range(attempts):
@@ -62,7 +62,7 @@ def exchange_routes(problem: Problem, state: State, archive: Archive, attempts: 
 
 @inner
 def walk(
-    problem: Problem, state: State, archive: Archive, parts: Archive, t: int, moves: int
+    problem: SearchProblem, state: State, archive: Archive, parts: Archive, t: int, moves: int
 ) -> int:
     """Ruin and recreate in period t. Returns after how many of the moves its loads all fitted.
 
@@ -93,31 +93,33 @@ def walk(
 
 @inner
 def anneal(
-    problem: Problem,
+    problem: SearchProblem,
     state: State,
     archive: Archive,
     parts: Archive,
-    table: Assignment,
-    stage: Stage,
+    table: Matching,
+    plateau: Plateau,
 ) -> None:
-    """Go on from the stage's plan at the state's temperature, and leave the result there."""
+    """Go on from the plateau's plan at the state's temperature, and leave the result there."""
     periods, largest = len(problem.size), 1
     for t in range(periods):
         largest = max(largest, problem.size[t])
-    unpack(problem, state, stage.plan, 0, 0, periods)
+    unpack(problem, state, plateau.plan, 0, 0, periods)
     for k in range(len(problem.room)):
         choose_depots(problem, state, k)
-    for _ in range(stage.sweeps):
+    for _ in range(plateau.sweeps):
         for t in range(periods):
             if problem.stop[0] or not problem.size[t]:
                 continue
-            state.params[0].overload_penalty = stage.penalties[t]
+            state.params[0].overload_penalty = plateau.penalties[t]
             draw_up_roster(problem, state, t, SPARE_VEHICLES)
-            if t and stage.exchanges:
+            if t and plateau.exchanges:
                 relink(problem, state, table, t)
-            exchange_routes(problem, state, archive, stage.exchanges)
+            exchange_routes(problem, state, archive, plateau.exchanges)
             moves = 1 + BLOCK * problem.size[t] // largest
             share = walk(problem, state, archive, parts, t, moves) / moves
-            penalty = stage.penalties[t] * np.exp(stage.penalty_step * (stage.fitting - share))
-            stage.penalties[t] = min(_MOST_PENALTY, max(_LEAST_PENALTY, penalty))
-    pack(problem, state, stage.plan, 0, 0, periods)
+            penalty = plateau.penalties[t] * np.exp(
+                plateau.penalty_step * (plateau.fitting - share)
+            )
+            plateau.penalties[t] = min(_MOST_PENALTY, max(_LEAST_PENALTY, penalty))
+    pack(problem, state, plateau.plan, 0, 0, periods)

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
 from .construction import append, begin_plan, clear, complete, fits, record_plan
-from .problem import CLOSED, COST, HEADER, TIME, Batch, Problem
+from .problem import CLOSED, COST, HEADER, TIME, Batch, SearchProblem
 from .rng import below, uniform
 from .state import State
 
@@ -76,7 +76,7 @@ def _draw(scores: Array, count: int, q0: float, rng: Array) -> int:
 
 @inner
 def _best_move(
-    problem: Problem,
+    problem: SearchProblem,
     state: State,
     squad: Squad,
     t: int,
@@ -99,7 +99,7 @@ def _best_move(
 
 
 @inner
-def _build_routes(problem: Problem, state: State, squad: Squad, t: int, share: float) -> int:
+def _build_routes(problem: SearchProblem, state: State, squad: Squad, t: int, share: float) -> int:
     """The vehicle that moved last draws the next customer, who then goes to the vehicle with the
     highest score. While a vehicle is unused, the draw may fall on a depot, which hands it the lead.
 
@@ -156,7 +156,7 @@ def _build_routes(problem: Problem, state: State, squad: Squad, t: int, share: f
 
 
 @kernel
-def build(problem: Problem, state: State, squad: Squad, batch: Batch) -> None:
+def build(problem: SearchProblem, state: State, squad: Squad, batch: Batch) -> None:
     """One plan for each ant of the squad."""
     for ant in range(len(squad.shares)):
         begin_plan(problem, state, batch, ant)
@@ -176,7 +176,7 @@ def build(problem: Problem, state: State, squad: Squad, batch: Batch) -> None:
 
 
 @kernel
-def mark_roads(problem: Problem, plans: Array, used: Array) -> None:
+def mark_roads(problem: SearchProblem, plans: Array, used: Array) -> None:
     for row in range(len(plans)):
         at = 0
         for t in range(len(problem.size)):

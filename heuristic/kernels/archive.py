@@ -7,7 +7,7 @@ import numpy as np
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
 from ...instances.results.pareto import TIE
-from .problem import Problem, packed_plans
+from .problem import SearchProblem, packed_plans
 
 _MOST_PLANS, _FEWEST_PLANS = 500, 50
 _MOST_STOPS = 400_000  # over all plans, so that a huge result is still quick to check and save
@@ -37,7 +37,7 @@ class Archive(Bundle):
         return Archive(*(array.copy() for array in arrays))
 
 
-def new_archive(problem: Problem, by_period: bool = False) -> Archive:
+def new_archive(problem: SearchProblem, by_period: bool = False) -> Archive:
     slots = 1 + max(_FEWEST_PLANS, min(_MOST_PLANS, _MOST_STOPS // int(problem.size.sum())))
     first_column = problem.first_column if by_period else problem.first_column[[0, -1]]
     fronts = len(first_column) - 1

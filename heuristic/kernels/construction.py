@@ -5,14 +5,14 @@ from .depots import choose_depots, price_depots
 from .evaluation import draw_up_roster, measure, pack, point
 from .insertion import insert
 from .moves import conclude, repair
-from .problem import Batch, Problem
+from .problem import Batch, SearchProblem
 from .state import State
 
 _PATIENCE = 200  # repair moves in each period
 
 
 @inner
-def clear(problem: Problem, state: State, first: int, stop: int) -> None:
+def clear(problem: SearchProblem, state: State, first: int, stop: int) -> None:
     """Empty the periods from `first` up to `stop`."""
     for t in range(first, stop):
         for k in range(len(problem.room)):
@@ -23,7 +23,7 @@ def clear(problem: Problem, state: State, first: int, stop: int) -> None:
 
 
 @inner
-def settle(problem: Problem, state: State, t: int) -> None:
+def settle(problem: SearchProblem, state: State, t: int) -> None:
     """Work out the sums of a period's routes, and choose every vehicle's depots."""
     for k in range(len(problem.room)):
         measure(problem, state, t, k)
@@ -31,7 +31,7 @@ def settle(problem: Problem, state: State, t: int) -> None:
 
 
 @inner
-def complete(problem: Problem, state: State, t: int, waiting: int) -> None:
+def complete(problem: SearchProblem, state: State, t: int, waiting: int) -> None:
     """Insert the first `waiting` pending customers of a period, each at its cheapest place."""
     settle(problem, state, t)
     if waiting:
@@ -44,21 +44,21 @@ def complete(problem: Problem, state: State, t: int, waiting: int) -> None:
 
 
 @inner
-def begin_plan(problem: Problem, state: State, batch: Batch, row: int) -> None:
+def begin_plan(problem: SearchProblem, state: State, batch: Batch, row: int) -> None:
     state.params[0].per_cost = batch.weights[row, 0]
     state.params[0].per_latency = batch.weights[row, 1]
     clear(problem, state, 0, len(problem.size))
 
 
 @inner
-def record_plan(problem: Problem, state: State, batch: Batch, row: int) -> None:
+def record_plan(problem: SearchProblem, state: State, batch: Batch, row: int) -> None:
     repair(problem, state, _PATIENCE)
     batch.points[row, 0], batch.points[row, 1] = point(state)
     pack(problem, state, batch.plans, row, 0, len(problem.size))
 
 
 @inner
-def _cut_into_routes(problem: Problem, state: State, t: int, share: float) -> int:
+def _cut_into_routes(problem: SearchProblem, state: State, t: int, share: float) -> int:
     """The vehicles take the pending customers in turn. Returns how many fit nowhere and still wait.
 
     With a `share` of 1 each vehicle is filled, which favours the cost. With 0 the customers are
@@ -83,7 +83,7 @@ def _cut_into_routes(problem: Problem, state: State, t: int, share: float) -> in
 
 
 @inner
-def fits(problem: Problem, state: State, t: int, k: int, site: int) -> bool:
+def fits(problem: SearchProblem, state: State, t: int, k: int, site: int) -> bool:
     room = state.routes[t, k].length < problem.longest
     for m in range(problem.room.shape[1]):
         room &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.room[k, m]
@@ -91,7 +91,7 @@ def fits(problem: Problem, state: State, t: int, k: int, site: int) -> bool:
 
 
 @inner
-def append(problem: Problem, state: State, t: int, k: int, site: int) -> None:
+def append(problem: SearchProblem, state: State, t: int, k: int, site: int) -> None:
     route = state.routes[t, k]
     state.stops[t, k, route.length] = site
     route.length += 1
@@ -101,7 +101,12 @@ def append(problem: Problem, state: State, t: int, k: int, site: int) -> None:
 
 @kernel
 def decode(
-    problem: Problem, state: State, orders: Array, shares: Array, insertion: bool, batch: Batch
+    problem: SearchProblem,
+    state: State,
+    orders: Array,
+    shares: Array,
+    insertion: bool,
+    batch: Batch,
 ) -> None:
     """One plan for each row of `orders`, which lists every period's customers in turn.
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...common.compiling import inner
 from .evaluation import add_up
-from .problem import COST, TIME, Problem
+from .problem import COST, TIME, SearchProblem
 from .state import State
 
 
 @inner
-def look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
+def look_ahead(problem: SearchProblem, state: State, k: int, since: int) -> None:
     """For each period from `since` and each depot: the least that the depot legs still cost."""
     per_cost, outlook = state.params[0].per_cost, state.outlook
     for t in range(len(problem.size) - 1, since - 1, -1):
@@ -46,7 +46,7 @@ def look_ahead(problem: Problem, state: State, k: int, since: int) -> None:
 
 
 @inner
-def choose_depots(problem: Problem, state: State, k: int) -> None:
+def choose_depots(problem: SearchProblem, state: State, k: int) -> None:
     """Give the vehicle its best depots in every period, and update its totals."""
     look_ahead(problem, state, k, 0)
     standing = problem.home[k]
@@ -62,7 +62,7 @@ def choose_depots(problem: Problem, state: State, k: int) -> None:
 
 
 @inner
-def price_depots(problem: Problem, state: State, period: int) -> None:
+def price_depots(problem: SearchProblem, state: State, period: int) -> None:
     """What the other periods' legs cost if a vehicle starts, or ends, `period` at each depot.
 
     It prices the vehicles on the roster.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common.compiling import Array, inner
-from .problem import CLOSED, COST, HEADER, TIME, Problem
+from .problem import CLOSED, COST, HEADER, TIME, SearchProblem
 from .rng import below
 from .state import State
 
@@ -16,7 +16,7 @@ def excess(load: float, room: float) -> float:
 
 
 @inner
-def measure(problem: Problem, state: State, t: int, k: int) -> None:
+def measure(problem: SearchProblem, state: State, t: int, k: int) -> None:
     """Recompute a route's sums from its stops."""
     route = state.routes[t, k]
     cost = latency = weight = clock = overload = 0.0
@@ -42,7 +42,7 @@ def measure(problem: Problem, state: State, t: int, k: int) -> None:
 
 
 @inner
-def route_point(problem: Problem, state: State, t: int, k: int) -> tuple[float, float]:
+def route_point(problem: SearchProblem, state: State, t: int, k: int) -> tuple[float, float]:
     """The cost and the latency of a route that has stops, with its depot roads."""
     route = state.routes[t, k]
     first, last = state.stops[t, k, 0], state.stops[t, k, route.length - 1]
@@ -52,7 +52,7 @@ def route_point(problem: Problem, state: State, t: int, k: int) -> tuple[float, 
 
 
 @inner
-def add_up(problem: Problem, state: State, k: int) -> None:
+def add_up(problem: SearchProblem, state: State, k: int) -> None:
     """Recompute a vehicle's totals from its routes' sums and depots."""
     totals, standing = state.totals[k], problem.home[k]
     totals.cost = totals.latency = totals.jumps = totals.overload = 0.0
@@ -78,7 +78,7 @@ def value(totals: Array, k: int, params: Array) -> float:
 
 
 @inner
-def draw_up_roster(problem: Problem, state: State, t: int, spare: int) -> None:
+def draw_up_roster(problem: SearchProblem, state: State, t: int, spare: int) -> None:
     """List the vehicles with a route in period t, those with one elsewhere, and `spare` others.
 
     Moves look at these alone, so that a fleet of a thousand idle vehicles does not slow them.
@@ -117,7 +117,7 @@ def point(state: State) -> tuple[float, float]:
 
 
 @inner
-def period_point(problem: Problem, state: State, t: int) -> tuple[float, float]:
+def period_point(problem: SearchProblem, state: State, t: int) -> tuple[float, float]:
     """The same for one period alone, whatever the others break."""
     cost = latency = 0.0
     for at in range(state.counts[0].listed):
@@ -132,7 +132,9 @@ def period_point(problem: Problem, state: State, t: int) -> tuple[float, float]:
 
 
 @inner
-def pack(problem: Problem, state: State, plans: Array, row: int, first: int, stop: int) -> None:
+def pack(
+    problem: SearchProblem, state: State, plans: Array, row: int, first: int, stop: int
+) -> None:
     """Write the periods from `first` up to `stop` into a packed plan."""
     at = problem.first_column[first]
     for t in range(first, stop):
@@ -146,7 +148,9 @@ def pack(problem: Problem, state: State, plans: Array, row: int, first: int, sto
 
 
 @inner
-def unpack(problem: Problem, state: State, plans: Array, row: int, first: int, stop: int) -> None:
+def unpack(
+    problem: SearchProblem, state: State, plans: Array, row: int, first: int, stop: int
+) -> None:
     """Take the periods from `first` up to `stop` from a packed plan."""
     at = problem.first_column[first]
     for t in range(first, stop):

@@ -1,29 +1,29 @@
 """The one way into the compiled search of `aco-ls`."""
 
 from ...common.compiling import kernel
-from .annealing import Stage, anneal
+from .annealing import Plateau, anneal
 from .archive import Archive
-from .linking import Assignment
-from .problem import Problem
+from .linking import Matching
+from .problem import SearchProblem
 from .state import State
 from .walks import Walker, explore
 
 
 @kernel
 def improve(
-    problem: Problem,
+    problem: SearchProblem,
     state: State,
     archive: Archive,
     parts: Archive,
-    table: Assignment,
-    stage: Stage,
+    table: Matching,
+    plateau: Plateau,
     walker: Walker,
 ) -> None:
     """Anneal, or walk. As two kernels, all the moves that they share would be compiled twice.
 
     `archive` collects whole plans, and `parts` a front for each period.
     """
-    if stage.sweeps:
-        anneal(problem, state, archive, parts, table, stage)
+    if plateau.sweeps:
+        anneal(problem, state, archive, parts, table, plateau)
     else:
         explore(problem, state, archive, parts, table, walker)

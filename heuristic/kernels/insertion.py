@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.compiling import Array, inlined, inner
 from .evaluation import excess
-from .problem import COST, TIME, Problem
+from .problem import COST, TIME, SearchProblem
 from .rng import below, uniform
 from .state import State
 
@@ -39,7 +39,7 @@ def back_up(state: State, t: int, k: int) -> None:
 
 
 @inner
-def insert(problem: Problem, state: State, t: int, site: int) -> None:
+def insert(problem: SearchProblem, state: State, t: int, site: int) -> None:
     """Put a customer at its cheapest place. Each place is overlooked at the blink rate."""
     best, counts = state.place[0], state.counts[0]
     best.value, best.penalty, best.vehicle = np.inf, np.inf, -1
@@ -62,7 +62,7 @@ def _until_blink(state: State) -> float:
 
 
 @inner
-def _try_near_routes(problem: Problem, state: State, t: int, site: int) -> None:
+def _try_near_routes(problem: SearchProblem, state: State, t: int, site: int) -> None:
     """Try the places among the customer's neighbours, and one idle vehicle."""
     routes = neighbours = 0
     for rank in range(1, problem.near.shape[2]):
@@ -90,7 +90,7 @@ def _try_near_routes(problem: Problem, state: State, t: int, site: int) -> None:
 
 @inlined
 def _try_route(
-    problem: Problem, state: State, t: int, site: int, k: int, first: int, last: int
+    problem: SearchProblem, state: State, t: int, site: int, k: int, first: int, last: int
 ) -> None:
     """Try both ends of vehicle k's route, and the places before its stops `first` to `last`."""
     route = state.routes[t, k]
@@ -107,7 +107,14 @@ def _try_route(
 
 @inner
 def _try_between(
-    problem: Problem, state: State, t: int, site: int, k: int, first: int, last: int, penalty: float
+    problem: SearchProblem,
+    state: State,
+    t: int,
+    site: int,
+    k: int,
+    first: int,
+    last: int,
+    penalty: float,
 ) -> None:
     roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
     per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
@@ -125,7 +132,9 @@ def _try_between(
 
 
 @inner
-def _try_ends(problem: Problem, state: State, t: int, site: int, k: int, penalty: float) -> None:
+def _try_ends(
+    problem: SearchProblem, state: State, t: int, site: int, k: int, penalty: float
+) -> None:
     """A new first or last stop may bring another depot with it."""
     roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
     per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
@@ -185,7 +194,7 @@ def _consider(
 
 
 @inner
-def _take_place(problem: Problem, state: State, t: int, site: int) -> None:
+def _take_place(problem: SearchProblem, state: State, t: int, site: int) -> None:
     """This updates what the next insertion reads. `measure` does the rest."""
     best, own = state.place[0], problem.weight[t, site]
     k, place = best.vehicle, best.position

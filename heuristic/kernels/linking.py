@@ -13,7 +13,7 @@ from ...common.compiling import Array, inner
 from .depots import look_ahead, price_depots
 from .evaluation import excess
 from .moves import exchange
-from .problem import Problem
+from .problem import SearchProblem
 from .state import State
 
 MOST_LINKED = 60  # vehicles; the work grows with their cube
@@ -30,18 +30,18 @@ _COLUMN = np.dtype(
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment(Bundle):
+class Matching(Bundle):
     values: Array  # [row, column]
     row_prices: Array
     columns: Array  # of _COLUMN; one more than is assigned, from which each path starts
 
 
-def new_assignment(size: int = MOST_LINKED) -> Assignment:
-    return Assignment(np.zeros((size, size)), np.zeros(size), np.zeros(size + 1, _COLUMN))
+def new_matching(size: int = MOST_LINKED) -> Matching:
+    return Matching(np.zeros((size, size)), np.zeros(size), np.zeros(size + 1, _COLUMN))
 
 
 @inner
-def assign(table: Assignment, size: int) -> None:
+def assign(table: Matching, size: int) -> None:
     """Give each column a row, at the least total value: the Hungarian method.
 
     Compiled code cannot call SciPy's.
@@ -77,7 +77,7 @@ def assign(table: Assignment, size: int) -> None:
 
 
 @inner
-def relink(problem: Problem, state: State, table: Assignment, t: int) -> None:
+def relink(problem: SearchProblem, state: State, table: Matching, t: int) -> None:
     """Deal out the roster's routes from period t on, each vehicle's as one piece."""
     size, periods = state.counts[0].listed, len(problem.size)
     if size > len(table.values):

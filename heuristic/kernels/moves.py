@@ -6,7 +6,7 @@ from ...common.compiling import Array, inner
 from .depots import choose_depots, price_depots
 from .evaluation import draw_up_roster, measure, route_point, value
 from .insertion import back_up, copy_ends, insert
-from .problem import CLOSED, COST, Problem
+from .problem import CLOSED, COST, SearchProblem
 from .rng import below, uniform
 from .state import State
 
@@ -17,7 +17,7 @@ _BY_DEMAND, _FAR_FIRST, _NEAR_FIRST, _ORDERS = 5, 8, 10, 11
 
 
 @inner
-def _ruin(problem: Problem, state: State, t: int, centre: int) -> int:
+def _ruin(problem: SearchProblem, state: State, t: int, centre: int) -> int:
     """Cut a string out of each of a few routes near `centre`. Returns how many customers wait."""
     usual_length = problem.size[t] / state.counts[0].busy
     longest = min(min(_LONGEST_STRING, usual_length + 1), state.params[0].removals)
@@ -55,7 +55,7 @@ def _ruin(problem: Problem, state: State, t: int, centre: int) -> int:
 
 
 @inner
-def _sort_removed(problem: Problem, state: State, t: int, count: int) -> None:
+def _sort_removed(problem: SearchProblem, state: State, t: int, count: int) -> None:
     """Order the waiting customers at random, by demand, or by distance from a depot."""
     rule, depot = below(state.rng, _ORDERS), below(state.rng, problem.depots)
     for filled in range(count):
@@ -71,7 +71,7 @@ def _sort_removed(problem: Problem, state: State, t: int, count: int) -> None:
 
 
 @inner
-def propose(problem: Problem, state: State, t: int, centre: int) -> float:
+def propose(problem: SearchProblem, state: State, t: int, centre: int) -> float:
     """Make a move, and return the change in value. `conclude` must follow."""
     removed = _ruin(problem, state, t, centre)
     _sort_removed(problem, state, t, removed)
@@ -92,7 +92,7 @@ def accepts(state: State, change: float) -> bool:
 
 
 @inner
-def conclude(problem: Problem, state: State, t: int, keep: bool) -> None:
+def conclude(problem: SearchProblem, state: State, t: int, keep: bool) -> None:
     for at in range(state.counts[0].changed):
         k = state.changed[at]
         if not keep:
@@ -114,7 +114,7 @@ def _reverse(stops: Array, t: int, k: int, length: int) -> None:
 
 @inner
 def exchange(
-    problem: Problem, state: State, first: int, stop: int, k: int, other: int, turns: int
+    problem: SearchProblem, state: State, first: int, stop: int, k: int, other: int, turns: int
 ) -> None:
     """Two vehicles swap their routes from period `first` up to `stop`.
 
@@ -141,7 +141,7 @@ def exchange(
 
 
 @inner
-def _faulty_vehicle(problem: Problem, state: State, t: int) -> int:
+def _faulty_vehicle(problem: SearchProblem, state: State, t: int) -> int:
     """One at random whose route is overloaded or uses a closed road, or -1."""
     faulty, faults = -1, 0
     for k in range(len(problem.room)):
@@ -154,7 +154,7 @@ def _faulty_vehicle(problem: Problem, state: State, t: int) -> int:
 
 
 @inner
-def repair(problem: Problem, state: State, patience: int) -> None:
+def repair(problem: SearchProblem, state: State, patience: int) -> None:
     """Rebuild around overloaded routes and closed roads. It stops as soon as there are none."""
     for t in range(len(problem.size)):
         draw_up_roster(problem, state, t, len(problem.room))

@@ -24,7 +24,7 @@ _MOST_CELLS = 60_000_000  # about a gigabyte of roads
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Bundle):
+class SearchProblem(Bundle):
     roads: Array  # [period, from, to, COST or TIME]
     weight: Array  # [period, site]
     load: Array  # [period, site, measure], in units near one customer's demand
@@ -46,7 +46,7 @@ def _unit(value: float) -> float:
     return 2.0 ** math.ceil(math.log2(value)) if value > 1e-300 else 1.0
 
 
-def compact(network: Network) -> Problem:
+def compact(network: Network) -> SearchProblem:
     depots, periods = network.depots, len(network.stages)
     size = np.array([stage.size for stage in network.stages])
     sites = depots + size.max()
@@ -69,7 +69,7 @@ def compact(network: Network) -> Problem:
     roads /= road_units
     roads[closed] = CLOSED, 1
     weight_unit, load_unit = _unit(weight.max()), _unit(load[..., -1].sum() / max(1, size.sum()))
-    return Problem(
+    return SearchProblem(
         roads=roads,
         weight=weight / weight_unit,
         load=load / load_unit,
@@ -99,7 +99,7 @@ def _neighbours(roads: Array, size: Array, depots: int) -> Array:
     return near
 
 
-def packed_plans(problem: Problem, count: int) -> Array:
+def packed_plans(problem: SearchProblem, count: int) -> Array:
     return np.zeros((count, problem.first_column[-1]), np.int16)
 
 
@@ -112,12 +112,12 @@ class Batch(Bundle):
     plans: Array  # packed
 
 
-def new_batch(problem: Problem, weights: Array) -> Batch:
+def new_batch(problem: SearchProblem, weights: Array) -> Batch:
     points = np.full((len(weights), 2), np.inf)
     return Batch(np.ascontiguousarray(weights), points, packed_plans(problem, len(weights)))
 
 
-def trips(problem: Problem, packed: Array) -> Iterator[Trip]:
+def trips(problem: SearchProblem, packed: Array) -> Iterator[Trip]:
     values, at = packed.tolist(), 0
     for t in range(len(problem.size)):
         for k in range(len(problem.room)):

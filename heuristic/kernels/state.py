@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array
-from .problem import Problem
+from .problem import SearchProblem
 
 FORBIDDEN = 1e30  # a penalty that no gain outweighs
 
@@ -100,7 +100,7 @@ class State(Bundle):
     old_totals: Array
 
 
-def new_state(problem: Problem, seed: int) -> State:
+def new_state(problem: SearchProblem, seed: int) -> State:
     periods, sites, measures = problem.load.shape
     vehicles, depots = len(problem.room), problem.depots
     return State(

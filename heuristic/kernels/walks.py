@@ -10,8 +10,8 @@ from .annealing import SPARE_VEHICLES, exchange_routes, offer, walk
 from .archive import Archive
 from .depots import choose_depots
 from .evaluation import draw_up_roster, unpack
-from .linking import Assignment, relink
-from .problem import Problem
+from .linking import Matching, relink
+from .problem import SearchProblem
 from .rng import below, uniform
 from .state import State
 
@@ -64,7 +64,7 @@ def _choose_start(state: State, archive: Archive, walker: Walker) -> int:
 
 
 @inner
-def _choose_manner(problem: Problem, state: State, customers: int) -> None:
+def _choose_manner(problem: SearchProblem, state: State, customers: int) -> None:
     """Each walk has its own heat, size of move and care."""
     params, rng = state.params[0], state.rng
     heat, carelessness, noise = uniform(rng), uniform(rng), uniform(rng)
@@ -80,7 +80,7 @@ def _choose_manner(problem: Problem, state: State, customers: int) -> None:
 
 
 @inner
-def _graft(problem: Problem, state: State, parts: Archive, table: Assignment, t: int) -> None:
+def _graft(problem: SearchProblem, state: State, parts: Archive, table: Matching, t: int) -> None:
     """Replace period t by the best of some draws from its own front, and fit that in."""
     count, params = parts.used[t], state.params[0]
     chosen, least = 0, np.inf
@@ -100,11 +100,11 @@ def _graft(problem: Problem, state: State, parts: Archive, table: Assignment, t:
 
 @inner
 def explore(
-    problem: Problem,
+    problem: SearchProblem,
     state: State,
     archive: Archive,
     parts: Archive,
-    table: Assignment,
+    table: Matching,
     walker: Walker,
 ) -> None:
     periods, moves = len(problem.size), walker.moves

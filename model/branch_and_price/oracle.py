@@ -19,7 +19,7 @@ from .pricing.space import RouteSpace
 from .problem import Problem
 from .routes import Routes, routes_of
 from .tree.question import Question
-from .tree.search import Node, Settings, Tree
+from .tree.search import Node, Tree, TreeSettings
 
 _AXIS = {"cost": 0, "latency": 1}
 # Labels, the listing of routes and the open nodes each get this share of the memory limit.
@@ -37,10 +37,10 @@ class PriceOracle:
         problem: Problem,
         watch: Watch,
         known: list[Plan],
-        settings: Settings = Settings(),  # noqa: B008 (it is frozen)
+        settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
     ) -> None:
         self.problem, self.budget, self.known = problem, watch.budget, known
-        self.steps = numerics.milp_steps(problem.network, many_roads=True)
+        self.spacing = numerics.spacings(problem.network, many_roads=True)
         self.nodes = 0
         self.trouble: str | None = None  # why a question was given up before time ran out
         self._settings, self._gigabytes = settings, MEMORY_SHARE * memory_limit()
@@ -53,18 +53,18 @@ class PriceOracle:
 
     @property
     def resolution(self) -> dict[str, float] | None:
-        return numerics.resolution(self.steps)
+        return numerics.resolution(self.spacing)
 
     def below(self, objective: str, value: float) -> float:
-        return self.steps[objective].below(value)
+        return self.spacing[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
     ) -> Outcome:
         """`tie` says that `limit` is the least value that the last question proved."""
-        axis, steps = _AXIS[objective], (self.steps["cost"], self.steps["latency"])
+        axis, spacing = _AXIS[objective], (self.spacing["cost"], self.spacing["latency"])
         keep_ties = limit == math.inf and not strict
-        question = Question(self.problem, axis, limit, steps, self.known, keep_ties)
+        question = Question(self.problem, axis, limit, spacing, self.known, keep_ties)
         if limit < 0:
             return Outcome(None, math.inf, True)
         on_front = strict and limit < math.inf
@@ -122,17 +122,17 @@ class PriceOracle:
         routes = routes_of(self.problem, plans)
         if self._root is None:
             return Snapshot(space, routes, ())
-        space.memory, space.middle = self._root.space.memory, self._root.space.middle
+        space.ng_sets, space.middle = self._root.space.ng_sets, self._root.space.middle
         return Snapshot(space, Routes.joined([self._root.routes, routes]), self._root.rows)
 
     def _tied_nodes(self) -> list[Node]:
         """Only the last tree's closed nodes can hold ties, and only within their tiny gaps."""
         tree, nodes = self._last, []
         assert tree is not None
-        of_interest = tree.question.of_interest()
+        tie_cutoff = tree.question.tie_cutoff()
         for start, proof in tree.ties:
-            if proof.bound < of_interest:
-                tree.narrow(start, proof, of_interest)
+            if proof.bound < tie_cutoff:
+                tree.fix_and_list(start, proof, tie_cutoff)
                 routes = start.routes[start.space.allows(start.routes)]
                 nodes.append(Node(replace(start, routes=routes, basis=None), depth=1))
         return nodes

@@ -57,7 +57,7 @@ class VehicleClass:
 
 
 @dataclass(frozen=True)
-class Family:
+class Subproblem:
     """The routes that one labelling pass covers. `depot` is set when routes must close."""
 
     period: int
@@ -81,19 +81,19 @@ class Problem:
         self.offset = np.cumsum([0, *sizes[:-1]]) - self.depots
         # The room of the largest vehicle, of the two largest, and so on.
         self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
-        self.families = []
+        self.subproblems = []
         for t, period in enumerate(self.periods):
             for c, vehicles in enumerate(self.classes):
                 if most := _most_steps(period, vehicles.room):
                     depots = range(self.depots) if network.closed_routes else [None]
-                    self.families += [Family(t, c, depot, most) for depot in depots]
+                    self.subproblems += [Subproblem(t, c, depot, most) for depot in depots]
         self.steps = np.concatenate([period.steps[self.depots :] for period in self.periods])
-        # About how many routes a plan takes from each family.
-        sharing = Counter(family.period for family in self.families)
+        # About how many routes a plan takes from each subproblem.
+        sharing = Counter(subproblem.period for subproblem in self.subproblems)
         self.usual_routes = np.array(
             [
                 self.periods[f.period].steps.sum() / f.most_steps / sharing[f.period]
-                for f in self.families
+                for f in self.subproblems
             ]
         )
         self.typical = self._typical()

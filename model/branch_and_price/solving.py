@@ -10,7 +10,7 @@ from ..front import one_end, whole_front
 from .oracle import PriceOracle
 from .precompiling import warm_up
 from .problem import Problem
-from .tree.search import Settings
+from .tree.search import TreeSettings
 
 
 def solve_by_pricing(
@@ -18,7 +18,7 @@ def solve_by_pricing(
     objective: str,
     budget: Budget,
     known: list[Plan],
-    settings: Settings = Settings(),  # noqa: B008 (it is frozen)
+    settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
 ) -> Front:
     """`known` holds feasible plans, and may grow meanwhile."""
     with budget.compiling():

@@ -9,7 +9,7 @@ import numpy as np
 from ...common.budget import Budget
 from ...instances.crisp.network import Network
 from . import kernels
-from .tables import Table, fill
+from .tables import Fronts, fill
 
 ANYWHERE = -1
 
@@ -58,20 +58,20 @@ class PeriodSolver:
         self.roads = (self.weight, self.stage.cost, self.stage.time, network.depots)
         keys = len(sets) * network.depots * self.stage.size
         self.paths = fill(kernels.grow_paths, keys, mode, budget, sets, self.index, *self.roads)
-        self._routes: dict[tuple[int, int], Table] = {}
+        self._routes: dict[tuple[int, int], Fronts] = {}
         self._drives: dict[tuple[int, int], Drive] = {}
 
     def fronts(self, fleets: Collection[Fleet]) -> dict[Fleet, PeriodFront]:
         """Fleets that begin with the same moves share the work on those."""
         found: dict[Fleet, PeriodFront] = {}
-        self._descend((), list(fleets), [Table.origin(len(self.load))], found)
+        self._descend((), list(fleets), [Fronts.origin(len(self.load))], found)
         return found
 
     def _descend(
         self,
         fleet: Fleet,
         wanted: list[Fleet],
-        tables: list[Table],
+        tables: list[Fronts],
         found: dict[Fleet, PeriodFront],
     ) -> None:
         branches = defaultdict(list)
@@ -110,7 +110,7 @@ class PeriodSolver:
             useful &= self.fits[fleet[0].kind]
         return np.where(useful, np.arange(len(useful)), -1)
 
-    def _routes_for(self, move: Move) -> Table:
+    def _routes_for(self, move: Move) -> Fronts:
         if move[1:] not in self._routes:
             depots = range(self.network.depots)
             pairs = [
@@ -125,7 +125,7 @@ class PeriodSolver:
             self._routes[move.start, move.end] = table
         return self._routes[move.start, move.end]
 
-    def _trace(self, fleet: Fleet, tables: list[Table]) -> PeriodFront:
+    def _trace(self, fleet: Fleet, tables: list[Fronts]) -> PeriodFront:
         rows = np.arange(*tables[-1].first[-2:])
         points = tables[-1].rows[rows]
         drives: list[list[Drive]] = [[] for _ in rows]

@@ -15,7 +15,7 @@ from .. import numerics, sizing
 from ..front import partial
 from . import kernels
 from .fleets import ANYWHERE, Drive, Fleet, Move, PeriodSolver
-from .tables import Table, fill
+from .tables import Fronts, fill
 
 State = tuple[tuple[int, int], ...]  # sorted (capacity class, depot or ANYWHERE), one per vehicle
 _AFTERWARDS = 6  # checking and saving a plan takes this many times as long as writing it out
@@ -27,7 +27,7 @@ _MODES = {"front": kernels.FRONT, "cost": kernels.COST, "latency": kernels.LATEN
 class _Layer:
     """The fronts after one period, and the routes of each period point that their rows name."""
 
-    table: Table
+    table: Fronts
     choices: list[tuple[Fleet, list[Drive]]]
 
 
@@ -74,7 +74,7 @@ def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan]
     starts = [ANYWHERE if start is None else start for start in network.starts]
     fleet = list(zip(kinds.tolist(), starts, strict=True))
     states: list[State] = [tuple(sorted(fleet))]
-    layers = [_Layer(Table.origin(1), [])]
+    layers = [_Layer(Fronts.origin(1), [])]
     for t in range(len(network.stages)):
         budget.report(f"enumerating period {t + 1} of {len(network.stages)} ({objective})")
         solver = PeriodSolver(network, t, -rooms, mode, budget)
@@ -96,7 +96,7 @@ def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan]
 
 
 def _advance(
-    solver: PeriodSolver, states: list[State], before: Table, last: bool
+    solver: PeriodSolver, states: list[State], before: Fronts, last: bool
 ) -> tuple[list[State], _Layer]:
     options = []
     for position, state in enumerate(states):

@@ -9,17 +9,17 @@ from ...common.budget import Budget
 from ..sizing import memory_limit
 
 
-class Table(NamedTuple):
+class Fronts(NamedTuple):
     rows: np.ndarray
     first: np.ndarray
 
     @classmethod
-    def origin(cls, keys: int) -> "Table":
+    def origin(cls, keys: int) -> "Fronts":
         """Key 0 holds the single point (0, 0); the other keys hold nothing."""
         return cls(np.zeros((1, 4)), np.minimum(np.arange(keys + 1), 1))
 
 
-def fill(kernel: Callable[..., int], keys: int, mode: int, budget: Budget, *inputs: Any) -> Table:
+def fill(kernel: Callable[..., int], keys: int, mode: int, budget: Budget, *inputs: Any) -> Fronts:
     rows, first, key = np.empty((1024, 4)), np.zeros(keys + 1, np.int64), 0
     while key < keys:
         budget.check()
@@ -30,4 +30,4 @@ def fill(kernel: Callable[..., int], keys: int, mode: int, budget: Budget, *inpu
             rows.resize((2 * len(rows), 4), refcheck=False)
         key = reached
     rows.resize((first[-1], 4), refcheck=False)
-    return Table(rows, first)
+    return Fronts(rows, first)

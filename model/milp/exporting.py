@@ -58,7 +58,7 @@ def _require_exportable(network: Network, method: str) -> None:
     if not any(stage.size for stage in network.stages):
         raise InputError("the instance has no customers, so there is nothing to solve")
     sizing.choose(network, method, "cost")
-    numerics.milp_steps(network)
+    numerics.spacings(network)
     for stage in network.stages:
         cost, time = (m[np.isfinite(m)].max(initial=0) for m in (stage.cost, stage.time))
         if max(cost, time * max(1, stage.weight.sum()), stage.load.sum()) > _LARGEST:

@@ -17,16 +17,16 @@ from .arcs import Paper
 from .engines import Engine, Highs, Other, quiet_pyomo
 from .extending import Extended
 from .formulation import Formulation
-from .routes import Routes
+from .routes import RouteChoice
 from .tight import Tight
 
-FORMULATIONS: dict[str, type[Formulation]] = {f.name: f for f in (Paper, Tight, Routes)}
+FORMULATIONS: dict[str, type[Formulation]] = {f.name: f for f in (Paper, Tight, RouteChoice)}
 OTHER = {"cost": "latency", "latency": "cost"}
 _OWN_PARTS = ("goal", "limits", "excluded")
 _SPARE, _NEAR = 1e-6, 1e-5  # shares of a limit
 
 
-class Oracle:
+class MilpOracle:
     """Trusts the solver for bounds only. Values come from the decoded routes, never from it.
 
     Every plan met on the way is kept in `known`, and serves later questions as a cut-off.
@@ -42,10 +42,10 @@ class Oracle:
         extend: Extension | None = None,
     ) -> None:
         self.network, self.budget, self.known = network, budget, list(known)
-        self.steps = numerics.milp_steps(network)
+        self.spacing = numerics.spacings(network)
         self._excluded: list[tuple[Plan, Any]] = []
         # HiGHS's presolve can call a model infeasible when a limit is met by only a fine step.
-        fine = any(step.fine for step in self.steps.values())
+        fine = any(step.fine for step in self.spacing.values())
         options = kind.highs_options | {"presolve": "off" if fine else "choose"}
         self._engine: Engine = Highs(options) if solver == "highs" else Other(solver)
         self.formulation: Formulation
@@ -61,14 +61,14 @@ class Oracle:
             ordinary, worth = numerics.scaled(network)
             with quiet_pyomo(), budget.abortable():
                 self.formulation = kind(ordinary)
-        self._in_steps = {name: worth[name] / step.size for name, step in self.steps.items()}
+        self._in_steps = {name: worth[name] / step.size for name, step in self.spacing.items()}
 
     @property
     def resolution(self) -> dict[str, float] | None:
-        return numerics.resolution(self.steps)
+        return numerics.resolution(self.spacing)
 
     def below(self, objective: str, value: float) -> float:
-        return self.steps[objective].below(value)
+        return self.spacing[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
@@ -78,16 +78,16 @@ class Oracle:
         `tie` says that `limit` is the other objective's least value. That objective is then a
         constant, and adding it to the goal lets the solver prune on both.
         """
-        other, step = OTHER[objective], self.steps[objective].size
-        pull = tie and self.steps[other].exact
-        constant = limit / self.steps[other].size if pull else 0.0
+        other, step = OTHER[objective], self.spacing[objective].size
+        pull = tie and self.spacing[other].exact
+        constant = limit / self.spacing[other].size if pull else 0.0
         allowed = [plan for plan in self.known if no_more(getattr(plan, other), limit)]
         best = min(allowed, key=lambda plan: getattr(plan, objective), default=None)
         value, bound = getattr(best, objective, math.inf), 0.0
         if limit < 0 or value == 0:
             return Outcome(best, value, True)
         # Plans on the limit must be well inside it for the solver. Those beyond are dropped below.
-        loose = limit * (1 + _SPARE) if self.steps[other].fine and not strict else limit
+        loose = limit * (1 + _SPARE) if self.spacing[other].fine and not strict else limit
         try:
             self._pose(objective, {other: loose, objective: self.below(objective, value)}, pull)
             while not self.budget.spent:
@@ -120,7 +120,7 @@ class Oracle:
         for name, limit in limits.items():
             if limit < math.inf:
                 # A quarter of a step to spare keeps plans that sit on the limit safely inside it.
-                most = (limit / self.steps[name].size + 0.25) / self._in_steps[name]
+                most = (limit / self.spacing[name].size + 0.25) / self._in_steps[name]
                 m.limits.add(formulation.objective(name) <= most)
         # Known plans are never needed again, and one that all but meets a limit can derail HiGHS.
         for plan, row in self._excluded:

@@ -15,7 +15,7 @@ from .columns import columns
 from .formulation import Formulation, is_on
 
 
-class Routes(Formulation):
+class RouteChoice(Formulation):
     name = "routes"
     highs_options: ClassVar[dict[str, Any]] = {
         **Formulation.highs_options,

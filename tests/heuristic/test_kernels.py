@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from reliefroute.common.compiling import OPTIONS
 from reliefroute.heuristic.kernels.archive import new_archive, offer_all
-from reliefroute.heuristic.kernels.linking import assign, new_assignment
+from reliefroute.heuristic.kernels.linking import assign, new_matching
 from reliefroute.heuristic.kernels.problem import compact, packed_plans
 from reliefroute.instances import example
 from reliefroute.instances.crisp.network import Network
@@ -17,7 +17,7 @@ def assign_from_python(table, size):
 
 
 def test_the_assignment_is_as_cheap_as_scipys():
-    random, table = np.random.default_rng(0), new_assignment(12)
+    random, table = np.random.default_rng(0), new_matching(12)
     for size in [*range(1, 13)] * 10:
         table.values[:] = random.integers(-5, 9, table.values.shape)  # with many ties
         assign_from_python(table, size)

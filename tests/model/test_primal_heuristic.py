@@ -7,7 +7,7 @@ from reliefroute import Notice, generate, search
 from reliefroute.common import wiring
 from reliefroute.common.budget import Budget
 from reliefroute.instances.crisp.network import Network
-from reliefroute.model.primal_heuristic import Scout
+from reliefroute.model.primal_heuristic import PrimalHeuristic
 
 
 def test_an_infeasible_plan_from_the_heuristic_is_left_out_and_reported(monkeypatch):
@@ -18,5 +18,5 @@ def test_an_infeasible_plan_from_the_heuristic_is_left_out_and_reported(monkeypa
     monkeypatch.setattr(wiring, "heuristic", lambda: faulty)
     known = []
     with pytest.warns(Notice, match="not feasible"):
-        Scout(Network.of(instance), "front", Budget(), known).search(1e6)
+        PrimalHeuristic(Network.of(instance), "front", Budget(), known).search(1e6)
     assert known == [good]

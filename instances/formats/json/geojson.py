@@ -74,11 +74,11 @@ def _position(site: Depot | Customer) -> Position:
     return site.longitude or 0.0, site.latitude or 0.0
 
 
-def _site(site: Depot | Customer, **facts: Any) -> tree.Line:
+def _site(site: Depot | Customer, **facts: Any) -> tree.OneLine:
     return _feature("Point", _position(site), {"id": site.id, "name": site.name, **facts})
 
 
-def _feature(kind: str, coordinates: Any, facts: dict[str, Any]) -> tree.Line:
+def _feature(kind: str, coordinates: Any, facts: dict[str, Any]) -> tree.OneLine:
     geometry = {"type": kind, "coordinates": coordinates}
     return tree.line(
         {"type": "Feature", "geometry": geometry, "properties": tree.without_none(**facts)}

@@ -80,7 +80,7 @@ def write(instance: Instance) -> str:
     return tree.layout(document) + "\n"
 
 
-def _site(site: Depot | Customer) -> tree.Line:
+def _site(site: Depot | Customer) -> tree.OneLine:
     node: dict[str, Any] = {"id": site.id}
     if isinstance(site, Customer):
         node["demand"] = _quantity(site.demand)
@@ -92,7 +92,7 @@ def _site(site: Depot | Customer) -> tree.Line:
     return tree.line(node)
 
 
-def _rows(matrix: np.ndarray | None) -> list[tree.Line] | None:
+def _rows(matrix: np.ndarray | None) -> list[tree.OneLine] | None:
     if matrix is None:
         return None
     return [tree.line([_quantity(cell) for cell in row.tolist()]) for row in matrix]

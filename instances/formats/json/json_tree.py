@@ -80,28 +80,28 @@ def check_version(document: Any) -> None:
         raise InputError(cause, "format")
 
 
-class Line(str):
+class OneLine(str):
     """JSON text that `layout` puts on a line of its own."""
 
 
-def line(node: Any) -> Line:
-    return Line(json.dumps(node, ensure_ascii=False))
+def line(node: Any) -> OneLine:
+    return OneLine(json.dumps(node, ensure_ascii=False))
 
 
-def line_as_printed(node: Any) -> Line:
+def line_as_printed(node: Any) -> OneLine:
     """Like `line`, but stated values keep the digits that they were read with."""
     if isinstance(node, Printed):
-        return Line(node.text)
+        return OneLine(node.text)
     if isinstance(node, Mapping):
         pairs = (f"{line(key)}: {line_as_printed(value)}" for key, value in node.items())
-        return Line(f"{{{', '.join(pairs)}}}")
+        return OneLine(f"{{{', '.join(pairs)}}}")
     if isinstance(node, list | tuple) and any(isinstance(item, Printed) for item in node):
-        return Line(f"[{', '.join(map(line_as_printed, node))}]")
+        return OneLine(f"[{', '.join(map(line_as_printed, node))}]")
     return line(node)
 
 
 def layout(node: Any, indent: str = "") -> str:
-    if isinstance(node, Line):
+    if isinstance(node, OneLine):
         return node
     if not isinstance(node, Mapping | list) or not node:
         return line_as_printed(node)

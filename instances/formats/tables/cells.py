@@ -118,7 +118,7 @@ def _decimal_mark_of(word: str) -> str:
 
 
 @dataclass(frozen=True)
-class Row:
+class TableRow:
     """A row of a table, with its cells under our names for the columns."""
 
     place: str

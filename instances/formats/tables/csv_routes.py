@@ -11,7 +11,7 @@ from ...results.plan import Front, Plan, Route
 from ..losses import note_losses, refuse_obstacles
 from ..options import ReadOptions
 from . import synonyms, table
-from .cells import Row, is_blank
+from .cells import TableRow, is_blank
 
 LAYOUT = table.Layout(
     synonyms.ROUTES,
@@ -42,8 +42,8 @@ def read(
     return Front(plans)
 
 
-def _plan(name: str | None, rows: list[Row], known: set[str], faults: Faults) -> Plan:
-    stops: dict[tuple[Trip, str], list[Row]] = defaultdict(list)
+def _plan(name: str | None, rows: list[TableRow], known: set[str], faults: Faults) -> Plan:
+    stops: dict[tuple[Trip, str], list[TableRow]] = defaultdict(list)
     for row in rows:
         with faults.at(row.place):
             stops[_trip(row), row.place if "customers" in row.cells else ""].append(row)
@@ -57,13 +57,13 @@ def _plan(name: str | None, rows: list[Row], known: set[str], faults: Faults) ->
     return Plan(routes, _shared(rows, "cost", faults), _shared(rows, "latency", faults), name)
 
 
-def _trip(row: Row) -> Trip:
+def _trip(row: TableRow) -> Trip:
     period = row.notation.number(row.required("period"), "period") if "period" in row.cells else 1
     vehicle, start, end = map(row.required, ("vehicle", "start", "end"))
     return whole_number(period, "period"), vehicle, start, end
 
 
-def _listed(row: Row, known: set[str]) -> tuple[list[str], list[float]]:
+def _listed(row: TableRow, known: set[str]) -> tuple[list[str], list[float]]:
     cell = row.text("customers")
     if cell in known:
         names = [cell]
@@ -83,7 +83,7 @@ def _members(cell: str) -> list[str]:
     return ["".join(groups) for groups in found]
 
 
-def _in_order(rows: list[Row], faults: Faults) -> tuple[list[str], list[float]]:
+def _in_order(rows: list[TableRow], faults: Faults) -> tuple[list[str], list[float]]:
     stops: dict[float, tuple[str, float | None]] = {}
     for count, row in enumerate(rows):
         with faults.at(row.place):
@@ -99,7 +99,7 @@ def _in_order(rows: list[Row], faults: Faults) -> tuple[list[str], list[float]]:
     return [name for name, _ in ordered], [time for _, time in ordered if time is not None]
 
 
-def _shared(rows: list[Row], column: str, faults: Faults) -> float | None:
+def _shared(rows: list[TableRow], column: str, faults: Faults) -> float | None:
     """A figure for the whole plan, on one of its rows or the same on several."""
     result = None
     for row in rows:

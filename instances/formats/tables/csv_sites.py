@@ -12,7 +12,7 @@ from ...problem.instance import Customer, Depot, Instance, Period, Rules
 from ..losses import refuse_obstacles
 from ..options import ReadOptions
 from . import plausibility, synonyms, table
-from .cells import Row
+from .cells import TableRow
 
 _AXES = ("x", "y", "latitude", "longitude")
 _DEMAND = ("demand", "low", "mode", "high")
@@ -62,7 +62,7 @@ def read(records: table.Records, options: ReadOptions, file: str) -> Sites:
 
 
 def _site(
-    row: Row, key: str, axes: list[str], options: ReadOptions, file: str
+    row: TableRow, key: str, axes: list[str], options: ReadOptions, file: str
 ) -> tuple[int, Depot | Customer]:
     """The site, and its period, which is 0 for a depot."""
     fields: dict[str, Any] = {"name": (row.text("name") or None) if key == "id" else None}
@@ -97,7 +97,7 @@ def _kind(text: str, options: ReadOptions) -> str:
     raise InputError(f"{shown(text)} is neither depot nor customer; try --column {example}", "type")
 
 
-def _period(row: Row) -> int:
+def _period(row: TableRow) -> int:
     if "period" not in row.cells:
         return 1
     period = whole_number(row.notation.number(row.required("period"), "period"), "period")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ....common.errors import Faults, InputError, located, notify, shown, unknown
 from ..options import ReadOptions
 from . import synonyms
-from .cells import Notation, Row, guarded, is_blank
+from .cells import Notation, TableRow, guarded, is_blank
 
 Cell = str | float | None
 Record = tuple[str, list[str]]  # a row's place, and its cells
@@ -84,7 +84,7 @@ class Table(NamedTuple):
     """`units` has an entry for each column that is present: its unit, or None."""
 
     units: dict[str, str | None]
-    rows: list[Row]
+    rows: list[TableRow]
 
     def require(self, *names: str) -> None:
         with Faults() as faults:
@@ -174,7 +174,7 @@ def read(given: Records, layout: Layout, options: ReadOptions, file: str, faults
     cells_of_numbers = (row.get(name, "") for _, row in rows for name in layout.numeric)
     words = (word for cell in cells_of_numbers for word in cell.replace("|", " ").split())
     notation = given.notation((word.strip("[](),") for word in words), options, file)
-    return Table(units, [Row(place, row, notation) for place, row in rows])
+    return Table(units, [TableRow(place, row, notation) for place, row in rows])
 
 
 def _second_heading(row: dict[str, str], layout: Layout) -> str | None:

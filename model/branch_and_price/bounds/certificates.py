@@ -40,13 +40,13 @@ def _period(problem: Problem, proof: Proof, t: int, unit: float) -> PeriodCertif
             penalty / unit,
             named(np.flatnonzero(row.heads & ~row.tails)) if row.kind == SUBSET_ROW else None,
         )
-        for row, penalty in zip(duals.rows.rows, duals.penalties.tolist(), strict=True)
+        for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True)
         if row.period == t and penalty > 0
     ]
     return PeriodCertificate(
-        prizes=by_customer((duals.prizes[problem.customers_of(t)] / unit).tolist()),
+        prizes=by_customer((duals.customers[problem.customers_of(t)] / unit).tolist()),
         depot_prices=[dict(zip(names, p, strict=False)) for p in (duals.depots[t] / unit).tolist()],
         cuts=cuts,
-        neighbours=by_customer([named(list(others)) for others in proof.memory[t].lists[depots:]]),
+        neighbours=by_customer([named(list(others)) for others in proof.ng_sets[t].lists[depots:]]),
         steps=by_customer(problem.periods[t].steps[depots:].tolist()),
     )

@@ -51,7 +51,7 @@ class Slot:
     finished: bool = False
 
 
-class Frontier:
+class WeightedSums:
     """Any number of threads may call `work`. `slots` runs from cost alone to latency alone."""
 
     def __init__(
@@ -98,10 +98,10 @@ class Frontier:
         lp = Relaxation(slot.start, Goal(slot.prices, np.zeros(2)), labeller, record)
         before = slot.proof.bound if slot.proof else 0.0
         # No bound can pass a known plan, and one above every plan proves that there is none.
-        enough = min(
+        cutoff = min(
             slot.prices @ p for p in [self.problem.ceiling, *self._targets[: len(self._plans)]]
         )
-        enough *= 1 - 1e-9
+        cutoff *= 1 - 1e-9
         if slot.turns:
             lp.master.solve(self.watch)
             affordable = max(lp.space.labels) < _MOST_LABELS
@@ -110,10 +110,10 @@ class Frontier:
         elif slot.start.basis is None:
             lp.approach()
         share = 0.0 if slot.finished else max(_LAST_TOLERANCE, _FIRST_TOLERANCE / 2**slot.turns)
-        lp.converge(enough, share * (before or CUSTOMER_VALUE * self.problem.customers))
+        lp.converge(cutoff, share * (before or CUSTOMER_VALUE * self.problem.customers))
         routes, shares = lp.solution()
         slot.start, slot.point, slot.turns = lp.snapshot(), shares @ routes.values, slot.turns + 1
-        slot.finished |= lp.bound >= enough
+        slot.finished |= lp.bound >= cutoff
 
     def _next_turn(self) -> Slot | None:
         with self._changed:
@@ -167,11 +167,11 @@ class Frontier:
                 ],
                 axis=0,
             )
-            hoped = targets @ normal / (cheap.point @ normal)
+            at_best = targets @ normal / (cheap.point @ normal)
             between = _between(targets, cheap.point, quick.point)
-            if (room := (now - hoped)[between].max(initial=0.0)) > _LEAST_ROOM:
+            if (room := (now - at_best)[between].max(initial=0.0)) > _LEAST_ROOM:
                 source = min((cheap, quick), key=lambda near: self._distance(near, slot))
-                slot.start = replace(source.start, caps=None)
+                slot.start = replace(source.start, box=None)
                 slot.rounds.subset_rows = source.rounds.subset_rows
                 turns.append((_NEW_LINE_APPEAL * room, slot))
         return turns

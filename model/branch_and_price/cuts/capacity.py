@@ -6,7 +6,7 @@ entered once, so at most |S| - k roads lie inside S.
 
 import numpy as np
 
-from ..master.rows import CAPACITY_CUT, Row, mask
+from ..master.rows import CAPACITY_CUT, Inequality, mask
 from ..pricing.labels import MEASURES
 from ..problem import Array, Problem
 from .separation import grow_sets
@@ -23,7 +23,7 @@ def vehicles_needed(problem: Problem, period: int, customers: Array) -> int:
     return 1 + int((problem.fleet_room[:-1] < load).sum(axis=0).max())
 
 
-def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[Row]:
+def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[Inequality]:
     """`flow[i, j]` is how much the LP's solution drives from node i to node j."""
     graph, depots = problem.periods[period], problem.depots
     both_ways = (flow + flow.T)[depots:, depots:].copy()
@@ -47,5 +47,5 @@ def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[R
     for _, members in sorted(found.values(), key=lambda entry: -entry[0])[:_MOST_CUTS]:
         inside = mask(problem, members)
         bound = len(members) - vehicles_needed(problem, period, members)
-        cuts.append(Row(CAPACITY_CUT, period, inside, inside, bound))
+        cuts.append(Inequality(CAPACITY_CUT, period, inside, inside, bound))
     return cuts

@@ -10,7 +10,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..master.rows import SUBSET_ROW, Row, mask
+from ..master.rows import SUBSET_ROW, Inequality, mask
 from ..problem import Array, Problem
 from ..routes import Routes
 from .separation import find_triples
@@ -22,7 +22,7 @@ _MOST_PER_CUSTOMER = 4  # new cuts in one round; spread out, they do more for th
 
 def violated_subset_rows(
     problem: Problem, period: int, routes: Routes, shares: Array, most: int, full_memory: bool
-) -> list[Row]:
+) -> list[Inequality]:
     """Up to `most` cuts against the LP's solution, given as the routes of one period."""
     graph = problem.periods[period]
     paths = [routes.path(route)[1:-1] for route in range(len(routes))]
@@ -35,7 +35,7 @@ def violated_subset_rows(
     triples, unique = np.unique(np.sort(triples[:found], axis=1), axis=0, return_index=True)
     # Among equally violated cuts, those with customers close together need the least memory.
     spread = graph.cost[triples, np.roll(triples, 1, axis=1)].sum(axis=1)
-    cuts: list[Row] = []
+    cuts: list[Inequality] = []
     uses: Counter[int] = Counter()
     for triple in triples[np.lexsort((spread, -used[unique].round(2)))].tolist():
         if len(cuts) >= most:
@@ -46,7 +46,9 @@ def violated_subset_rows(
         memory = set(range(problem.depots, graph.nodes)) if full_memory else set(triple)
         for route in np.flatnonzero(visits[triple].sum(axis=0) >= 2).tolist():
             memory.update(_between_pairs(paths[route], triple))
-        cuts.append(Row(SUBSET_ROW, period, mask(problem, triple), mask(problem, list(memory)), 1))
+        cuts.append(
+            Inequality(SUBSET_ROW, period, mask(problem, triple), mask(problem, list(memory)), 1)
+        )
     return cuts
 
 

@@ -12,11 +12,11 @@ from ..master.lp import Master
 from ..pricing.labelling import CAREFUL, QUICK
 from ..problem import Array
 from ..routes import Routes
-from .initial_duals import first_prizes
+from .initial_duals import initial_duals
 from .pricer import Pricer
-from .primal_dual import Iterate, Program, take_steps
+from .primal_dual import Iterate, Program, iterate
 
-_STEPS = 200  # between two searches for routes
+_ITERATIONS = 200  # between two searches for routes
 _BALANCE = (1.0, 30.0)  # the least and the most by which dual steps outweigh primal ones
 _FASTEST_GROWTH = 2.0
 _NO_LIMIT = 1e30
@@ -31,12 +31,12 @@ def ascend(pricer: Pricer) -> tuple[Routes, Array]:
     """Good routes, and duals near the best, for the rows of the pricer's master."""
     master, customers = pricer.master, pricer.master.problem.customers
     guess = np.zeros(len(master.right_side))
-    guess[:customers] = first_prizes(master.problem, master.goal.prices)
+    guess[:customers] = initial_duals(master.problem, master.goal.prices)
     ascent = Ascent(master, guess)
     for effort in (QUICK, CAREFUL):
         for _ in range(_MOST_ROUNDS):
             found = pricer.price(ascent.duals, effort)
-            missing = (found.hoped - found.likely) / (abs(found.hoped) + 1)
+            missing = (found.dual_value - found.estimate) / (abs(found.dual_value) + 1)
             ascent.add(found.routes)
             ascent.step(may_hurry=missing < _FEW_MISSING)
             pricer.prove_if_due(ascent.duals)
@@ -88,7 +88,7 @@ class Ascent:
         row_sum = np.maximum(_LEAST_ROW_SUM, sizes.sum(axis=0))
         primal = Iterate(self._shares.copy(), 1 / (self._balance * column_sum), 0 * column_sum)
         dual = Iterate(self.duals.copy(), self._balance / row_sum, 0 * row_sum)
-        take_steps(program, primal, dual, np.empty(len(row_sum)), _STEPS)
+        iterate(program, primal, dual, np.empty(len(row_sum)), _ITERATIONS)
 
         # The side that had further to go gets longer steps (Applegate and others 2021).
         primal_move = np.sqrt(column_sum @ (primal.mean - self._shares) ** 2)

@@ -7,7 +7,7 @@ from ..problem import Array, PeriodGraph, Problem
 _LOCAL_SHARE = 0.7  # part of the way between neighbours also counts as the way from the depot
 
 
-def first_prizes(problem: Problem, prices: Array) -> Array:
+def initial_duals(problem: Problem, prices: Array) -> Array:
     room = problem.fleet_room[0, 0]
     guesses = [prices @ _shares(period, room) for period in problem.periods if period.size]
     return np.concatenate(guesses)

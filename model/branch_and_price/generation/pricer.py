@@ -1,4 +1,4 @@
-"""Pricing all families of routes at one set of duals, and keeping the best bound so far."""
+"""Pricing all subproblems of routes at one set of duals, and keeping the best bound so far."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from ..master.duals import Duals, lagrangian_bound
 from ..master.lp import Master
 from ..pricing.labelling import CAREFUL, EXACT, Effort, Labeller
-from ..pricing.ng_sets import Neighbourhoods
+from ..pricing.ng_sets import NgSets
 from ..pricing.space import RouteSpace
 from ..problem import Array
 from ..routes import Routes
@@ -25,7 +25,7 @@ class Proof:
 
     bound: float
     duals: Duals
-    memory: tuple[Neighbourhoods, ...]
+    ng_sets: tuple[NgSets, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Found:
     """What one search for routes tells about a set of duals."""
 
     routes: Routes
-    hoped: float  # their bound if no route had a negative reduced cost
-    likely: float  # a guess at their worth, given the routes that do
+    dual_value: float  # their bound if no route had a negative reduced cost
+    estimate: float  # a guess at their worth, given the routes that do
     bound: float  # proved; -inf unless the search was exact
 
 
@@ -55,7 +55,7 @@ class Pricer:
 
     def price(self, row_duals: Array, effort: Effort) -> Found:
         problem, duals = self.master.problem, self.master.duals(row_duals)
-        parts, least = [], np.zeros(len(problem.families))
+        parts, least = [], np.zeros(len(problem.subproblems))
         for k in range(len(least)):
             self.labeller.watch.check()
             routes, least[k] = self.space.price(k, duals, effort, self.labeller)
@@ -64,10 +64,12 @@ class Pricer:
         if effort == EXACT:
             bound = lagrangian_bound(problem, duals, least)
             if self.best is None or bound > self.best.bound:
-                self.best = Proof(bound, duals, tuple(self.space.memory))
+                self.best = Proof(bound, duals, tuple(self.space.ng_sets))
                 self._on_proof(self.best)
-        hoped = lagrangian_bound(problem, duals, np.zeros(len(least)))
-        return Found(Routes.joined(parts), hoped, hoped + least @ problem.usual_routes, bound)
+        dual_value = lagrangian_bound(problem, duals, np.zeros(len(least)))
+        return Found(
+            Routes.joined(parts), dual_value, dual_value + least @ problem.usual_routes, bound
+        )
 
     def prove_if_due(self, row_duals: Array) -> None:
         if self._budget.elapsed >= self._interim_due:
@@ -77,13 +79,14 @@ class Pricer:
         """Prove an interim bound, so that there is a good one whenever the work is stopped.
 
         The bound charges every vehicle with the least reduced cost, which hurts when many stay
-        idle. Lowering the prizes in step with the loads, until no route gains, then costs less.
+        idle. Lowering the customers' duals, in step with the loads, until no route gains
+        then costs less.
         """
         began, master, problem = self._budget.elapsed, self.master, self.master.problem
         row_duals = row_duals.copy()
         for effort in (CAREFUL, CAREFUL, EXACT, EXACT):
             found = self.price(row_duals, effort)
-            if found.likely - found.bound <= _SMALL_LOSS * abs(found.hoped):
+            if found.estimate - found.bound <= _SMALL_LOSS * abs(found.dual_value):
                 break
             columns = master.columns(found.routes)
             gain = columns @ row_duals - found.routes.values @ master.goal.prices

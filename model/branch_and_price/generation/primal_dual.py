@@ -29,8 +29,8 @@ class Iterate(NamedTuple):
 
 
 @kernel
-def take_steps(lp: Program, primal: Iterate, dual: Iterate, excess: Array, steps: int) -> None:
-    for _ in range(steps):
+def iterate(lp: Program, primal: Iterate, dual: Iterate, excess: Array, iterations: int) -> None:
+    for _ in range(iterations):
         for i in range(len(excess)):
             excess[i] = -lp.right_side[i]
         for j in range(len(lp.price)):
@@ -39,7 +39,7 @@ def take_steps(lp: Program, primal: Iterate, dual: Iterate, excess: Array, steps
                 reduced_cost -= lp.entry[k] * dual.value[lp.row[k]]
             old = primal.value[j]
             new = primal.value[j] = max(0.0, old - primal.step[j] * reduced_cost)
-            primal.mean[j] += new / steps
+            primal.mean[j] += new / iterations
             if new > 0 or old > 0:
                 # The duals answer to where the primal is heading, which keeps both from circling.
                 for k in range(lp.first[j], lp.first[j + 1]):
@@ -48,4 +48,4 @@ def take_steps(lp: Program, primal: Iterate, dual: Iterate, excess: Array, steps
             dual.value[i] -= dual.step[i] * excess[i]
             if i >= lp.equations:
                 dual.value[i] = min(0.0, dual.value[i])
-            dual.mean[i] += dual.value[i] / steps
+            dual.mean[i] += dual.value[i] / iterations

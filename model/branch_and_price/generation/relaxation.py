@@ -9,19 +9,19 @@ import numpy as np
 
 from ..cuts.capacity import violated_capacity_cuts
 from ..cuts.subset_rows import violated_subset_rows
-from ..master.lp import CUSTOMER_VALUE, USED, Caps, Goal, Master
-from ..master.rows import BRANCH, SUBSET_ROW, Row
-from ..pricing.labelling import CAREFUL, EXACT, NEGATIVE, QUICK, Labeller
+from ..master.lp import CUSTOMER_VALUE, USED, DualBox, Goal, Master
+from ..master.rows import BRANCH, SUBSET_ROW, Inequality
+from ..pricing.labelling import CAREFUL, EXACT, NEGATIVE, QUICK, Effort, Labeller
 from ..pricing.labels import MOST_SUBSET_ROWS
 from ..pricing.space import RouteSpace
 from ..problem import Array
 from ..routes import Routes
 from .ascent import ascend
 from .pricer import Pricer, Proof
+from .stabilisation import SMOOTHING, Smoothing
 
-_SMOOTHING = 0.6  # the weight of the best duals so far, beside the master's newest
 _FEWEST_FOR_ASCENT = 13  # customers; with fewer, the simplex method is quick from the start
-_PRIZE_LEEWAY = 0.03 * CUSTOMER_VALUE  # how far prizes may at first rise above the ascent's
+_BOX_AFTER_ASCENT = 0.03 * CUSTOMER_VALUE  # how far duals may at first rise above the ascent's
 _ROUTES_PER_ROW = 3  # the master keeps about this many, since each one slows the simplex down
 _NEW_SUBSET_ROWS = 40  # of one period in one round
 _SLACK = 1e-3  # a cut that the solution is this far from is dropped
@@ -33,9 +33,9 @@ class Snapshot:
 
     space: RouteSpace
     routes: Routes
-    rows: tuple[Row, ...]
+    rows: tuple[Inequality, ...]
     basis: Any = None
-    caps: Caps | None = None
+    box: DualBox | None = None
 
     @property
     def megabytes(self) -> float:
@@ -58,8 +58,8 @@ class Relaxation:
         self.master = Master(self.problem, goal, start.routes, start.rows)
         if start.basis is not None:
             self.master.highs.setBasis(start.basis)
-        if start.caps is not None:
-            self.master.cap_prizes(start.caps)
+        if start.box is not None:
+            self.master.set_box(start.box)
         self.pricer = Pricer(self.master, self.space, labeller, on_proof)
         self._centre: Array | None = None
 
@@ -75,7 +75,7 @@ class Relaxation:
             master.routes,
             master.rows.rows,
             basis if basis.valid else None,
-            master.caps,
+            master.box,
         )
 
     def approach(self) -> None:
@@ -83,50 +83,67 @@ class Relaxation:
         if self.problem.customers >= _FEWEST_FOR_ASCENT:
             routes, self._centre = ascend(self.pricer)
             self.master.add_routes(routes)
-            self.master.cap_prizes(Caps(self._centre[: self.problem.customers], _PRIZE_LEEWAY))
+            self.master.set_box(DualBox(self._centre[: self.problem.customers], _BOX_AFTER_ASCENT))
 
-    def converge(self, enough: float = math.inf, tolerance: float = 0.0) -> Proof:
-        """Add routes until the bound reaches `enough`, or the LP's value less `tolerance`.
+    def converge(self, cutoff: float = math.inf, tolerance: float = 0.0) -> Proof:
+        """Add routes until the bound reaches `cutoff`, or the LP's value less `tolerance`.
 
-        The master's duals jump about, so routes are priced at a point between them and the best
-        duals so far (Wentges 1997). Cheap searches go first, and only an exact one gives a bound.
+        Cheap searches go first. Each kind runs until it finds no more routes, and only the last,
+        which is exact, gives a bound.
         """
-        master, pricer = self.master, self.pricer
         efforts = [EXACT] if self.space.is_listed else [QUICK, CAREFUL, EXACT]
-        smoothing = 0.0 if self.space.is_listed else _SMOOTHING
-        centre, self._centre, centre_value = self._centre, None, -math.inf
-        level, newest = int(centre is not None), None
-        while True:
-            master.solve(self.watch)
-            # If new routes leave the duals as they were, they only improved by rounding noise.
-            previous, newest = newest, master.row_duals
-            stuck = previous is not None and np.array_equal(previous, newest)
-            weight = 0.0 if centre is None else smoothing
-            while True:
-                point = newest if centre is None else weight * centre + (1 - weight) * newest
-                found, exact = pricer.price(point, efforts[level]), efforts[level] == EXACT
-                if found.likely > centre_value:
-                    centre, centre_value = point, found.likely
-                pricer.prove_if_due(point if centre is None else centre)
-                if pricer.best and pricer.best.bound >= enough:
-                    return pricer.best
-                columns = master.columns(found.routes)
-                improving = found.routes.values @ master.goal.prices - columns @ newest < NEGATIVE
-                reached = found.bound if exact else found.likely
-                done = reached >= master.value - tolerance or stuck or not improving.any()
-                if not done:
-                    self._drop_dear_routes()
-                    master.add_routes(found.routes[improving], columns[improving])
-                    break
-                if weight and reached < master.value - tolerance:
-                    weight = 0.0
-                elif master.raise_caps(no_route_helps=exact):
-                    break
-                elif not exact:
-                    level, centre_value = level + 1, -math.inf
-                else:
-                    assert pricer.best
-                    return pricer.best
+        if self._centre is not None and QUICK in efforts:
+            efforts.remove(QUICK)  # the ascent has found what a quick search can
+        smoothing, self._centre = Smoothing(self._centre), None
+        duals, are_new = self._solve_master(None)
+        for effort in efforts:
+            while self._improve_master(duals, are_new, smoothing, effort, cutoff, tolerance):
+                duals, are_new = self._solve_master(duals)
+            if self._has_reached(cutoff):
+                break
+            smoothing.forget_value()
+        assert self.pricer.best
+        return self.pricer.best
+
+    def _solve_master(self, previous: Array | None) -> tuple[Array, bool]:
+        """The duals, and whether they moved. If not, the new routes only gained rounding noise."""
+        self.master.solve(self.watch)
+        duals = self.master.row_duals
+        return duals, previous is None or not np.array_equal(previous, duals)
+
+    def _improve_master(
+        self,
+        duals: Array,
+        are_new: bool,
+        smoothing: Smoothing,
+        effort: Effort,
+        cutoff: float,
+        tolerance: float,
+    ) -> bool:
+        """Add routes that gain at the master's `duals`, or widen its box. False if neither helps.
+
+        The smoothed duals may miss such routes, and then the master's own are tried.
+        """
+        master = self.master
+        is_smoothed = smoothing.centre is not None and not self.space.is_listed
+        for weight in (SMOOTHING, 0.0) if is_smoothed else (0.0,):
+            point = smoothing.point(duals, weight)
+            found = self.pricer.price(point, effort)
+            self.pricer.prove_if_due(smoothing.offer(point, found.estimate))
+            if self._has_reached(cutoff):
+                return False
+            if (found.bound if effort == EXACT else found.estimate) >= master.value - tolerance:
+                break
+            columns = master.columns(found.routes)
+            improving = found.routes.values @ master.goal.prices - columns @ duals < NEGATIVE
+            if are_new and improving.any():
+                self._drop_dear_routes()
+                master.add_routes(found.routes[improving], columns[improving])
+                return True
+        return master.widen_box(no_route_helps=effort == EXACT)
+
+    def _has_reached(self, cutoff: float) -> bool:
+        return self.pricer.best is not None and self.pricer.best.bound >= cutoff
 
     def _drop_dear_routes(self) -> None:
         master = self.master
@@ -149,21 +166,21 @@ class Relaxation:
         used, shares = self.solution()
         rows, kept = list(master.rows.rows), master.slacks < _SLACK
         kept |= np.array([row.kind == BRANCH for row in rows], dtype=bool)
-        new: list[Row] = []
+        new: list[Inequality] = []
         remembers_more = False
         for t, period in enumerate(problem.periods):
             if not period.size:
                 continue
             routes, amounts = used[used.period == t], shares[used.period == t]
-            memory = space.memory[t].forbidding(routes)
-            remembers_more |= memory is not space.memory[t]
-            space.memory[t] = memory
+            memory = space.ng_sets[t].forbidding(routes)
+            remembers_more |= memory is not space.ng_sets[t]
+            space.ng_sets[t] = memory
             new += violated_capacity_cuts(problem, t, routes.flow(amounts, period.nodes))
             if subset_rows:
                 table = master.rows.table
                 held = int((kept & table.is_subset_row & (table.period == t)).sum())
                 most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - held)
-                listed = all(space.pools[k] is not None for k in space.families_of(t))
+                listed = all(space.pools[k] is not None for k in space.subproblems_of(t))
                 new += violated_subset_rows(problem, t, routes, amounts, most, listed)
         if not new and not remembers_more:
             return False
@@ -175,7 +192,7 @@ class Relaxation:
         return True
 
 
-def _merged(new: Sequence[Row], old: Sequence[Row], kept: Array) -> list[Row]:
+def _merged(new: Sequence[Inequality], old: Sequence[Inequality], kept: Array) -> list[Inequality]:
     """A subset row on the same customers as an old one replaces it, with both memories."""
     place = {
         (row.period, row.tails.tobytes()): k

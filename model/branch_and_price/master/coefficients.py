@@ -6,10 +6,10 @@
 from typing import NamedTuple
 
 from ....common.compiling import Array, kernel
-from ..pricing.labels import WORDS, Graph, penalty_of
+from ..pricing.labels import WORDS, Graph, cut_duals_of
 
 
-class RowTable(NamedTuple):
+class InequalityTable(NamedTuple):
     """The cuts and branching rows, one entry each. rows.py says what the fields mean."""
 
     period: Array
@@ -21,7 +21,7 @@ class RowTable(NamedTuple):
 
 @kernel
 def count_in_rows(
-    stops: Array, period: Array, vehicle_class: Array, rows: RowTable, counts: Array
+    stops: Array, period: Array, vehicle_class: Array, rows: InequalityTable, counts: Array
 ) -> None:
     for row in range(len(rows.period)):
         tails, heads = rows.tails[row], rows.heads[row]
@@ -53,7 +53,7 @@ def reduced_costs(graph: Graph, ends: Graph, stops: Array, costs: Array) -> None
         while stops[route, length] >= graph.depots:
             tail, head = stops[route, length - 1], stops[route, length]
             delay += graph.delay[head, tail]
-            cost += graph.road[head, tail] + graph.weight[head] * delay - graph.prize[head]
+            cost += graph.road[head, tail] + graph.weight[head] * delay - graph.dual[head]
             length += 1
         cost += ends.road[stops[route, length - 1], stops[route, length]]
         for word in range(WORDS):
@@ -61,7 +61,7 @@ def reduced_costs(graph: Graph, ends: Graph, stops: Array, costs: Array) -> None
             for k in range(1, length):
                 members = graph.members[stops[route, k], word]
                 odd &= graph.remembered[stops[route, k], word]
-                cost += penalty_of(graph, word, odd & members)
+                cost += cut_duals_of(graph, word, odd & members)
                 odd ^= members
         costs[route] = cost
 

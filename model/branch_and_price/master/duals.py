@@ -1,9 +1,9 @@
-"""Prices on the master's rows, and the lower bound that any such prices give.
+"""The duals of the master's rows, and the lower bound that any such numbers give.
 
-Take a prize for each customer, a price for each depot, and a penalty of at least zero on each
-cut. A plan's value is then the sum of all prizes, less what the cuts allow, plus what its routes
-cost after prizes and penalties. No route has a reduced cost below the least one, so each vehicle
-adds at least the length of a shortest path through the periods. This is the Lagrangian bound.
+Take a dual for each customer and each depot, and one of at least zero for each cut. A plan's
+value is then the sum of the customers' duals, less what the cuts allow, plus the reduced costs of
+its routes. No route has a reduced cost below the least one, so each vehicle adds at least the
+length of a shortest path through the periods. This is the Lagrangian bound.
 It holds whether or not the master has been solved to the end.
 """
 
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..problem import Array, Problem
-from .rows import Rows
+from .rows import Inequalities
 
 _ROUNDING = 1e-13  # of the size of the terms; the bound is lowered by this much
 
@@ -22,20 +22,20 @@ class Duals:
     """A route pays `depots[t, class, start]` and earns `depots[t + 1, class, end]`."""
 
     prices: Array  # of cost and of latency; the dual of a limit is part of them
-    prizes: Array
+    customers: Array
     depots: Array
-    rows: Rows
-    penalties: Array
+    rows: Inequalities
+    on_rows: Array
     limit_term: float = 0.0  # the dual of the limit, times the limit
 
 
 def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
-    """`least` holds, for each family, a value that no reduced cost in it is below."""
+    """`least` holds, for each subproblem, a value that no reduced cost in it is below."""
     periods, classes = len(problem.periods), len(problem.classes)
     reduced = np.full((periods, classes, problem.depots), np.inf)  # by the depot where it starts
-    for family, value in zip(problem.families, least, strict=True):
-        depots = slice(None) if family.depot is None else family.depot
-        reduced[family.period, family.vehicle_class, depots] = min(0.0, value)
+    for subproblem, value in zip(problem.subproblems, least, strict=True):
+        depots = slice(None) if subproblem.depot is None else subproblem.depot
+        reduced[subproblem.period, subproblem.vehicle_class, depots] = min(0.0, value)
 
     ahead = np.zeros((classes, problem.depots))  # the least that a vehicle here adds from now on
     for t in reversed(range(periods)):
@@ -45,8 +45,8 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
         idling = ahead if problem.network.idle_stays else ahead.min(axis=1, keepdims=True)
         ahead = np.minimum(idling, reduced[t] - duals.depots[t] + arriving)
 
-    total = duals.prizes.sum() - duals.limit_term
-    total -= duals.penalties @ (duals.rows.sign * duals.rows.bound)
+    total = duals.customers.sum() - duals.limit_term
+    total -= duals.on_rows @ (duals.rows.sign * duals.rows.bound)
     for vehicles, values in zip(problem.classes, ahead, strict=True):
         total += vehicles.homed @ values + vehicles.free * values.min()
     return float(total - _ROUNDING * size_of_terms(problem, duals))
@@ -54,5 +54,5 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
 
 def size_of_terms(problem: Problem, duals: Duals) -> float:
     """Large duals cancel each other in the bound, and rounding errors grow with their size."""
-    size = np.abs(duals.prizes).sum() + duals.penalties @ (1 + duals.rows.bound) + duals.limit_term
+    size = np.abs(duals.customers).sum() + duals.on_rows @ (1 + duals.rows.bound) + duals.limit_term
     return float(size + duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles)

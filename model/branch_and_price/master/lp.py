@@ -23,14 +23,14 @@ from ....common.watching import Watch
 from ..problem import Array, Problem
 from ..routes import Routes
 from .duals import Duals
-from .rows import Row, Rows
+from .rows import Inequalities, Inequality
 
 # Objectives are scaled so that a customer adds about this much, which suits HiGHS's tolerances.
 CUSTOMER_VALUE = 10.0
-_FIRST_LEEWAY = 30 * CUSTOMER_VALUE
-_MOST_LEEWAY = 1e8
+_FIRST_WIDTH = 30 * CUSTOMER_VALUE
+_MOST_WIDTH = 1e8
 # A limit that is missed by a hair needs only a trace of an artificial column, at any price.
-_MOST_LEEWAY_UNDER_A_LIMIT = 3e4
+_MOST_WIDTH_UNDER_A_LIMIT = 3e4
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _SLICE_SECONDS = 0.5  # HiGHS runs this long between two looks at the budget
 USED = 1e-7  # a smaller share of a column is rounding noise
@@ -63,20 +63,23 @@ class Goal:
 
 
 @dataclass(frozen=True, eq=False)
-class Caps:
-    """A customer's artificial column costs `expected` plus `leeway`, which caps its prize.
+class DualBox:
+    """Box stabilisation (du Merle, Villeneuve, Desrosiers and Hansen 1999).
 
-    Tight caps keep the duals steady. They are raised for as long as the solution needs them.
+    A customer's artificial column costs `centre` plus `width`, so its dual cannot rise above that.
+    A tight box keeps the duals steady. It widens for as long as the solution needs those columns.
     """
 
-    expected: Array
-    leeway: float
+    centre: Array
+    width: float
 
 
 class Master:
-    def __init__(self, problem: Problem, goal: Goal, routes: Routes, rows: Sequence[Row]) -> None:
+    def __init__(
+        self, problem: Problem, goal: Goal, routes: Routes, rows: Sequence[Inequality]
+    ) -> None:
         self.problem, self.goal = problem, goal
-        self.routes, self.rows = Routes.joined([]), Rows(problem)
+        self.routes, self.rows = Routes.joined([]), Inequalities(problem)
         self.value = math.inf
         self.highs = highspy.Highs()
         self.highs.silent()
@@ -99,7 +102,7 @@ class Master:
         entries = problem.customers, each, each[:-1], np.ones(problem.customers)
         self._add_columns(np.zeros(len(each)), entries)
         self.first_route = self.highs.getNumCol()
-        self.cap_prizes(Caps(np.zeros(problem.customers), _FIRST_LEEWAY))
+        self.set_box(DualBox(np.zeros(problem.customers), _FIRST_WIDTH))
         self.add_rows(rows)
         self.add_routes(routes)
 
@@ -150,39 +153,39 @@ class Master:
         self.highs.deleteCols(len(dropped), dropped.astype(np.int32))
         self.routes = self.routes[kept]
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
-        new = Rows(self.problem, rows)
+    def add_rows(self, rows: Sequence[Inequality]) -> None:
+        new = Inequalities(self.problem, rows)
         upper = new.sign * new.bound
         matrix = np.column_stack([np.minimum(0, upper), (new.counts(self.routes) * new.sign).T])
         entries = _sparse(matrix, self.first_route - 1)
         self.highs.addRows(len(new), np.full(len(new), -math.inf), upper, *entries)
-        self.rows = Rows(self.problem, self.rows.rows + new.rows)
+        self.rows = Inequalities(self.problem, self.rows.rows + new.rows)
         self._strategy = _DUAL_SIMPLEX
 
     def keep_rows(self, kept: Array) -> None:
         dropped = len(self._upper) + np.flatnonzero(~kept)
         self.highs.deleteRows(len(dropped), dropped.astype(np.int32))
-        self.rows = Rows(self.problem, [self.rows.rows[k] for k in np.flatnonzero(kept)])
+        self.rows = Inequalities(self.problem, [self.rows.rows[k] for k in np.flatnonzero(kept)])
 
-    def cap_prizes(self, caps: Caps) -> None:
-        self.caps = caps
+    def set_box(self, box: DualBox) -> None:
+        self.box = box
         columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
-        self.highs.changeColsCost(len(columns), columns, np.append(caps.expected, 0) + caps.leeway)
+        self.highs.changeColsCost(len(columns), columns, np.append(box.centre, 0) + box.width)
 
     def forbid_artificials(self) -> None:
         columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
         self.highs.changeColsBounds(len(columns), columns, *np.zeros((2, len(columns))))
 
-    def raise_caps(self, no_route_helps: bool) -> bool:
+    def widen_box(self, no_route_helps: bool) -> bool:
         """Make the artificial columns dearer if the solution uses them, and say whether it did.
 
         Huge prices blur the bound, so those wait until an exact search has found no route.
         """
-        most = _MOST_LEEWAY if self.goal.limit == math.inf else _MOST_LEEWAY_UNDER_A_LIMIT
-        most = most if no_route_helps else _FIRST_LEEWAY
-        if not self.uses_artificials or self.caps.leeway >= most:
+        most = _MOST_WIDTH if self.goal.limit == math.inf else _MOST_WIDTH_UNDER_A_LIMIT
+        most = most if no_route_helps else _FIRST_WIDTH
+        if not self.uses_artificials or self.box.width >= most:
             return False
-        self.cap_prizes(Caps(self.caps.expected, 10 * self.caps.leeway))
+        self.set_box(DualBox(self.box.centre, 10 * self.box.width))
         return True
 
     def solve(self, watch: Watch) -> None:

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..problem import Array, Problem
 from ..routes import Routes
-from .coefficients import RowTable, count_in_rows
+from .coefficients import InequalityTable, count_in_rows
 
 ANY_CLASS = -1
 CAPACITY_CUT, SUBSET_ROW, BRANCH = "capacity cut", "subset row", "branch"
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class Inequality:
     """sign × (what the routes of one period count, in sum) ≤ sign × bound.
 
     A route counts once for each road that it takes from a node in `tails` to a node in `heads`.
@@ -48,14 +48,14 @@ def mask(problem: Problem, nodes: Sequence[int] | Array) -> Array:
     return chosen
 
 
-class Rows:
+class Inequalities:
     """A fixed list of rows, also held as arrays."""
 
-    def __init__(self, problem: Problem, rows: Sequence[Row] = ()) -> None:
+    def __init__(self, problem: Problem, rows: Sequence[Inequality] = ()) -> None:
         self.rows = tuple(rows)
         self.sign = np.array([row.sign for row in rows], dtype=float)
         self.bound = np.array([row.bound for row in rows], dtype=float)
-        self.table = RowTable(
+        self.table = InequalityTable(
             np.array([row.period for row in rows], dtype=np.int64),
             np.array([row.vehicle_class for row in rows], dtype=np.int64),
             np.array([row.kind == SUBSET_ROW for row in rows], dtype=bool),
@@ -66,7 +66,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def of_kind(self, kind: str, period: int | None = None) -> list[Row]:
+    def of_kind(self, kind: str, period: int | None = None) -> list[Inequality]:
         return [row for row in self.rows if row.kind == kind and period in (None, row.period)]
 
     def counts(self, routes: Routes) -> Array:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ....common.watching import Watch
-from ..master.rows import ANY_CLASS, Row
+from ..master.rows import ANY_CLASS, Inequality
 from ..pricing import extension
 from ..pricing.labels import BITS, LABEL, Graph, Labels
-from ..problem import Array, Family, Problem
+from ..problem import Array, Problem, Subproblem
 from ..routes import NODE, Routes
 from . import paths
 
@@ -16,20 +16,20 @@ MOST_BRANCHES = 39
 
 def list_routes(
     problem: Problem,
-    family: Family,
+    subproblem: Subproblem,
     graphs: tuple[Graph, Graph],
     ahead: Labels,
     below: float,
     order: int,
-    branches: list[Row],
+    branches: list[Inequality],
     most_paths: int,
     watch: Watch,
 ) -> Routes | None:
-    """The family's routes with a reduced cost under `below`, or None if that takes too many paths.
+    """The routes with a reduced cost under `below`, or None if that takes too many paths.
 
     A route is left out if another one can take its place in any plan and is as good by `order`.
     """
-    period, depots = problem.periods[family.period], problem.depots
+    period, depots = problem.periods[subproblem.period], problem.depots
     places = most_paths + period.nodes
     store = paths.Paths(
         np.empty(places, LABEL),
@@ -39,14 +39,16 @@ def list_routes(
         np.zeros(1, dtype=np.int64),
     )
     each, any_one = np.arange(depots), np.zeros(depots, dtype=np.int64)
-    starts_anywhere = family.period == 0 and not problem.classes[family.vehicle_class].homed.any()
-    roads = paths.Roads(
+    starts_anywhere = (
+        subproblem.period == 0 and not problem.classes[subproblem.vehicle_class].homed.any()
+    )
+    roads = paths.TrueRoads(
         period.cost,
         period.time,
         period.weight,
-        _digits(family, period.nodes, branches),
+        _digits(subproblem, period.nodes, branches),
         any_one if starts_anywhere else each,
-        any_one if family.period == len(problem.periods) - 1 else each,
+        any_one if subproblem.period == len(problem.periods) - 1 else each,
         np.random.default_rng(0).integers(2**62, size=period.nodes),
         order,
     )
@@ -61,13 +63,16 @@ def list_routes(
     longest = 2 + int(np.bitwise_count(store.visited[len(made) - 1]).sum()) + 1
     stops = np.full((len(whole), longest), -1, dtype=NODE)
     paths.write_routes(store, whole, stops)
-    return Routes.of(problem, family.period, family.vehicle_class, stops)
+    return Routes.of(problem, subproblem.period, subproblem.vehicle_class, stops)
 
 
-def _digits(family: Family, nodes: int, branches: list[Row]) -> Array:
+def _digits(subproblem: Subproblem, nodes: int, branches: list[Inequality]) -> Array:
     """Routes that differ in a branching row cannot take each other's place."""
     digits = np.zeros((nodes, nodes), dtype=np.int64)
     for place, row in enumerate(branches):
-        if row.period == family.period and row.vehicle_class in (ANY_CLASS, family.vehicle_class):
+        if row.period == subproblem.period and row.vehicle_class in (
+            ANY_CLASS,
+            subproblem.vehicle_class,
+        ):
             digits += 3**place * np.outer(row.tails[:nodes], row.heads[:nodes])
     return digits

@@ -34,7 +34,7 @@ PATH = np.dtype(
 )
 
 
-class Roads(NamedTuple):
+class TrueRoads(NamedTuple):
     """The true data, indexed [from, to]. Depots of the same kind can stand in for each other."""
 
     cost: Array
@@ -68,12 +68,12 @@ def _as_good(a: Path, b: Path, order: int) -> bool:
 
 
 @inlined
-def _place(roads: Roads, depots: int, node: int) -> int:
+def _place(roads: TrueRoads, depots: int, node: int) -> int:
     return roads.start_kind[node] if node < depots else node
 
 
 @inlined
-def _record(store: Paths, roads: Roads, depots: int, parent: int, head: int) -> None:
+def _record(store: Paths, roads: TrueRoads, depots: int, parent: int, head: int) -> None:
     """Keep the next free entry, which extends `parent` to `head`, unless a like path is as good."""
     index = store.used[0]
     old, new = store.paths[parent], store.paths[index]
@@ -112,7 +112,7 @@ def list_paths(
     graph: Graph,
     starts: Graph,
     forward: Labels,
-    roads: Roads,
+    roads: TrueRoads,
     below: float,
     store: Paths,
     stop: Array,

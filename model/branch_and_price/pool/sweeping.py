@@ -38,22 +38,22 @@ class Swept:
 def is_answered(question: Question, regions: Sequence[Swept]) -> bool:
     """`question` asks for the least cost under a finite limit."""
     goal = question.goal
-    corner = np.array([question.enough() / question.scale, goal.limit / goal.limited[1]])
+    corner = np.array([question.cutoff() / question.scale, goal.limit / goal.limited[1]])
     return any(region.prices @ corner <= region.reach for region in regions)
 
 
 def sweep(question: Question, lp: Relaxation, most_paths: int, work: int) -> Swept | None:
     """Find the plans that answer the question, and others near them. None if they are too many."""
-    rounds, proof = Rounds(), lp.converge(question.enough())
-    while proof.bound < question.enough() and rounds.cut(
+    rounds, proof = Rounds(), lp.converge(question.cutoff())
+    while proof.bound < question.cutoff() and rounds.cut(
         lp, proof.bound, _LEAST_GAIN * proof.bound, True
     ):
-        proof = lp.converge(question.enough())
+        proof = lp.converge(question.cutoff())
     floor, gap = proof.bound + proof.duals.limit_term, 0.0
-    while (needed := question.enough() - proof.bound) > gap:
+    while (needed := question.cutoff() - proof.bound) > gap:
         gap = min(_EXTRA * needed, max(_WIDENING * gap, _FIRST_GAP * floor, question.step))
         space = lp.space.copy()
-        space.narrow(proof.duals, gap, PARETO, [], most_paths, lp.pricer.labeller)
+        space.fix_and_list(proof.duals, gap, PARETO, [], most_paths, lp.pricer.labeller)
         if not space.is_listed or not offer_all(question, space, proof, gap, work, lp.watch):
             return None
     return Swept(proof.duals.prices, floor + gap)

@@ -11,10 +11,10 @@ from .labels import (
     Label,
     Labels,
     clear,
+    cut_duals_of,
     dominates,
     drive,
     extend,
-    penalty_of,
     serve,
 )
 
@@ -59,7 +59,7 @@ def _offer_as_ceiling(graph: Graph, label: Label, ceiling: Label) -> None:
     if label.memory == 0:
         cost = label.cost
         for word in range(WORDS):
-            cost += penalty_of(graph, word, label.odd[word])
+            cost += cut_duals_of(graph, word, label.odd[word])
         if cost < ceiling.cost:
             ceiling.cost, ceiling.carried = cost, label.carried
             for measure in range(MEASURES):

@@ -3,41 +3,41 @@
 import numpy as np
 
 from ..master.duals import Duals
-from ..problem import Array, Family, Problem
+from ..problem import Array, Problem, Subproblem
 from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
-from .ng_sets import Neighbourhoods
+from .ng_sets import NgSets
 
 _BIT_VALUES = 1 << np.arange(BITS, dtype=np.int64)
 
 
 def graphs(
-    problem: Problem, family: Family, is_open: Array, memory: Neighbourhoods, duals: Duals
+    problem: Problem, subproblem: Subproblem, is_open: Array, memory: NgSets, duals: Duals
 ) -> tuple[Graph, Graph]:
     """The forward and the backward graph. They are one object if the direction cannot matter."""
-    period, depots = problem.periods[family.period], problem.depots
+    period, depots = problem.periods[subproblem.period], problem.depots
     per_cost, per_latency = duals.prices
     table = duals.rows.table
-    active = (table.period == family.period) & (duals.penalties > 0)
-    active &= (table.vehicle_class < 0) | (table.vehicle_class == family.vehicle_class)
+    active = (table.period == subproblem.period) & (duals.on_rows > 0)
+    active &= (table.vehicle_class < 0) | (table.vehicle_class == subproblem.vehicle_class)
     tails, heads = table.tails[:, : period.nodes], table.heads[:, : period.nodes]
 
     on_roads = active & ~table.is_subset_row
-    penalties = (duals.penalties * duals.rows.sign)[on_roads]
+    penalties = (duals.on_rows * duals.rows.sign)[on_roads]
     road = per_cost * period.cost + (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
     road[~is_open] = np.inf
     # Any share of what a route pays at both depots may go to either end. Halves keep symmetry.
-    leaving = duals.depots[family.period, family.vehicle_class]
-    arriving = -duals.depots[family.period + 1, family.vehicle_class]
-    depot = family.depot or 0
+    leaving = duals.depots[subproblem.period, subproblem.vehicle_class]
+    arriving = -duals.depots[subproblem.period + 1, subproblem.vehicle_class]
+    depot = subproblem.depot or 0
     half = (leaving[depot] + arriving[depot]) / 2
     road[:depots] += (leaving - leaving[depot] + half)[:, None]
     road[:, :depots] += arriving - arriving[depot] + half
 
     subsets = active & table.is_subset_row
     weight = per_latency * period.weight
-    prize = -weight * period.earliest
-    prize[depots:] += duals.prizes[problem.customers_of(family.period)]
-    room, load = problem.classes[family.vehicle_class].room, period.load
+    dual = -weight * period.earliest
+    dual[depots:] += duals.customers[problem.customers_of(subproblem.period)]
+    room, load = problem.classes[subproblem.vehicle_class].room, period.load
     if (load.sum(axis=0) <= room).all():
         load = np.zeros_like(load)  # everything fits, and labels compare better without loads
     backward = Graph(
@@ -46,18 +46,18 @@ def graphs(
         road=road,
         delay=period.delay if per_latency else np.zeros_like(road),
         tails=np.zeros((0, 0), dtype=np.int32),
-        prize=prize,
+        dual=dual,
         weight=weight,
         load=load,
         room=room,
         steps=period.steps,
-        most_steps=family.most_steps,
+        most_steps=subproblem.most_steps,
         weight_per_step=float((weight[depots:] / period.steps[depots:]).max()),
         neighbours=memory.neighbours,
         bit=memory.bit,
         members=_as_bits(tails[subsets]),
         remembered=_as_bits(heads[subsets]),
-        penalty=duals.penalties[subsets],
+        cut_dual=duals.on_rows[subsets],
     )
     if not per_latency and np.array_equal(road, road.T):
         return backward, backward
@@ -68,10 +68,10 @@ def graphs(
 def with_tails(graph: Graph, breadth: int) -> Graph:
     """The graph with each customer's `breadth` most promising predecessors listed."""
     usual_weight = graph.weight.sum() / graph.steps.sum() * graph.most_steps / 2
-    # A heavy customer's prize is mostly pay for its share of the way to the depot and back.
+    # A heavy customer's dual is mostly pay for its share of the way to the depot and back.
     to_depot = graph.road[:, : graph.depots].min(axis=1)
     fare = 2 * np.where(to_depot < np.inf, to_depot, 0.0) * graph.steps / graph.most_steps
-    promise = (graph.road + usual_weight * graph.delay + (fare - graph.prize))[:, graph.depots :]
+    promise = (graph.road + usual_weight * graph.delay + (fare - graph.dual))[:, graph.depots :]
     if breadth < promise.shape[1]:
         order = np.argpartition(promise, breadth, axis=1)[:, :breadth]
         ranks = np.argsort(np.take_along_axis(promise, order, axis=1), axis=1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....common.compiling import Array, inlined, inner, kernel
-from .labels import MEASURES, WORDS, Graph, Label, Labels, drive, extend, penalty_of
+from .labels import MEASURES, WORDS, Graph, Label, Labels, cut_duals_of, drive, extend
 
 JOINT = np.dtype([("cost", "f8"), ("forward", "i4"), ("backward", "i4")], align=True)
 
@@ -26,7 +26,7 @@ def best_partner(
 
     Gives its reduced cost and the place of its other half, or -1 if there is no such route.
     """
-    base, best = label.cost - graph.prize[node], -1
+    base, best = label.cost - graph.dual[node], -1
     others = opposite.table[node]
     steps = min(graph.most_steps - label.level, opposite.reached[0] + graph.steps[node])
     end = opposite.upto[steps, node]
@@ -43,7 +43,7 @@ def best_partner(
             for word in range(WORDS):
                 # Any two of the one half, the other half and the node itself make a pair.
                 a, b = label.odd[word], other.odd[word]
-                cost += penalty_of(graph, word, a & b | (a | b) & graph.members[node, word])
+                cost += cut_duals_of(graph, word, a & b | (a | b) & graph.members[node, word])
             if cost < below:
                 below, best = cost, place
                 if any_will_do:
@@ -98,7 +98,7 @@ def trace(forward: Array, backward: Array, nodes: Array, joints: Array, stops: A
 
 
 @kernel
-def mark_useful_roads(
+def mark_unfixed_arcs(
     graph: Graph, own: Labels, opposite: Labels, below: float, useful: Array, stop: Array
 ) -> None:
     """Set `useful[head, tail]` for each road into a customer that a route under `below` takes.

@@ -79,17 +79,17 @@ class Labeller:
         ahead = self._grow(0, forward, ahead, last, EXACT, behind, below)
         return ahead, self._grow(1, backward, behind, last, EXACT, ahead, below)
 
-    def useful_roads(
+    def unfixed_arcs(
         self, forward: Graph, backward: Graph, ahead: Labels, behind: Labels, below: float
     ) -> Array:
         """[from, to]: whether a route with a reduced cost under `below` may take the road."""
         flag, depots = self.watch.flag, forward.depots
         into = np.zeros(forward.road.shape, dtype=bool)
-        joining.mark_useful_roads(forward, ahead, behind, below, into, flag)
+        joining.mark_unfixed_arcs(forward, ahead, behind, below, into, flag)
         out_of = into.copy() if backward is forward else np.zeros_like(into)
         if backward is not forward:
             out_of[:, depots:] = True  # only the roads into depots are still undecided
-            joining.mark_useful_roads(backward, behind, ahead, below, out_of, flag)
+            joining.mark_unfixed_arcs(backward, behind, ahead, below, out_of, flag)
         self.watch.check()
         useful = np.ascontiguousarray(into.T)
         useful[depots:, :depots] = out_of[depots:, :depots]

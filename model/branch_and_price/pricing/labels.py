@@ -27,7 +27,7 @@ MOST_SUBSET_ROWS = WORDS * BITS
 
 LABEL = np.dtype(
     [
-        ("cost", "f8"),  # the reduced cost on reaching the node, before its prize is collected
+        ("cost", "f8"),  # the reduced cost on reaching the node, before its dual is collected
         ("carried", "f8"),  # forward, the delay so far; backward, the weight from this node on
         ("memory", "i8"),  # a bit for each neighbour of the node that may not be visited again
         ("load", "f8", (MEASURES,)),  # with the node's own
@@ -54,7 +54,7 @@ class Graph(NamedTuple):
     road: Array  # reduced costs; inf where the road is closed or has been dropped
     delay: Array  # how much later than by the quickest way this road reaches its customer
     tails: Array  # for each head, the customers to come from, most promising first
-    prize: Array  # what serving each node earns
+    dual: Array  # what serving each node earns
     weight: Array  # each node's weight, times the price of latency
     load: Array
     room: Array
@@ -65,7 +65,7 @@ class Graph(NamedTuple):
     bit: Array  # [node, other]: the inverse, or -1 if `other` is no neighbour
     members: Array  # [node, word]: the subset rows that the node is a member of
     remembered: Array  # [node, word]: the subset rows that keep their count at the node
-    penalty: Array  # the dual of each subset row
+    cut_dual: Array  # the dual of each subset row
 
 
 class Labels(NamedTuple):
@@ -88,10 +88,10 @@ def lowest_bit(context: Any, word: Any) -> Any:
 
 
 @inlined
-def penalty_of(graph: Graph, word: int, bits: int) -> float:
+def cut_duals_of(graph: Graph, word: int, bits: int) -> float:
     total = 0.0
     while bits:
-        total += graph.penalty[word * BITS + lowest_bit(bits)]
+        total += graph.cut_dual[word * BITS + lowest_bit(bits)]
         bits &= bits - 1
     return total
 
@@ -131,10 +131,10 @@ def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool
 
 @inlined
 def serve(graph: Graph, label: Label, node: int) -> None:
-    """Collect the node's prize, and pay for each subset row of which it completes a pair."""
-    leaving = label.cost - graph.prize[node]
+    """Collect the node's dual, and pay for each subset row of which it completes a pair."""
+    leaving = label.cost - graph.dual[node]
     for word in range(WORDS):
-        leaving += penalty_of(graph, word, label.odd[word] & graph.members[node, word])
+        leaving += cut_duals_of(graph, word, label.odd[word] & graph.members[node, word])
     label.leaving = leaving
 
 
@@ -169,7 +169,7 @@ def dominates(graph: Graph, a: Label, b: Label, per_carried: float) -> bool:
     for word in range(WORDS):
         bits = a.odd[word] & ~b.odd[word]
         while bits:
-            lead -= graph.penalty[word * BITS + lowest_bit(bits)]
+            lead -= graph.cut_dual[word * BITS + lowest_bit(bits)]
             if lead < 0:
                 return False
             bits &= bits - 1

@@ -16,7 +16,7 @@ FIRST_SIZE = 8
 LARGEST_SIZE = 20  # each neighbour can double the number of labels
 
 
-class Neighbourhoods:
+class NgSets:
     """`lists[node]` holds the customers that a route still remembers when it visits the node."""
 
     def __init__(self, depots: int, lists: Sequence[Sequence[int]]) -> None:
@@ -28,7 +28,7 @@ class Neighbourhoods:
             self.bit[node, list(others)] = range(len(others))
 
     @classmethod
-    def nearest(cls, period: PeriodGraph, prices: Array, size: int) -> "Neighbourhoods":
+    def nearest(cls, period: PeriodGraph, prices: Array, size: int) -> "NgSets":
         depots = period.depots
         length = prices[0] * period.cost + prices[1] * period.weight.mean() * period.time
         length = np.where(period.open, length, np.inf)[depots:, depots:]
@@ -37,7 +37,7 @@ class Neighbourhoods:
         order = np.argsort(round_trip, axis=1, kind="stable")[:, : min(size, period.size - 1)]
         return cls(depots, [[]] * depots + (order + depots).tolist())
 
-    def forbidding(self, routes: Routes) -> "Neighbourhoods":
+    def forbidding(self, routes: Routes) -> "NgSets":
         """Larger neighbourhoods that forbid these routes' cycles, or itself if none can grow."""
         lists = [list(others) for others in self.lists]
         for route in range(len(routes)):
@@ -49,7 +49,7 @@ class Neighbourhoods:
                 if all(len(lists[node]) < LARGEST_SIZE for node in forgetful):
                     for node in forgetful:
                         lists[node].append(customer)
-        return self if lists == self.lists else Neighbourhoods(self.depots, lists)
+        return self if lists == self.lists else NgSets(self.depots, lists)
 
     def allows(self, routes: Routes) -> Array:
         allowed = np.ones(len(routes), dtype=bool)

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..master.coefficients import reduced_costs
 from ..master.duals import Duals
-from ..master.rows import Row
+from ..master.rows import Inequality
 from ..pool.listing import MOST_BRANCHES, list_routes
-from ..problem import Array, Family, Problem
+from ..problem import Array, Problem, Subproblem
 from ..routes import Routes
 from .graphs import graphs
 from .labelling import EXACT, NEGATIVE, Effort, Labeller, TooManyLabels
 from .labels import Graph
-from .ng_sets import FIRST_SIZE, Neighbourhoods
+from .ng_sets import FIRST_SIZE, NgSets
 
 _MOST_NEW_ROUTES = 60  # from one pool in one round
 _MIDDLE_SHIFT = 0.06  # of all levels, when one direction has e times the other's labels
@@ -26,23 +26,25 @@ ROUNDING = 1e-7  # is added to a threshold on reduced costs
 
 
 class RouteSpace:
-    """Lists here have an entry for each family of the problem, and `memory` one for each period.
+    """Lists here have an entry for each subproblem, and `ng_sets` one for each period.
 
     Arrays are replaced and never changed, so a copy is cheap.
     """
 
     def __init__(self, problem: Problem, prices: Array, neighbours: int = FIRST_SIZE) -> None:
         self.problem = problem
-        self.memory = [Neighbourhoods.nearest(p, prices, neighbours) for p in problem.periods]
-        self.open = [_open_roads(problem, family) for family in problem.families]
-        self.pools: list[Routes | None] = [None] * len(problem.families)
+        self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
+        self.open = [_open_roads(problem, subproblem) for subproblem in problem.subproblems]
+        self.pools: list[Routes | None] = [None] * len(problem.subproblems)
         # Latency makes forward labels differ in time as well, so there are more of them.
-        self.middle = [family.most_steps // (4 if prices[1] else 2) for family in problem.families]
-        self.labels = [0] * len(problem.families)  # of the last exact search
+        self.middle = [
+            subproblem.most_steps // (4 if prices[1] else 2) for subproblem in problem.subproblems
+        ]
+        self.labels = [0] * len(problem.subproblems)  # of the last exact search
 
     def copy(self) -> "RouteSpace":
         twin = copy.copy(self)
-        for name in ("memory", "open", "pools", "middle", "labels"):
+        for name in ("ng_sets", "open", "pools", "middle", "labels"):
             setattr(twin, name, list(getattr(self, name)))
         return twin
 
@@ -54,14 +56,18 @@ class RouteSpace:
     def listed(self) -> list[Routes]:
         return [pool for pool in self.pools if pool is not None]
 
-    def families_of(self, period: int) -> list[int]:
-        return [k for k, family in enumerate(self.problem.families) if family.period == period]
+    def subproblems_of(self, period: int) -> list[int]:
+        return [
+            k
+            for k, subproblem in enumerate(self.problem.subproblems)
+            if subproblem.period == period
+        ]
 
     def price(
         self, k: int, duals: Duals, effort: Effort, labeller: Labeller
     ) -> tuple[Routes, float]:
-        """Family k's best routes of negative reduced cost, and the least reduced cost, or 0."""
-        family, both, pool = self.problem.families[k], self._graphs(k, duals), self.pools[k]
+        """Subproblem k's best routes of negative reduced cost, and the least reduced cost, or 0."""
+        subproblem, both, pool = self.problem.subproblems[k], self._graphs(k, duals), self.pools[k]
         if pool is not None:
             costs = _reduced_costs(pool, both)
             negative = np.flatnonzero(costs < NEGATIVE)
@@ -74,22 +80,24 @@ class RouteSpace:
             self.labels[k] = priced.labels
             self._move_middle(k, priced.lopsided)
         stops = _varied(
-            priced.stops, self.problem.periods[family.period].nodes, self.problem.depots
+            priced.stops, self.problem.periods[subproblem.period].nodes, self.problem.depots
         )
-        return Routes.of(self.problem, family.period, family.vehicle_class, stops), priced.least
+        return Routes.of(
+            self.problem, subproblem.period, subproblem.vehicle_class, stops
+        ), priced.least
 
-    def narrow(
+    def fix_and_list(
         self,
         duals: Duals,
         gap: float,
         order: int,
-        branches: list[Row],
+        branches: list[Inequality],
         most_paths: int,
         labeller: Labeller,
     ) -> None:
         """Drop what no route with a reduced cost up to `gap` needs, and list the rest if it can."""
         below = gap + ROUNDING
-        for k, family in enumerate(self.problem.families):
+        for k, subproblem in enumerate(self.problem.subproblems):
             both, pool = self._graphs(k, duals), self.pools[k]
             if pool is not None:
                 self.pools[k] = pool[_reduced_costs(pool, both) < below]
@@ -98,11 +106,11 @@ class RouteSpace:
                 ahead, behind = labeller.complete(*both, self.middle[k], below)
             except TooManyLabels:
                 continue  # the gap is still too wide, so cuts and branching must go first
-            self.open[k] = self.open[k] & labeller.useful_roads(*both, ahead, behind, below)
+            self.open[k] = self.open[k] & labeller.unfixed_arcs(*both, ahead, behind, below)
             if most_paths and len(branches) <= MOST_BRANCHES:
                 self.pools[k] = list_routes(
                     self.problem,
-                    family,
+                    subproblem,
                     self._graphs(k, duals),
                     ahead,
                     below,
@@ -112,36 +120,40 @@ class RouteSpace:
                     labeller.watch,
                 )
                 if self.pools[k] is None:
-                    most_paths = 0  # the other families would most likely fail as well
+                    most_paths = 0  # the other subproblems would most likely fail as well
 
     def reduced_costs(self, duals: Duals) -> Array:
-        """Those of all listed routes, family by family."""
+        """Those of all listed routes, subproblem by subproblem."""
         pools = [(k, pool) for k, pool in enumerate(self.pools) if pool is not None]
         return np.concatenate([_reduced_costs(pool, self._graphs(k, duals)) for k, pool in pools])
 
     def allows(self, routes: Routes) -> Array:
         """Whether each route is still in play."""
         allowed = np.zeros(len(routes), dtype=bool)
-        for k, family in enumerate(self.problem.families):
-            mine = (routes.period == family.period) & (routes.vehicle_class == family.vehicle_class)
-            if family.depot is not None:
-                mine &= routes.start == family.depot
+        for k, subproblem in enumerate(self.problem.subproblems):
+            mine = (routes.period == subproblem.period) & (
+                routes.vehicle_class == subproblem.vehicle_class
+            )
+            if subproblem.depot is not None:
+                mine &= routes.start == subproblem.depot
             chosen, pool = routes[mine], self.pools[k]
             if pool is not None:
                 allowed[mine] = np.isin(_keys(chosen), _keys(pool))
                 continue
             tails, heads = chosen.stops[:, :-1], chosen.stops[:, 1:]
             on_open_roads = (self.open[k][tails, heads] | (heads < 0)).all(axis=1)
-            allowed[mine] = on_open_roads & self.memory[family.period].allows(chosen)
+            allowed[mine] = on_open_roads & self.ng_sets[subproblem.period].allows(chosen)
         return allowed
 
     def _graphs(self, k: int, duals: Duals) -> tuple[Graph, Graph]:
-        family = self.problem.families[k]
-        return graphs(self.problem, family, self.open[k], self.memory[family.period], duals)
+        subproblem = self.problem.subproblems[k]
+        return graphs(
+            self.problem, subproblem, self.open[k], self.ng_sets[subproblem.period], duals
+        )
 
     def _move_middle(self, k: int, lopsided: float) -> None:
         """Hand some levels to the direction in which they take fewer labels."""
-        last = self.problem.families[k].most_steps
+        last = self.problem.subproblems[k].most_steps
         shift = np.clip(_MIDDLE_SHIFT * math.log(lopsided), -_LARGEST_SHIFT, _LARGEST_SHIFT)
         self.middle[k] = min(last, max(0, self.middle[k] + round(last * shift)))
 
@@ -159,12 +171,12 @@ def _varied(stops: Array, nodes: int, depots: int) -> Array:
     return stops[chosen]
 
 
-def _open_roads(problem: Problem, family: Family) -> Array:
-    is_open = problem.periods[family.period].open
-    if family.depot is None:
+def _open_roads(problem: Problem, subproblem: Subproblem) -> Array:
+    is_open = problem.periods[subproblem.period].open
+    if subproblem.depot is None:
         return is_open
     usable = np.arange(len(is_open)) >= problem.depots
-    usable[family.depot] = True
+    usable[subproblem.depot] = True
     return is_open & np.outer(usable, usable)
 
 

@@ -12,17 +12,19 @@ import numpy as np
 
 from ....common.watching import Watch
 from ..master.lp import Master, NumericalTrouble
-from ..master.rows import BRANCH, Row, mask
+from ..master.rows import BRANCH, Inequality, mask
 from ..problem import Array, Problem
 from ..routes import Routes
 
 _FRACTIONAL = 1e-5
 _LEAST_GAIN = 1e-4  # so that a side without any gain does not hide the other side's
 
-Candidate = tuple[float, Row]  # what the solution counts in a row whose bound is not yet set
+Candidate = tuple[float, Inequality]  # what the solution counts in a row whose bound is not yet set
 
 
-def split(master: Master, routes: Routes, shares: Array, tries: int, watch: Watch) -> list[Row]:
+def split(
+    master: Master, routes: Routes, shares: Array, tries: int, watch: Watch
+) -> list[Inequality]:
     """The rows of the two children. None are left if the node holds nothing but this solution."""
     problem = master.problem
     candidates = _fractional(_totals(problem, routes, shares), tries // 2)
@@ -35,7 +37,7 @@ def split(master: Master, routes: Routes, shares: Array, tries: int, watch: Watc
         return pairs[0]
     value, basis = master.value, master.highs.getBasis()
 
-    def gain(row: Row) -> float:
+    def gain(row: Inequality) -> float:
         master.add_rows([row])
         master.solve(watch)
         master.keep_rows(np.arange(len(master.rows)) < len(master.rows) - 1)
@@ -45,7 +47,7 @@ def split(master: Master, routes: Routes, shares: Array, tries: int, watch: Watc
     return max(pairs, key=lambda pair: gain(pair[0]) * gain(pair[1]))
 
 
-def _sides(row: Row, at_most: int) -> list[Row]:
+def _sides(row: Inequality, at_most: int) -> list[Inequality]:
     return [replace(row, bound=at_most), replace(row, bound=at_most + 1, sign=-1)]
 
 
@@ -60,17 +62,17 @@ def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candida
     depots = mask(problem, range(problem.depots))
     for t, period in enumerate(problem.periods):
         amounts = shares * (routes.period == t)
-        yield amounts.sum(), Row(BRANCH, t, depots, ~depots, 0)
+        yield amounts.sum(), Inequality(BRANCH, t, depots, ~depots, 0)
         for d in range(problem.depots) if problem.depots > 1 else ():
             depot = mask(problem, [d])
-            yield amounts[routes.start == d].sum(), Row(BRANCH, t, depot, ~depots, 0)
+            yield amounts[routes.start == d].sum(), Inequality(BRANCH, t, depot, ~depots, 0)
             if not problem.network.closed_routes:
-                yield amounts[routes.end == d].sum(), Row(BRANCH, t, ~depots, depot, 0)
+                yield amounts[routes.end == d].sum(), Inequality(BRANCH, t, ~depots, depot, 0)
         for c in range(len(problem.classes) - 1):
             flow = routes.flow(amounts * (routes.vehicle_class == c), problem.width)
             for customer in range(problem.depots, period.nodes):
                 entering = depots | ~depots, mask(problem, [customer])
-                yield flow[:, customer].sum(), Row(BRANCH, t, *entering, 0, vehicle_class=c)
+                yield flow[:, customer].sum(), Inequality(BRANCH, t, *entering, 0, vehicle_class=c)
 
 
 def _roads(problem: Problem, routes: Routes, shares: Array, both_ways: bool) -> Iterator[Candidate]:
@@ -80,10 +82,10 @@ def _roads(problem: Problem, routes: Routes, shares: Array, both_ways: bool) -> 
             flow = np.triu(flow + flow.T)
         for i, j in np.argwhere(flow > _FRACTIONAL).tolist():
             tails, heads = ([i, j], [i, j]) if both_ways else ([i], [j])
-            yield flow[i, j], Row(BRANCH, t, mask(problem, tails), mask(problem, heads), 0)
+            yield flow[i, j], Inequality(BRANCH, t, mask(problem, tails), mask(problem, heads), 0)
 
 
-def _around_whole_solution(master: Master, routes: Routes, shares: Array) -> list[Row]:
+def _around_whole_solution(master: Master, routes: Routes, shares: Array) -> list[Inequality]:
     """The solution is a plan, but rounding has kept its bound from closing the node.
 
     Fixing its roads one by one leaves that plan alone in one node, and all others in the rest.

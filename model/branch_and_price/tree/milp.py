@@ -17,14 +17,14 @@ _STATUS = highspy.HighsModelStatus
 def solve_whole(
     master: Master,
     offer: Callable[[Routes], object],
-    enough: Callable[[], float],
+    current_cutoff: Callable[[], float],
     gap: float,
     most_nodes: int,
     watch: Watch,
 ) -> float:
     """Offer the best plans among the master's routes, and give a bound on all the others.
 
-    It stops once that bound reaches `enough()`, which falls as plans are accepted, or after
+    It stops once that bound reaches `current_cutoff()`, which falls as plans are accepted, or after
     `most_nodes`. HiGHS may end a run when it is within `gap`. The master is used up.
     """
     highs = master.highs
@@ -50,7 +50,7 @@ def solve_whole(
 
     highs.cbMipInterrupt.subscribe(stop_if_told)
     while True:
-        cutoff = enough()
+        cutoff = current_cutoff()
         highs.setOptionValue("objective_bound", cutoff)
         highs.setOptionValue("time_limit", watch.budget.remaining)
         highs.run()
@@ -62,7 +62,7 @@ def solve_whole(
             return bound
         chosen = np.array(highs.getSolution().col_value[master.first_route :]) > 0.5
         offer(master.routes[chosen])
-        if status != _STATUS.kOptimal or bound >= enough():
+        if status != _STATUS.kOptimal or bound >= current_cutoff():
             return bound
         if info.objective_function_value >= cutoff:
             return cutoff

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances import Plan
 from ....instances.results.pareto import TIE, no_more
-from ...numerics import Step
+from ...numerics import Spacing
 from ..master.lp import Goal
 from ..problem import Array, Problem
 from ..routes import Routes, trips_of
@@ -27,16 +27,16 @@ class Question:
         problem: Problem,
         axis: int,
         limit: float,
-        steps: tuple[Step, Step],
+        spacing: tuple[Spacing, Spacing],
         known: list[Plan],
         keep_ties: bool = False,
     ) -> None:
         self.problem, self.axis, self.limit, self.keep_ties = problem, axis, limit, keep_ties
-        self.goal = Goal.least(problem, axis, _tightened(limit, steps[1 - axis]))
+        self.goal = Goal.least(problem, axis, _tightened(limit, spacing[1 - axis]))
         self.scale = float(self.goal.prices[axis])
-        self.step = steps[axis].size * self.scale
+        self.step = spacing[axis].size * self.scale
         # A bound on the other objective that reaches this rules out every plan within the limit.
-        other_step = steps[1 - axis].size * self.goal.limited.sum()
+        other_step = spacing[1 - axis].size * self.goal.limited.sum()
         self.beyond_limit = self.goal.limit + _A_LITTLE * other_step
         self._known, self._seen = known, 0
         self._best: Plan | None = None
@@ -59,13 +59,13 @@ class Question:
             return self.problem.ceiling[self.axis] * self.scale + self.step
         return best.point[self.axis] * self.scale
 
-    def enough(self) -> float:
+    def cutoff(self) -> float:
         """A node whose bound reaches this holds no better plan."""
         return self.value - _NEARLY_ONE * self.step
 
-    def of_interest(self) -> float:
+    def tie_cutoff(self) -> float:
         """Plans above this value may be lost."""
-        return self.value + _A_LITTLE * self.step if self.keep_ties else self.enough()
+        return self.value + _A_LITTLE * self.step if self.keep_ties else self.cutoff()
 
     def are_new(self, points: Array) -> Array:
         """For each (cost, latency), whether no known plan is as good in both."""
@@ -83,7 +83,7 @@ class Question:
                 self._known.append(problem.network.plan(trips))
 
 
-def _tightened(limit: float, step: Step) -> float:
+def _tightened(limit: float, step: Spacing) -> float:
     """The limit for the LP: just above the largest value that a plan within it can have."""
     if step.exact and limit < math.inf:
         return (math.floor(limit / step.size + 1e-3) + 1e-3) * step.size

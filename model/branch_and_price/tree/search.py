@@ -14,7 +14,7 @@ from ..cuts.rounds import Rounds
 from ..generation.pricer import Proof
 from ..generation.relaxation import Relaxation, Snapshot
 from ..master.lp import USED, Goal, Master
-from ..master.rows import BRANCH, Row
+from ..master.rows import BRANCH, Inequality
 from ..pool.combining import can_combine
 from ..pool.paths import PARETO
 from ..pool.sweeping import offer_all
@@ -32,8 +32,8 @@ _WORK_PER_ROUTE = 500  # a pool that is large beside the work allowed is not wor
 
 
 @dataclass(frozen=True)
-class Settings:
-    most_paths: int = 200_000  # in one attempt to list a family's routes
+class TreeSettings:
+    most_paths: int = 200_000  # in one attempt to list a subproblem's routes
     milp_routes: int = 1_500  # a pool of this size goes to HiGHS
     milp_nodes: int = 1_000  # after which HiGHS hands it back
     most_labels: int = 60_000  # in one exact search; beyond that, no more subset rows are added
@@ -49,7 +49,7 @@ class Node:
 
     start: Snapshot
     bound: float = 0.0
-    row: Row | None = None
+    row: Inequality | None = None
     depth: int = 0
 
 
@@ -60,7 +60,7 @@ class Tree:
     """
 
     def __init__(
-        self, question: Question, labeller: Labeller, gigabytes: float, settings: Settings
+        self, question: Question, labeller: Labeller, gigabytes: float, settings: TreeSettings
     ) -> None:
         self.question, self.labeller, self.settings = question, labeller, settings
         self.open: list[Node] = []
@@ -75,7 +75,7 @@ class Tree:
     @property
     def bound(self) -> float:
         """No plan that is better than the best one lies below this, in true units."""
-        least = min([self._current, self.question.enough(), *(node.bound for node in self.open)])
+        least = min([self._current, self.question.cutoff(), *(node.bound for node in self.open)])
         return max(0.0, least / self.question.scale)
 
     def run(self, nodes: list[Node]) -> None:
@@ -88,15 +88,17 @@ class Tree:
                 node = min(self.open, key=lambda node: (node.bound, -node.depth))
             self._current = node.bound
             self.open.remove(node)
-            if node.bound < self.question.of_interest():
+            if node.bound < self.question.tie_cutoff():
                 self._explore(node)
                 self.explored += 1
             self._current = math.inf
 
-    def narrow(self, start: Snapshot, proof: Proof, of_interest: float) -> None:
+    def fix_and_list(self, start: Snapshot, proof: Proof, tie_cutoff: float) -> None:
         branches = [row for row in start.rows if row.kind == BRANCH]
-        gap = of_interest - proof.bound
-        start.space.narrow(proof.duals, gap, self._order, branches, self.most_paths, self.labeller)
+        gap = tie_cutoff - proof.bound
+        start.space.fix_and_list(
+            proof.duals, gap, self._order, branches, self.most_paths, self.labeller
+        )
 
     def _explore(self, node: Node) -> None:
         lp = Relaxation(node.start, self.question.goal, self.labeller, self._on_proof)
@@ -117,31 +119,33 @@ class Tree:
         """Cut until the node is closed, which gives True, or until cutting no longer pays."""
         question, space = self.question, lp.space
         rounds = Rounds(subset_rows=depth > 0)
-        narrowed_at, tried_milp, last_round, tolerance = math.inf, False, False, 0.0
+        fixed_at, tried_milp, last_round, tolerance = math.inf, False, False, 0.0
         while True:
-            proof = lp.converge(question.enough(), tolerance)
+            proof = lp.converge(question.cutoff(), tolerance)
             routes, shares = lp.solution()
             question.offer(routes[shares > 0.5])
             if not self.explored and not space.listed:
                 self.root = lp.snapshot()
-            if proof.bound >= question.enough():
+            if proof.bound >= question.cutoff():
                 return self._close(lp, proof)
             if lp.master.uses_artificials and self._is_beyond_limit(lp):
                 return True
             if last_round:
                 return False
 
-            gap = question.of_interest() - proof.bound
-            if gap < _GAP_SHRINK * narrowed_at or space.is_listed:
-                narrowed_at = gap
-                self.narrow(Snapshot(space, routes, lp.master.rows.rows), proof, proof.bound + gap)
+            gap = question.tie_cutoff() - proof.bound
+            if gap < _GAP_SHRINK * fixed_at or space.is_listed:
+                fixed_at = gap
+                self.fix_and_list(
+                    Snapshot(space, routes, lp.master.rows.rows), proof, proof.bound + gap
+                )
             if space.is_listed and self._combined(lp, proof):
                 return True
             listed = sum(map(len, space.listed))
             if space.is_listed and listed <= self.settings.milp_routes and not tried_milp:
                 tried_milp = True
                 bound = self._solve_whole(lp, Routes.joined(space.listed), self.settings.milp_nodes)
-                if bound >= question.enough():
+                if bound >= question.cutoff():
                     return self._close(lp, proof)
 
             affordable = space.is_listed or max(space.labels) < self.settings.most_labels
@@ -153,7 +157,7 @@ class Tree:
 
     def _combined(self, lp: Relaxation, proof: Proof) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""
-        gap, work = self.question.of_interest() - proof.bound, self.settings.combining_work
+        gap, work = self.question.tie_cutoff() - proof.bound, self.settings.combining_work
         if not can_combine(lp.problem) or sum(map(len, lp.space.listed)) * _WORK_PER_ROUTE > work:
             return False
         return offer_all(self.question, lp.space, proof, gap, work, lp.watch)
@@ -163,7 +167,7 @@ class Tree:
         goal = self.question.goal
         if goal.limit == math.inf:
             return False
-        start = replace(lp.snapshot(), caps=None)
+        start = replace(lp.snapshot(), box=None)
         other = Relaxation(start, Goal.least(lp.problem, 1 - self.question.axis), self.labeller)
         other.converge(self.question.beyond_limit)
         return other.bound >= self.question.beyond_limit
@@ -177,13 +181,13 @@ class Tree:
         rows = [row for row, slack in slacks if row.kind == BRANCH or slack < USED]
         whole = Master(lp.problem, question.goal, routes, rows)
         bound = solve_whole(
-            whole, question.offer, question.enough, 0.45 * question.step, most_nodes, lp.watch
+            whole, question.offer, question.cutoff, 0.45 * question.step, most_nodes, lp.watch
         )
         lp.watch.check()
         return bound
 
     def _close(self, lp: Relaxation, proof: Proof) -> bool:
-        if self.question.keep_ties and proof.bound < self.question.of_interest():
+        if self.question.keep_ties and proof.bound < self.question.tie_cutoff():
             self.ties.append((lp.snapshot(), proof))
         return True
 

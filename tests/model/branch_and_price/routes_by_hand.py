@@ -14,8 +14,8 @@ from reliefroute.model.branch_and_price.master.rows import (
     BRANCH,
     CAPACITY_CUT,
     SUBSET_ROW,
-    Row,
-    Rows,
+    Inequalities,
+    Inequality,
     mask,
 )
 from reliefroute.model.branch_and_price.pricing.labelling import Labeller
@@ -42,35 +42,37 @@ def random_duals(problem, seed):
         for _ in range(4 if period.size >= 3 else 0):
             triple, other = dice.sample(customers, 3), dice.sample(customers, 2)
             inside = mask(problem, triple)
-            rows.append(Row(SUBSET_ROW, t, inside, mask(problem, triple + other[:1]), 1))
-            rows.append(Row(CAPACITY_CUT, t, inside, inside, 2))
+            rows.append(Inequality(SUBSET_ROW, t, inside, mask(problem, triple + other[:1]), 1))
+            rows.append(Inequality(CAPACITY_CUT, t, inside, inside, 2))
             tail, head = (mask(problem, [node]) for node in other)
-            rows.append(Row(BRANCH, t, tail, head, 1, -1, dice.randrange(len(problem.classes))))
+            rows.append(
+                Inequality(BRANCH, t, tail, head, 1, -1, dice.randrange(len(problem.classes)))
+            )
     prices = np.array(dice.choice([(1, 0), (0, 1), (1, 1)])) * 10 / problem.typical
     depots = np.zeros((len(problem.periods) + 1, len(problem.classes), problem.depots))
     depots[:-1].flat = [dice.uniform(0, 5) for _ in depots[:-1].flat]
     prizes = np.array([dice.uniform(0, 40) for _ in range(problem.customers)])
     penalties = np.array([dice.uniform(0, 6) for _ in rows])
-    return Duals(prices, prizes, depots, Rows(problem, rows), penalties)
+    return Duals(prices, prizes, depots, Inequalities(problem, rows), penalties)
 
 
-def every_route(problem, family):
+def every_route(problem, subproblem):
     """Paths from depot to depot that fit and keep to open roads."""
     network, depots = problem.network, problem.depots
-    stage = network.stages[family.period]
-    room = network.room[problem.classes[family.vehicle_class].vehicles[0]]
+    stage = network.stages[subproblem.period]
+    room = network.room[problem.classes[subproblem.vehicle_class].vehicles[0]]
     ends = list(itertools.product(range(depots), repeat=2))
     for count in range(1, stage.size + 1):
         for order in itertools.permutations(range(stage.size), count):
             if (stage.load[list(order)].sum(axis=0) <= room).all():
-                for start, end in ends if family.depot is None else [(family.depot,) * 2]:
+                for start, end in ends if subproblem.depot is None else [(subproblem.depot,) * 2]:
                     path = (start, *(depots + i for i in order), end)
                     if np.isfinite(stage.cost[path[:-1], path[1:]]).all():
                         yield path
 
 
-def values(problem, family, path):
-    stage, cost, clock, latency = problem.network.stages[family.period], 0, 0, 0
+def values(problem, subproblem, path):
+    stage, cost, clock, latency = problem.network.stages[subproblem.period], 0, 0, 0
     for tail, head in itertools.pairwise(path):
         cost, clock = cost + stage.cost[tail, head], clock + stage.time[tail, head]
         if head >= problem.depots:
@@ -85,12 +87,12 @@ def count_in(row, path):
     return sum(int(row.tails[nodes].sum()) // 2 for nodes in stretches)
 
 
-def reduced_cost(problem, family, duals, path):
-    t, c = family.period, family.vehicle_class
-    total = duals.prices @ values(problem, family, path)
-    total -= sum(duals.prizes[problem.offset[t] + node] for node in path[1:-1])
+def reduced_cost(problem, subproblem, duals, path):
+    t, c = subproblem.period, subproblem.vehicle_class
+    total = duals.prices @ values(problem, subproblem, path)
+    total -= sum(duals.customers[problem.offset[t] + node] for node in path[1:-1])
     total += duals.depots[t, c, path[0]] - duals.depots[t + 1, c, path[-1]]
-    for row, penalty in zip(duals.rows.rows, duals.penalties, strict=True):
+    for row, penalty in zip(duals.rows.rows, duals.on_rows, strict=True):
         if row.period == t and row.vehicle_class in (-1, c):
             total += penalty * row.sign * count_in(row, path)
     return total

@@ -6,7 +6,7 @@ import pytest
 from reliefroute.instances import Customer, Depot, Instance, Period, Vehicle
 from reliefroute.instances.crisp.network import Network
 from reliefroute.model.branch_and_price.master.duals import Duals
-from reliefroute.model.branch_and_price.master.rows import BRANCH, Rows
+from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pool.paths import COST_FIRST, LATENCY_FIRST, PARETO
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT, QUICK
 from reliefroute.model.branch_and_price.pricing.space import RouteSpace
@@ -25,8 +25,10 @@ from routes_by_hand import (
 SEEDS = range(25)
 
 
-def reduced_costs(problem, family, duals):
-    return {p: reduced_cost(problem, family, duals, p) for p in every_route(problem, family)}
+def reduced_costs(problem, subproblem, duals):
+    return {
+        p: reduced_cost(problem, subproblem, duals, p) for p in every_route(problem, subproblem)
+    }
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -34,15 +36,19 @@ def test_the_least_reduced_cost_is_found_wherever_the_halves_meet(seed):
     problem = tiny_problem(seed)
     duals, labeller = random_duals(problem, seed), labeller_for(problem)
     space = RouteSpace(problem, duals.prices)
-    for k, family in enumerate(problem.families):
-        expected = min([0, *reduced_costs(problem, family, duals).values()])
-        for middle in (0, family.most_steps // 3, family.most_steps):
+    for k, subproblem in enumerate(problem.subproblems):
+        expected = min([0, *reduced_costs(problem, subproblem, duals).values()])
+        for middle in (0, subproblem.most_steps // 3, subproblem.most_steps):
             space.middle[k] = middle
             routes, least = space.price(k, duals, EXACT, labeller)
             assert least == pytest.approx(expected)
             if expected:
-                assert reduced_cost(problem, family, duals, routes.path(0)) == pytest.approx(least)
-                assert routes.values[0] == pytest.approx(values(problem, family, routes.path(0)))
+                assert reduced_cost(problem, subproblem, duals, routes.path(0)) == pytest.approx(
+                    least
+                )
+                assert routes.values[0] == pytest.approx(
+                    values(problem, subproblem, routes.path(0))
+                )
         assert space.price(k, duals, QUICK, labeller)[1] >= expected - 1e-9
 
 
@@ -51,15 +57,15 @@ def test_a_short_memory_only_lowers_the_least_reduced_cost(seed):
     problem = tiny_problem(seed)
     duals, labeller = random_duals(problem, seed), labeller_for(problem)
     space = RouteSpace(problem, duals.prices, neighbours=1)
-    for k, family in enumerate(problem.families):
+    for k, subproblem in enumerate(problem.subproblems):
         routes, least = space.price(k, duals, EXACT, labeller)
-        assert least <= min([0, *reduced_costs(problem, family, duals).values()]) + 1e-9
+        assert least <= min([0, *reduced_costs(problem, subproblem, duals).values()]) + 1e-9
         assert space.allows(routes).all()
         counts = duals.rows.counts(routes)
         for route, (r, row) in itertools.product(range(len(routes)), enumerate(duals.rows.rows)):
-            applies = row.period == family.period and row.vehicle_class in (
+            applies = row.period == subproblem.period and row.vehicle_class in (
                 -1,
-                family.vehicle_class,
+                subproblem.vehicle_class,
             )
             assert counts[route, r] == applies * count_in(row, routes.path(route))
 
@@ -70,13 +76,17 @@ def test_a_cycle_of_customers_without_demand_ends_and_can_be_forbidden():
         Network.of(Instance([Depot("d", 0, 0)], [Vehicle(1, 5)], [Period(customers)]))
     )
     duals = Duals(
-        np.array([1.0, 0]), np.array([9.0, 9, 0]), np.zeros((2, 1, 1)), Rows(problem), np.zeros(0)
+        np.array([1.0, 0]),
+        np.array([9.0, 9, 0]),
+        np.zeros((2, 1, 1)),
+        Inequalities(problem),
+        np.zeros(0),
     )
     space, labeller = RouteSpace(problem, duals.prices, neighbours=0), labeller_for(problem)
     routes, least = space.price(0, duals, EXACT, labeller)
     assert least == 2 - 3 * 9  # a, b, a: no route has more than three visits
     for _ in "ab":
-        space.memory[0] = space.memory[0].forbidding(routes)
+        space.ng_sets[0] = space.ng_sets[0].forbidding(routes)
         assert not space.allows(routes)[0]
         routes, least = space.price(0, duals, EXACT, labeller)
         if least == 2 - 2 * 9:
@@ -88,10 +98,10 @@ def test_a_cycle_of_customers_without_demand_ends_and_can_be_forbidden():
 def test_exactly_the_roads_of_routes_within_the_gap_stay(seed):
     problem = tiny_problem(seed)
     duals = random_duals(problem, seed)
-    costs = [reduced_costs(problem, family, duals) for family in problem.families]
+    costs = [reduced_costs(problem, subproblem, duals) for subproblem in problem.subproblems]
     gap = np.quantile([cost for part in costs for cost in part.values()] or [0], 0.1) + 1e-4
     space = RouteSpace(problem, duals.prices)
-    space.narrow(duals, gap, PARETO, [], 0, labeller_for(problem))
+    space.fix_and_list(duals, gap, PARETO, [], 0, labeller_for(problem))
     for is_open, part in zip(space.open, costs, strict=True):
         needed = {road for p, cost in part.items() if cost < gap for road in itertools.pairwise(p)}
         assert set(map(tuple, np.argwhere(is_open).tolist())) == needed
@@ -103,13 +113,13 @@ def test_the_pool_has_a_stand_in_for_every_route_within_the_gap(seed):
     duals = random_duals(problem, seed)
     branches, gap = duals.rows.of_kind(BRANCH), 1e9 if seed % 2 else 0.0
     if not gap:  # without penalties, a route is cheaper after duals only if it is truly better
-        order, duals = PARETO, Duals(*list(vars(duals).values())[:4], 0 * duals.penalties)
+        order, duals = PARETO, Duals(*list(vars(duals).values())[:4], 0 * duals.on_rows)
         duals.depots[:] = 0
     space = RouteSpace(problem, duals.prices, neighbours=2)
-    space.narrow(duals, gap, order, branches, 100_000, labeller_for(problem))
+    space.fix_and_list(duals, gap, order, branches, 100_000, labeller_for(problem))
 
-    for family, pool in zip(problem.families, space.pools, strict=True):
-        t, c = family.period, family.vehicle_class
+    for subproblem, pool in zip(problem.subproblems, space.pools, strict=True):
+        t, c = subproblem.period, subproblem.vehicle_class
         rows = [row for row in branches if (row.period, row.vehicle_class) == (t, c)]
 
         def role(path, t=t, c=c, rows=rows):
@@ -117,12 +127,12 @@ def test_the_pool_has_a_stand_in_for_every_route_within_the_gap(seed):
             end = path[-1] if t + 1 < len(problem.periods) else None
             return frozenset(path[1:-1]), start, end, *(count_in(row, path) for row in rows)
 
-        costs, listed = reduced_costs(problem, family, duals), {}
+        costs, listed = reduced_costs(problem, subproblem, duals), {}
         for route in range(len(pool)):
             assert costs[tuple(pool.path(route))] < gap + 1e-6
             listed.setdefault(role(pool.path(route)), []).append(pool.values[route].round(7))
         for path in (path for path, cost in costs.items() if cost < gap):
-            own = np.round(values(problem, family, path), 7)
+            own = np.round(values(problem, subproblem, path), 7)
             assert any(
                 (other <= own).all() or (order != PARETO and other[order] < own[order])
                 for other in listed[role(path)]
@@ -133,5 +143,5 @@ def test_a_pool_that_would_be_too_large_is_not_made():
     problem = tiny_problem(0)
     duals = random_duals(problem, 0)
     space = RouteSpace(problem, duals.prices)
-    space.narrow(duals, 1e9, PARETO, [], 3, labeller_for(problem))
+    space.fix_and_list(duals, 1e9, PARETO, [], 3, labeller_for(problem))
     assert not space.is_listed

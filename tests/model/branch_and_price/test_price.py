@@ -8,7 +8,7 @@ from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model import solve
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
-from reliefroute.model.branch_and_price.tree.search import Settings
+from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
 from reliefroute.model.solving import solve_within
 from reliefroute.validate import assert_feasible, check
@@ -17,12 +17,12 @@ from brute_force import brute_force_front
 from support import KNOWN_FRONTS, PUBLIC, assert_same_points, case, example_front, needs_public
 
 WAYS = {
-    "usual": Settings(),
-    "no pool": Settings(most_paths=0),
-    "branching alone": Settings(most_paths=0, subset_rows=False),
-    "branching in the pool": Settings(milp_routes=0, combining_work=0, sweeping_work=0),
-    "HiGHS on the pool": Settings(combining_work=0, sweeping_work=0),
-    "late pools": Settings(most_paths=30, milp_routes=5),
+    "usual": TreeSettings(),
+    "no pool": TreeSettings(most_paths=0),
+    "branching alone": TreeSettings(most_paths=0, subset_rows=False),
+    "branching in the pool": TreeSettings(milp_routes=0, combining_work=0, sweeping_work=0),
+    "HiGHS on the pool": TreeSettings(combining_work=0, sweeping_work=0),
+    "late pools": TreeSettings(most_paths=30, milp_routes=5),
 }
 
 
@@ -120,7 +120,7 @@ def test_published_optima(name, cost):
 
 
 def test_a_tie_is_kept_when_rounding_lifts_the_bound_above_the_optimum(monkeypatch):
-    monkeypatch.setattr("reliefroute.model.branch_and_price.master.lp._FIRST_LEEWAY", 1e9)
+    monkeypatch.setattr("reliefroute.model.branch_and_price.master.lp._FIRST_WIDTH", 1e9)
     instance = varied_instance(292, most=7)
     expected = solve(instance, "cost", "enumerate").points
     assert_same_points(priced(instance, "cost", "usual").points, expected)

@@ -14,7 +14,7 @@ from reliefroute.model.branch_and_price.cuts.subset_rows import violated_subset_
 from reliefroute.model.branch_and_price.generation.relaxation import Relaxation, Snapshot
 from reliefroute.model.branch_and_price.master.duals import Duals, lagrangian_bound
 from reliefroute.model.branch_and_price.master.lp import Goal
-from reliefroute.model.branch_and_price.master.rows import BRANCH, Rows
+from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT
 from reliefroute.model.branch_and_price.pricing.space import RouteSpace
 from reliefroute.model.branch_and_price.problem import Problem
@@ -43,11 +43,11 @@ def test_any_duals_give_a_bound(seed):
     problem = tiny_problem(seed)
     drawn = random_duals(problem, seed)
     cuts = [k for k, row in enumerate(drawn.rows.rows) if row.kind != BRANCH]
-    rows = Rows(problem, [drawn.rows.rows[k] for k in cuts])
-    duals = Duals(drawn.prices, drawn.prizes / 4, drawn.depots, rows, drawn.penalties[cuts] / 9)
+    rows = Inequalities(problem, [drawn.rows.rows[k] for k in cuts])
+    duals = Duals(drawn.prices, drawn.customers / 4, drawn.depots, rows, drawn.on_rows[cuts] / 9)
     least = [
         min((reduced_cost(problem, f, duals, p) for p in every_route(problem, f)), default=0)
-        for f in problem.families
+        for f in problem.subproblems
     ]
     bound = lagrangian_bound(problem, duals, np.array(least))
     assert all(
@@ -59,10 +59,10 @@ def test_any_duals_give_a_bound(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_column_generation_reaches_the_lp_over_all_routes(seed):
     problem = Problem(Network.of(generate(seed, customers=6, periods=1, vehicles=3, fill=0.7)))
-    goal, [family] = Goal.weighted(problem, 30, seed % 2), problem.families
-    paths = list(every_route(problem, family))
+    goal, [subproblem] = Goal.weighted(problem, 30, seed % 2), problem.subproblems
+    paths = list(every_route(problem, subproblem))
     serves = [[node in path for path in paths] for node in range(2, 8)]
-    prices = [goal.prices @ values(problem, family, path) for path in paths]
+    prices = [goal.prices @ values(problem, subproblem, path) for path in paths]
     expected = linprog(prices, [[1] * len(paths)], [3], serves, [1] * 6).fun
     assert relaxation(problem, goal).converge().bound == pytest.approx(expected)
 
@@ -73,7 +73,7 @@ def test_the_ascent_changes_the_way_but_not_the_bound():
     plain, prepared = relaxation(problem, goal), relaxation(problem, goal)
     prepared.approach()
     expected = plain.converge().bound
-    assert prepared.master.caps.expected.any()
+    assert prepared.master.box.centre.any()
     assert prepared.converge().bound == pytest.approx(expected)
 
 
