@@ -13,7 +13,6 @@ Example:
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from reliefroute.common import wiring
 from reliefroute.common.moved import forward_old_names
 
 if TYPE_CHECKING:
@@ -111,11 +110,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-def _heuristic() -> wiring.Heuristic:
-    from reliefroute.heuristic.supplying import Supplier
-
-    return Supplier()
-
-
 forward_old_names()
-wiring.plug_in(_heuristic)

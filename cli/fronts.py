@@ -37,18 +37,14 @@ def deliver(
     instance: Instance, front: Front, seconds: float, path: Path | None, json: bool
 ) -> NoReturn:
     """Validate, show, save, and end with the right status."""
-    with Budget() as guard:  # Ctrl-C now waits until the result is safe
+    with Budget() as checking:  # Ctrl-C now waits until the result is safe
         front = named(certify(instance, front))
-        failure = saving.save(front, path, partial(write_plans, instance=instance))
+    with saving.delivering(front, path, partial(write_plans, instance=instance), json) as guard:
         if json:
             print(plans_text(front), end="")
         else:
             _show(instance, front, seconds)
-            if path and not failure:
-                output.say(f"Saved to {path}.")
-    if failure:
-        raise failure
-    if guard.interrupted or front.details.get("interrupted"):
+    if checking.interrupted or guard.interrupted or front.details.get("interrupted"):
         output.finish(output.INTERRUPTED)
     if front.status == "infeasible":
         output.finish(output.NO)

@@ -1,14 +1,16 @@
 """Making sure, before the work, that its result can be saved, and keeping it if that fails."""
 
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
+from ..common.budget import Budget
 from ..common.files import require_writable
 from ..instances import InputError
 from ..instances.formats.writing import output_format
+from . import output
 from .inputs import refuse_overwriting
 
 Result = TypeVar("Result")
@@ -45,3 +47,17 @@ def save(
             )
         return error
     return None
+
+
+@contextmanager
+def delivering(
+    result: Result, path: Path | None, write: Callable[[Result, Path], None], quiet: bool
+) -> Iterator[Budget]:
+    """Save the result, then let the block show it. Ctrl-C waits, and marks the given budget."""
+    with Budget() as guard:
+        failure = save(result, path, write)
+        yield guard
+        if path and not failure and not quiet:
+            output.say(f"Saved to {path}.")
+    if failure:
+        raise failure

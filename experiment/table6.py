@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..common.files import PathLike
 from ..instances import Instance, Period, Vehicle, read_instance
-from ..instances.sources.transform import fuzzify
+from ..instances.problem.transform import fuzzify
 
 ROWS = ("12", "13", "14", "23", "24", "34", "123", "124", "134", "234", "1234")
 _VEHICLES, _CAPACITY, _SPREAD = 10, 160, 0.1

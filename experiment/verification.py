@@ -13,7 +13,8 @@ from ..instances import Front, InputError, Instance
 from ..instances.crisp.network import Network
 from ..instances.results.pareto import Point, covers
 from ..instances.sources import bundled
-from ..model import sizing, solving
+from ..model import sizing
+from ..solving import exact
 from ..validate import Report
 from ..validate.checking import certify, compare
 from .workers import local_pool
@@ -104,9 +105,9 @@ def verify(
         aside = {}
         if "routes" in methods:  # this process is busy with that, while `price` is compiled
             aside["price"] = pool.submit(
-                solving.solve, instance, method="price", time_limit=time_limit
+                exact.solve, instance, method="price", time_limit=time_limit
             )
-        aside["paper"] = pool.submit(solving.least_cost_by_paper, instance, time_limit)
+        aside["paper"] = pool.submit(exact.least_cost_by_paper, instance, time_limit)
         aside["heuristic"] = pool.submit(
             searching.search,
             instance,
@@ -118,7 +119,7 @@ def verify(
         )
         for method in methods:
             if method not in aside:
-                solve = partial(solving.solve, instance, method=method, time_limit=time_limit)
+                solve = partial(exact.solve, instance, method=method, time_limit=time_limit)
                 attempt(method, partial(solve, progress=partial(report_on, method)))
         meanwhile()
         for name, future in aside.items():

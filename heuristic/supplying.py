@@ -1,4 +1,4 @@
-"""`aco-ls` as the supplier of first plans to the exact methods. See common/wiring.py."""
+"""`aco-ls` as the supplier of first plans to the exact methods."""
 
 from ..common.budget import Budget
 from ..instances import Plan

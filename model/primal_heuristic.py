@@ -2,8 +2,8 @@
 
 import itertools
 import threading
+from typing import Protocol
 
-from ..common import wiring
 from ..common.budget import Budget
 from ..common.errors import notify
 from ..common.machine import cores
@@ -18,21 +18,33 @@ _GROWTH = 1.5  # each search takes this many times as long as the one before
 _REST_ON_ONE_CORE = 3  # times the length of the search before
 
 
+class Heuristic(Protocol):
+    """Exact methods work much faster from good plans, but do not care how those are found."""
+
+    def prepare(self) -> None:
+        """Compile whatever `find_plans` needs."""
+
+    def find_plans(
+        self, network: Network, objective: str, seed: int, budget: Budget, jobs: int
+    ) -> list[Plan]:
+        """Feasible plans, found within the budget."""
+
+
 class PrimalHeuristic:
     """Inside `with primal:`, ever longer heuristic searches add their plans to `known`."""
 
     def __init__(
         self,
+        heuristic: Heuristic | None,
         network: Network,
         objective: str,
         budget: Budget,
         known: list[Plan],
-        wanted: bool = True,
     ) -> None:
         self._network, self._objective, self._budget = network, objective, budget
         self._known, sizes = known, [stage.size for stage in network.stages]
         worthwhile = max(sizes) >= _FEWEST_IN_A_PERIOD or sum(sizes) >= _FEWEST_IN_ALL
-        self._heuristic = wiring.heuristic() if wanted and worthwhile else None
+        self._heuristic = heuristic if worthwhile else None
         self._thread = threading.Thread(target=self._search_on, daemon=True)
         self._done, self._turn = threading.Event(), Budget(0)
         self._failure: BaseException | None = None

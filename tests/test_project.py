@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -19,10 +20,20 @@ MAY_IMPORT = {
     "instances": {"common"},
     "model": {"common", "instances"},
     "heuristic": {"common", "instances"},
-    "validate": {"common", "instances", "model"},
-    "experiment": {"common", "instances", "model", "heuristic", "validate"},
+    "solving": {"common", "instances", "model", "heuristic"},
+    "validate": {"common", "instances", "solving"},
+    "experiment": {"common", "instances", "model", "heuristic", "solving", "validate"},
     "plots": {"common", "instances", "validate", "experiment"},
-    "cli": {"common", "instances", "model", "heuristic", "validate", "experiment", "plots"},
+    "cli": {
+        "common",
+        "instances",
+        "model",
+        "heuristic",
+        "solving",
+        "validate",
+        "experiment",
+        "plots",
+    },
 }
 WITH_SCRIPTS = {
     **os.environ,
@@ -44,8 +55,33 @@ def imports(path):
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_point_down(package):
-    used = {parts[0] for path in (ROOT / package).rglob("*.py") for parts in imports(path)}
+    files = set((ROOT / package).rglob("*.py")) - {ROOT / "model" / "__init__.py"}  # released names
+    used = {parts[0] for path in files for parts in imports(path)}
     assert used - {package} == MAY_IMPORT[package]
+
+
+# Within these folders, each part may import only those before it.
+ORDERS = {
+    "instances": "problem results crisp formats sources",
+    "model/branch_and_price": "problem routes master pricing cuts pool generation tree bounds "
+    "precompiling oracle solving",
+}
+
+
+@pytest.mark.parametrize("folder", ORDERS)
+def test_the_parts_of_a_folder_are_layered(folder):
+    prefix, order = tuple(folder.split("/")), ORDERS[folder].split()
+    for path in set((ROOT / folder).rglob("*.py")) - {ROOT / folder / "__init__.py"}:
+        own = order.index(path.relative_to(ROOT / folder).parts[0].removesuffix(".py"))
+        used = {parts[len(prefix)] for parts in imports(path) if parts[: len(prefix)] == prefix}
+        assert used <= set(order[: own + 1]), path
+
+
+def test_folders_are_small_and_class_names_have_one_meaning():
+    files = [path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py")]
+    assert max(Counter(path.parent for path in files if path.stem != "__init__").values()) <= 16
+    names = Counter(n for p in files for n in re.findall(r"(?m)^class (\w+)", p.read_text("utf-8")))
+    assert [name for name, count in names.items() if count > 1] == ["Settings"]  # of each heuristic
 
 
 @pytest.mark.parametrize("checker", ["validate/constraints", "validate/certificates"])

@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from ...common.budget import Budget
 from ...common.wording import counted, percent_up, rounded_down, rounded_up
 from ...instances import Bounds, Instance, Plan, ReadOptions, write_bounds
 from ...instances.formats.json import json_bounds
@@ -53,16 +52,11 @@ def bound(
             jobs=jobs,
             progress=progress,
         )
-    with Budget() as guard:  # Ctrl-C now waits until the result is safe
-        failure = saving.save(bounds, path, write_bounds)
+    with saving.delivering(bounds, path, write_bounds, quiet=json) as guard:
         if json:
             print(json_bounds.write(bounds), end="")
         else:
             _show(instance, bounds, plans, objective, time.monotonic() - began)
-            if path and not failure:
-                output.say(f"Saved to {path}.")
-    if failure:
-        raise failure
     if guard.interrupted or bounds.details.get("interrupted"):
         output.finish(output.INTERRUPTED)
     output.finish(output.DONE if bounds.lines else output.NO)

@@ -8,7 +8,7 @@ from ...common.wording import counted
 from ...instances import Front, InputError, Instance, ReadOptions
 from ...instances.formats import writing
 from ...instances.formats.reading import Opened
-from ...instances.sources import transform
+from ...instances.problem import transform
 from .. import inputs, output, saving
 
 

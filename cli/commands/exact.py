@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ...instances import ReadOptions
-from ...model import solve
+from ...solving.exact import solve
 from .. import fronts, inputs, output, verdicts
 
 

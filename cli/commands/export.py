@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ...instances import ReadOptions
-from ...model import solving
+from ...solving import exact
 from .. import inputs, output, saving
 
 
@@ -31,7 +31,7 @@ def export(
     """
     instance = inputs.load_instance(instance_file, options)
     saving.require_output(path, instance_file)
-    solving.export(instance, path, objective, method, limit=limit)
+    exact.export(instance, path, objective, method, limit=limit)
     names = [
         path.with_suffix(suffix) for suffix in (".row", ".col") if path.suffix.lower() == ".nl"
     ]

@@ -37,6 +37,15 @@ class Stage:
     def size(self) -> int:
         return len(self.weight)
 
+    def arrivals(self, stops: np.ndarray) -> np.ndarray:
+        """When each stop is reached. Both arrays are indexed [route, place], from the first depot.
+
+        All solvers add up whole routes here. Their searches extend partial ones by the same rule.
+        """
+        times = np.zeros(stops.shape)
+        times[:, 1:] = np.cumsum(self.time[stops[:, :-1], stops[:, 1:]], axis=1)
+        return times
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -99,7 +108,7 @@ class Network:
     def arrivals(self, trip: Trip) -> list[float]:
         """When each of its customers is reached."""
         path = np.array([trip.start, *(self.depots + i for i in trip.customers)])
-        return np.cumsum(self.stages[trip.period].time[path[:-1], path[1:]]).tolist()
+        return self.stages[trip.period].arrivals(path[None])[0, 1:].tolist()
 
     def plan(self, trips: Iterable[Trip]) -> Plan:
         """The plan that drives these trips, with its values and earliest arrivals."""

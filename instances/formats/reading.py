@@ -6,10 +6,10 @@ from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
 from ...common.files import PathLike, decode, read_bytes, read_text
 from ..problem.instance import Instance
+from ..problem.transform import with_unit_weights
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
-from ..sources.transform import with_unit_weights
 from .benchmarks import cordeau, cumulative, solomon, vrplib, vrplib_solutions
 from .json import geojson, json_bounds, json_instance, json_plans
 from .options import ReadOptions

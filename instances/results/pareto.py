@@ -1,6 +1,7 @@
 """Dominance between (cost, latency) points."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 Point = tuple[float, float]
@@ -31,3 +32,13 @@ def nondominated(items: Iterable[Item], point: Callable[[Item], Point]) -> list[
             kept.pop()
         kept.append(item)
     return kept
+
+
+def corners(points: Sequence[Point]) -> list[Point]:
+    """The inner corners of the staircase that the points form, with one at infinity at each end.
+
+    A plan that no point matches within a factor is better than a corner by that factor in both.
+    """
+    stairs = nondominated(points, lambda point: point)
+    costs, latencies = [p[0] for p in stairs], [p[1] for p in stairs]
+    return list(zip([*costs, math.inf], [math.inf, *latencies], strict=True))

@@ -1,1 +1,1 @@
-"""Instances that are bundled, generated, or made from others."""
+"""Instances that are bundled or generated."""

@@ -13,7 +13,7 @@ from ...common.errors import InputError, choice
 from ...common.scalars import number, whole_number
 from ..problem.fuzzy import Triangular
 from ..problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
-from .transform import map_customers, restrict
+from ..problem.transform import map_customers, restrict
 
 Option = TypeVar("Option")
 Site = TypeVar("Site", Depot, Customer)

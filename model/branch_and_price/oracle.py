@@ -11,15 +11,15 @@ from ...instances import Plan
 from .. import numerics
 from ..front import Outcome
 from .generation.relaxation import Relaxation, Snapshot
+from .generation.space import RouteSpace
 from .master.lp import NumericalTrouble
 from .pool.combining import can_combine
-from .pool.sweeping import Swept, is_answered, sweep
 from .pricing.labelling import Labeller, TooManyLabels
-from .pricing.space import RouteSpace
 from .problem import Problem
 from .routes import Routes, routes_of
 from .tree.question import Question
 from .tree.search import Node, Tree, TreeSettings
+from .tree.sweeping import Swept, is_answered, sweep
 
 _AXIS = {"cost": 0, "latency": 1}
 # Labels, the listing of routes and the open nodes each get this share of the memory limit.

@@ -8,11 +8,11 @@ from ...common.watching import Watch
 from ...instances import generate
 from ...instances.crisp.network import Network
 from .generation.relaxation import Relaxation, Snapshot
+from .generation.space import RouteSpace
 from .master.lp import Goal
 from .pool.combining import best_plans
 from .pool.paths import PARETO
 from .pricing.labelling import Labeller
-from .pricing.space import RouteSpace
 from .problem import Problem
 from .routes import Routes
 

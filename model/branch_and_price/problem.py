@@ -9,9 +9,10 @@ import numpy as np
 from ...instances.crisp.network import Network, Stage
 from ..estimates import shortest_from_depots
 from ..numerics import grid
-from .pricing.labels import MEASURES
 
 Array = np.ndarray
+
+MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
 
 # Labels are sorted into levels of load. More levels find more dominance, but each takes time.
 _MOST_EXACT_LEVELS = 500

@@ -26,13 +26,11 @@ class Routes:
         graph = problem.periods[period]
         longest = max(3, int((stops >= 0).sum(axis=1).max(initial=0)))
         stops = np.ascontiguousarray(stops[:, :longest], dtype=NODE)
-        values, clock = np.zeros((len(stops), 2)), np.zeros(len(stops))
-        for k in range(1, stops.shape[1]):
-            tails, heads = stops[:, k - 1], stops[:, k]
-            driven = heads >= 0
-            clock += graph.time[tails, heads]
-            values[:, 0] += graph.cost[tails, heads] * driven
-            values[:, 1] += graph.weight[heads] * clock * driven
+        tails, heads = stops[:, :-1], stops[:, 1:]
+        is_customer = stops >= problem.depots
+        arrivals = np.where(is_customer, problem.network.stages[period].arrivals(stops), 0.0)
+        cost = (graph.cost[tails, heads] * (heads >= 0)).sum(axis=1)
+        values = np.column_stack([cost, (graph.weight[stops] * arrivals).sum(axis=1)])
         return cls(stops, np.full(len(stops), period), np.full(len(stops), vehicle_class), values)
 
     @classmethod

@@ -8,7 +8,7 @@ import pytest
 from reliefroute.cli.main import COMMANDS
 from reliefroute.experiment.verification import Verification
 from reliefroute.instances import Front, Plan, example, generate, read_plans, write_instance
-from reliefroute.model import solving
+from reliefroute.solving import exact
 from reliefroute.validate import assert_feasible
 
 from support import DATA, example_front, in_subprocess
@@ -103,7 +103,7 @@ def test_thresholds_fail_a_feasible_plan(cli):
 
 
 def test_a_solvers_bad_plan_never_reaches_the_user(cli, monkeypatch):
-    monkeypatch.setattr(solving, "solve_within", lambda *_: Front([Plan()], "optimal"))
+    monkeypatch.setattr(exact, "solve_within", lambda *_: Front([Plan()], "optimal"))
     result = cli("exact", "example", "--json")
     assert (result.status, result.out) == (1, "")
     assert "invalid plan" in result.err

@@ -20,11 +20,11 @@ from reliefroute.instances import (
     suite,
     table5,
 )
+from reliefroute.instances.problem.transform import restrict
 from reliefroute.instances.sources.generator import FEATURES, features_of, small_instance
-from reliefroute.instances.sources.transform import restrict
 from reliefroute.model import solve, teaching
 from reliefroute.model.milp import engines
-from reliefroute.model.solving import solve_within
+from reliefroute.solving.exact import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front

@@ -26,8 +26,8 @@ from reliefroute import (
     stress,
     suite,
 )
+from reliefroute.instances.problem.transform import defuzzify, map_customers, restrict
 from reliefroute.instances.results.fingerprint import difference, fingerprint
-from reliefroute.instances.sources.transform import defuzzify, map_customers, restrict
 from reliefroute.validate.stressing.runners import split_command
 
 from support import DATA, example_front

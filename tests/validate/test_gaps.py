@@ -4,8 +4,8 @@ import pytest
 
 from reliefroute import Front, Line, check, example, read_bounds
 from reliefroute.common.wording import percent_up, rounded_down, rounded_up
-from reliefroute.model import challenge
 from reliefroute.plots.band import band
+from reliefroute.solving import challenge
 from reliefroute.validate import phrases
 from reliefroute.validate.optimality import gaps
 from reliefroute.validate.optimality.evidence import Evidence

@@ -17,7 +17,7 @@ from reliefroute import (
     write_plans,
 )
 from reliefroute.instances.results.fingerprint import fingerprint
-from reliefroute.model import challenge
+from reliefroute.solving import challenge
 from reliefroute.validate.optimality import sources
 from reliefroute.validate.phrases import conclusion
 

@@ -19,7 +19,8 @@ from reliefroute.instances import (
     generate,
     table5,
 )
-from reliefroute.model import challenge, solve
+from reliefroute.model import solve
+from reliefroute.solving import challenge
 from reliefroute.validate import assert_feasible, assert_near_optimal, check
 
 from support import case, example_front

@@ -24,7 +24,7 @@ from ...instances.results.pareto import TIE
 from ..constraints.ledger import Ledger, measures
 from .fleet import vehicle_classes
 from .period import Array, PricedPeriod, as_words
-from .search import Labels, Roads, least_reduced_cost
+from .search import LabelTable, Roads, least_reduced_cost
 
 # The proved value is lowered by this share of the sizes of all its terms. Rounding errors in
 # the sums are about a millionth of that.
@@ -141,7 +141,7 @@ def _least(period: PricedPeriod, road: Array, room: Array, watch: Watch, jobs: i
     most_places = int(0.8e9 * memory_limit() / jobs / (8 * nodes * (3 + sum(widths))))
     places = min(_FIRST_LABELS * nodes, most_places)
     while True:
-        labels = Labels(
+        labels = LabelTable(
             cost=np.zeros((nodes, places)),
             weight=np.zeros((nodes, places)),
             load=np.zeros((nodes, places, widths[0])),

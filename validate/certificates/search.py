@@ -33,7 +33,7 @@ class Roads(NamedTuple):
     penalty: Array  # of each subset row
 
 
-class Labels(NamedTuple):
+class LabelTable(NamedTuple):
     """Each array is indexed [node, label]."""
 
     cost: Array
@@ -56,7 +56,7 @@ def _penalties(roads: Roads, word: int, rows: int) -> float:
 
 
 @inlined
-def _extend(roads: Roads, labels: Labels, node: int, new: int, after: int, old: int) -> bool:
+def _extend(roads: Roads, labels: LabelTable, node: int, new: int, after: int, old: int) -> bool:
     """Make label `new` at `node` from label `old` at `after`. False if that is not allowed."""
     if labels.remembered[after, old, node // WORD] >> node % WORD & 1:
         return False
@@ -79,7 +79,7 @@ def _extend(roads: Roads, labels: Labels, node: int, new: int, after: int, old: 
 
 
 @inlined
-def _no_worse(roads: Roads, labels: Labels, node: int, a: int, b: int) -> bool:
+def _no_worse(roads: Roads, labels: LabelTable, node: int, a: int, b: int) -> bool:
     cost = labels.cost[node, a]
     if cost > labels.cost[node, b] or labels.weight[node, a] > labels.weight[node, b]:
         return False
@@ -97,7 +97,7 @@ def _no_worse(roads: Roads, labels: Labels, node: int, a: int, b: int) -> bool:
 
 
 @inlined
-def _is_needless(roads: Roads, labels: Labels, node: int, new: int, hint: int) -> int:
+def _is_needless(roads: Roads, labels: LabelTable, node: int, new: int, hint: int) -> int:
     """A label that is no worse than `new`, or -1. `hint` is tried first."""
     if 0 <= hint < new and _no_worse(roads, labels, node, hint, new):
         return hint
@@ -110,7 +110,7 @@ def _is_needless(roads: Roads, labels: Labels, node: int, new: int, hint: int) -
 
 
 @inlined
-def _is_blank(labels: Labels, node: int, label: int) -> bool:
+def _is_blank(labels: LabelTable, node: int, label: int) -> bool:
     """Whether it remembers only its own node and owes no subset row, which no label can better."""
     for word in range(labels.remembered.shape[2]):
         if labels.remembered[node, label, word] != (word == node // WORD) << node % WORD:
@@ -120,7 +120,7 @@ def _is_blank(labels: Labels, node: int, label: int) -> bool:
 
 @inlined
 def _loses_to_blank(
-    roads: Roads, labels: Labels, node: int, blank: int, after: int, old: int
+    roads: Roads, labels: LabelTable, node: int, blank: int, after: int, old: int
 ) -> bool:
     """A quick test that spares extending most labels. It is `_no_worse`, for a blank label."""
     weight = labels.weight[after, old]
@@ -134,7 +134,7 @@ def _loses_to_blank(
 
 
 @inlined
-def _thin_out(roads: Roads, labels: Labels, node: int, first: int, end: int) -> int:
+def _thin_out(roads: Roads, labels: LabelTable, node: int, first: int, end: int) -> int:
     """Drop each of the newest labels that a later one has made needless. Gives the new end."""
     kept = first
     for a in range(first, end):
@@ -160,7 +160,7 @@ def _copy(table: Array, source: int, target: int) -> None:
 
 
 @kernel
-def least_reduced_cost(roads: Roads, labels: Labels, stop: Array) -> float:
+def least_reduced_cost(roads: Roads, labels: LabelTable, stop: Array) -> float:
     """`labels` starts as zeros. The result is nan if they ran out, or if `stop` was set."""
     least, nodes = np.inf, len(roads.steps)
     labels.upto[:, : roads.depots] = 1  # the empty route at each depot

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...instances.results.lines import Line
-from ...instances.results.pareto import TIE, Point, nondominated
+from ...instances.results.pareto import TIE, Point, corners
 from .quality import relative_gap
 
 
@@ -31,16 +31,6 @@ def joint_gap(point: Point, lines: Sequence[Line]) -> float:
         if priced:
             gaps.append(relative_gap(sum(priced), line.value))
     return min(gaps)
-
-
-def corners(points: Sequence[Point]) -> list[Point]:
-    """The inner corners of the staircase that the points form, with one at infinity at each end.
-
-    A plan that no point matches within a factor is better than a corner by that factor in both.
-    """
-    stairs = nondominated(points, lambda point: point)
-    costs, latencies = [p[0] for p in stairs], [p[1] for p in stairs]
-    return list(zip([*costs, math.inf], [math.inf, *latencies], strict=True))
 
 
 def front_gap(points: Sequence[Point], lines: Sequence[Line]) -> float:

@@ -24,7 +24,7 @@ _opinions: dict[tuple[Instance, str, tuple[Point, ...]], Front] = {}
 
 def solved(instance: Instance, known: list[Plan], objective: str, budget: Budget) -> Evidence:
     """As much as our solvers can prove within the budget."""
-    from ...model.challenge import challenge
+    from ...solving.challenge import challenge
 
     outcome = challenge(instance, known, objective, budget)
     found = certify(instance, outcome.rivals)
@@ -90,7 +90,7 @@ def from_file(
 
 
 def _second_opinion(instance: Instance, reference: Front, budget: Budget) -> Front:
-    from ...model.challenge import second_opinion
+    from ...solving.challenge import second_opinion
 
     key = instance, reference.objective, tuple(reference.points)
     if (opinion := _opinions.get(key)) is None:

@@ -109,7 +109,7 @@ def stress(
 
 
 def _exact(instance: Instance) -> Front:
-    from ...model import solve
+    from ...solving.exact import solve
 
     front = solve(instance)
     if front.details.get("interrupted"):

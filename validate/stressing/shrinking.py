@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...instances import Customer, Instance, Period, Rules, Triangular, Vehicle
+from ...instances.problem.transform import defuzzify, map_customers, restrict
 from ...instances.sources.generator import features_of
-from ...instances.sources.transform import defuzzify, map_customers, restrict
 
 Array = np.ndarray
 

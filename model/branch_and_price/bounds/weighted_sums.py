@@ -17,13 +17,13 @@ from ....common.budget import Stopped
 from ....common.watching import Watch
 from ....common.wording import counted, percent
 from ....instances import Plan
-from ....instances.results.pareto import nondominated
+from ....instances.results.pareto import corners, nondominated
 from ..cuts.rounds import Rounds
 from ..generation.pricer import Proof
 from ..generation.relaxation import Relaxation, Snapshot
+from ..generation.space import RouteSpace
 from ..master.lp import CUSTOMER_VALUE, Goal, NumericalTrouble
 from ..pricing.labelling import Labeller, TooManyLabels
-from ..pricing.space import RouteSpace
 from ..problem import Array, Problem
 from ..routes import routes_of
 
@@ -105,7 +105,7 @@ class WeightedSums:
         if slot.turns:
             lp.master.solve(self.watch)
             affordable = max(lp.space.labels) < _MOST_LABELS
-            if not slot.rounds.cut(lp, before, _LEAST_GAIN * before, affordable):
+            if not slot.rounds.cut(lp.cut, before, _LEAST_GAIN * before, affordable):
                 slot.finished = True  # after one more turn, to the last digit
         elif slot.start.basis is None:
             lp.approach()
@@ -204,9 +204,7 @@ class WeightedSums:
 def _targets(front: list[Plan]) -> Array:
     """The plans' points, then the corners between and beyond them, where gaps are widest."""
     points = [plan.point for plan in front]
-    costs, latencies = [p[0] for p in points], [p[1] for p in points]
-    corners = list(zip([*costs, math.inf], [math.inf, *latencies], strict=True)) if front else []
-    return np.array(points + corners).reshape(-1, 2)
+    return np.array(points + corners(points) if front else []).reshape(-1, 2)
 
 
 def _direction(slot: Slot) -> float:

@@ -7,8 +7,7 @@ entered once, so at most |S| - k roads lie inside S.
 import numpy as np
 
 from ..master.rows import CAPACITY_CUT, Inequality, mask
-from ..pricing.labels import MEASURES
-from ..problem import Array, Problem
+from ..problem import MEASURES, Array, Problem
 from .separation import grow_sets
 
 _LEAST_VIOLATION = 0.01

@@ -1,9 +1,8 @@
 """Which kind of cut to add next, and when to stop."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-
-from ..generation.relaxation import Relaxation
 
 _STALLS = 2  # rounds of subset rows that gain too little
 _CAPACITY_CUTS_MUST_GAIN = 3  # times as much, since they tail off sooner
@@ -17,18 +16,21 @@ class Rounds:
     stalls: int = 0
     last_bound: float = -math.inf
 
-    def cut(self, lp: Relaxation, bound: float, least_gain: float, affordable: bool) -> bool:
+    def cut(
+        self, separate: Callable[[bool], bool], bound: float, least_gain: float, affordable: bool
+    ) -> bool:
         """Add one round of cuts, or give False if no more are worth it.
 
+        `separate` adds cuts, with or without subset rows, and says whether it found any.
         `affordable` says whether the labelling can bear more subset rows.
         """
         gain, self.last_bound = bound - self.last_bound, bound
         if not self.subset_rows:
-            if gain >= _CAPACITY_CUTS_MUST_GAIN * least_gain and lp.cut(subset_rows=False):
+            if gain >= _CAPACITY_CUTS_MUST_GAIN * least_gain and separate(False):
                 return True
             self.subset_rows = True
         elif gain < least_gain:
             self.stalls += 1
         if self.stalls >= _STALLS:
             return False
-        return lp.cut(subset_rows=affordable) if affordable or gain >= least_gain else False
+        return separate(affordable) if affordable or gain >= least_gain else False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....common.compiling import Array, inlined, kernel
-from ..pricing.labels import MEASURES
+from ..problem import MEASURES
 
 
 @inlined

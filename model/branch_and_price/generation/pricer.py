@@ -10,9 +10,9 @@ from ..master.duals import Duals, lagrangian_bound
 from ..master.lp import Master
 from ..pricing.labelling import CAREFUL, EXACT, Effort, Labeller
 from ..pricing.ng_sets import NgSets
-from ..pricing.space import RouteSpace
 from ..problem import Array
 from ..routes import Routes
+from .space import RouteSpace
 
 # An interim proof is due after this long, or after this many times what the last one took.
 _INTERIM_SECONDS, _INTERIM_REST = 3.0, 2

@@ -13,11 +13,11 @@ from ..master.lp import CUSTOMER_VALUE, USED, DualBox, Goal, Master
 from ..master.rows import BRANCH, SUBSET_ROW, Inequality
 from ..pricing.labelling import CAREFUL, EXACT, NEGATIVE, QUICK, Effort, Labeller
 from ..pricing.labels import MOST_SUBSET_ROWS
-from ..pricing.space import RouteSpace
 from ..problem import Array
 from ..routes import Routes
 from .ascent import ascend
 from .pricer import Pricer, Proof
+from .space import RouteSpace
 from .stabilisation import SMOOTHING, Smoothing
 
 _FEWEST_FOR_ASCENT = 13  # customers; with fewer, the simplex method is quick from the start

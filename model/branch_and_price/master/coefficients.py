@@ -1,4 +1,4 @@
-"""What given routes count for: their coefficients in the rows, and their reduced costs.
+"""The coefficients of routes in the cuts and branching rows.
 
 `stops` has a line for each route, from depot to depot, filled up with -1.
 """
@@ -6,7 +6,6 @@
 from typing import NamedTuple
 
 from ....common.compiling import Array, kernel
-from ..pricing.labels import WORDS, Graph, cut_duals_of
 
 
 class InequalityTable(NamedTuple):
@@ -43,38 +42,3 @@ def count_in_rows(
                 elif not heads[node]:
                     odd = False
             counts[route, row] = count
-
-
-@kernel
-def reduced_costs(graph: Graph, ends: Graph, stops: Array, costs: Array) -> None:
-    """`graph` is the forward one. `ends` is the backward one, for the roads into depots."""
-    for route in range(len(stops)):
-        cost, delay, length = 0.0, 0.0, 1
-        while stops[route, length] >= graph.depots:
-            tail, head = stops[route, length - 1], stops[route, length]
-            delay += graph.delay[head, tail]
-            cost += graph.road[head, tail] + graph.weight[head] * delay - graph.dual[head]
-            length += 1
-        cost += ends.road[stops[route, length - 1], stops[route, length]]
-        for word in range(WORDS):
-            odd = 0
-            for k in range(1, length):
-                members = graph.members[stops[route, k], word]
-                odd &= graph.remembered[stops[route, k], word]
-                cost += cut_duals_of(graph, word, odd & members)
-                odd ^= members
-        costs[route] = cost
-
-
-@kernel
-def mark_forgetful(stops: Array, depots: int, bit: Array, allowed: Array) -> None:
-    """Clear `allowed` for each route that returns to a customer which it should remember."""
-    for route in range(len(stops)):
-        k = 1
-        while stops[route, k] >= depots:
-            node, later = stops[route, k], k + 1
-            while stops[route, later] >= depots and bit[stops[route, later], node] >= 0:
-                later += 1
-            if stops[route, later] == node:
-                allowed[route] = False
-            k += 1

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....common.compiling import Array, inlined, kernel
+from ..problem import MEASURES
 from .joining import has_partner
 from .labels import (
-    MEASURES,
     WORDS,
     Graph,
     Label,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....common.compiling import Array, inlined, inner, kernel
-from .labels import MEASURES, WORDS, Graph, Label, Labels, cut_duals_of, drive, extend
+from ..problem import MEASURES
+from .labels import WORDS, Graph, Label, Labels, cut_duals_of, drive, extend
 
 JOINT = np.dtype([("cost", "f8"), ("forward", "i4"), ("backward", "i4")], align=True)
 

@@ -17,10 +17,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from ....common.compiling import Array, inlined
+from ..problem import MEASURES
 
 Label = Any  # one record of the type LABEL
 
-MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
 WORDS = 4
 BITS = 63  # used bits of a word; the sign bit is left alone
 MOST_SUBSET_ROWS = WORDS * BITS

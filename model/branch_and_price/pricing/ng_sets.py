@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..master.coefficients import mark_forgetful
 from ..problem import Array, PeriodGraph
 from ..routes import Routes
+from .given_routes import mark_forgetful
 
 FIRST_SIZE = 8
 LARGEST_SIZE = 20  # each neighbour can double the number of labels

@@ -17,12 +17,12 @@ from ..master.lp import USED, Goal, Master
 from ..master.rows import BRANCH, Inequality
 from ..pool.combining import can_combine
 from ..pool.paths import PARETO
-from ..pool.sweeping import offer_all
 from ..pricing.labelling import Labeller
 from ..routes import Routes
 from .branching import split
 from .milp import solve_whole
 from .question import Question
+from .sweeping import offer_all
 
 _GAP_SHRINK = 0.8  # roads are dropped again once the gap is down to this share
 _STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
@@ -150,7 +150,7 @@ class Tree:
 
             affordable = space.is_listed or max(space.labels) < self.settings.most_labels
             last_round = not rounds.cut(
-                lp, proof.bound, _STALL_GAIN * gap, affordable and self.settings.subset_rows
+                lp.cut, proof.bound, _STALL_GAIN * gap, affordable and self.settings.subset_rows
             )
             lp.drop_forbidden_routes()
             tolerance = 0.0 if last_round else _TOLERANCE * gap

@@ -5,11 +5,11 @@ import pytest
 
 from reliefroute.instances import Customer, Depot, Instance, Period, Vehicle
 from reliefroute.instances.crisp.network import Network
+from reliefroute.model.branch_and_price.generation.space import RouteSpace
 from reliefroute.model.branch_and_price.master.duals import Duals
 from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pool.paths import COST_FIRST, LATENCY_FIRST, PARETO
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT, QUICK
-from reliefroute.model.branch_and_price.pricing.space import RouteSpace
 from reliefroute.model.branch_and_price.problem import Problem
 
 from routes_by_hand import (

@@ -10,7 +10,7 @@ from reliefroute.model import solve
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
 from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
-from reliefroute.model.solving import solve_within
+from reliefroute.solving.exact import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front

@@ -12,11 +12,11 @@ from reliefroute.model.branch_and_price.bounds.certificates import as_line
 from reliefroute.model.branch_and_price.cuts.capacity import violated_capacity_cuts
 from reliefroute.model.branch_and_price.cuts.subset_rows import violated_subset_rows
 from reliefroute.model.branch_and_price.generation.relaxation import Relaxation, Snapshot
+from reliefroute.model.branch_and_price.generation.space import RouteSpace
 from reliefroute.model.branch_and_price.master.duals import Duals, lagrangian_bound
 from reliefroute.model.branch_and_price.master.lp import Goal
 from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT
-from reliefroute.model.branch_and_price.pricing.space import RouteSpace
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.branch_and_price.routes import Routes, routes_of, trips_of
 from reliefroute.validate import check

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...common.errors import InputError, notify
 from ...common.scalars import number, whole_number
-from ..problem.fuzzy import Triangular
-from ..problem.instance import Customer, Depot, Instance, Period, Vehicle
-from ..problem.matrix import ranked
+from .fuzzy import Triangular
+from .instance import Customer, Depot, Instance, Period, Vehicle
+from .matrix import ranked
 
 
 def restrict(

@@ -5,16 +5,16 @@ import math
 
 import numpy as np
 
-from ..master.coefficients import reduced_costs
 from ..master.duals import Duals
 from ..master.rows import Inequality
 from ..pool.listing import MOST_BRANCHES, list_routes
+from ..pricing.given_routes import reduced_costs
+from ..pricing.graphs import graphs
+from ..pricing.labelling import EXACT, NEGATIVE, Effort, Labeller, TooManyLabels
+from ..pricing.labels import Graph
+from ..pricing.ng_sets import FIRST_SIZE, NgSets
 from ..problem import Array, Problem, Subproblem
 from ..routes import Routes
-from .graphs import graphs
-from .labelling import EXACT, NEGATIVE, Effort, Labeller, TooManyLabels
-from .labels import Graph
-from .ng_sets import FIRST_SIZE, NgSets
 
 _MOST_NEW_ROUTES = 60  # from one pool in one round
 _MIDDLE_SHIFT = 0.06  # of all levels, when one direction has e times the other's labels

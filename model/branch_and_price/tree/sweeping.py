@@ -14,12 +14,12 @@ from ....common.watching import Watch
 from ..cuts.rounds import Rounds
 from ..generation.pricer import Proof
 from ..generation.relaxation import Relaxation
-from ..pricing.space import ROUNDING, RouteSpace
+from ..generation.space import ROUNDING, RouteSpace
+from ..pool.combining import best_plans
+from ..pool.paths import PARETO
 from ..problem import Array
 from ..routes import Routes
-from ..tree.question import Question
-from .combining import best_plans
-from .paths import PARETO
+from .question import Question
 
 _FIRST_GAP = 0.01  # of the bound. Known plans may be poor, so the gap widens only as it must.
 _WIDENING = 1.5
@@ -46,7 +46,7 @@ def sweep(question: Question, lp: Relaxation, most_paths: int, work: int) -> Swe
     """Find the plans that answer the question, and others near them. None if they are too many."""
     rounds, proof = Rounds(), lp.converge(question.cutoff())
     while proof.bound < question.cutoff() and rounds.cut(
-        lp, proof.bound, _LEAST_GAIN * proof.bound, True
+        lp.cut, proof.bound, _LEAST_GAIN * proof.bound, True
     ):
         proof = lp.converge(question.cutoff())
     floor, gap = proof.bound + proof.duals.limit_term, 0.0

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 
 from ..common.budget import Budget
 from ..common.machine import cores, memory_limit
+from ..heuristic.supplying import Supplier
 from ..instances import Front, InputError, Instance, Line, Plan
 from ..instances.crisp.network import Network
 from ..instances.results.pareto import Point, nondominated
-from . import estimates, sizing
-from .bounding import lines_within
-from .primal_heuristic import PrimalHeuristic
-from .solving import solve_within
-from .warm_start import accepted
+from ..model import estimates, sizing
+from ..model.bounding import lines_within
+from ..model.primal_heuristic import PrimalHeuristic
+from ..model.warm_start import accepted
+from .exact import solve_within
 
 # Shares of the time. A short search for better plans comes first. On a small instance the lines
 # then leave most of the time for settling each plan exactly.
@@ -55,7 +56,7 @@ def challenge(
     plans = accepted(network, [*known, *front.plans])
     points = list(dict.fromkeys(plan.point for plan in known))
     customers = sum(stage.size for stage in network.stages)
-    primal = PrimalHeuristic(network, "front", budget, plans)
+    primal = PrimalHeuristic(Supplier(), network, "front", budget, plans)
     primal.warm_up()
     budget.report("searching for better plans")
     seconds = min(_SEARCH_SHARE * budget.remaining, _SEARCH_SECONDS_PER_CUSTOMER * customers)
@@ -91,7 +92,7 @@ def second_opinion(
     with suppress(InputError):  # too large for `price`, or its numbers span too wide a range
         return solve_within(instance, objective, "price", budget.part(_BRIEF_SECONDS), known)
     found: list[Plan] = []
-    primal = PrimalHeuristic(Network.of(instance), objective, budget, found)
+    primal = PrimalHeuristic(Supplier(), Network.of(instance), objective, budget, found)
     primal.warm_up()
     primal.search(_BRIEF_SECONDS, jobs=cores())
     return Front(found, "partial", objective)
@@ -124,8 +125,8 @@ def _settle(
     ):
         return {}, None
     from ..common.watching import Watch
-    from .branch_and_price.oracle import PriceOracle
-    from .branch_and_price.problem import Problem
+    from ..model.branch_and_price.oracle import PriceOracle
+    from ..model.branch_and_price.problem import Problem
 
     try:
         oracle = PriceOracle(Problem(network), Watch(budget), plans)

@@ -1,0 +1,142 @@
+"""`solve` and `export`. Pyomo and numba load only when a method needs them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..common.budget import Budget, Progress, Stopped
+from ..common.errors import choice
+from ..common.files import PathLike
+from ..heuristic.supplying import Supplier
+from ..instances import Front, InputError, Instance, Plan
+from ..instances.crisp.network import Network
+from ..instances.results.fingerprint import fingerprint
+from ..model import estimates, sizing
+from ..model.methods import Extension, run_method
+
+
+def solve(
+    instance: Instance,
+    objective: str = "front",
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    warm_start: Front | Sequence[Plan] = (),
+    solver: str = "highs",
+    progress: Progress | None = None,
+    extend: Callable[[Any], object] | None = None,
+) -> Front:
+    """Prove the whole Pareto front, or one end of it.
+
+    Args:
+        instance: The problem.
+        objective: "front", or "cost" or "latency" for the one plan at that end of the front.
+        method: "auto", "enumerate", "price", "routes", "tight" or "paper".
+        time_limit: Seconds, or None for no limit. Compiling does not count.
+        warm_start: Feasible plans to start from.
+        solver: The name of a MILP solver of Pyomo's, for "routes", "tight" and "paper".
+        progress: Is called with a line of text now and then.
+        extend: Is called with the Pyomo model, as `build_model` describes it, and adds rows to
+            it. The result then holds for that changed model only. It needs "tight" or "paper",
+            and no row may force a vehicle to wait.
+
+    Returns:
+        A front with the status "optimal" or "infeasible". After the time limit or Ctrl-C the
+        status is "partial", with the best plans and a bound. After Ctrl-C,
+        `details["interrupted"]` is true.
+
+    Raises:
+        InputError: If an argument is not valid, or the method would not fit in memory.
+
+    Example:
+        >>> from reliefroute import example, solve
+        >>> solve(example(), "cost").points
+        [(255.25, 7406.25)]
+    """
+    with Budget(time_limit, progress) as budget:
+        if extend is not None:
+            _require_extensible(instance, method, warm_start)
+            method = "tight" if method == "auto" else method
+        front = solve_within(instance, objective, method, budget, list(warm_start), solver, extend)
+        front = replace(front, fingerprint=fingerprint(instance))
+    return front if extend is None else _marked_as_changed(front)
+
+
+def solve_within(
+    instance: Instance,
+    objective: str,
+    method: str,
+    budget: Budget,
+    warm_start: Sequence[Plan] = (),
+    solver: str = "highs",
+    extend: Extension | None = None,
+) -> Front:
+    heuristic = Supplier() if extend is None else None
+    return run_method(instance, objective, method, budget, warm_start, solver, heuristic, extend)
+
+
+def _require_extensible(instance: Instance, method: str, known: Front | Sequence[Plan]) -> None:
+    choice("method", method, sizing.METHODS)
+    if len(known):
+        raise InputError("its plans may break the added rows", "warm_start")
+    if method not in ("auto", "tight", "paper"):
+        raise InputError(f"{method} has no x, y and z to add rows on; use tight or paper", "extend")
+    if not any(period.customers for period in instance.periods):
+        raise InputError("the instance has no customers, so there is no model", "extend")
+
+
+def _marked_as_changed(front: Front) -> Front:
+    """With its own fingerprint, the result can never pass for a proof about the plain instance."""
+    identity = dict(front.fingerprint or {})
+    identity["rules"] += ", with added rows"
+    return replace(
+        front,
+        reason=f"{front.reason or ''} This result is for a changed model.".lstrip(),
+        details={**front.details, "changed_model": True},
+        fingerprint=identity,
+    )
+
+
+def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> Front:
+    """The paper's own model on the cost alone: it leaves ties in latency unbroken."""
+    from ..model.milp.oracle import FORMULATIONS, MilpOracle
+
+    network, budget = Network.of(instance), Budget(time_limit)
+    if estimates.infeasibility(network) or not any(stage.size for stage in network.stages):
+        return solve_within(instance, "cost", "paper", budget)
+    sizing.choose(network, "paper", "cost")
+    try:
+        oracle = MilpOracle(network, FORMULATIONS["paper"], budget)
+    except Stopped:
+        return Front((), "partial", "cost", "paper")
+    outcome = oracle.minimise("cost")
+    plans = [outcome.plan] if outcome.plan else []
+    status = "partial" if not outcome.proved else "optimal" if plans else "infeasible"
+    details = {"lazy_cuts": oracle.formulation.lazy_cuts}
+    front = Front(plans, status, "cost", "paper", resolution=oracle.resolution, details=details)
+    return replace(front, fingerprint=fingerprint(instance))
+
+
+def export(
+    instance: Instance,
+    path: PathLike,
+    objective: str = "cost",
+    method: str = "paper",
+    *,
+    limit: float | None = None,
+) -> None:
+    """Write a MILP for another solver. It is complete without the lazy loop.
+
+    Args:
+        instance: The problem.
+        path: A file name that ends in .lp, .mps or .nl.
+        objective: "cost" or "latency".
+        method: The formulation: "paper", "tight" or "routes".
+        limit: An upper bound on the other objective.
+
+    Raises:
+        InputError: If an argument is not valid, or the model would not fit in memory.
+    """
+    from ..model.milp.exporting import write_model
+
+    write_model(Network.of(instance), path, objective, method, limit)
