@@ -54,7 +54,7 @@ class Budget:
     def compiling(self) -> Iterator[None]:
         """Time spent in here does not count, and if it is not just loading from disk, say so."""
         began = time.monotonic()
-        from .compiling import on_first_compile  # this loads numba, which takes a while
+        from .caching import on_first_compile  # this loads numba, which takes a while
 
         try:
             with on_first_compile(partial(self.report, COMPILING)):

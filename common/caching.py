@@ -10,13 +10,14 @@ import inspect
 import threading
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,8 +25,16 @@ _CONSTANTS = (int, float, str, tuple, np.generic, np.dtype)
 _LIBRARIES = ("numpy", "numba", "math", "builtins")
 
 
+def is_compiling() -> bool:
+    """False under NUMBA_DISABLE_JIT=1."""
+    return not numba.config.DISABLE_JIT
+
+
 def cached(function: Function, sources: Sequence[Path] = (), **options: Any) -> Function:
     """Like `numba.njit`. `sources` are further files that shape the compiled code."""
+    if not is_compiling():
+        # Compiled code overflows and divides by zero without a word, and the loops count on that.
+        return np.errstate(all="ignore")(function)
     return cast(Function, _Cached(function, sources, {"nogil": True, **options}))
 
 
@@ -59,7 +68,9 @@ class _Cached:
     def _new_dispatcher(self, caching: bool) -> Any:
         # Numba names the cache's files after the function.
         function = self.py_func
-        function.__qualname__ = f"{function.__name__}_{digest(function, self._sources)}"
+        function.__qualname__ = (
+            f"{function.__name__}_{digest(function, self._sources, self._options)}"
+        )
         with suppress(RuntimeError):  # no cache folder is writable
             return numba.njit(cache=caching, **self._options)(function)
         return numba.njit(**self._options)(function)
@@ -79,9 +90,9 @@ def _arose_in_the_cache(error: Exception) -> bool:
     return any(frame.f_globals.get("__name__") == "numba.core.caching" for frame in frames)
 
 
-def digest(function: Callable[..., Any], sources: Sequence[Path] = ()) -> str:
+def digest(function: Callable[..., Any], sources: Sequence[Path], options: dict[str, Any]) -> str:
     """A short name for the present state of all code and constants that `function` can reach."""
-    hashed = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
+    hashed = hashlib.sha256(repr((numba.config.BOUNDSCHECK, options)).encode())
     files, seen, waiting = set(sources), set(), [function]
     while waiting:
         current = waiting.pop()
@@ -116,3 +127,22 @@ def _references(function: Callable[..., Any]) -> Iterator[tuple[str, Any]]:
 
 def _is_of_a_library(module: str) -> bool:
     return module.partition(".")[0] in _LIBRARIES
+
+
+@contextmanager
+def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` once, if a kernel that is needed in the block turns out not to be on disk."""
+
+    class Listener(event.Listener):
+        told = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.told:
+                self.told = True
+                tell()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

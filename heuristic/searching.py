@@ -141,9 +141,12 @@ def settings_for(algorithm: str, parameters: Mapping[str, float]) -> Any:
 @cache
 def warm_up(algorithm: str) -> None:
     """Compile the algorithm's kernels, or load them from disk, by solving a trifle."""
+    from ..common.caching import is_compiling
     from .kernels.problem import compact
     from .run import Run
 
+    if not is_compiling():
+        return
     trifle = Network.of(generate(customers=2, depots=1, vehicles=2, periods=1, fill=0.4))
     with collector_paused():
         _module(algorithm).search(Run(compact(trifle), 0, 1, Budget()), settings_for(algorithm, {}))

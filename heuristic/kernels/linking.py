@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.bundles import Bundle
-from ...common.compiling import Array, inner
+from ...common.compiling import Array, inner, record
 from .depots import look_ahead, price_depots
 from .evaluation import excess
 from .moves import exchange
@@ -17,15 +17,12 @@ from .problem import SearchProblem
 from .state import State
 
 MOST_LINKED = 60  # vehicles; the work grows with their cube
-_COLUMN = np.dtype(
-    [
-        ("price", "f8"),
-        ("distance", "f8"),  # of the shortest path so far that makes room for the new row
-        ("before", "i8"),  # the column before this one on that path
-        ("row", "i8"),  # the row that has this column, or -1
-        ("settled", "i8"),
-    ],
-    align=True,
+_COLUMN = record(
+    ("price", "f8"),
+    ("distance", "f8"),  # of the shortest path so far that makes room for the new row
+    ("before", "i8"),  # the column before this one on that path
+    ("row", "i8"),  # the row that has this column, or -1
+    ("settled", "i8"),
 )
 
 

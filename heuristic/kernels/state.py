@@ -5,71 +5,60 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.bundles import Bundle
-from ...common.compiling import Array
+from ...common.compiling import Array, record
 from .problem import SearchProblem
 
 FORBIDDEN = 1e30  # a penalty that no gain outweighs
 
 # The sums of a route leave out its first and last road, which depend on its depots.
-ROUTE = np.dtype(
-    [
-        ("length", "i8"),
-        ("start", "i8"),
-        ("end", "i8"),
-        ("inner_cost", "f8"),
-        ("inner_latency", "f8"),
-        ("weight", "f8"),
-        ("overload", "f8"),
-    ],
-    align=True,
+ROUTE = record(
+    ("length", "i8"),
+    ("start", "i8"),
+    ("end", "i8"),
+    ("inner_cost", "f8"),
+    ("inner_latency", "f8"),
+    ("weight", "f8"),
+    ("overload", "f8"),
 )
-VISIT = np.dtype(
-    [
-        ("vehicle", "i8"),  # -1 while the customer waits to be inserted
-        ("position", "i8"),
-        ("clock", "f8"),  # the time since the route's first stop
-        ("served", "f8"),  # the weight of the earlier stops
-    ]
+VISIT = record(
+    ("vehicle", "i8"),  # -1 while the customer waits to be inserted
+    ("position", "i8"),
+    ("clock", "f8"),  # the time since the route's first stop
+    ("served", "f8"),  # the weight of the earlier stops
 )
 # One vehicle over all periods. A jump is a start from another depot than it ended at.
-TOTALS = np.dtype([("cost", "f8"), ("latency", "f8"), ("jumps", "f8"), ("overload", "f8")])
-PARAMS = np.dtype(
-    [
-        ("per_cost", "f8"),  # the weights of the two objectives
-        ("per_latency", "f8"),
-        ("jump_penalty", "f8"),
-        ("overload_penalty", "f8"),
-        ("temperature", "f8"),
-        ("removals", "f8"),  # customers that one move takes out, on average
-        ("blink_rate", "f8"),  # how often an insertion overlooks a place
-    ]
+TOTALS = record(("cost", "f8"), ("latency", "f8"), ("jumps", "f8"), ("overload", "f8"))
+PARAMS = record(
+    ("per_cost", "f8"),  # the weights of the two objectives
+    ("per_latency", "f8"),
+    ("jump_penalty", "f8"),
+    ("overload_penalty", "f8"),
+    ("temperature", "f8"),
+    ("removals", "f8"),  # customers that one move takes out, on average
+    ("blink_rate", "f8"),  # how often an insertion overlooks a place
 )
 # The last two are Christiaens and Vanden Berghe's. The penalty rules out overloads at first.
 _FIRST_PARAMS = (1, 1, FORBIDDEN, 1e4, 0, 10, 0.01)
-COUNTS = np.dtype(
-    [
-        ("listed", "i8"),  # vehicles on the roster
-        ("busy", "i8"),  # those of them, listed first, that had a route when it was drawn up
-        ("changed", "i8"),  # vehicles that the current move has changed
-    ]
+COUNTS = record(
+    ("listed", "i8"),  # vehicles on the roster
+    ("busy", "i8"),  # those of them, listed first, that had a route when it was drawn up
+    ("changed", "i8"),  # vehicles that the current move has changed
 )
-AT_DEPOT = np.dtype([("start", "f8"), ("end", "f8")])  # a value for starting and for ending there
+AT_DEPOT = record(("start", "f8"), ("end", "f8"))  # a value for starting and for ending there
 # For a vehicle at a depot: the least that its depot roads still cost, and the depots to use next.
-OUTLOOK = np.dtype([("to_go", "f8"), ("start", "i8"), ("end", "i8")], align=True)
+OUTLOOK = record(("to_go", "f8"), ("start", "i8"), ("end", "i8"))
 # The best place so far for the customer who is being inserted.
-PLACE = np.dtype(
-    [
-        ("value", "f8"),  # what it adds, with the penalty
-        ("penalty", "f8"),
-        ("until_blink", "f8"),  # how many better places are taken before one is overlooked
-        ("vehicle", "i8"),
-        ("position", "i8"),
-        ("start", "i8"),
-        ("end", "i8"),
-    ]
+PLACE = record(
+    ("value", "f8"),  # what it adds, with the penalty
+    ("penalty", "f8"),
+    ("until_blink", "f8"),  # how many better places are taken before one is overlooked
+    ("vehicle", "i8"),
+    ("position", "i8"),
+    ("start", "i8"),
+    ("end", "i8"),
 )
 # The positions of a route that hold that customer's neighbours. `last` is -1 if none does.
-WINDOW = np.dtype([("first", "i8"), ("last", "i8")])
+WINDOW = record(("first", "i8"), ("last", "i8"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from functools import cache
 
 from ...common.budget import Budget
 from ...common.bulk import collector_paused
+from ...common.caching import is_compiling
 from ...common.watching import Watch
 from ...instances import generate
 from ...instances.crisp.network import Network
@@ -20,6 +21,8 @@ from .routes import Routes
 @cache
 def warm_up() -> None:
     """Compile every kernel, or load it from disk, by taking each step once on a trifle."""
+    if not is_compiling():
+        return
     problem = Problem(Network.of(generate(customers=13, depots=1, vehicles=5, periods=1)))
     goal, labeller = Goal.least(problem, 0), Labeller(problem.width, 1, Watch(Budget()))
     start = Snapshot(RouteSpace(problem, goal.prices), Routes.joined([]), ())

@@ -6,15 +6,12 @@ begins with it. Only when the sets fit together does it choose a route for each.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ....common.compiling import Array, inlined, kernel
+from ....common.compiling import Array, inlined, kernel, lowest_bit, record
 from ....instances.results.pareto import TIE
 from ..pricing.extension import DONE, FULL, STOPPED
-from ..pricing.labels import lowest_bit
 
-WAY = np.dtype([("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8")])
-FRAME = np.dtype([("left", "i8"), ("spent", "f8"), ("load", "f8"), ("set", "i8"), ("route", "i8")])
+WAY = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
+FRAME = record(("left", "i8"), ("spent", "f8"), ("load", "f8"), ("set", "i8"), ("route", "i8"))
 _EXPANSION_WORK = 20  # recording a way takes about as long as trying this many sets
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....common.compiling import Array, inlined, kernel
+from ....common.compiling import Array, inlined, kernel, record
 from ....instances.results.pareto import TIE
 from ..pricing.extension import DONE, FULL, STOPPED
 from ..pricing.joining import has_partner
@@ -18,19 +18,16 @@ from ..pricing.labels import BITS, Graph, Labels, clear, drive, extend, serve
 COST_FIRST, LATENCY_FIRST, PARETO = range(3)
 
 Path = Any  # one record of the type PATH
-PATH = np.dtype(
-    [
-        ("cost", "f8"),
-        ("latency", "f8"),
-        ("weight", "f8"),
-        ("key", "i8"),  # a hash of the customers
-        ("branches", "i8"),  # its coefficients in the branching rows, as digits of one number
-        ("node", "i4"),
-        ("end", "i4"),  # the kind of depot where it ends
-        ("next", "i4"),  # the next path in the same hash bucket
-        ("beaten", "?"),
-    ],
-    align=True,
+PATH = record(
+    ("cost", "f8"),
+    ("latency", "f8"),
+    ("weight", "f8"),
+    ("key", "i8"),  # a hash of the customers
+    ("branches", "i8"),  # its coefficients in the branching rows, as digits of one number
+    ("node", "i4"),
+    ("end", "i4"),  # the kind of depot where it ends
+    ("next", "i4"),  # the next path in the same hash bucket
+    ("beaten", "?"),
 )
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ....common.compiling import Array, inlined, inner, kernel
+from ....common.compiling import Array, inlined, inner, kernel, record
 from ..problem import MEASURES
 from .labels import WORDS, Graph, Label, Labels, cut_duals_of, drive, extend
 
-JOINT = np.dtype([("cost", "f8"), ("forward", "i4"), ("backward", "i4")], align=True)
+JOINT = record(("cost", "f8"), ("forward", "i4"), ("backward", "i4"))
 
 
 @inlined

@@ -13,10 +13,8 @@ among customers that count it as a neighbour (ng-routes: Baldacci, Mingozzi and 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from ....common.compiling import Array, inlined
+from ....common.compiling import Array, inlined, lowest_bit, record
 from ..problem import MEASURES
 
 Label = Any  # one record of the type LABEL
@@ -25,21 +23,18 @@ WORDS = 4
 BITS = 63  # used bits of a word; the sign bit is left alone
 MOST_SUBSET_ROWS = WORDS * BITS
 
-LABEL = np.dtype(
-    [
-        ("cost", "f8"),  # the reduced cost on reaching the node, before its dual is collected
-        ("carried", "f8"),  # forward, the delay so far; backward, the weight from this node on
-        ("memory", "i8"),  # a bit for each neighbour of the node that may not be visited again
-        ("load", "f8", (MEASURES,)),  # with the node's own
-        ("odd", "i8", (WORDS,)),  # a bit for each subset row that the next member completes
-        ("leaving", "f8"),  # the reduced cost once the node is served
-        ("least", "f8"),  # the least cost of this label and all earlier ones at the node
-        ("level", "i4"),  # the load steps before the node's own
-        ("run", "i4"),  # the place of the node's first label of this level
-        ("tail", "i4"),  # the node that it came from
-        ("parent", "i4"),  # the label there that it extends
-    ],
-    align=True,
+LABEL = record(
+    ("cost", "f8"),  # the reduced cost on reaching the node, before its dual is collected
+    ("carried", "f8"),  # forward, the delay so far; backward, the weight from this node on
+    ("memory", "i8"),  # a bit for each neighbour of the node that may not be visited again
+    ("load", "f8", (MEASURES,)),  # with the node's own
+    ("odd", "i8", (WORDS,)),  # a bit for each subset row that the next member completes
+    ("leaving", "f8"),  # the reduced cost once the node is served
+    ("least", "f8"),  # the least cost of this label and all earlier ones at the node
+    ("level", "i4"),  # the load steps before the node's own
+    ("run", "i4"),  # the place of the node's first label of this level
+    ("tail", "i4"),  # the node that it came from
+    ("parent", "i4"),  # the label there that it extends
 )
 
 
@@ -77,16 +72,6 @@ class Labels(NamedTuple):
     scratch: Array  # holds the label that is being tried
 
 
-@intrinsic
-def lowest_bit(context: Any, word: Any) -> Any:
-    """The position of the lowest set bit, as one machine instruction."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
-
-    return types.int64(types.int64), generate
-
-
 @inlined
 def cut_duals_of(graph: Graph, word: int, bits: int) -> float:
     total = 0.0
@@ -108,18 +93,18 @@ def drive(graph: Graph, label: Label, tail: int, head: int) -> tuple[float, floa
 @inlined
 def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool:
     """Fill in the load, memory and row counts of `new`. False if `head` may not come next."""
-    bit = graph.bit[tail, head]
+    bit = np.int64(graph.bit[tail, head])
     if bit >= 0 and label.memory >> bit & 1:
         return False
     for measure in range(MEASURES):
         new.load[measure] = label.load[measure] + graph.load[head, measure]
         if new.load[measure] > graph.room[measure]:
             return False
-    bit = graph.bit[head, tail]
+    bit = np.int64(graph.bit[head, tail])
     memory = 1 << bit if bit >= 0 else 0
     bits = label.memory
     while bits:
-        bit = graph.bit[head, graph.neighbours[tail, lowest_bit(bits)]]
+        bit = np.int64(graph.bit[head, graph.neighbours[tail, lowest_bit(bits)]])
         if bit >= 0:
             memory |= 1 << bit
         bits &= bits - 1
