@@ -64,7 +64,16 @@ def _best(points):
     return front
 
 
-def _drives(instance, period, order, start, end, allowed):
+def _time(value):
+    return Fraction(repr(float(value)))
+
+
+def _is_after(clock, limit):
+    """Square roots are rounded, so a hair does not count."""
+    return limit is not None and clock > _time(limit) * (1 + Fraction(1, 10**13))
+
+
+def _drives(instance, period, order, start, end, allowed, day):
     depots, cost, clock, latency, arrivals = len(instance.depots), 0, 0, 0, {}
     for tail, head in itertools.pairwise([start, *(depots + i for i in order), end]):
         if (road := _road(instance, period, tail, head)) is None:
@@ -72,9 +81,13 @@ def _drives(instance, period, order, start, end, allowed):
         cost, clock = cost + road[0], clock + road[1]
         if head >= depots:
             customer = period.customers[head - depots]
+            clock = max(clock, _time(customer.earliest or 0))
+            if _is_after(clock, customer.latest):
+                return []
             latency += clock * _rank(customer.weight or customer.demand)
             arrivals[head - depots + 1] = clock
-    return [(cost, latency)] if allowed(arrivals) else []
+            clock += _rank(customer.service) if customer.service else 0
+    return [(cost, latency)] if allowed(arrivals) and not _is_after(clock, day) else []
 
 
 def _vehicle_front(instance, vehicle, groups, allowed):
@@ -92,7 +105,11 @@ def _vehicle_front(instance, vehicle, groups, allowed):
                 continue
             orders = itertools.permutations(group)
             steps = (
-                [p for o in orders for p in _drives(instance, period, o, start, end, permits)]
+                [
+                    p
+                    for o in orders
+                    for p in _drives(instance, period, o, start, end, permits, vehicle.max_duration)
+                ]
                 if group
                 else [(0, 0)]
             )

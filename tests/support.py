@@ -1,11 +1,13 @@
 import json
 import subprocess
 import sys
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 from reliefroute.instances import read_instance, read_plans
+from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -37,3 +39,12 @@ def in_subprocess(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
     )
+
+
+TIMES = ("service", "windows", "max-duration")
+
+
+def timed_instance(seed, most=5):
+    """A small instance that may have any feature, and has at least one of TIMES."""
+    drawn = (varied_instance(n, [*FEATURES, *OPTIONAL_FEATURES], most) for n in count(100 * seed))
+    return next(instance for instance in drawn if instance.is_timed)

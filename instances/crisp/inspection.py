@@ -5,24 +5,30 @@ import math
 import numpy as np
 
 from ...common.wording import plain
+from ..results.pareto import TIE
 from .network import Network
 
 
-def shortest_from_depots(roads: np.ndarray, depots: int) -> np.ndarray:
-    """For each customer, the shortest way from any depot, over customers only (Dijkstra)."""
-    reach = roads[:depots, depots:].min(axis=0)
+def shortest_from_depots(
+    roads: np.ndarray, depots: int, earliest: np.ndarray | float = 0.0
+) -> np.ndarray:
+    """For each customer, the shortest way from any depot, over customers only (Dijkstra).
+
+    `earliest` has a time for each customer until which an early vehicle waits.
+    """
+    reach = np.maximum(earliest, roads[:depots, depots:].min(axis=0))
     inner = roads[depots:, depots:]
     settled = np.zeros(len(reach), bool)
     for _ in reach:
         nearest = np.where(settled, math.inf, reach).argmin()
         settled[nearest] = True
-        reach = np.minimum(reach, reach[nearest] + inner[nearest])
+        reach = np.minimum(reach, np.maximum(earliest, reach[nearest] + inner[nearest]))
     return reach
 
 
 def infeasibility(network: Network) -> str | None:
     """A sentence that proves the instance infeasible, where a simple one exists."""
-    return too_much_demand(network) or _cut_off_customer(network)
+    return too_much_demand(network) or _cut_off_customer(network) or _too_little_time(network)
 
 
 def too_much_demand(network: Network) -> str | None:
@@ -55,4 +61,26 @@ def _cut_off_customer(network: Network) -> str | None:
                 continue
             for i in np.flatnonzero(np.isinf(shortest_from_depots(roads, network.depots))):
                 return f"In period {t + 1}, closed roads leave no way {way} customer {names[i]}."
+    return None
+
+
+def _too_little_time(network: Network) -> str | None:
+    depots, longest_day = network.depots, network.max_duration.max()
+    for t, stage in enumerate(network.stages):
+        if not (stage.size and network.is_scheduled(t)):
+            continue
+        names = [customer.id for customer in network.instance.periods[t].customers]
+        soonest = shortest_from_depots(stage.time, depots, stage.earliest[depots:])
+        back = soonest + shortest_from_depots(stage.time.T, depots)
+        for i in np.flatnonzero(soonest > stage.deadlines[depots:]):
+            return (
+                f"In period {t + 1}, customer {names[i]} must be reached by "
+                f"{plain(stage.latest[depots + i])}, but no vehicle can be there before "
+                f"{plain(soonest[i])}."
+            )
+        for i in np.flatnonzero(back > longest_day * (1 + 2 * TIE)):
+            return (
+                f"In period {t + 1}, no vehicle that serves customer {names[i]} can be back before "
+                f"{plain(back[i])}, but the longest working day is {plain(longest_day)}."
+            )
     return None

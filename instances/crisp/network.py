@@ -26,24 +26,43 @@ class Trip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """One period. Matrices list the depots first, and hold inf wherever no vehicle may drive."""
+    """One period. Matrices list the depots first, and hold inf wherever no vehicle may drive.
+
+    A road's `time` includes the service at the customer that it leaves.
+    """
 
     cost: np.ndarray
     time: np.ndarray
     weight: np.ndarray
     load: np.ndarray  # shape (customers, measures); see Network.capacity
+    earliest: np.ndarray  # shape (sites,), like `latest`; a depot has 0 and inf
+    latest: np.ndarray
 
     @property
     def size(self) -> int:
         return len(self.weight)
 
+    @property
+    def has_waiting(self) -> bool:
+        """Without it, the latency is the sum of each road's time × the weight yet to serve."""
+        return bool(self.earliest.any())
+
+    @property
+    def deadlines(self) -> np.ndarray:
+        """`latest` with the allowance for float noise."""
+        return self.latest * (1 + TIE)
+
     def arrivals(self, stops: np.ndarray) -> np.ndarray:
-        """When each stop is reached. Both arrays are indexed [route, place], from the first depot.
+        """When service starts at each stop. Both arrays are indexed [route, place], from the depot.
 
         All solvers add up whole routes here. Their searches extend partial ones by the same rule.
         """
-        times = np.zeros(stops.shape)
-        times[:, 1:] = np.cumsum(self.time[stops[:, :-1], stops[:, 1:]], axis=1)
+        legs, times = self.time[stops[:, :-1], stops[:, 1:]], np.zeros(stops.shape)
+        if not self.has_waiting:
+            times[:, 1:] = np.cumsum(legs, axis=1)
+            return times
+        for place, leg in enumerate(legs.T, 1):
+            times[:, place] = np.maximum(times[:, place - 1] + leg, self.earliest[stops[:, place]])
         return times
 
 
@@ -55,6 +74,7 @@ class Network:
     stages: tuple[Stage, ...]
     capacity: np.ndarray
     starts: tuple[int | None, ...]
+    max_duration: np.ndarray  # of each vehicle, or inf
 
     @classmethod
     def outline(cls, instance: Instance) -> "Network":
@@ -62,10 +82,13 @@ class Network:
         loads, no_roads, stages = Loads.of(instance), np.zeros((0, 0)), []
         for period, load in zip(instance.periods, loads.demands, strict=True):
             weight = np.array([customer.latency_weight.rank for customer in period.customers])
-            stages.append(Stage(no_roads, no_roads, weight, load))
+            windows = [(0.0, math.inf)] * len(instance.depots)
+            windows += [(c.earliest or 0.0, _limit(c.latest)) for c in period.customers]
+            stages.append(Stage(no_roads, no_roads, weight, load, *np.array(windows).T.copy()))
         position = {depot.id: d for d, depot in enumerate(instance.depots)}
         starts = tuple(None if v.start is None else position[v.start] for v in instance.vehicles)
-        return cls(instance, tuple(stages), loads.capacities, starts)
+        days = np.array([_limit(vehicle.max_duration) for vehicle in instance.vehicles])
+        return cls(instance, tuple(stages), loads.capacities, starts, days)
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
@@ -74,6 +97,9 @@ class Network:
             cost = time = ranked(instance.matrix(t, "cost"))
             if not instance.has_one_matrix(t):
                 time = ranked(instance.matrix(t, "time"))
+            service = [c.service.rank if c.service else 0.0 for c in instance.periods[t].customers]
+            if any(service):
+                time = time + np.pad(service, (depots, 0))[:, None]
             closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
             closed[:depots, :depots] = True
             cost[closed] = time[closed] = math.inf
@@ -101,14 +127,40 @@ class Network:
         """Capacities with the allowance for float noise: a load fits if it is at most this."""
         return self.capacity * (1 + TIE)
 
+    @property
+    def day(self) -> np.ndarray:
+        """`max_duration` with the same allowance."""
+        return self.max_duration * (1 + TIE)
+
+    @property
+    def limits(self) -> np.ndarray:
+        """[vehicle]: its room, and then its day. Vehicles with equal limits form a class."""
+        return np.column_stack([self.room, self.day])
+
+    def is_scheduled(self, t: int) -> bool:
+        """Whether the clock can forbid a route of period t, or make a vehicle wait."""
+        stage = self.stages[t]
+        return stage.has_waiting or min(stage.latest.min(), self.day.min()) < math.inf
+
+    def path(self, trip: Trip) -> np.ndarray:
+        """Its rows in the matrices, from depot to depot."""
+        return np.array([trip.start, *(self.depots + i for i in trip.customers), trip.end])
+
+    def allows(self, trip: Trip) -> bool:
+        return self.fits(trip) and self.is_on_time(trip)
+
+    def is_on_time(self, trip: Trip) -> bool:
+        stage, path = self.stages[trip.period], self.path(trip)
+        times = stage.arrivals(path[None])[0]
+        return bool((times <= stage.deadlines[path]).all() and times[-1] <= self.day[trip.vehicle])
+
     def fits(self, trip: Trip) -> bool:
         load = self.stages[trip.period].load[list(trip.customers)].sum(axis=0)
         return bool((load <= self.room[trip.vehicle]).all())
 
     def arrivals(self, trip: Trip) -> list[float]:
         """When each of its customers is reached."""
-        path = np.array([trip.start, *(self.depots + i for i in trip.customers)])
-        return self.stages[trip.period].arrivals(path[None])[0, 1:].tolist()
+        return self.stages[trip.period].arrivals(self.path(trip)[None])[0, 1:-1].tolist()
 
     def plan(self, trips: Iterable[Trip]) -> Plan:
         """The plan that drives these trips, with its values and earliest arrivals."""
@@ -118,8 +170,7 @@ class Network:
         for trip in sorted(trips):
             t, vehicle, start, customers, end = trip
             stage, visited = self.stages[t], np.array(customers)
-            path = np.array([start, *(visited + self.depots), end])
-            arrivals = self.arrivals(trip)
+            path, arrivals = self.path(trip), self.arrivals(trip)
             costs += stage.cost[path[:-1], path[1:]].tolist()
             waits += (arrivals * stage.weight[visited]).tolist()
             ids = [instance.periods[t].customers[i].id for i in customers]
@@ -145,6 +196,10 @@ class Network:
             for route in plan.routes
             if route.customers
         ]
+
+
+def _limit(time: float | None) -> float:
+    return math.inf if time is None else time
 
 
 def _tidy(value: float) -> float:

@@ -34,6 +34,7 @@ class Vehicle:
         id: Its name, unique in the fleet.
         capacity: A number, or a triangle as [low, mode, high].
         start: The id of the depot where it stands in period 1. None leaves that to the solver.
+        max_duration: In each period it is back at a depot by this time. None means no limit.
 
     Raises:
         InputError: If the capacity is negative, or its triangle is out of order.
@@ -42,10 +43,20 @@ class Vehicle:
     id: str
     capacity: Triangular
     start: str | None
+    max_duration: float | None = None
 
-    def __init__(self, id: str | int, capacity: Quantity, start: str | int | None = None) -> None:
+    def __init__(
+        self,
+        id: str | int,
+        capacity: Quantity,
+        start: str | int | None = None,
+        *,
+        max_duration: float | None = None,
+    ) -> None:
         assign(self, id=identifier(id), capacity=Triangular.of(capacity, "capacity"))
         assign(self, start=None if start is None else identifier(start, "start"))
+        if max_duration is not None:
+            assign(self, max_duration=float(number(max_duration, "max_duration")))
 
 
 @dataclass(frozen=True)
@@ -237,6 +248,14 @@ class Instance(Tabular):
         sites = itertools.chain(self.depots, *(period.customers for period in self.periods))
         return all(site.latitude is not None for site in sites)
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether it has a service time, a time window or a working day."""
+        customers = (customer for period in self.periods for customer in period.customers)
+        return any(vehicle.max_duration is not None for vehicle in self.vehicles) or any(
+            (c.service and c.service.high) or c.earliest or c.latest is not None for c in customers
+        )
+
     def title(self) -> str:
         return f"{self.name or 'Instance'}: {self.describe()}"
 
@@ -250,9 +269,14 @@ class Instance(Tabular):
             return {"id": site.id, "type": kind, "period": period, **place}
 
         rows = [row(d, "depot", None) | dict.fromkeys((*demands, "weight")) for d in self.depots]
+        if is_timed := self.is_timed:
+            rows = [depot | dict.fromkeys(("service", "earliest", "latest")) for depot in rows]
         for t, period in enumerate(self.periods, 1):
             for c in period.customers:
-                amounts = dict(zip(demands, c.demand, strict=True))
+                amounts: Row = dict(zip(demands, c.demand, strict=True))
+                if is_timed:
+                    service = c.service and (c.service.mode if c.service.is_crisp else [*c.service])
+                    amounts |= {"service": service, "earliest": c.earliest, "latest": c.latest}
                 rows.append(
                     row(c, "customer", t) | amounts | {"weight": c.weight and c.weight.rank}
                 )

@@ -80,6 +80,9 @@ class Customer(_Site):
         weight: What its arrival time is multiplied by in the latency. None means the demand.
         latitude: In degrees, like `longitude`. They take the place of `x` and `y`.
         name: What pictures call it. The default is the id.
+        service: How long a vehicle stays. A number, or a triangle.
+        earliest: Service starts no sooner, and an early vehicle waits. Vehicles leave at time 0.
+        latest: Service starts no later.
 
     Raises:
         InputError: If a number is out of range, or a triangle is out of order.
@@ -93,6 +96,9 @@ class Customer(_Site):
     latitude: float | None = None
     longitude: float | None = None
     name: str | None = None
+    service: Triangular | None = None
+    earliest: float | None = None
+    latest: float | None = None
 
     def __init__(
         self,
@@ -105,10 +111,18 @@ class Customer(_Site):
         latitude: float | None = None,
         longitude: float | None = None,
         name: str | None = None,
+        service: Quantity | None = None,
+        earliest: float | None = None,
+        latest: float | None = None,
     ) -> None:
         self._assign_place(id, name, x=x, y=y, latitude=latitude, longitude=longitude)
         assign(self, demand=Triangular.of(demand, "demand"))
         assign(self, weight=None if weight is None else Triangular.of(weight, "weight"))
+        assign(self, service=None if service is None else Triangular.of(service, "service"))
+        for side, time in (("earliest", earliest), ("latest", latest)):
+            assign(self, **{side: None if time is None else float(number(time, side))})
+        if earliest is not None and latest is not None and latest < earliest:
+            raise InputError(f"{plain(latest)} is before the earliest, {plain(earliest)}", "latest")
 
     @property
     def latency_weight(self) -> Triangular:

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError, notify
 from ...common.scalars import number, whole_number
 from .fuzzy import Triangular
-from .instance import Customer, Depot, Instance, Period, Vehicle
+from .instance import Customer, Depot, Instance, Period
 from .matrix import ranked
 
 
@@ -30,7 +30,7 @@ def restrict(
         periods.append(Period([period.customers[i] for i in kept], cost, time))
     sites = [instance.depots[d] for d in depots]
     names = {site.id for site in sites}
-    fleet = [v if v.start in names else Vehicle(v.id, v.capacity) for v in instance.vehicles]
+    fleet = [v if v.start in names else replace(v, start=None) for v in instance.vehicles]
     return replace(instance, depots=sites, vehicles=fleet, periods=periods)
 
 
@@ -47,6 +47,20 @@ def map_customers(instance: Instance, change: Callable[[Customer], Customer]) ->
 def with_unit_weights(instance: Instance) -> Instance:
     """The cumulative problem: latency is the plain sum of the arrival times."""
     return map_customers(instance, lambda customer: replace(customer, weight=Triangular(1, 1, 1)))
+
+
+def with_service(instance: Instance, service: float) -> Instance:
+    return map_customers(instance, lambda c: replace(c, service=Triangular.of(service)))
+
+
+def with_max_duration(instance: Instance, limit: float | None) -> Instance:
+    return replace(instance, vehicles=[replace(v, max_duration=limit) for v in instance.vehicles])
+
+
+def without_times(instance: Instance) -> Instance:
+    """No service times, time windows or working days. Travel times stay."""
+    free = map_customers(instance, lambda c: replace(c, service=None, earliest=None, latest=None))
+    return with_max_duration(free, None)
 
 
 def fuzzify(instance: Instance, spread: float) -> Instance:
@@ -83,6 +97,7 @@ def defuzzify(instance: Instance) -> Instance:
                     c,
                     demand=Triangular.of(c.demand.rank),
                     weight=c.weight and Triangular.of(c.weight.rank),
+                    service=c.service and Triangular.of(c.service.rank),
                 )
                 for c in p.customers
             ],
@@ -90,7 +105,7 @@ def defuzzify(instance: Instance) -> Instance:
         )
         for p in instance.periods
     ]
-    fleet = [Vehicle(v.id, v.capacity.rank, v.start) for v in instance.vehicles]
+    fleet = [replace(v, capacity=Triangular.of(v.capacity.rank)) for v in instance.vehicles]
     return replace(instance, vehicles=fleet, periods=periods)
 
 

@@ -19,6 +19,7 @@ from ..problem.matrix import ranked
 Fingerprint = Mapping[str, str]
 
 PARTS = ("costs", "times", "demands", "weights", "fleet", "rules")
+_SCHEDULE = "schedule"  # a further part, which only an instance with times has
 _DIGITS = 16
 _NOISE_BITS = 12  # the last bits of a float differ between machines, so they are rounded away
 
@@ -47,12 +48,14 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     fleet = np.column_stack([capacities, homes])
     digests["fleet"].update(_digest(fleet[np.lexsort(fleet.T)]))
     parts = {part: digest.hexdigest()[:_DIGITS] for part, digest in digests.items()}
+    if instance.is_timed:
+        parts[_SCHEDULE] = _schedule(instance, fleet)
     return {**parts, "rules": _rules(instance)}
 
 
 def checked_fingerprint(value: Any) -> dict[str, str]:
     """A fingerprint from a file."""
-    is_mapping = isinstance(value, Mapping) and set(value) == set(PARTS)
+    is_mapping = isinstance(value, Mapping) and set(value) - {_SCHEDULE} == set(PARTS)
     if not is_mapping or not all(isinstance(part, str) for part in value.values()):
         cause = f"expected an object with the texts {', '.join(PARTS)}, found {shown(value)}"
         raise InputError(cause, "fingerprint")
@@ -65,6 +68,8 @@ def difference(saved: Fingerprint, instance: Instance) -> str | None:
     if saved["rules"] != own["rules"]:
         return f"other rules ({saved['rules']}; here {own['rules']})"
     names = ["another fleet" if p == "fleet" else f"other {p}" for p in PARTS if saved[p] != own[p]]
+    if not names and saved.get(_SCHEDULE) != own.get(_SCHEDULE):
+        return "other service times, time windows or working days"
     return " and ".join(names) or None
 
 
@@ -91,6 +96,31 @@ def _roads(instance: Instance, t: int, order: np.ndarray) -> tuple[bytes, bytes]
         matrix[unused] = np.inf
     # No customer waits for the way home, so its time changes nothing.
     return _digest(matrices[0]), _digest(matrices[-1][:, depots:])
+
+
+def _schedule(instance: Instance, fleet: np.ndarray) -> str:
+    """`fleet` has a row for each vehicle, with its capacity and its home."""
+    days = [np.inf if v.max_duration is None else v.max_duration for v in instance.vehicles]
+    fleet = np.column_stack([fleet, days])
+    digest, depots = hashlib.sha256(_digest(fleet[np.lexsort(fleet.T)])), _by_id(instance.depots)
+    for t, period in enumerate(instance.periods):
+        if not period.customers:
+            continue
+        times = [
+            (
+                c.service.rank if c.service else 0,
+                c.earliest or 0,
+                np.inf if c.latest is None else c.latest,
+            )
+            for c in period.customers
+        ]
+        order = _by_id(period.customers)
+        digest.update(_digest(np.array(times, float)[order]))
+        if min(days) < np.inf:  # only then does the way home count
+            home = np.ix_(order + len(depots), depots)
+            cost, time = (ranked(instance.matrix(t, name))[home] for name in ("cost", "time"))
+            digest.update(_digest(np.where(np.isinf(cost), np.inf, time)))
+    return digest.hexdigest()[:_DIGITS]
 
 
 def _rules(instance: Instance) -> str:

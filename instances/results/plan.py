@@ -48,6 +48,7 @@ class Route:
         customers: The ids of the customers, in the order of their visits.
         end: The id of the depot where it ends.
         arrivals: A stated time for each customer, which `check` tests. So are `cost` and `load`.
+        duration: The stated time at which it is back at a depot.
 
     Raises:
         InputError: If a field has the wrong type, or the arrivals do not match the customers.
@@ -61,6 +62,7 @@ class Route:
     arrivals: Sequence[float] | None = None
     cost: float | None = None
     load: float | None = None
+    duration: float | None = None
 
     def __post_init__(self) -> None:
         customers = items(self.customers, "customers")
@@ -72,7 +74,7 @@ class Route:
             end=identifier(self.end, "end"),
             customers=tuple([identifier(customer, "customers") for customer in customers]),
         )
-        _check_stated(self, "cost", "load")
+        _check_stated(self, "cost", "load", "duration")
         if self.arrivals is not None:
             arrivals = items(self.arrivals, "arrivals")
             if len(arrivals) != len(customers):

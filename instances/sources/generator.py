@@ -37,6 +37,9 @@ FEATURES = {
 OPTIONAL_FEATURES = {
     "confidence": "the rule confidence",
     "latitudes": "latitudes and longitudes in place of x and y, with a speed",
+    "service": "service times",
+    "windows": "time windows, with waiting",
+    "max-duration": "a working day for each vehicle",
 }
 
 
@@ -208,7 +211,43 @@ def varied_instance(
             for p in instance.periods
         ]
         instance = replace(instance, depots=depots, periods=periods, speed=40)
-    return instance
+    return _with_times(instance, _Dice(seed + 3_000_003), features)
+
+
+def _with_times(instance: Instance, dice: _Dice, features: Collection[str]) -> Instance:
+    """Times are whole multiples of a unit, so that limits are often met exactly."""
+    chosen = [f for f in ("service", "windows", "max-duration") if dice.random() < 0.5]
+    chosen = [feature for feature in chosen if feature in features]
+    if not chosen:
+        return instance
+    times = np.concatenate(
+        [instance.matrix(t, "time").ravel() for t in range(len(instance.periods))]
+    )
+    road = float(np.mean(times[np.isfinite(times)]))
+    unit = 2.0 ** round(math.log2(road / 20)) if road else 1.0  # so a road takes about 20
+    longest = max(len(period.customers) for period in instance.periods)
+    busy = 25 * (1 + longest // len(instance.vehicles))  # about when the last stop is reached
+    is_fuzzy = "fuzzy" in features_of(instance)
+
+    def timed(customer: Customer) -> Customer:
+        if "service" in chosen:
+            usual = unit * dice.between(0, 10)
+            spread = unit * dice.between(0, 4) * is_fuzzy
+            service = Triangular(max(0, usual - unit * is_fuzzy), usual, usual + spread)
+            customer = replace(customer, service=service)
+        if "windows" in chosen:
+            opens = dice.pick((0, dice.between(0, busy)))
+            closes = max(opens, 35) + dice.between(0, busy)
+            earliest, latest = unit * opens or None, dice.pick((None, unit * closes, unit * closes))
+            customer = replace(customer, earliest=earliest, latest=latest)
+        return customer
+
+    instance = map_customers(instance, timed)
+    if "max-duration" not in chosen:
+        return instance
+    days = [unit * (busy + dice.between(20, 70)) for _ in range(2)]
+    fleet = [replace(v, max_duration=dice.pick((*days, days[0], None))) for v in instance.vehicles]
+    return replace(instance, vehicles=fleet)
 
 
 def _on_the_date_line(site: Site) -> Site:
@@ -228,6 +267,7 @@ def features_of(instance: Instance) -> set[str]:
         roads += [matrix[used] for matrix in given if matrix is not None]
     quantities: list[Triangular] = [q for c in customers for q in (c.demand, c.latency_weight)]
     quantities += [vehicle.capacity for vehicle in fleet]
+    quantities += [c.service for c in customers if c.service and c.service.high]
     triangles = np.concatenate([np.array([tuple(q) for q in quantities]), *roads])
     present = {
         "multi-depot": len(instance.depots) > 1,
@@ -245,5 +285,8 @@ def features_of(instance: Instance) -> set[str]:
         "closed-routes": rules.end == "start",
         "confidence": rules.confidence is not None,
         "latitudes": instance.is_geographic,
+        "service": any(customer.service for customer in customers),
+        "windows": any((c.earliest, c.latest) != (None, None) for c in customers),
+        "max-duration": any(vehicle.max_duration is not None for vehicle in fleet),
     }
     return {name for name, found in present.items() if found}
