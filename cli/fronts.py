@@ -10,8 +10,8 @@ from ..common.errors import located
 from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.formats.writing import output_format, plans_text
-from ..validate.checking import certify
-from . import output, saving
+from ..validate.checking import certify, check
+from . import output, saving, verdicts
 
 _MOST_ROWS = 100
 _BOUND_DIGITS = 8
@@ -56,6 +56,9 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
     if len(front) == 1:
         output.say(f"Cost {plain(front[0].point[0])}, latency {plain(front[0].point[1])}")
         show_routes(front[0])
+        if instance.is_timed and front[0].routes:
+            output.say()
+            verdicts.show_timetable(check(instance, front[0]).plans[0])
     elif front.plans:
         step = -(-len(front) // _MOST_ROWS)
         shown = dict.fromkeys([*range(0, len(front), step), len(front) - 1])

@@ -12,7 +12,7 @@ from ..instances.formats.options import ROUNDINGS
 from ..instances.formats.reading import read_reference
 from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
-from ..validate.constraints.findings import Drive
+from ..validate.constraints.findings import STATED_TIMES, Drive
 from ..validate.phrases import conclusion, quality, scores, summary
 from . import inputs, output
 
@@ -48,7 +48,7 @@ def feasible_plans(instance: Instance, name: str, options: ReadOptions) -> list[
     """The plans of a file that a solver is to start from, with their true values."""
     report = check(instance, inputs.load_plans(name, instance, options))
     if broken := next((v for v in report.plans if not v.routes_feasible), None):
-        fault = next(v for v in broken.violations if v.constraint not in ("7", "8"))
+        fault = next(v for v in broken.violations if v.constraint not in STATED_TIMES)
         raise InputError(f"a warm start must be feasible: {fault}", f"plan {broken.name}", name)
     return as_plans(report)
 
@@ -91,6 +91,9 @@ def show(report: Report) -> None:
     for verdict in report.plans:
         if lines := list(_details(verdict)) if detailed else verdict.problems:
             output.say("", f"Plan {verdict.name}", *(f"  {line}" for line in lines))
+    if len(report.plans) == 1 and report.plans[0].drives:
+        output.say()
+        show_timetable(report.plans[0])
     feasible = sum(verdict.feasible for verdict in report.plans)
     misstating = sum(bool(verdict.mismatches) for verdict in report.plans)
     misstating += len(report.false_claims)
@@ -110,6 +113,14 @@ def show(report: Report) -> None:
         output.paragraph(note)
     if sentence := conclusion(report):
         output.paragraph(sentence)
+
+
+def show_timetable(verdict: Verdict) -> None:
+    rows = (
+        (d.route.period, d.route.vehicle, *(float(f"{x:.6g}") for x in (d.cost, d.waiting, d.back)))
+        for d in verdict.drives
+    )
+    output.table(("period", "vehicle", "length", "waiting", "back at"), rows, "  ")
 
 
 def _details(verdict: Verdict) -> Iterator[str]:

@@ -205,6 +205,9 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
                 "vehicle": d.route.vehicle,
                 "load": list(d.load),
                 "credibility": d.credibility,
+                "length": _finite(d.cost),
+                "waiting": d.waiting,
+                "back": _finite(d.back),
             }
             for d in verdict.drives
         ],

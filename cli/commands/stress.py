@@ -44,7 +44,7 @@ def stress(
 
     Features: multi-depot, multi-period, fuzzy, matrices, mixed-fleet, closed-roads, weights,
     starts, zeros, empty-periods, worst-case, relocate, closed-routes, infeasible. Only
-    --supports turns on two more: confidence, latitudes.
+    --supports turns on these: confidence, latitudes, service, windows, max-duration.
 
     \b
     Example:

@@ -17,6 +17,7 @@ from ...instances.formats.writing import plans_text
 from ...instances.sources import bundled
 from ...validate import Report
 from ...validate.checking import compare
+from ...validate.constraints.findings import STATED_TIMES
 from .. import fronts, inputs, output, verdicts
 
 if TYPE_CHECKING:
@@ -135,8 +136,10 @@ def _proof(front: Front) -> str:
 def _audit(report: Report) -> Iterator[tuple[str, ...]]:
     ranks = report.standings or [None] * len(report.plans)
     for printed, verdict, rank in zip(bundled.table5(), report.plans, ranks, strict=True):
-        early = [v.amount or 0 for v in verdict.violations if v.constraint in ("7", "8")]
-        broken = [f"({v.constraint})" for v in verdict.violations if v.constraint not in ("7", "8")]
+        early = [v.amount or 0 for v in verdict.violations if v.constraint in STATED_TIMES]
+        broken = [
+            f"({v.constraint})" for v in verdict.violations if v.constraint not in STATED_TIMES
+        ]
         routes = f"break {' '.join(broken)}" if broken else "feasible"
         if rank and rank.dominated_by:
             routes = f"dominated by {pair(rank.dominated_by.point)}"
@@ -152,7 +155,7 @@ def _audit(report: Report) -> Iterator[tuple[str, ...]]:
 def _audit_remarks(report: Report) -> Iterator[str]:
     for verdict in report.plans:
         for violation in verdict.violations:
-            if violation.constraint not in ("7", "8"):
+            if violation.constraint not in STATED_TIMES:
                 yield f"Solution {verdict.name}: {violation.message}"
 
 

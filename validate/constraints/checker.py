@@ -12,7 +12,7 @@ from ...common.scalars import printed_rounding
 from ...common.wording import plain
 from ...instances import Instance, Plan, Route, Rules, Triangular
 from ...instances.results.pareto import TIE
-from . import itinerary
+from . import itinerary, timetable
 from .findings import Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, credibility, excess, overload, too_early
 
@@ -29,6 +29,8 @@ class Checker:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._ledgers = [Ledger(instance, t + 1) for t in range(len(instance.periods))]
+        self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+        self._is_timed = instance.is_timed
         self._capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
 
     def verdict(self, plan: Plan, name: str) -> Verdict:
@@ -46,6 +48,12 @@ class Checker:
         missed = [
             violation for violation in verdict.violations if violation.constraint not in known
         ]
+        for drive in verdict.drives if self._is_timed and verdict.routes_feasible else ():
+            route, ledger = drive.route, self._ledgers[drive.route.period - 1]
+            stated = [plan.variables.time.get((name, route.period), 0) for name in route.customers]
+            slack = [variables.TOLERANCE * abs(time) for time in stated]
+            vehicle = self._vehicles[route.vehicle]
+            missed += timetable.stated_outside(ledger, drive, vehicle, stated, slack)
         return replace(verdict, violations=(*found, *missed))
 
     def _of_routes(self, plan: Plan, name: str, share: float) -> Verdict:
@@ -64,15 +72,17 @@ class Checker:
                 violations += closed
                 drives += measured
                 totals += sums
-        rules = self.instance.rules
+        rules, warnings = self.instance.rules, list(self._warnings(plan, drives))
         for drive in drives:
             route = drive.route
             capacity = self._capacity[route.vehicle]
             violations += overload(drive.load, capacity, rules, route.period, route.vehicle)
             violations += _early_arrivals(drive)
+            if self._is_timed:
+                violations += self._timetable(drive, warnings)
         violations += itinerary.positions(self.instance, plan.routes)
 
-        verdict = Verdict(name, tuple(violations), (), tuple(self._warnings(plan, drives)))
+        verdict = Verdict(name, tuple(violations), (), tuple(warnings))
         if not np.isfinite(totals).all():
             return replace(verdict, drives=tuple(drives))
         cost, latency = (float(f"{value:.15g}") for value in totals @ RANKING)
@@ -89,6 +99,19 @@ class Checker:
             fuzzy_latency=Triangular.computed(*totals[1].tolist()),
             drives=tuple(drives),
         )
+
+    def _timetable(self, drive: Drive, warnings: list[str]) -> list[Violation]:
+        """The time limits that it breaks. One that it only risks is added to `warnings`."""
+        route = drive.route
+        ledger, vehicle = self._ledgers[route.period - 1], self._vehicles[route.vehicle]
+        late = list(timetable.lateness(ledger, drive, vehicle))
+        if late or math.isinf(drive.back):
+            return late
+        warnings += timetable.risk_of_lateness(ledger, drive, vehicle)
+        if route.arrivals is None:
+            return []
+        slack = [_arrival_rounding(said) + _allowance(said) for said in route.arrivals]
+        return list(timetable.stated_outside(ledger, drive, vehicle, route.arrivals, slack))
 
     def _warnings(self, plan: Plan, drives: Sequence[Drive]) -> Iterator[str]:
         for route in plan.routes:
@@ -132,24 +155,42 @@ def _drive(
         tails += [ledger.depot_row[route.start], *stops]
         heads += [*stops, ledger.depot_row[route.end]]
     cost, time = ledger.roads(tails, heads)
+    time += ledger.service[tails]
     durations = (time @ RANKING).tolist()
+    opening = ledger.earliest[heads].tolist()
     route_costs = np.add.reduceat(cost @ RANKING, firsts).tolist()
     loads = np.add.reduceat(ledger.demand[heads], firsts).tolist()
 
     drives, clock, closed = [], [], []
     for route, first, route_cost, load in zip(routes, firsts, route_costs, loads, strict=True):
         last = first + len(route.customers)
-        arrivals = list(accumulate(durations[first:last]))
+        earliest = opening[first:last]
+        arrivals, waiting = _arrivals(durations[first:last], earliest)
         clock += [*arrivals, 0.0]
         carried = Triangular.computed(*load)
         fitting = credibility(carried, capacity[route.vehicle])
-        drives.append(Drive(route, route_cost, carried, arrivals, time[first:last], fitting))
+        schedule = time[last], earliest, arrivals[-1] + durations[last], waiting
+        drives.append(
+            Drive(route, route_cost, carried, arrivals, time[first:last], fitting, *schedule)
+        )
         if math.isinf(route_cost):
             legs = (leg for leg in range(first, last + 1) if math.isinf(durations[leg]))
             closed += [ledger.closed_road(route.vehicle, tails[leg], heads[leg]) for leg in legs]
     if closed:
         return drives, np.full((2, 3), math.inf), closed
     return drives, np.array([cost.sum(axis=0), np.array(clock) @ ledger.weight[heads]]), closed
+
+
+def _arrivals(legs: list[float], earliest: list[float]) -> tuple[list[float], float]:
+    """When service starts at each stop, and how long the vehicle waits in all."""
+    if not any(earliest):
+        return list(accumulate(legs)), 0.0
+    clock, waiting, arrivals = 0.0, 0.0, []
+    for leg, opening in zip(legs, earliest, strict=True):
+        waiting += max(0.0, opening - (clock + leg))
+        clock = max(clock + leg, opening)
+        arrivals.append(clock)
+    return arrivals, waiting
 
 
 def _arrival_rounding(stated: float) -> float:
@@ -166,13 +207,15 @@ def _early_arrivals(drive: Drive) -> Iterator[Violation]:
         return
     origin, said_before, at_least = f"depot {route.start}", 0.0, 0.0
     legs = (drive.legs @ RANKING).tolist()
-    for customer, said, leg in zip(route.customers, route.arrivals, legs, strict=True):
+    stops = zip(route.customers, route.arrivals, legs, drive.earliest, strict=True)
+    for customer, said, leg, opening in stops:
         rounding, at_least = _arrival_rounding(said), at_least + leg
         if said + rounding + _allowance(at_least) < at_least:
             possible = max(said_before + leg, at_least)
             yield too_early(route.period, route.vehicle, customer, origin, said, possible)
             at_least = said - rounding  # so that one slip is reported once
-        origin, said_before, at_least = f"customer {customer}", said, max(at_least, said - rounding)
+        origin, said_before = f"customer {customer}", said
+        at_least = max(at_least, said - rounding, min(opening, said + rounding))
 
 
 def _mismatches(
@@ -183,6 +226,8 @@ def _mismatches(
         if route.cost is not None or route.load is not None:
             claims.append(("route cost", _who(route), route.cost, drive.cost))
             claims.append(("route load", _who(route), route.load, drive.load.rank))
+        if route.duration is not None:
+            claims.append(("route duration", _who(route), route.duration, drive.back))
     for objective, who, stated, actual in claims:
         if stated is not None and not agrees(stated, actual, share):
             message = f"{who} states a {objective} of {stated!r}, but it comes to {plain(actual)}."

@@ -1,15 +1,19 @@
 """What the checker reports about one plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 
 from ...instances import Route, Triangular
 
+STATED_TIMES = ("7", "8", "arrival")  # these concern stated arrivals, and not the routes
+
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken constraint: "3" to "17", or one of "road", "start", "idle", "end" and "domain"."""
+    """A broken constraint: "3" to "17", or a word from docs/validator.md, such as "road"."""
 
     constraint: str
     message: str
@@ -37,7 +41,11 @@ class Mismatch:
 
 @dataclass(frozen=True, eq=False)
 class Drive:
-    """A route as the checker measured it. `legs` has the travel-time triangle to each customer."""
+    """A route as the checker measured it.
+
+    `legs` has a triangle for the way to each customer, with the service before it, and `home` one
+    for the way back. Service starts at the `arrivals`, no sooner than `earliest`.
+    """
 
     route: Route
     cost: float
@@ -45,6 +53,18 @@ class Drive:
     arrivals: list[float]
     legs: np.ndarray
     credibility: float = 1.0  # that the load fits the vehicle
+    home: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    earliest: Sequence[float] = ()
+    back: float = 0.0  # when it reaches its last depot
+    waiting: float = 0.0
+
+    def times(self, part: int) -> list[float]:
+        """The arrivals and then the time back, with every time at its low (0) or high (2)."""
+        clock, times = 0.0, []
+        for leg, earliest in zip_longest(self.legs[:, part].tolist(), self.earliest, fillvalue=0.0):
+            clock = max(clock + leg, earliest)
+            times.append(clock)
+        return [*times, clock + float(self.home[part])]
 
 
 @dataclass(frozen=True)
@@ -71,7 +91,7 @@ class Verdict:
     @property
     def routes_feasible(self) -> bool:
         """Whether all is well once the stated arrivals give way to the earliest ones."""
-        return all(violation.constraint in ("7", "8") for violation in self.violations)
+        return all(violation.constraint in STATED_TIMES for violation in self.violations)
 
     @property
     def ok(self) -> bool:

@@ -25,6 +25,10 @@ class Ledger:
         nothing = [(0.0, 0.0, 0.0)] * len(depots)
         self.demand = np.array(nothing + [tuple(c.demand) for c in customers])
         self.weight = np.array(nothing + [tuple(c.latency_weight) for c in customers])
+        self.service = np.array(nothing + [tuple(c.service or (0, 0, 0)) for c in customers], float)
+        self.earliest = np.array([0.0] * len(depots) + [c.earliest or 0.0 for c in customers])
+        latest = [np.inf if c.latest is None else c.latest for c in customers]
+        self.latest = np.array([np.inf] * len(depots) + latest)
         sites, self._speed = instance.sites(number - 1), instance.speed or 1.0
         self._on_globe = instance.depots[0].latitude is not None
         spots = [

@@ -154,7 +154,7 @@ class _Shift:
         carried = np.array([arc.value for arc in self.arcs]) @ ledger.demand[heads]
         load = Triangular.computed(*carried.tolist())
         yield from overload(load, self.vehicle.capacity, self.rules, period, name)
-        durations = (ledger.roads(tails, heads)[1] @ RANKING).tolist()
+        durations = ((ledger.roads(tails, heads)[1] + ledger.service[tails]) @ RANKING).tolist()
         for arc, tail, head, duration in zip(self.arcs, tails, heads, durations, strict=True):
             if duration == np.inf:
                 yield ledger.closed_road(name, tail, head)

@@ -63,7 +63,8 @@ def stress(
         cases: How many random instances to try, after the bundled suite.
         seed: The seed of those instances.
         supports: The features that the heuristic can handle. Instances have no others.
-            The default is all but "confidence" and "latitudes".
+            The default is all but "confidence", "latitudes", "service", "windows" and
+            "max-duration".
         timeout: Seconds for one run of the heuristic.
         max_gap: If given, a plan with a larger gap is a failure.
         min_hypervolume: If given, a set with a smaller hypervolume ratio is a failure.

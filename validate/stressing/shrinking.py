@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...instances import Customer, Instance, Period, Rules, Triangular, Vehicle
-from ...instances.problem.transform import defuzzify, map_customers, restrict
+from ...instances import Customer, Instance, Period, Rules, Triangular
+from ...instances.problem.transform import defuzzify, map_customers, restrict, with_max_duration
 from ...instances.sources.generator import features_of
 
 Array = np.ndarray
@@ -31,12 +32,19 @@ def simpler(instance: Instance) -> Iterator[Instance]:
         replace(instance, rules=replace(instance.rules, **{rule: default}))
         for rule, default in vars(Rules()).items()
     ]
-    plainer.append(replace(instance, vehicles=[Vehicle(v.id, v.capacity) for v in vehicles]))
-    plainer.append(map_customers(instance, lambda customer: replace(customer, weight=None)))
+    plainer.append(replace(instance, vehicles=[replace(v, start=None) for v in vehicles]))
+    plainer.append(with_max_duration(instance, None))
+    for name in ("weight", "service", "earliest", "latest"):
+        plainer.append(map_customers(instance, partial(_without, name)))
     if instance.rules.load_rule == "ranked" and "fuzzy" in features_of(instance):
         plainer.append(defuzzify(instance))
     yield from (candidate for candidate in plainer if candidate != instance)
     yield from _with_plainer_numbers(instance)
+
+
+def _without(name: str, customer: Customer) -> Customer:
+    unset: dict[str, Any] = {name: None}
+    return replace(customer, **unset)
 
 
 def _with_plainer_numbers(instance: Instance) -> Iterator[Instance]:
@@ -89,7 +97,7 @@ def _changed(instance: Instance, groups: list[str], change: Callable[[Array], Ar
     return replace(
         instance,
         depots=[replace(d, x=new("place", d.x), y=new("place", d.y)) for d in instance.depots],
-        vehicles=[Vehicle(v.id, new("capacity", v.capacity), v.start) for v in instance.vehicles],
+        vehicles=[replace(v, capacity=new("capacity", v.capacity)) for v in instance.vehicles],
         periods=[
             Period(list(map(customer, p.customers)), new("cost", p.cost), new("time", p.time))
             for p in instance.periods
