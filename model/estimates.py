@@ -25,7 +25,9 @@ def floor(network: Network) -> tuple[float, float]:
         if stage.size:
             cost += stage.cost[:, depots:].min(axis=0).sum()
             cost += fewest_vehicles(network, stage.load.sum(0)) * stage.cost[:, :depots].min()
-            latency += stage.weight @ shortest_from_depots(stage.time, depots)
+            latency += stage.weight @ shortest_from_depots(
+                stage.time, depots, stage.earliest[depots:]
+            )
     return float(cost), float(latency)
 
 

@@ -58,10 +58,10 @@ def grid(values: np.ndarray) -> float | None:
 
 def _factors(network: Network) -> dict[str, list[np.ndarray]]:
     """Each objective is a sum of products, with one factor from each of these arrays."""
-    cost, time, weight = (
-        _positive([getattr(stage, name) for stage in network.stages])
-        for name in ("cost", "time", "weight")
+    cost, weight = (
+        _positive([getattr(stage, name) for stage in network.stages]) for name in ("cost", "weight")
     )
+    time = _positive([times for stage in network.stages for times in (stage.time, stage.earliest)])
     return {"cost": [cost], "latency": [time, weight]}
 
 
@@ -134,8 +134,20 @@ def scaled(network: Network) -> tuple[Network, dict[str, float]]:
         for name in ("cost", "time", "weight", "load")
     )
     stages = tuple(
-        Stage(s.cost / cost, s.time / time, s.weight / weight, s.load / load)
+        Stage(
+            s.cost / cost,
+            s.time / time,
+            s.weight / weight,
+            s.load / load,
+            s.earliest / time,
+            s.latest / time,
+        )
         for s in network.stages
     )
-    result = replace(network, stages=stages, capacity=network.capacity / load)
+    result = replace(
+        network,
+        stages=stages,
+        capacity=network.capacity / load,
+        max_duration=network.max_duration / time,
+    )
     return result, {"cost": cost, "latency": time * weight}

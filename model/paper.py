@@ -3,6 +3,7 @@
 i, j are customers, k a vehicle, d a depot and t a period. paper_data.py declares the sets.
 """
 
+import math
 from collections.abc import Collection
 from typing import Any, TypeAlias
 
@@ -94,6 +95,7 @@ def build(network: Network) -> Model:
         return m.f[k, d, t - 1] == m.s[k, d, t]
 
     _add_rules(m, network)
+    _add_times(m)
     return m
 
 
@@ -133,3 +135,20 @@ def _add_rules(m: Model, network: Network) -> None:
     @m.Constraint(m.KDT if network.closed_routes else [])
     def rule_end(m: Model, k: int, d: int, t: int) -> Row:
         return sum(m.y[d, i, k, t] for i in m.N[t]) == sum(m.z[i, d, k, t] for i in m.N[t])
+
+
+def _add_times(m: Model) -> None:
+    """Our addition to the paper. Service times are part of w, so (7) already obeys them."""
+
+    @m.Constraint([(i, t) for i, t in m.IT if m.window[i, t][0] > 0])
+    def rule_earliest(m: Model, i: int, t: int) -> Row:
+        return m.time[i, t] >= m.window[i, t][0]
+
+    @m.Constraint([(i, t) for i, t in m.IT if m.window[i, t][1] < math.inf])
+    def rule_latest(m: Model, i: int, t: int) -> Row:
+        return m.time[i, t] <= m.window[i, t][1]
+
+    @m.Constraint([(i, d, k, t) for i, d, k, t in m.Z if k in m.day])
+    def rule_duration(m: Model, i: int, d: int, k: int, t: int) -> Row:
+        big_m = max(0.0, m.latest_possible[i, t] + m.w_back[i, d, t] - m.day[k])
+        return m.time[i, t] + m.w_back[i, d, t] - big_m * (1 - m.z[i, d, k, t]) <= m.day[k]

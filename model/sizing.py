@@ -46,7 +46,7 @@ def _set_counts(network: Network, stage: Stage) -> np.ndarray:
 
 def _enumerate(network: Network, objective: str) -> Forecast:
     depots, periods = network.depots, len(network.stages)
-    classes = Counter(map(tuple, network.capacity)).values()
+    classes = Counter(map(tuple, network.limits)).values()
     gigabytes = seconds = 0.0
     for t, stage in enumerate(network.stages):
         if stage.size > 30:

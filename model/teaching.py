@@ -29,7 +29,7 @@ def rounds(
 ) -> Iterator[Round]:
     """Solve the paper's model, less the constraints with these numbers, until no subtour is left.
 
-    A cost solve leaves (7) and (8) out, and then reports no times.
+    A cost solve with no limit on time leaves (7) and (8) out, and then reports no times.
     """
     choice("objective", objective, OTHER)
     for number in without:

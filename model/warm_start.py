@@ -30,9 +30,9 @@ def is_feasible(network: Network, trips: list[Trip]) -> bool:
         if len(ends) < len(today) or served != list(range(stage.size)):
             return False
         for trip in today:
-            path = [trip.start, *(network.depots + i for i in trip.customers), trip.end]
+            path = network.path(trip)
             if (
-                not network.fits(trip)
+                not network.allows(trip)
                 or position.get(trip.vehicle) not in (None, trip.start)
                 or (network.closed_routes and trip.start != trip.end)
                 or math.isinf(stage.cost[path[:-1], path[1:]].sum())

@@ -1,14 +1,14 @@
 """One period: the front for each way of sending out vehicles."""
 
 from collections import defaultdict
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common.budget import Budget
 from ...instances.crisp.network import Network
-from . import kernels
+from . import kernels, scheduled
 from .tables import Fronts, fill
 
 ANYWHERE = -1
@@ -40,13 +40,21 @@ def _subset_sums(values: np.ndarray) -> np.ndarray:
     return sums
 
 
+def _timetable(network: Network, t: int) -> scheduled.Timetable:
+    stage, depots = network.stages[t], network.depots
+    weight = np.pad(stage.weight.astype(float), (depots, 0))
+    deadline = np.minimum(stage.deadlines, network.day.max())
+    return scheduled.Timetable(depots, stage.cost, stage.time, weight, stage.earliest, deadline)
+
+
 class PeriodSolver:
     """Customer sets are bit masks."""
 
     def __init__(
-        self, network: Network, t: int, rooms: np.ndarray, mode: int, budget: Budget
+        self, network: Network, t: int, limits: np.ndarray, mode: int, budget: Budget
     ) -> None:
         self.network, self.stage = network, network.stages[t]
+        rooms, self.days = limits[:, :-1], limits[:, -1]  # for each class
         self.rooms, self.mode, self.budget = rooms, mode, budget
         self.load, self.weight = _subset_sums(self.stage.load), _subset_sums(self.stage.weight)
         self.everyone = len(self.load) - 1
@@ -57,8 +65,15 @@ class PeriodSolver:
         self.index[sets] = np.arange(len(sets))
         self.roads = (self.weight, self.stage.cost, self.stage.time, network.depots)
         keys = len(sets) * network.depots * self.stage.size
-        self.paths = fill(kernels.grow_paths, keys, mode, budget, sets, self.index, *self.roads)
-        self._routes: dict[tuple[int, int], Fronts] = {}
+        self.timetable = _timetable(network, t) if network.is_scheduled(t) else None
+        if self.timetable:
+            inputs = sets, self.index, self.timetable
+            self.paths = fill(
+                scheduled.grow_paths, keys, mode, budget, *inputs, width=scheduled.WIDTH
+            )
+        else:
+            self.paths = fill(kernels.grow_paths, keys, mode, budget, sets, self.index, *self.roads)
+        self._routes: dict[tuple[int, int, float], Fronts] = {}
         self._drives: dict[tuple[int, int], Drive] = {}
 
     def fronts(self, fleets: Collection[Fleet]) -> dict[Fleet, PeriodFront]:
@@ -111,7 +126,8 @@ class PeriodSolver:
         return np.where(useful, np.arange(len(useful)), -1)
 
     def _routes_for(self, move: Move) -> Fronts:
-        if move[1:] not in self._routes:
+        key = move.start, move.end, float(self.days[move.kind])
+        if key not in self._routes:
             depots = range(self.network.depots)
             pairs = [
                 (start, end)
@@ -120,10 +136,14 @@ class PeriodSolver:
                 if move.start in (start, ANYWHERE) and move.end in (end, ANYWHERE)
                 if start == end or not self.network.closed_routes
             ]
-            inputs = (*self.paths, self.index, *self.roads, np.array(pairs))
-            table = fill(kernels.close_routes, len(self.load), self.mode, self.budget, *inputs)
-            self._routes[move.start, move.end] = table
-        return self._routes[move.start, move.end]
+            close: Callable[..., int] = kernels.close_routes
+            inputs: tuple[Any, ...] = (*self.roads, np.array(pairs))
+            if self.timetable:
+                close, inputs = scheduled.close_routes, (self.timetable, np.array(pairs), key[2])
+            self._routes[key] = fill(
+                close, len(self.load), self.mode, self.budget, *self.paths, self.index, *inputs
+            )
+        return self._routes[key]
 
     def _trace(self, fleet: Fleet, tables: list[Fronts]) -> PeriodFront:
         rows = np.arange(*tables[-1].first[-2:])
@@ -136,11 +156,15 @@ class PeriodSolver:
                 plan.insert(0, self._drive(start, path))
         return PeriodFront(points, drives)
 
-    def _drive(self, start: int, path: int) -> Drive:
-        if (start, path) not in self._drives:
+    def _drive(self, depot: int, path: int) -> Drive:
+        """`depot` is the one that closed the path: its start, or under a timetable its end."""
+        if (depot, path) not in self._drives:
             customers, row = [], path
             while row >= 0:
                 customers.append(int(self.paths.rows[row, 2]))
                 row = int(self.paths.rows[row, 3])
-            self._drives[start, path] = start, tuple(customers), -1 - row
-        return self._drives[start, path]
+            drive = depot, tuple(customers), -1 - row
+            if self.timetable:
+                drive = -1 - row, tuple(customers[::-1]), depot
+            self._drives[depot, path] = drive
+        return self._drives[depot, path]

@@ -12,7 +12,7 @@ from ...common.compiling import Array, inner, kernel
 from ...instances.results.pareto import TIE
 
 FRONT, COST, LATENCY = range(3)
-_PAUSE = 3_000_000
+PAUSE = 3_000_000
 _UP, _DOWN = 1 + TIE, 1 - TIE
 
 
@@ -29,7 +29,7 @@ def _after(rows: Array, low: int, high: int, cost: float) -> int:
 
 
 @inner
-def _keep(
+def keep(
     rows: Array, low: int, high: int, cost: float, latency: float, a: int, b: int, mode: int
 ) -> int:
     """Offer a row to the front rows[low:high]; return its new end. A full table takes nothing."""
@@ -72,19 +72,19 @@ def grow_paths(
     """
     size = len(cost) - depots
     work = 0
-    while key < len(first) - 1 and work < _PAUSE:
+    while key < len(first) - 1 and work < PAUSE:
         members, end, i = sets[key // (depots * size)], key // size % depots, key % size
         low = high = first[key]
         rest = members ^ (1 << i)
         if rest == 0 and cost[depots + i, end] < np.inf:
-            high = _keep(rows, low, high, cost[depots + i, end], 0.0, i, -1 - end, mode)
+            high = keep(rows, low, high, cost[depots + i, end], 0.0, i, -1 - end, mode)
         elif 0 < rest < members:
             base = (index[rest] * depots + end) * size
             for row in range(first[base], first[base + size]):
                 j = depots + int(rows[row, 2])
                 if cost[depots + i, j] < np.inf:
                     latency = rows[row, 1] + time[depots + i, j] * weight[rest]
-                    high = _keep(
+                    high = keep(
                         rows, low, high, rows[row, 0] + cost[depots + i, j], latency, i, row, mode
                     )
                 work += 1
@@ -104,7 +104,7 @@ def close_routes(
     """Key set: its routes between any of the (start, end) `pairs`. a is the start, b the path."""
     size = len(cost) - depots
     work = 0
-    while key < len(first) - 1 and work < _PAUSE:
+    while key < len(first) - 1 and work < PAUSE:
         low = high = first[key]
         for pair in range(len(pairs) if index[key] >= 0 else 0):
             start, base = pairs[pair, 0], (index[key] * depots + pairs[pair, 1]) * size
@@ -112,7 +112,7 @@ def close_routes(
                 j = depots + int(paths[row, 2])
                 if cost[start, j] < np.inf:
                     latency = paths[row, 1] + time[start, j] * weight[key]
-                    high = _keep(
+                    high = keep(
                         rows, low, high, paths[row, 0] + cost[start, j], latency, start, row, mode
                     )
                 work += 1
@@ -135,7 +135,7 @@ def _keep_sums(
             continue
         for a in range(left_low, left_high):
             cost, latency = left[a, 0] + right[b, 0], left[a, 1] + right[b, 1]
-            high = _keep(rows, low, high, cost, latency, a, b, mode)
+            high = keep(rows, low, high, cost, latency, a, b, mode)
     return high
 
 
@@ -150,7 +150,7 @@ def add_vehicle(
     a is a row of `before` and b a row of `routes`. `fitting` lists the sets for which `fits` holds.
     """
     work = 0
-    while key < len(first) - 1 and work < _PAUSE:
+    while key < len(first) - 1 and work < PAUSE:
         low = high = first[key]
         members = targets[key]
         subsets, bits = 1, max(members, 0)
@@ -186,7 +186,7 @@ def add_period(
 ) -> int:  # fmt: skip
     """Key state: the sums over the steps that reach it. A step is a range of rows in each table."""
     work = 0
-    while key < len(first) - 1 and work < _PAUSE:
+    while key < len(first) - 1 and work < PAUSE:
         low = high = first[key]
         for step in range(step_first[key], step_first[key + 1]):
             a, a_end, b, b_end = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]

@@ -70,14 +70,14 @@ def _resolution(network: Network, plans: list[Plan]) -> dict[str, float] | None:
 def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan], bool]:
     """Plans of the front, and whether they are all of them."""
     mode = _MODES[objective]
-    rooms, kinds = np.unique(-network.room, axis=0, return_inverse=True)  # largest first
+    limits, kinds = np.unique(-network.limits, axis=0, return_inverse=True)  # largest first
     starts = [ANYWHERE if start is None else start for start in network.starts]
     fleet = list(zip(kinds.tolist(), starts, strict=True))
     states: list[State] = [tuple(sorted(fleet))]
     layers = [_Layer(Fronts.origin(1), [])]
     for t in range(len(network.stages)):
         budget.report(f"enumerating period {t + 1} of {len(network.stages)} ({objective})")
-        solver = PeriodSolver(network, t, -rooms, mode, budget)
+        solver = PeriodSolver(network, t, -limits, mode, budget)
         states, layer = _advance(solver, states, layers[-1].table, t == len(network.stages) - 1)
         layers.append(layer)
         if not states:

@@ -19,15 +19,17 @@ class Fronts(NamedTuple):
         return cls(np.zeros((1, 4)), np.minimum(np.arange(keys + 1), 1))
 
 
-def fill(kernel: Callable[..., int], keys: int, mode: int, budget: Budget, *inputs: Any) -> Fronts:
-    rows, first, key = np.empty((1024, 4)), np.zeros(keys + 1, np.int64), 0
+def fill(
+    kernel: Callable[..., int], keys: int, mode: int, budget: Budget, *inputs: Any, width: int = 4
+) -> Fronts:
+    rows, first, key = np.empty((1024, width)), np.zeros(keys + 1, np.int64), 0
     while key < keys:
         budget.check()
         reached = kernel(rows, first, key, mode, *inputs)
         if reached == key:
             if 2 * rows.nbytes > 0.6e9 * memory_limit():
                 raise MemoryError
-            rows.resize((2 * len(rows), 4), refcheck=False)
+            rows.resize((2 * len(rows), width), refcheck=False)
         key = reached
-    rows.resize((first[-1], 4), refcheck=False)
+    rows.resize((first[-1], width), refcheck=False)
     return Fronts(rows, first)

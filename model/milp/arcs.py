@@ -1,6 +1,7 @@
 """The `paper` method: the printed model, with (11) added lazily."""
 
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -21,17 +22,20 @@ class Paper(Formulation):
         super().__init__(network)
         self.model = paper.build(network)
         self.model.c6_overload = pyo.ConstraintList()
+        self.model.late_route = pyo.ConstraintList()
+        self.scheduled = {t for t in self.model.T if network.is_scheduled(t - 1)}
 
     def prepare(self, objective: str, uses_latency: bool, budget: Budget) -> None:
         self.set_schedule(uses_latency)
 
     def set_schedule(self, active: bool) -> None:
-        """The cost does not depend on (7) and (8), and their big M only slows the solver down."""
+        """(7) and (8) only slow a cost solve down, except in the `scheduled` periods."""
         for rows in (self.model.c7_arrival_after_customer, self.model.c8_arrival_after_depot):
-            if active:
-                rows.activate()
-            else:
-                rows.deactivate()
+            for (*_, t), row in rows.items():
+                if active or t in self.scheduled:
+                    row.activate()
+                else:
+                    row.deactivate()
 
     def _used(self, variable: str) -> list[tuple[int, int, int, int]]:
         return [index for index, value in self.model.component(variable).items() if is_on(value)]
@@ -57,12 +61,17 @@ class Paper(Formulation):
         if subtours := self.subtours():
             self.forbid(subtours)
             return True
-        # The solver's tolerance can let a load through that is a hair too heavy.
+        # The solver's tolerance can let a load through that is a hair too heavy, or too late.
         overloaded = [trip for trip in self.trips() if not self.network.fits(trip)]
         for period, vehicle, _, customers, _ in overloaded:
             visits = sum(paper.enters(m, i + 1, vehicle + 1, period + 1) for i in customers)
             m.c6_overload.add(visits <= len(customers) - 1)
-        return bool(overloaded)
+        late = [trip for trip in self.trips() if not self.network.is_on_time(trip)]
+        for trip in late:
+            k, t, stops = trip.vehicle + 1, trip.period + 1, [i + 1 for i in trip.customers]
+            ends = m.y[trip.start + 1, stops[0], k, t] + m.z[stops[-1], trip.end + 1, k, t]
+            m.late_route.add(ends + sum(m.x[i, j, k, t] for i, j in pairwise(stops)) <= len(stops))
+        return bool(overloaded or late)
 
     def complete(self) -> None:
         """(11) in the compact form of Miller, Tucker and Zemlin: stops are numbered in order."""

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from ...instances.crisp.network import Network
 from ...instances.results.pareto import nondominated
@@ -19,14 +21,16 @@ class Column(NamedTuple):
     customers: tuple[int, ...]
     start: int
     end: int
+    back: float = 0.0  # when it ends, where that matters
 
 
 def columns(network: Network, t: int) -> Iterator[Column]:
-    """For each customer set that fits a vehicle and each pair of depots, the nondominated orders.
+    """For each feasible customer set and each pair of depots, the nondominated orders."""
+    return _scheduled_columns(network, t) if network.is_scheduled(t) else _free_columns(network, t)
 
-    Routes grow backwards from their end depot, because a road's share of the latency is its
-    time × the weight of the customers after it.
-    """
+
+def _free_columns(network: Network, t: int) -> Iterator[Column]:
+    """Routes grow backwards: a road adds its time × the weight after it to the latency."""
     stage, depots = network.stages[t], network.depots
     cost, time = stage.cost.tolist(), stage.time.tolist()
     largest = network.room.max(axis=0)
@@ -63,3 +67,45 @@ def _entered_from(
         if so_far + cost[order[0]] < math.inf
     )
     return nondominated(extended, _values)
+
+
+def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
+    """Routes grow forwards, and the clock is a third thing that one may be better in."""
+    stage, depots = network.stages[t], network.depots
+    deadline = np.minimum(stage.deadlines, network.day.max()).tolist()
+    weight = [0.0] * depots + stage.weight.tolist()
+
+    def extended(heads: list[Column], node: int) -> Iterator[Column]:
+        """Until a route is closed, its `end` is the node where it stands."""
+        for head in heads:
+            cost = head.cost + stage.cost[head.end, node]
+            clock = max(head.back + stage.time[head.end, node], stage.earliest[node])
+            if cost < math.inf and clock <= deadline[node]:
+                order = (*head.customers, node - depots) if node >= depots else head.customers
+                yield Column(
+                    cost, head.latency + weight[node] * clock, order, head.start, node, clock
+                )
+
+    for start in range(depots):
+        layer = {frozenset[int](): [Column(0.0, 0.0, (), start, start)]}
+        while layer:
+            longer: dict[frozenset[int], list[Column]] = defaultdict(list)
+            for members, heads in layer.items():
+                load = stage.load[list(members)].sum(axis=0)
+                for end in [start] if network.closed_routes else range(depots):
+                    for column in _undominated(extended(heads, end)):
+                        if (np.append(load, column.back) <= network.limits).all(axis=1).any():
+                            yield column
+                for i in set(range(stage.size)) - members:
+                    fits = (load + stage.load[i] <= network.room).all(axis=1).any()
+                    if fits and (best := _undominated(extended(heads, depots + i))):
+                        longer[members | {i}] += best
+            layer = longer
+
+
+def _undominated(candidates: Iterable[Column]) -> list[Column]:
+    kept: list[Column] = []
+    for new in sorted(candidates, key=lambda column: (column.cost, column.latency, column.back)):
+        if not any(old.latency <= new.latency and old.back <= new.back for old in kept):
+            kept.append(new)
+    return kept

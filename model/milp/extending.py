@@ -3,8 +3,8 @@
 - (7) and (8) stay in a cost solve in each period whose times a new row speaks of.
 - Equal vehicles are put in order only if no new row speaks of a variable with a vehicle index.
 - The numbers are not rescaled, since the new rows are in the instance's own units.
-- The big M of (7), and the values that we report, assume that no vehicle waits. That stays true
-  if no row is helped by a later arrival, so any such row is refused.
+- The big M of (7), and the values that we report, assume that vehicles wait only for a window.
+  That stays true if no row is helped by a later arrival, so any such row is refused.
 """
 
 from typing import Any
@@ -27,21 +27,13 @@ class Extended(Tight):
         used = [variable for row in self._rows for variable, _ in terms(row)]
         limited = [time for time in m.time.values() if time.ub is not None]
         limited += [variable for variable in used if variable.parent_component() is m.time]
-        self._timed_periods = {time.index()[1] for time in limited}
+        self.scheduled |= {time.index()[1] for time in limited}
         m.not_this_solution = pyo.ConstraintList()
         if method == "tight":
             self.blocks = ("flow", "cuts")
             add_flow(m, network)
             if _treats_vehicles_alike(m, used):
                 add_symmetry_breaking(m, network)
-
-    def set_schedule(self, active: bool) -> None:
-        for rows in (self.model.c7_arrival_after_customer, self.model.c8_arrival_after_depot):
-            for (*_, t), row in rows.items():
-                if active or t in self._timed_periods:
-                    row.activate()
-                else:
-                    row.deactivate()
 
     def separate(self) -> bool:
         """Through a big M, the solver's tolerance can let a plan slip past a deadline."""
@@ -64,7 +56,8 @@ class Extended(Tight):
 def _horizon(network: Network) -> float:
     """No customer is reached later than this."""
     times = (np.where(np.isinf(stage.time), 0, stage.time) for stage in network.stages)
-    return max(float(time.max(axis=0).sum()) for time in times)
+    waiting = max(float(stage.earliest.max()) for stage in network.stages)
+    return waiting + max(float(time.max(axis=0).sum()) for time in times)
 
 
 def _treats_vehicles_alike(m: pyo.ConcreteModel, used: list[Any]) -> bool:

@@ -77,9 +77,13 @@ def declare(network: Network) -> pyo.ConcreteModel:
 
 
 def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
-    """c and w are the ranked costs and times of x; c_out, w_out those of y; c_back those of z."""
+    """c and w are the ranked costs and times of x; c_out, w_out those of y; c_back, w_back of z.
+
+    A time includes the service at the customer that the road leaves.
+    """
     m.c, m.w, m.c_out, m.w_out, m.c_back, m.weight, m.q, m.capacity, m.M = ({} for _ in range(9))
-    m.closed = []
+    m.closed, m.w_back, m.window, m.latest_possible = [], {}, {}, {}
+    m.day = {k: float(day) for k, day in enumerate(network.max_duration, 1) if day < math.inf}
     depots = network.depots
     m.measures = range(1, network.capacity.shape[1] + 1)
     for t, stage in enumerate(network.stages, 1):
@@ -93,7 +97,9 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
             before = -np.sort(-np.delete(slowest, i - 1))[
                 : max(0, longest_route(network, stage) - 1)
             ]
-            latest = float(slowest[i - 1] + before.sum())
+            latest = float(stage.earliest.max() + slowest[i - 1] + before.sum())
+            m.window[i, t] = float(stage.earliest[row]), float(stage.latest[row])
+            latest = m.latest_possible[i, t] = min(latest, m.window[i, t][1])
             for j in m.others[i, t]:
                 column = depots + j - 1
                 m.c[i, j, t], m.w[i, j, t] = cost[row][column], time[row][column]
@@ -103,7 +109,7 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
                     m.closed.append(("x", i, j, t))
             for d in m.D:
                 m.c_out[d, i, t], m.w_out[d, i, t] = cost[d - 1][row], time[d - 1][row]
-                m.c_back[i, d, t] = cost[row][d - 1]
+                m.c_back[i, d, t], m.w_back[i, d, t] = cost[row][d - 1], time[row][d - 1]
                 if math.isinf(stage.cost[d - 1, row]):
                     m.closed.append(("y", d, i, t))
                 if math.isinf(stage.cost[row, d - 1]):

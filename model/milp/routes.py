@@ -1,6 +1,6 @@
 """The `routes` method: choose routes that partition each period's customers.
 
-Vehicles of equal capacity form one class and are only counted, which removes their symmetry.
+Vehicles of equal limits form one class and are only counted, which removes their symmetry.
 """
 
 from collections import defaultdict
@@ -28,16 +28,17 @@ class RouteChoice(Formulation):
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        rooms, self.class_of = np.unique(network.room, axis=0, return_inverse=True)
+        limits, self.class_of = np.unique(network.limits, axis=0, return_inverse=True)
         self.columns = [(t, c) for t in range(len(network.stages)) for c in columns(network, t)]
         # A group holds the routes of one period and pair of depots that fit the same classes.
         groups = defaultdict(list)
         for r, (t, column) in enumerate(self.columns):
             load = network.stages[t].load[list(column.customers)].sum(axis=0)
-            fitting = tuple((load <= rooms).all(axis=1).nonzero()[0].tolist())
+            fits = (np.append(load, column.back) <= limits).all(axis=1)
+            fitting = tuple(np.flatnonzero(fits).tolist())
             groups[t, column.start, column.end, fitting].append(r)
         self.groups = list(groups.items())
-        self.model = self._build(len(rooms))
+        self.model = self._build(len(limits))
 
     def _build(self, classes: int) -> Model:
         network, m = self.network, pyo.ConcreteModel("reliefroute")

@@ -101,10 +101,19 @@ def add_flow(m: Model, network: Network) -> None:
     def flow_out_at_least(m: Model, d: int, i: int, t: int) -> Row:
         return m.waiting_out[d, i, t] >= m.weight[i, t] * sum(m.y[d, i, k, t] for k in m.K)
 
-    m.f2_latency.set_value(
-        sum(m.w[road] * m.waiting[road] for road in roads)
-        + sum(m.w_out[leg] * m.waiting_out[leg] for leg in legs)
-    )
+    latency = dict.fromkeys(m.T, 0.0)
+    for road in roads:
+        latency[road[-1]] += m.w[road] * m.waiting[road]
+    for leg in legs:
+        latency[leg[-1]] += m.w_out[leg] * m.waiting_out[leg]
+    # Where vehicles can wait for a window, the flow only bounds the latency from below.
+    m.flow_bound = pyo.ConstraintList()
+    for t, stage in enumerate(network.stages, 1):
+        if stage.has_waiting:
+            by_arrivals = sum(m.weight[i, t] * m.time[i, t] for i in m.N[t])
+            m.flow_bound.add(by_arrivals >= latency[t])
+            latency[t] = by_arrivals
+    m.f2_latency.set_value(sum(latency.values()))
 
 
 def add_symmetry_breaking(m: Model, network: Network) -> None:
@@ -116,7 +125,7 @@ def add_symmetry_breaking(m: Model, network: Network) -> None:
     latest: dict[tuple[Any, ...], int] = {}
     twins = []
     for k in m.K:
-        kind = (*network.capacity[k - 1], network.starts[k - 1])
+        kind = (*network.limits[k - 1], network.starts[k - 1])
         if kind in latest:
             twins.append((latest[kind], k))
         latest[kind] = k
