@@ -12,7 +12,7 @@ from .generation.relaxation import Relaxation, Snapshot
 from .generation.space import RouteSpace
 from .master.lp import Goal
 from .pool.combining import best_plans
-from .pool.paths import PARETO
+from .pool.paths import Leads
 from .pricing.labelling import Labeller
 from .problem import Problem
 from .routes import Routes
@@ -33,6 +33,6 @@ def warm_up() -> None:
         lp.cut(subset_rows=True)
         lp.drop_forbidden_routes()
         for _ in ("lists the routes", "prices the list"):
-            lp.space.fix_and_list(proof.duals, 1e-3, PARETO, [], 10_000, labeller)
+            lp.space.fix_and_list(proof.duals, 1e-3, Leads(), [], 10_000, labeller)
         pool, costs = Routes.joined(lp.space.listed), lp.space.reduced_costs(proof.duals)
         best_plans(problem, pool, costs, 1e-3, 10**6, labeller.watch)

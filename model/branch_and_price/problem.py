@@ -3,16 +3,18 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...instances.crisp.network import Network, Stage
+from ...instances.crisp.network import Network
 from ..estimates import shortest_from_depots
 from ..numerics import grid
 
 Array = np.ndarray
 
 MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
+NO_LIMIT = 1e300  # on a time; it is finite, so that zero times it is zero
 
 # Labels are sorted into levels of load. More levels find more dominance, but each takes time.
 _MOST_EXACT_LEVELS = 500
@@ -25,18 +27,22 @@ _AMPLE = 1 + 1e-9
 class PeriodGraph:
     """One period. Every array has the depots first, and closed roads hold 0.
 
-    A customer's arrival is its `earliest` plus the `delay` of each road on the way there.
+    Times are counted as delays: service at a customer starts at its `soonest`, plus the `delay` of
+    each road on the way there, plus any waiting. The delay must lie within the customer's window.
     """
 
     depots: int
-    open: Array
+    open: Array  # [from, to], like `cost`, `time` and `delay`; the others are [node]
     cost: Array
     time: Array
     delay: Array
-    earliest: Array
+    soonest: Array
+    least_delay: Array
+    most_delay: Array
+    is_scheduled: bool  # whether a window or a working day can matter
     weight: Array
-    load: Array
-    steps: Array
+    load: Array  # [node, measure]
+    steps: Array  # each load in whole steps
 
     @property
     def nodes(self) -> int:
@@ -46,12 +52,28 @@ class PeriodGraph:
     def size(self) -> int:
         return self.nodes - self.depots
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self.least_delay.any())
+
+    @cached_property
+    def delay_to(self) -> Array:
+        """`delay`, indexed [to, from]."""
+        return np.ascontiguousarray(self.delay.T)
+
+    @cached_property
+    def horizon(self) -> float:
+        """The last time that any window mentions, or 0 if there are none."""
+        ends = np.where(self.most_delay < NO_LIMIT, self.most_delay, self.least_delay)
+        return float((self.soonest + ends)[ends > 0].max(initial=0.0))
+
 
 @dataclass(frozen=True, eq=False)
 class VehicleClass:
-    """Vehicles of equal capacity. `homed` counts those that must start at each depot."""
+    """Vehicles of equal room and day. `homed` counts those that must start at each depot."""
 
-    room: Array
+    room: Array  # [measure]
+    day: float
     vehicles: tuple[int, ...]
     homed: Array
     free: int
@@ -74,7 +96,7 @@ class Problem:
         self.network, self.depots = network, network.depots
         self.classes = _classes(network)
         largest = float(network.room[:, -1].max())
-        self.periods = [_period(stage, network.depots, largest) for stage in network.stages]
+        self.periods = [_period(network, t, largest) for t in range(len(network.stages))]
         self.width = max(period.nodes for period in self.periods)
         # Customers are also numbered through all periods: node i of period t is offset[t] + i.
         sizes = [period.size for period in self.periods]
@@ -119,7 +141,10 @@ class Problem:
         for period in self.periods:
             cost += period.cost.max(axis=0)[self.depots :].sum()
             cost += period.cost[:, : self.depots].max() * min(period.size, self.network.vehicles)
-            latency += period.time.max(axis=0)[self.depots :].sum() * period.weight.sum()
+            waiting = (period.soonest + period.least_delay).max() * period.has_waiting
+            latency += (
+                waiting + period.time.max(axis=0)[self.depots :].sum()
+            ) * period.weight.sum()
         return 1.01 * np.array([cost, latency]) + self.typical
 
 
@@ -129,28 +154,37 @@ def _padded(loads: Array) -> Array:
 
 
 def _classes(network: Network) -> list[VehicleClass]:
-    _, class_of = np.unique(network.capacity, axis=0, return_inverse=True)
+    _, class_of = np.unique(network.limits, axis=0, return_inverse=True)
     class_of, rooms, classes = class_of.ravel(), _padded(network.room), []
     for c in range(class_of.max() + 1):
         vehicles = tuple(np.flatnonzero(class_of == c).tolist())
         homes = [home for k in vehicles if (home := network.starts[k]) is not None]
         homed = np.bincount(np.array(homes, dtype=int), minlength=network.depots)
-        classes.append(
-            VehicleClass(rooms[vehicles[0]], vehicles, homed, len(vehicles) - len(homes))
-        )
+        day, free = min(NO_LIMIT, float(network.day[vehicles[0]])), len(vehicles) - len(homes)
+        classes.append(VehicleClass(rooms[vehicles[0]], day, vehicles, homed, free))
     return classes
 
 
-def _period(stage: Stage, depots: int, largest_room: float) -> PeriodGraph:
+def _period(network: Network, t: int, largest_room: float) -> PeriodGraph:
+    stage, depots = network.stages[t], network.depots
     is_open = np.isfinite(stage.cost)
     cost, time = np.where(is_open, stage.cost, 0.0), np.where(is_open, stage.time, 0.0)
-    earliest = np.pad(shortest_from_depots(stage.time, depots), (depots, 0))
-    delay = np.maximum(0.0, earliest[:, None] + time - earliest) * is_open
-    delay[:, :depots] = 0
-    load = np.pad(_padded(stage.load), ((depots, 0), (0, 0)))
-    steps = np.pad(_steps(stage.load[:, -1], largest_room), (depots, 0))
-    weight = np.pad(stage.weight.astype(float), (depots, 0))
-    return PeriodGraph(depots, is_open, cost, time, delay, earliest, weight, load, steps)
+    soonest = np.pad(shortest_from_depots(stage.time, depots), (depots, 0))
+    leaving = np.maximum(soonest, stage.earliest)
+    return PeriodGraph(
+        depots=depots,
+        open=is_open & (leaving[:, None] + time <= stage.deadlines * _AMPLE),
+        cost=cost,
+        time=time,
+        delay=np.maximum(0.0, soonest[:, None] + time - soonest) * is_open,
+        soonest=soonest,
+        least_delay=leaving - soonest,
+        most_delay=np.minimum(NO_LIMIT, stage.deadlines - soonest),
+        is_scheduled=network.is_scheduled(t),
+        weight=np.pad(stage.weight.astype(float), (depots, 0)),
+        load=np.pad(_padded(stage.load), ((depots, 0), (0, 0))),
+        steps=np.pad(_steps(stage.load[:, -1], largest_room), (depots, 0)),
+    )
 
 
 def _steps(load: Array, room: float) -> Array:

@@ -20,5 +20,5 @@ def _shares(period: PeriodGraph, room: float) -> Array:
     round_trip = cost[:depots, depots:].min(axis=0) + cost[depots:, :depots].min(axis=1)
     load = period.load[depots:, 0] / (room or 1.0)
     nearest_two = np.partition(cost[:, depots:], 1, axis=0)[:2].mean(axis=0)
-    latency = (period.weight * period.earliest)[depots:]
+    latency = (period.weight * (period.soonest + period.least_delay))[depots:]
     return np.array([round_trip * load + _LOCAL_SHARE * nearest_two, latency])

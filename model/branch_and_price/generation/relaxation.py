@@ -180,8 +180,7 @@ class Relaxation:
                 table = master.rows.table
                 held = int((kept & table.is_subset_row & (table.period == t)).sum())
                 most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - held)
-                listed = all(space.pools[k] is not None for k in space.subproblems_of(t))
-                new += violated_subset_rows(problem, t, routes, amounts, most, listed)
+                new += violated_subset_rows(problem, t, routes, amounts, most, space.is_listed)
         if not new and not remembers_more:
             return False
         new = _merged(new, rows, kept)

@@ -8,10 +8,11 @@ import numpy as np
 from ..master.duals import Duals
 from ..master.rows import Inequality
 from ..pool.listing import MOST_BRANCHES, list_routes
+from ..pool.paths import Leads
 from ..pricing.given_routes import reduced_costs
-from ..pricing.graphs import graphs
-from ..pricing.labelling import EXACT, NEGATIVE, Effort, Labeller, TooManyLabels
-from ..pricing.labels import Graph
+from ..pricing.graphs import graphs, with_waiting_as_a_bound
+from ..pricing.labelling import EXACT, NEGATIVE, Effort, Labeller, Middle, TooManyLabels
+from ..pricing.labels import Graph, Labels
 from ..pricing.ng_sets import FIRST_SIZE, NgSets
 from ..problem import Array, Problem, Subproblem
 from ..routes import Routes
@@ -35,7 +36,7 @@ class RouteSpace:
         self.problem = problem
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
         self.open = [_open_roads(problem, subproblem) for subproblem in problem.subproblems]
-        self.pools: list[Routes | None] = [None] * len(problem.subproblems)
+        self.pools: list[Routes] | None = None
         # Latency makes forward labels differ in time as well, so there are more of them.
         self.middle = [
             subproblem.most_steps // (4 if prices[1] else 2) for subproblem in problem.subproblems
@@ -44,41 +45,34 @@ class RouteSpace:
 
     def copy(self) -> "RouteSpace":
         twin = copy.copy(self)
-        for name in ("ng_sets", "open", "pools", "middle", "labels"):
+        for name in ("ng_sets", "open", "middle", "labels"):
             setattr(twin, name, list(getattr(self, name)))
         return twin
 
     @property
     def is_listed(self) -> bool:
-        return all(pool is not None for pool in self.pools)
+        return self.pools is not None
 
     @property
     def listed(self) -> list[Routes]:
-        return [pool for pool in self.pools if pool is not None]
-
-    def subproblems_of(self, period: int) -> list[int]:
-        return [
-            k
-            for k, subproblem in enumerate(self.problem.subproblems)
-            if subproblem.period == period
-        ]
+        return self.pools or []
 
     def price(
         self, k: int, duals: Duals, effort: Effort, labeller: Labeller
     ) -> tuple[Routes, float]:
         """Subproblem k's best routes of negative reduced cost, and the least reduced cost, or 0."""
-        subproblem, both, pool = self.problem.subproblems[k], self._graphs(k, duals), self.pools[k]
-        if pool is not None:
-            costs = _reduced_costs(pool, both)
+        subproblem, both = self.problem.subproblems[k], self._graphs(k, duals)
+        if self.pools is not None:
+            pool = self.pools[k]
+            costs = _reduced_costs(pool, both[0])
             negative = np.flatnonzero(costs < NEGATIVE)
             best = negative[np.argsort(costs[negative])[:_MOST_NEW_ROUTES]]
             return pool[best], float(costs.min(initial=0.0))
-        # A quick search keeps the cheapest labels, and forward those tend to be the slow ones.
-        middle = 0 if duals.prices[1] and effort != EXACT else self.middle[k]
-        priced = labeller.price(*both, middle, effort)
+        priced = labeller.price(*both, self._meeting(k, duals, effort), effort)
         if effort == EXACT:
             self.labels[k] = priced.labels
-            self._move_middle(k, priced.lopsided)
+            if not self._prices_waiting(k, duals):
+                self._move_middle(k, priced.lopsided)
         stops = _varied(
             priced.stops, self.problem.periods[subproblem.period].nodes, self.problem.depots
         )
@@ -90,42 +84,59 @@ class RouteSpace:
         self,
         duals: Duals,
         gap: float,
-        order: int,
+        leads: Leads,
         branches: list[Inequality],
         most_paths: int,
         labeller: Labeller,
     ) -> None:
-        """Drop what no route with a reduced cost up to `gap` needs, and list the rest if it can."""
+        """Drop what no route with a reduced cost up to `gap` needs, and list the rest if it can.
+
+        Either all subproblems are listed or none is.
+        """
         below = gap + ROUNDING
+        if self.pools is not None:
+            self.keep(self.reduced_costs(duals) < below)
+            return
+        pools: list[Routes | None] = []
+        is_listing = most_paths and len(branches) <= MOST_BRANCHES
         for k, subproblem in enumerate(self.problem.subproblems):
-            both, pool = self._graphs(k, duals), self.pools[k]
-            if pool is not None:
-                self.pools[k] = pool[_reduced_costs(pool, both) < below]
-                continue
             try:
-                ahead, behind = labeller.complete(*both, self.middle[k], below)
+                ahead, behind = self._fix_arcs(k, duals, below, labeller)
             except TooManyLabels:
+                is_listing = False
                 continue  # the gap is still too wide, so cuts and branching must go first
+            if is_listing:
+                # Only a forward path knows its latency if it may have to wait.
+                forward, backward = self._bounding_graphs(k, duals)
+                has_waiting = self.problem.periods[subproblem.period].has_waiting
+                graph, opposite = (forward, behind) if has_waiting else (backward, ahead)
+                limits = below, leads, branches, most_paths, labeller.watch
+                pools.append(list_routes(self.problem, subproblem, graph, opposite, *limits))
+                is_listing = pools[-1] is not None
+        if is_listing:
+            self.pools = [pool for pool in pools if pool is not None]
+
+    def _fix_arcs(
+        self, k: int, duals: Duals, below: float, labeller: Labeller
+    ) -> tuple[Labels, Labels]:
+        """Gives the forward and backward labels that can be part of a route under `below`."""
+        both = self._bounding_graphs(k, duals)
+        ahead, behind = labeller.complete(*both, self._meeting(k, duals, EXACT), below)
+        if not self._prices_waiting(k, duals):  # else the checker might not fix the same arcs
             self.open[k] = self.open[k] & labeller.unfixed_arcs(*both, ahead, behind, below)
-            if most_paths and len(branches) <= MOST_BRANCHES:
-                self.pools[k] = list_routes(
-                    self.problem,
-                    subproblem,
-                    self._graphs(k, duals),
-                    ahead,
-                    below,
-                    order,
-                    branches,
-                    most_paths,
-                    labeller.watch,
-                )
-                if self.pools[k] is None:
-                    most_paths = 0  # the other subproblems would most likely fail as well
+        return ahead, behind
+
+    def keep(self, kept: Array) -> None:
+        """`kept` has an entry for each listed route, subproblem by subproblem."""
+        pools = self.pools or []
+        parts = np.split(kept, np.cumsum([len(pool) for pool in pools]))
+        self.pools = [pool[part] for pool, part in zip(pools, parts, strict=False)]
 
     def reduced_costs(self, duals: Duals) -> Array:
         """Those of all listed routes, subproblem by subproblem."""
-        pools = [(k, pool) for k, pool in enumerate(self.pools) if pool is not None]
-        return np.concatenate([_reduced_costs(pool, self._graphs(k, duals)) for k, pool in pools])
+        pools = enumerate(self.listed)
+        parts = [_reduced_costs(pool, self._graphs(k, duals)[0]) for k, pool in pools]
+        return np.concatenate([np.zeros(0), *parts])
 
     def allows(self, routes: Routes) -> Array:
         """Whether each route is still in play."""
@@ -136,9 +147,9 @@ class RouteSpace:
             )
             if subproblem.depot is not None:
                 mine &= routes.start == subproblem.depot
-            chosen, pool = routes[mine], self.pools[k]
-            if pool is not None:
-                allowed[mine] = np.isin(_keys(chosen), _keys(pool))
+            chosen = routes[mine]
+            if self.pools is not None:
+                allowed[mine] = np.isin(_keys(chosen), _keys(self.pools[k]))
                 continue
             tails, heads = chosen.stops[:, :-1], chosen.stops[:, 1:]
             on_open_roads = (self.open[k][tails, heads] | (heads < 0)).all(axis=1)
@@ -150,6 +161,26 @@ class RouteSpace:
         return graphs(
             self.problem, subproblem, self.open[k], self.ng_sets[subproblem.period], duals
         )
+
+    def _prices_waiting(self, k: int, duals: Duals) -> bool:
+        period = self.problem.periods[self.problem.subproblems[k].period]
+        return bool(duals.prices[1]) and period.has_waiting
+
+    def _bounding_graphs(self, k: int, duals: Duals) -> tuple[Graph, Graph]:
+        both = self._graphs(k, duals)
+        return with_waiting_as_a_bound(*both) if self._prices_waiting(k, duals) else both
+
+    def _meeting(self, k: int, duals: Duals, effort: Effort) -> Middle:
+        subproblem = self.problem.subproblems[k]
+        period = self.problem.periods[subproblem.period]
+        if self._prices_waiting(k, duals):
+            return Middle(subproblem.most_steps)  # only forward labels are exact
+        if duals.prices[1] and effort != EXACT:
+            return Middle(0)  # a quick search keeps cheap labels, and forward those are slow ones
+        if period.horizon:
+            time = period.horizon * self.middle[k] / subproblem.most_steps
+            return Middle(0, time - period.soonest)
+        return Middle(self.middle[k])
 
     def _move_middle(self, k: int, lopsided: float) -> None:
         """Hand some levels to the direction in which they take fewer labels."""
@@ -180,9 +211,9 @@ def _open_roads(problem: Problem, subproblem: Subproblem) -> Array:
     return is_open & np.outer(usable, usable)
 
 
-def _reduced_costs(routes: Routes, both: tuple[Graph, Graph]) -> Array:
+def _reduced_costs(routes: Routes, forward: Graph) -> Array:
     costs = np.empty(len(routes))
-    reduced_costs(*both, routes.stops, costs)
+    reduced_costs(forward, routes.stops, costs)
     return costs
 
 

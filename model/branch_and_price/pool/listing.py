@@ -17,17 +17,17 @@ MOST_BRANCHES = 39
 def list_routes(
     problem: Problem,
     subproblem: Subproblem,
-    graphs: tuple[Graph, Graph],
-    ahead: Labels,
+    graph: Graph,
+    opposite: Labels,
     below: float,
-    order: int,
+    leads: paths.Leads,
     branches: list[Inequality],
     most_paths: int,
     watch: Watch,
 ) -> Routes | None:
     """The routes with a reduced cost under `below`, or None if that takes too many paths.
 
-    A route is left out if another one can take its place in any plan and is as good by `order`.
+    They grow in the direction of `graph`. One is left out if another can always replace it.
     """
     period, depots = problem.periods[subproblem.period], problem.depots
     places = most_paths + period.nodes
@@ -38,22 +38,11 @@ def list_routes(
         np.full(1 << places.bit_length(), -1, dtype=np.int32),
         np.zeros(1, dtype=np.int64),
     )
-    each, any_one = np.arange(depots), np.zeros(depots, dtype=np.int64)
-    starts_anywhere = (
-        subproblem.period == 0 and not problem.classes[subproblem.vehicle_class].homed.any()
-    )
-    roads = paths.TrueRoads(
-        period.cost,
-        period.time,
-        period.weight,
-        _digits(subproblem, period.nodes, branches),
-        any_one if starts_anywhere else each,
-        any_one if subproblem.period == len(problem.periods) - 1 else each,
-        np.random.default_rng(0).integers(2**62, size=period.nodes),
-        order,
-    )
-    forward, backward = graphs
-    status = paths.list_paths(backward, forward, ahead, roads, below, store, watch.flag)
+    matrices = period.cost, period.time, _digits(subproblem, period.nodes, branches)
+    cost, time, digits = (np.ascontiguousarray(m.T if graph.forward else m) for m in matrices)
+    keys = np.random.default_rng(0).integers(2**62, size=period.nodes)
+    roads = paths.TrueRoads(cost, time, digits, period.weight, period.soonest, keys, leads)
+    status = paths.list_paths(graph, opposite, roads, below, store, watch.flag)
     watch.check()
     if status != extension.DONE:
         return None
@@ -62,7 +51,7 @@ def list_routes(
     # Paths are made in order of length, so the last one is among the longest.
     longest = 2 + int(np.bitwise_count(store.visited[len(made) - 1]).sum()) + 1
     stops = np.full((len(whole), longest), -1, dtype=NODE)
-    paths.write_routes(store, whole, stops)
+    paths.write_routes(store, whole, graph.forward, stops)
     return Routes.of(problem, subproblem.period, subproblem.vehicle_class, stops)
 
 

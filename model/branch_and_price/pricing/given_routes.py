@@ -4,20 +4,21 @@
 """
 
 from ....common.compiling import Array, kernel
+from . import clock
 from .labels import WORDS, Graph, cut_duals_of
 
 
 @kernel
-def reduced_costs(graph: Graph, ends: Graph, stops: Array, costs: Array) -> None:
-    """`graph` is the forward one. `ends` is the backward one, for the roads into depots."""
+def reduced_costs(graph: Graph, stops: Array, costs: Array) -> None:
+    """`graph` is the forward one."""
     for route in range(len(stops)):
         cost, delay, length = 0.0, 0.0, 1
         while stops[route, length] >= graph.depots:
             tail, head = stops[route, length - 1], stops[route, length]
-            delay += graph.delay[head, tail]
+            delay = clock.extend(graph.clock, delay, tail, head)
             cost += graph.road[head, tail] + graph.weight[head] * delay - graph.dual[head]
             length += 1
-        cost += ends.road[stops[route, length - 1], stops[route, length]]
+        cost += graph.road[stops[route, length], stops[route, length - 1]]
         for word in range(WORDS):
             odd = 0
             for k in range(1, length):

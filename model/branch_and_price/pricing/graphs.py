@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..master.duals import Duals
-from ..problem import Array, Problem, Subproblem
+from ..problem import Array, PeriodGraph, Problem, Subproblem
+from .clock import Clock
 from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
 from .ng_sets import NgSets
 
@@ -35,18 +36,22 @@ def graphs(
 
     subsets = active & table.is_subset_row
     weight = per_latency * period.weight
-    dual = -weight * period.earliest
+    dual = -weight * period.soonest
     dual[depots:] += duals.customers[problem.customers_of(subproblem.period)]
     room, load = problem.classes[subproblem.vehicle_class].room, period.load
     if (load.sum(axis=0) <= room).all():
         load = np.zeros_like(load)  # everything fits, and labels compare better without loads
+    forward_clock, backward_clock = _clocks(
+        period, problem.classes[subproblem.vehicle_class].day, per_latency
+    )
     backward = Graph(
         forward=False,
         depots=depots,
         road=road,
-        delay=period.delay if per_latency else np.zeros_like(road),
+        clock=backward_clock,
         tails=np.zeros((0, 0), dtype=np.int32),
         dual=dual,
+        joint_dual=dual,
         weight=weight,
         load=load,
         room=room,
@@ -59,10 +64,38 @@ def graphs(
         remembered=_as_bits(heads[subsets]),
         cut_dual=duals.on_rows[subsets],
     )
-    if not per_latency and np.array_equal(road, road.T):
+    if not forward_clock.runs and np.array_equal(road, road.T):
         return backward, backward
-    delay = np.ascontiguousarray(backward.delay.T)
-    return backward._replace(forward=True, road=np.ascontiguousarray(road.T), delay=delay), backward
+    forward = backward._replace(
+        forward=True, road=np.ascontiguousarray(road.T), clock=forward_clock
+    )
+    return forward, backward
+
+
+def _clocks(period: PeriodGraph, day: float, per_latency: float) -> tuple[Clock, Clock]:
+    """The forward and the backward one."""
+    is_limited, no_half = period.is_scheduled, np.full(period.nodes, np.inf)
+    low, high = period.least_delay, period.most_delay.copy()
+    high[: period.depots] = day
+    runs = is_limited or bool(per_latency)
+    forward = Clock(runs, is_limited, period.delay_to, low, high, no_half)
+    return forward, Clock(is_limited, is_limited, period.delay, -high, -low, no_half)
+
+
+def with_waiting_as_a_bound(forward: Graph, backward: Graph) -> tuple[Graph, Graph]:
+    """Backward labels cannot see waiting, so they only bound the latency from below.
+
+    That bound is better if a customer whose window opens late counts as served just then.
+    """
+    opens = forward.clock.low
+    dual = backward.dual - backward.weight * opens
+    backward = backward._replace(dual=dual, joint_dual=dual, weight=backward.weight * (opens == 0))
+    return forward._replace(joint_dual=dual), backward
+
+
+def with_half(graph: Graph, half: Array | float) -> Graph:
+    """`half` has a clock for each node, or one for all."""
+    return graph._replace(clock=graph.clock._replace(half=np.full(len(graph.steps), half)))
 
 
 def with_tails(graph: Graph, breadth: int) -> Graph:
@@ -71,7 +104,9 @@ def with_tails(graph: Graph, breadth: int) -> Graph:
     # A heavy customer's dual is mostly pay for its share of the way to the depot and back.
     to_depot = graph.road[:, : graph.depots].min(axis=1)
     fare = 2 * np.where(to_depot < np.inf, to_depot, 0.0) * graph.steps / graph.most_steps
-    promise = (graph.road + usual_weight * graph.delay + (fare - graph.dual))[:, graph.depots :]
+    promise = (graph.road + usual_weight * graph.clock.delay + (fare - graph.dual))[
+        :, graph.depots :
+    ]
     if breadth < promise.shape[1]:
         order = np.argpartition(promise, breadth, axis=1)[:, :breadth]
         ranks = np.argsort(np.take_along_axis(promise, order, axis=1), axis=1)

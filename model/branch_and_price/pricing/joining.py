@@ -1,17 +1,16 @@
 """Joining a forward and a backward label at a customer, which gives a whole route."""
 
-import numpy as np
-
 from ....common.compiling import Array, inlined, inner, kernel, record
 from ..problem import MEASURES
-from .labels import WORDS, Graph, Label, Labels, cut_duals_of, drive, extend
+from . import clock
+from .labels import WORDS, Graph, Label, Labels, cut_duals_of
 
 JOINT = record(("cost", "f8"), ("forward", "i4"), ("backward", "i4"))
 
 
 @inlined
 def _fit_together(graph: Graph, a: Label, b: Label, node: int) -> bool:
-    if a.memory & b.memory:
+    if a.memory & b.memory or not clock.can_join(graph.clock, a.clock, b.clock):
         return False
     for measure in range(MEASURES):
         if a.load[measure] + b.load[measure] - graph.load[node, measure] > graph.room[measure]:
@@ -27,7 +26,7 @@ def best_partner(
 
     Gives its reduced cost and the place of its other half, or -1 if there is no such route.
     """
-    base, best = label.cost - graph.dual[node], -1
+    base, best = label.cost - graph.joint_dual[node], -1
     others = opposite.table[node]
     steps = min(graph.most_steps - label.level, opposite.reached[0] + graph.steps[node])
     end = opposite.upto[steps, node]
@@ -38,7 +37,7 @@ def best_partner(
             cost = base + other.cost
             if cost >= below:
                 break
-            cost += label.carried * other.carried
+            cost += label.clock * other.weight + other.clock * label.weight
             if cost >= below or not _fit_together(graph, label, other, node):
                 continue
             for word in range(WORDS):
@@ -96,32 +95,3 @@ def trace(forward: Array, backward: Array, nodes: Array, joints: Array, stops: A
             stops[route, length] = label.tail
             length += 1
             label = backward[label.tail, label.parent]
-
-
-@kernel
-def mark_unfixed_arcs(
-    graph: Graph, own: Labels, opposite: Labels, below: float, useful: Array, stop: Array
-) -> None:
-    """Set `useful[head, tail]` for each road into a customer that a route under `below` takes.
-
-    This is arc fixing by reduced cost (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
-    """
-    new = own.scratch[0]
-    for head in range(graph.depots, len(graph.steps)):
-        for tail in range(len(graph.steps)):
-            if stop[0]:
-                return
-            if useful[head, tail] or graph.road[head, tail] == np.inf:
-                continue
-            count = 1
-            if tail >= graph.depots:
-                count = own.upto[max(0, graph.most_steps - graph.steps[head]), tail]
-            for place in range(count):
-                label = own.table[tail, place]
-                new.cost, new.carried = drive(graph, label, tail, head)
-                new.level = label.level + graph.steps[tail]
-                if extend(graph, label, tail, head, new) and has_partner(
-                    graph, new, head, opposite, below
-                ):
-                    useful[head, tail] = True
-                    break

@@ -9,8 +9,8 @@ import numpy as np
 from ....common.watching import Watch
 from ..problem import Array
 from ..routes import NODE
-from . import extension, joining
-from .graphs import with_tails
+from . import arc_fixing, extension, joining
+from .graphs import with_half, with_tails
 from .labels import LABEL, Graph, Labels
 
 NEGATIVE = -1e-7  # a reduced cost above this is rounding noise
@@ -25,6 +25,13 @@ class Effort(NamedTuple):
 
 
 QUICK, CAREFUL, EXACT = Effort(10, 1), Effort(20, 6), Effort(_ALL, _ALL)
+
+
+class Middle(NamedTuple):
+    """Where the two directions meet: after a level of load, or else at a time."""
+
+    level: int
+    clocks: Array | None = None  # [node]: the delay at which it is that time there
 
 
 class TooManyLabels(Exception):
@@ -49,8 +56,8 @@ class Labeller:
         self._most_places = int(gigabytes * 1e9 / (2 * nodes * LABEL.itemsize))
         self._tables = [np.empty((nodes, _FIRST_PLACES), LABEL) for _ in range(2)]
 
-    def price(self, forward: Graph, backward: Graph, middle: int, effort: Effort) -> Priced:
-        """The forward labels go up to the level `middle`, and the backward ones cover the rest."""
+    def price(self, forward: Graph, backward: Graph, middle: Middle, effort: Effort) -> Priced:
+        """The forward labels go up to the `middle`, and the backward ones cover the rest."""
         _, _, ahead, behind = self._halves(forward, backward, middle, effort)
         joints = np.zeros((len(forward.steps), _ROUTES_PER_CUSTOMER), joining.JOINT)
         joining.join(forward, ahead, behind, joints, self.watch.flag)
@@ -64,14 +71,23 @@ class Labeller:
         joining.trace(ahead.table, behind.table, nodes, joints[nodes, ranks], stops)
         labels = int(ahead.upto.max(axis=0).sum() + behind.upto.max(axis=0).sum())
         lopsided = (_latest(behind, backward) + 1) / (_latest(ahead, forward) + 1)
+        if middle.clocks is not None:
+            lopsided = (behind.upto[-1].sum() + 1) / (ahead.upto[-1].sum() + 1)
         return Priced(stops, float(joints["cost"].min()), labels, lopsided)
 
     def complete(
-        self, forward: Graph, backward: Graph, middle: int, below: float
+        self, forward: Graph, backward: Graph, middle: Middle, below: float
     ) -> tuple[Labels, Labels]:
         """The labels of all levels that are part of a route with a reduced cost under `below`."""
         forward, backward, ahead, behind = self._halves(forward, backward, middle, EXACT)
         last = forward.most_steps
+        if middle.clocks is not None:
+            # Early and late labels share their levels, so each direction is grown afresh.
+            ahead = self._grow(0, forward, None, last, EXACT, behind, below)
+            return ahead, self._grow(
+                1, with_half(backward, -np.inf), None, last, EXACT, ahead, below
+            )
+        forward, backward = with_half(forward, -np.inf), with_half(backward, -np.inf)
         if behind is ahead:
             # Labels past the middle need partners before it only, and those are complete.
             ahead = self._grow(0, forward, ahead, last, EXACT, None, below)
@@ -85,27 +101,33 @@ class Labeller:
         """[from, to]: whether a route with a reduced cost under `below` may take the road."""
         flag, depots = self.watch.flag, forward.depots
         into = np.zeros(forward.road.shape, dtype=bool)
-        joining.mark_unfixed_arcs(forward, ahead, behind, below, into, flag)
+        arc_fixing.mark_unfixed_arcs(forward, ahead, behind, below, into, flag)
         out_of = into.copy() if backward is forward else np.zeros_like(into)
         if backward is not forward:
             out_of[:, depots:] = True  # only the roads into depots are still undecided
-            joining.mark_unfixed_arcs(backward, behind, ahead, below, out_of, flag)
+            arc_fixing.mark_unfixed_arcs(backward, behind, ahead, below, out_of, flag)
         self.watch.check()
         useful = np.ascontiguousarray(into.T)
         useful[depots:, :depots] = out_of[depots:, :depots]
         return useful | useful.T if backward is forward else useful
 
     def _halves(
-        self, forward: Graph, backward: Graph, middle: int, effort: Effort
+        self, forward: Graph, backward: Graph, middle: Middle, effort: Effort
     ) -> tuple[Graph, Graph, Labels, Labels]:
         symmetric, last = backward is forward, forward.most_steps
+        forward_levels, backward_levels = middle.level, max(0, last - middle.level - 1)
+        if middle.clocks is not None:
+            forward, backward = (
+                with_half(forward, middle.clocks),
+                with_half(backward, -middle.clocks),
+            )
+            forward_levels = backward_levels = last
         forward = with_tails(forward, effort.breadth)
-        ahead = self._grow(0, forward, None, last // 2 if symmetric else middle, effort)
+        ahead = self._grow(0, forward, None, last // 2 if symmetric else forward_levels, effort)
         if symmetric:
             return forward, forward, ahead, ahead
         backward = with_tails(backward, effort.breadth)
-        behind = self._grow(1, backward, None, max(0, last - middle - 1), effort)
-        return forward, backward, ahead, behind
+        return forward, backward, ahead, self._grow(1, backward, None, backward_levels, effort)
 
     def _grow(
         self,

@@ -3,8 +3,8 @@
 A route is searched from both ends (Righini and Salani 2006). A forward label is a path from a
 depot to a customer, and a backward label is a path from a customer to a depot. Latency is what
 ties the halves together: every minute that the first half takes delays all the weight that the
-second half serves. So a forward label carries its time, a backward one carries its weight, and
-joining them costs the product.
+second half serves. So a forward label carries its clock, a backward one carries its weight, and
+joining them costs the product. clock.py has all else about time.
 
 A label does not record every customer that it has visited. It remembers one only while it stays
 among customers that count it as a neighbour (ng-routes: Baldacci, Mingozzi and Roberti 2011).
@@ -16,6 +16,8 @@ import numpy as np
 
 from ....common.compiling import Array, inlined, lowest_bit, record
 from ..problem import MEASURES
+from . import clock
+from .clock import Clock
 
 Label = Any  # one record of the type LABEL
 
@@ -25,7 +27,8 @@ MOST_SUBSET_ROWS = WORDS * BITS
 
 LABEL = record(
     ("cost", "f8"),  # the reduced cost on reaching the node, before its dual is collected
-    ("carried", "f8"),  # forward, the delay so far; backward, the weight from this node on
+    ("clock", "f8"),  # see clock.py
+    ("weight", "f8"),  # backward, the weight from this node on; forward, 0
     ("memory", "i8"),  # a bit for each neighbour of the node that may not be visited again
     ("load", "f8", (MEASURES,)),  # with the node's own
     ("odd", "i8", (WORDS,)),  # a bit for each subset row that the next member completes
@@ -41,18 +44,20 @@ LABEL = record(
 class Graph(NamedTuple):
     """One period under one set of duals, seen in one direction. Depots come first.
 
-    Matrices are indexed [head, tail], in the direction of the search.
+    Matrices are indexed [head, tail], in the direction of the search. Unless a comment says
+    otherwise, other arrays are indexed [node].
     """
 
     forward: bool
     depots: int
     road: Array  # reduced costs; inf where the road is closed or has been dropped
-    delay: Array  # how much later than by the quickest way this road reaches its customer
+    clock: Clock
     tails: Array  # for each head, the customers to come from, most promising first
     dual: Array  # what serving each node earns
+    joint_dual: Array  # the same, for a node at which two halves meet
     weight: Array  # each node's weight, times the price of latency
-    load: Array
-    room: Array
+    load: Array  # [node, measure]
+    room: Array  # [measure]
     steps: Array  # each node's load in whole steps, at least 1 for a customer
     most_steps: int
     weight_per_step: float  # the largest of any customer
@@ -82,12 +87,17 @@ def cut_duals_of(graph: Graph, word: int, bits: int) -> float:
 
 
 @inlined
-def drive(graph: Graph, label: Label, tail: int, head: int) -> tuple[float, float]:
-    """The cost and the carried amount of `label` after the road from `tail` to `head`."""
-    cost, delay = label.leaving + graph.road[head, tail], graph.delay[head, tail]
+def drive(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool:
+    """Fill in the cost, clock and weight of `new`, one road on. False if it comes too late."""
+    new.cost = label.leaving + graph.road[head, tail]
     if graph.forward:
-        return cost + graph.weight[tail] * label.carried, label.carried + delay
-    return cost + delay * label.carried, label.carried + graph.weight[head]
+        new.cost += graph.weight[tail] * label.clock
+        new.weight = 0.0
+    else:
+        new.cost += graph.clock.delay[head, tail] * label.weight
+        new.weight = label.weight + graph.weight[head]
+    new.clock = clock.extend(graph.clock, label.clock, tail, head)
+    return clock.is_in_time(graph.clock, new.clock, head)
 
 
 @inlined
@@ -124,9 +134,10 @@ def serve(graph: Graph, label: Label, node: int) -> None:
 
 
 @inlined
-def clear(label: Label) -> None:
+def clear(graph: Graph, label: Label, depot: int) -> None:
     """Make this the label of a depot, from which all others descend."""
-    label.cost = label.leaving = label.carried = label.least = 0.0
+    label.cost = label.leaving = label.weight = label.least = 0.0
+    label.clock = graph.clock.low[depot]
     label.memory = label.level = label.run = 0
     label.tail = label.parent = -1
     for measure in range(MEASURES):
@@ -136,21 +147,25 @@ def clear(label: Label) -> None:
 
 
 @inlined
-def dominates(graph: Graph, a: Label, b: Label, per_carried: float) -> bool:
+def dominates(graph: Graph, a: Label, b: Label, per_minute: float) -> bool:
     """Whether every way to finish `b` also finishes `a`, and at no greater cost.
 
-    One more unit of `carried` costs at most `per_carried` later on.
+    Being a minute later costs at most `per_minute` from here on.
     """
-    if a.memory & ~b.memory:
+    if a.memory & ~b.memory or a.weight > b.weight:
         return False
-    lead = b.cost - a.cost
-    if a.carried > b.carried:
-        lead -= (a.carried - b.carried) * per_carried
+    lead = b.cost - a.cost - clock.handicap(graph.clock, a.clock, b.clock, per_minute)
     if lead < 0:
         return False
     for measure in range(MEASURES):
         if a.load[measure] > b.load[measure]:
             return False
+    return outlasts_subset_rows(graph, a, b, lead)
+
+
+@inlined
+def outlasts_subset_rows(graph: Graph, a: Label, b: Label, lead: float) -> bool:
+    """Whether `lead` covers each subset row in which `a` is nearer to a pair than `b` is."""
     for word in range(WORDS):
         bits = a.odd[word] & ~b.odd[word]
         while bits:

@@ -8,10 +8,12 @@ from ....instances import Plan
 from ....instances.results.pareto import TIE, no_more
 from ...numerics import Spacing
 from ..master.lp import Goal
+from ..pool.paths import Leads
 from ..problem import Array, Problem
 from ..routes import Routes, trips_of
 
 _NEARLY_ONE = 0.9  # of a step: the rest allows for rounding in the bounds
+_MOST_OF_ONE = 0.95
 _A_LITTLE = 0.1
 
 
@@ -38,6 +40,9 @@ class Question:
         # A bound on the other objective that reaches this rules out every plan within the limit.
         other_step = spacing[1 - axis].size * self.goal.limited.sum()
         self.beyond_limit = self.goal.limit + _A_LITTLE * other_step
+        # Without a limit, a route that is a step ahead in this objective is simply better.
+        lead = _MOST_OF_ONE * spacing[axis].size if limit == math.inf else math.inf
+        self.leads = Leads(lead, math.inf) if axis == 0 else Leads(math.inf, lead)
         self._known, self._seen = known, 0
         self._best: Plan | None = None
 
@@ -79,7 +84,7 @@ class Question:
         served = problem.offset[routes.period[route]] + routes.stops[route, place]
         if np.array_equal(np.sort(served), np.arange(problem.customers)):
             trips = trips_of(problem, routes)
-            if trips is not None and all(map(problem.network.fits, trips)):
+            if trips is not None and all(map(problem.network.allows, trips)):
                 self._known.append(problem.network.plan(trips))
 
 

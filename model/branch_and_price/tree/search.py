@@ -16,7 +16,6 @@ from ..generation.relaxation import Relaxation, Snapshot
 from ..master.lp import USED, Goal, Master
 from ..master.rows import BRANCH, Inequality
 from ..pool.combining import can_combine
-from ..pool.paths import PARETO
 from ..pricing.labelling import Labeller
 from ..routes import Routes
 from .branching import split
@@ -69,8 +68,6 @@ class Tree:
         self.explored = 0
         self._gigabytes, self._current = gigabytes, 0.0
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / _BYTES_PER_PATH))
-        # Without a limit, one route for each set of customers is enough: the best, ties broken.
-        self._order = question.axis if question.limit == math.inf else PARETO
 
     @property
     def bound(self) -> float:
@@ -97,7 +94,7 @@ class Tree:
         branches = [row for row in start.rows if row.kind == BRANCH]
         gap = tie_cutoff - proof.bound
         start.space.fix_and_list(
-            proof.duals, gap, self._order, branches, self.most_paths, self.labeller
+            proof.duals, gap, self.question.leads, branches, self.most_paths, self.labeller
         )
 
     def _explore(self, node: Node) -> None:

@@ -16,7 +16,7 @@ from ..generation.pricer import Proof
 from ..generation.relaxation import Relaxation
 from ..generation.space import ROUNDING, RouteSpace
 from ..pool.combining import best_plans
-from ..pool.paths import PARETO
+from ..pool.paths import Leads
 from ..problem import Array
 from ..routes import Routes
 from .question import Question
@@ -53,7 +53,7 @@ def sweep(question: Question, lp: Relaxation, most_paths: int, work: int) -> Swe
     while (needed := question.cutoff() - proof.bound) > gap:
         gap = min(_EXTRA * needed, max(_WIDENING * gap, _FIRST_GAP * floor, question.step))
         space = lp.space.copy()
-        space.fix_and_list(proof.duals, gap, PARETO, [], most_paths, lp.pricer.labeller)
+        space.fix_and_list(proof.duals, gap, Leads(), [], most_paths, lp.pricer.labeller)
         if not space.is_listed or not offer_all(question, space, proof, gap, work, lp.watch):
             return None
     return Swept(proof.duals.prices, floor + gap)

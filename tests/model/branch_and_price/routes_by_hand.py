@@ -8,7 +8,7 @@ import numpy as np
 from reliefroute.common.budget import Budget
 from reliefroute.common.watching import Watch
 from reliefroute.instances.crisp.network import Network
-from reliefroute.instances.sources.generator import varied_instance
+from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.branch_and_price.master.duals import Duals
 from reliefroute.model.branch_and_price.master.rows import (
     BRANCH,
@@ -22,10 +22,12 @@ from reliefroute.model.branch_and_price.pricing.labelling import Labeller
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.estimates import infeasibility
 
+from support import TIMES
+
 
 def tiny_problem(seed, most=6):
     for attempt in itertools.count(seed * 100):
-        network = Network.of(varied_instance(attempt, most=most))
+        network = Network.of(varied_instance(attempt, [*FEATURES, *TIMES[: 3 * (seed % 2)]], most))
         if not infeasibility(network) and max(stage.size for stage in network.stages) >= 4:
             return Problem(network)
     return None
@@ -60,21 +62,35 @@ def every_route(problem, subproblem):
     """Paths from depot to depot that fit and keep to open roads."""
     network, depots = problem.network, problem.depots
     stage = network.stages[subproblem.period]
-    room = network.room[problem.classes[subproblem.vehicle_class].vehicles[0]]
+    vehicles = problem.classes[subproblem.vehicle_class]
+    room = network.room[vehicles.vehicles[0]]
     ends = list(itertools.product(range(depots), repeat=2))
     for count in range(1, stage.size + 1):
         for order in itertools.permutations(range(stage.size), count):
             if (stage.load[list(order)].sum(axis=0) <= room).all():
                 for start, end in ends if subproblem.depot is None else [(subproblem.depot,) * 2]:
                     path = (start, *(depots + i for i in order), end)
-                    if np.isfinite(stage.cost[path[:-1], path[1:]]).all():
+                    is_open = np.isfinite(stage.cost[path[:-1], path[1:]]).all()
+                    if is_open and is_on_time(stage, path, vehicles.day):
                         yield path
+
+
+def is_on_time(stage, path, day):
+    clock = 0
+    for tail, head in itertools.pairwise(path):
+        clock = max(clock + stage.time[tail, head], stage.earliest[head])
+        if clock > stage.latest[head] * (1 + 1e-12):
+            return False
+    return clock <= day
 
 
 def values(problem, subproblem, path):
     stage, cost, clock, latency = problem.network.stages[subproblem.period], 0, 0, 0
     for tail, head in itertools.pairwise(path):
-        cost, clock = cost + stage.cost[tail, head], clock + stage.time[tail, head]
+        cost, clock = (
+            cost + stage.cost[tail, head],
+            max(clock + stage.time[tail, head], stage.earliest[head]),
+        )
         if head >= problem.depots:
             latency += clock * stage.weight[head - problem.depots]
     return cost, latency
