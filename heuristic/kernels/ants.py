@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
+from . import schedule
 from .construction import append, begin_plan, clear, complete, fits, record_plan
 from .problem import CLOSED, COST, HEADER, TIME, Batch, SearchProblem
 from .rng import below, uniform
@@ -150,7 +151,7 @@ def _build_routes(problem: SearchProblem, state: State, squad: Squad, t: int, sh
             if score > best:
                 best, leader, here = score, k, origin
         append(problem, state, t, leader, site)
-        squad.clocks[leader] += problem.roads[t, here, site, TIME]
+        squad.clocks[leader] = schedule.extend(problem, t, squad.clocks[leader], here, site)[0]
         squad.wear[t, here, site] += 1
     return waiting
 

@@ -1,11 +1,14 @@
 """Building a whole plan from nothing: the steps that ants and random keys share."""
 
+import numpy as np
+
 from ...common.compiling import Array, inner, kernel
+from . import schedule
 from .depots import choose_depots, price_depots
 from .evaluation import draw_up_roster, measure, pack, point
 from .insertion import insert
 from .moves import conclude, repair
-from .problem import Batch, SearchProblem
+from .problem import TIME, Batch, SearchProblem
 from .state import State
 
 _PATIENCE = 200  # repair moves in each period
@@ -87,12 +90,38 @@ def fits(problem: SearchProblem, state: State, t: int, k: int, site: int) -> boo
     room = state.routes[t, k].length < problem.longest
     for m in range(problem.room.shape[1]):
         room &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.room[k, m]
+    if room and problem.is_scheduled:
+        clock, warp = _next_start(problem, state, t, k, site)
+        least = np.inf
+        for depot in range(problem.depots):
+            least = min(least, schedule.join(problem, state, t, k, clock, site, depot))
+        return warp + least == 0
     return room
+
+
+@inner
+def _next_start(
+    problem: SearchProblem, state: State, t: int, k: int, site: int
+) -> tuple[float, float]:
+    """When service would start at the end of the route, and the warp. Depots are yet to choose."""
+    length = state.routes[t, k].length
+    if length:
+        last = state.stops[t, k, length - 1]
+        return schedule.extend(problem, t, state.visits[t, last].clock, last, site)
+    depot = problem.home[k] if t == 0 else -1
+    if depot < 0:
+        depot = 0
+        for other in range(problem.depots):
+            if problem.roads[t, other, site, TIME] < problem.roads[t, depot, site, TIME]:
+                depot = other
+    return schedule.extend(problem, t, 0.0, depot, site)
 
 
 @inner
 def append(problem: SearchProblem, state: State, t: int, k: int, site: int) -> None:
     route = state.routes[t, k]
+    if problem.is_scheduled:
+        state.visits[t, site].clock = _next_start(problem, state, t, k, site)[0]
     state.stops[t, k, route.length] = site
     route.length += 1
     for m in range(problem.room.shape[1]):

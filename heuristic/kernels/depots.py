@@ -3,9 +3,39 @@
 import numpy as np
 
 from ...common.compiling import inner
+from . import schedule
 from .evaluation import add_up
 from .problem import COST, TIME, SearchProblem
 from .state import State
+
+
+@inner
+def _look_ahead_in_time(problem: SearchProblem, state: State, t: int, k: int) -> int:
+    """One period of `look_ahead`, where the two depots together decide whether a route is late.
+
+    Gives the best depot to start from.
+    """
+    prices, outlook, best_start = state.params[0], state.outlook, 0
+    first, last = state.stops[t, k, 0], state.stops[t, k, state.routes[t, k].length - 1]
+    for start in range(problem.depots):
+        outlook[t, start].to_go = np.inf
+        if t == 0 and problem.home[k] >= 0 and problem.home[k] != start:
+            continue
+        latency, warp, clock = schedule.drive(problem, state, t, k, start)
+        leaving = prices.per_cost * problem.roads[t, start, first, COST]
+        leaving += prices.per_latency * latency + state.depot_noise[t, start].start
+        for end in range(problem.depots):
+            if problem.closed_routes and end != start:
+                continue
+            late = warp + schedule.join(problem, state, t, k, clock, last, end)
+            to_go = leaving + prices.overload_penalty * schedule.lateness(problem, late)
+            to_go += prices.per_cost * problem.roads[t, last, end, COST]
+            to_go += state.depot_noise[t, end].end + outlook[t + 1, end].to_go
+            if to_go < outlook[t, start].to_go:
+                outlook[t, start].to_go, outlook[t, start].end = to_go, end
+        if outlook[t, start].to_go < outlook[t, best_start].to_go:
+            best_start = start
+    return best_start
 
 
 @inner
@@ -38,6 +68,8 @@ def look_ahead(problem: SearchProblem, state: State, k: int, since: int) -> None
                 outlook[t, d].to_go += per_time * problem.roads[t, d, first, TIME]
             if outlook[t, d].to_go < outlook[t, best_start].to_go:
                 best_start = d
+        if problem.is_scheduled and length:
+            best_start = _look_ahead_in_time(problem, state, t, k)
         jumping = outlook[t, best_start].to_go + state.params[0].jump_penalty
         for d in range(problem.depots):
             if t and length and jumping < outlook[t, d].to_go:

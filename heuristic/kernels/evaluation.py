@@ -3,16 +3,11 @@
 import numpy as np
 
 from ...common.compiling import Array, inner
+from . import schedule
+from .penalties import excess
 from .problem import CLOSED, COST, HEADER, TIME, SearchProblem
 from .rng import below
 from .state import State
-
-_OVERLOAD_STEP = 0.05  # of a usual demand; it keeps a hair's overload from being nearly free
-
-
-@inner
-def excess(load: float, room: float) -> float:
-    return load - room + _OVERLOAD_STEP if load > room else 0.0
 
 
 @inner
@@ -39,6 +34,8 @@ def measure(problem: SearchProblem, state: State, t: int, k: int) -> None:
         overload += excess(load, problem.room[k, m])
     route.inner_cost, route.inner_latency = cost, latency
     route.weight, route.overload = weight, overload
+    if problem.is_scheduled:
+        schedule.update(problem, state, t, k)
 
 
 @inner
@@ -47,6 +44,8 @@ def route_point(problem: SearchProblem, state: State, t: int, k: int) -> tuple[f
     route = state.routes[t, k]
     first, last = state.stops[t, k, 0], state.stops[t, k, route.length - 1]
     cost = problem.roads[t, route.start, first, COST] + problem.roads[t, last, route.end, COST]
+    if problem.is_scheduled:
+        return cost + route.inner_cost, route.latency
     latency = problem.roads[t, route.start, first, TIME] * route.weight
     return cost + route.inner_cost, latency + route.inner_latency
 
@@ -59,6 +58,8 @@ def add_up(problem: SearchProblem, state: State, k: int) -> None:
     for t in range(len(problem.size)):
         route = state.routes[t, k]
         if route.length:
+            if problem.is_scheduled:  # its times depend on its depots
+                schedule.update(problem, state, t, k)
             cost, latency = route_point(problem, state, t, k)
             totals.cost += cost
             totals.latency += latency

@@ -1,13 +1,15 @@
 """Cheapest insertion, priced in constant time for both objectives.
 
 Putting i between u and v adds the detour to the cost. To the latency it adds i's weight × its
-arrival, plus the detour in time × the weight of the customers from v on.
+arrival, plus the detour in time × the weight of the customers from v on. Under a schedule,
+lateness takes constant time too, and the latency is followed until a wait absorbs the detour.
 """
 
 import numpy as np
 
 from ...common.compiling import Array, inlined, inner
-from .evaluation import excess
+from . import schedule
+from .penalties import excess
 from .problem import COST, TIME, SearchProblem
 from .rng import below, uniform
 from .state import State
@@ -100,6 +102,9 @@ def _try_route(
     penalty *= state.params[0].overload_penalty
     if route.length == problem.longest or (penalty > 0 and penalty >= state.place[0].value):
         return
+    if problem.is_scheduled:
+        _try_in_time(problem, state, t, site, k, first, last, penalty)
+        return
     if route.length:
         _try_between(problem, state, t, site, k, first, last, penalty)
     _try_ends(problem, state, t, site, k, penalty)
@@ -179,6 +184,86 @@ def _try_ends(
     _consider(state, added, penalty, k, route.length, route.start, end)
 
 
+@inner
+def _try_in_time(
+    problem: SearchProblem,
+    state: State,
+    t: int,
+    site: int,
+    k: int,
+    first: int,
+    last: int,
+    penalty: float,
+) -> None:
+    """`penalty` is for the load, less all that the route pays now. Its lateness is still to add."""
+    route, values = state.routes[t, k], state.depot_values
+    for position in range(route.length + 1):
+        is_first, is_last = position == 0, position == route.length
+        if not (is_first or is_last or first <= position <= last):
+            continue
+        # A new first or last stop may bring another depot with it.
+        is_tied = problem.closed_routes and route.length > 0
+        any_start, any_end = is_first and not is_tied, is_last and not problem.closed_routes
+        for a in range(problem.depots if any_start else 1):
+            start = a if any_start else route.start
+            for b in range(problem.depots if any_end else 1):
+                end = b if any_end else start if problem.closed_routes else route.end
+                elsewhere = values[k, start].start + values[k, end].end
+                if elsewhere < np.inf:
+                    elsewhere -= _depots_worth(problem, state, t, k)
+                    _try_place(problem, state, t, site, k, position, start, end, elsewhere, penalty)
+
+
+@inlined
+def _depots_worth(problem: SearchProblem, state: State, t: int, k: int) -> float:
+    """What the other periods make of the depots that vehicle k now uses in period t."""
+    route, values = state.routes[t, k], state.depot_values
+    if route.length:
+        return values[k, route.start].start + values[k, route.end].end
+    stay = least_start = least_end = np.inf
+    for d in range(problem.depots):
+        stay = min(stay, values[k, d].start + values[k, d].end)
+        least_start, least_end = (
+            min(least_start, values[k, d].start),
+            min(least_end, values[k, d].end),
+        )
+    return stay if problem.idle_stays else least_start + least_end
+
+
+@inlined
+def _try_place(
+    problem: SearchProblem,
+    state: State,
+    t: int,
+    site: int,
+    k: int,
+    position: int,
+    start: int,
+    end: int,
+    added: float,
+    penalty: float,
+) -> None:
+    roads, route, prices = problem.roads, state.routes[t, k], state.params[0]
+    before = state.stops[t, k, position - 1] if position else start
+    after = state.stops[t, k, position] if position < route.length else end
+    cost = roads[t, before, site, COST] + roads[t, site, after, COST]
+    if route.length:
+        old_after = after if position < route.length else route.end
+        cost -= roads[t, before if position else route.start, old_after, COST]
+    added += prices.per_cost * cost
+    if added + penalty >= state.place[0].value and state.place[0].vehicle >= 0:
+        return
+    clock = state.visits[t, before].clock if position else 0.0
+    clock, warp = schedule.extend(problem, t, clock, before, site)
+    warp += state.visits[t, before].warp_so_far if position else 0.0
+    warp += schedule.join(problem, state, t, k, clock, site, after)
+    penalty += prices.overload_penalty * schedule.lateness(problem, warp)
+    added += prices.per_latency * problem.weight[t, site] * clock
+    if added + penalty < state.place[0].value or state.place[0].vehicle < 0:
+        added += prices.per_latency * schedule.knock_on(problem, state, t, k, position, clock, site)
+        _consider(state, added, penalty, k, position, start, end)
+
+
 @inlined
 def _consider(
     state: State, added: float, penalty: float, k: int, position: int, start: int, end: int
@@ -221,3 +306,5 @@ def _take_place(problem: SearchProblem, state: State, t: int, site: int) -> None
     for m in range(problem.room.shape[1]):
         state.loads[t, k, m] += problem.load[t, site, m]
         route.overload += excess(state.loads[t, k, m], problem.room[k, m])
+    if problem.is_scheduled:
+        schedule.update(problem, state, t, k)

@@ -11,9 +11,10 @@ import numpy as np
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, record
 from .depots import look_ahead, price_depots
-from .evaluation import excess
 from .moves import exchange
+from .penalties import excess
 from .problem import SearchProblem
+from .schedule import lateness
 from .state import State
 
 MOST_LINKED = 60  # vehicles; the work grows with their cube
@@ -88,6 +89,9 @@ def relink(problem: SearchProblem, state: State, table: Matching, t: int) -> Non
             for d in range(problem.depots):
                 legs = min(legs, state.depot_values[k, d].start + state.outlook[t, d].to_go)
             for later in range(t, periods):
+                overload += lateness(
+                    problem, max(0.0, state.routes[later, other].back - problem.day[k])
+                )
                 for m in range(problem.room.shape[1]):
                     overload += excess(state.loads[later, other, m], problem.room[k, m])
             table.values[row, column] = legs + state.params[0].overload_penalty * overload

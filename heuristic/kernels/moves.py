@@ -4,7 +4,7 @@ import numpy as np
 
 from ...common.compiling import Array, inner
 from .depots import choose_depots, price_depots
-from .evaluation import draw_up_roster, measure, route_point, value
+from .evaluation import add_up, draw_up_roster, measure, route_point, value
 from .insertion import back_up, copy_ends, insert
 from .problem import CLOSED, COST, SearchProblem
 from .rng import below, uniform
@@ -101,6 +101,8 @@ def conclude(problem: SearchProblem, state: State, t: int, keep: bool) -> None:
                 state.stops[t, k, position] = state.old_stops[k, position]
             state.totals[k] = state.old_totals[k]
             measure(problem, state, t, k)
+            if problem.is_scheduled:  # the other periods have their old depots again
+                add_up(problem, state, k)
         state.touched[k] = 0
     state.counts[0].changed = 0
 

@@ -16,6 +16,7 @@ from ...instances import InputError
 from ...instances.crisp.network import Network, Trip
 
 COST, TIME = range(2)
+EARLIEST, LATEST = range(2)
 CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1
 HEADER = 3  # numbers before each route's stops in a packed plan
 _NEIGHBOURS = 100  # enough to find the few routes that one move ruins
@@ -33,6 +34,10 @@ class SearchProblem(Bundle):
     near: Array  # [period, site]: customers by distance, itself first
     room: Array  # [vehicle, measure]
     home: Array  # [vehicle]: its first depot, or -1
+    window: Array  # [period, site, EARLIEST or LATEST]
+    day: Array  # [vehicle]: when it must be back
+    usual_leg: float  # lateness counts in this unit, so that it weighs about as overloads do
+    is_scheduled: bool  # whether a window or a working day can matter
     depots: int
     longest: int  # the most stops that a route is allowed during the search
     closed_routes: bool
@@ -56,11 +61,12 @@ def compact(network: Network) -> SearchProblem:
         )
     roads, weight = np.zeros((periods, sites, sites, 2)), np.zeros((periods, sites))
     load = np.zeros((periods, sites, network.room.shape[1]))
-    fitting = 0
+    window, fitting = np.zeros((periods, sites, 2)), 0
     for t, stage in enumerate(network.stages):
         used = depots + stage.size
         roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
         weight[t, depots:used], load[t, depots:used] = stage.weight, stage.load
+        window[t, :used] = np.column_stack([stage.earliest, stage.deadlines])
         lightest = np.cumsum(np.sort(stage.load[:, -1]))
         fitting = max(fitting, int((lightest <= network.room[:, -1].max()).sum()))
     closed = np.isinf(roads[..., COST])
@@ -78,6 +84,10 @@ def compact(network: Network) -> SearchProblem:
         near=_neighbours(roads, size, depots),
         room=np.ascontiguousarray(network.room / load_unit),
         home=np.array([-1 if start is None else start for start in network.starts]),
+        window=window / road_units[TIME],
+        day=network.day / road_units[TIME],
+        usual_leg=_usual_leg(network) / float(road_units[TIME]) or 1.0,
+        is_scheduled=any(map(network.is_scheduled, range(periods))),
         depots=depots,
         longest=int(max(fitting + _SPARE_STOPS, size.max() // network.vehicles + 2)),
         closed_routes=network.closed_routes,
@@ -85,6 +95,11 @@ def compact(network: Network) -> SearchProblem:
         units=road_units * (1, weight_unit),
         stop=np.zeros(1, np.uint8),
     )
+
+
+def _usual_leg(network: Network) -> float:
+    quickest = [stage.time[network.depots :].min(axis=1) for stage in network.stages]
+    return 2 * float(np.concatenate(quickest).mean())
 
 
 def _neighbours(roads: Array, size: Array, depots: int) -> Array:

@@ -18,13 +18,18 @@ ROUTE = record(
     ("inner_cost", "f8"),
     ("inner_latency", "f8"),
     ("weight", "f8"),
-    ("overload", "f8"),
+    ("overload", "f8"),  # with any lateness
+    ("latency", "f8"),  # the whole of it; this and the next are kept by schedule.py
+    ("back", "f8"),
 )
 VISIT = record(
     ("vehicle", "i8"),  # -1 while the customer waits to be inserted
     ("position", "i8"),
-    ("clock", "f8"),  # the time since the route's first stop
+    ("clock", "f8"),  # the time since the route's first stop; under a schedule, since time 0
     ("served", "f8"),  # the weight of the earlier stops
+    ("warp_so_far", "f8"),  # these three are explained in schedule.py
+    ("warp_to_come", "f8"),
+    ("latest", "f8"),
 )
 # One vehicle over all periods. A jump is a start from another depot than it ended at.
 TOTALS = record(("cost", "f8"), ("latency", "f8"), ("jumps", "f8"), ("overload", "f8"))
