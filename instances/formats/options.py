@@ -11,6 +11,7 @@ from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
 from ..problem.instance import Rules, Vehicle, checked_speed
 
+SECONDS = {"s": 1, "min": 60, "h": 3600}
 ROUNDINGS = {
     "nearest": "rounded",
     "none": "unrounded",
@@ -28,7 +29,8 @@ class ReadOptions:
         capacity: One capacity for all vehicles, or one for each.
         starts: One first depot for all vehicles, or one for each.
         rounding: "nearest", "none", "down" or "tenths", for the distances of a benchmark file.
-        drop_unsupported: Leave out what the model lacks, such as time windows.
+        drop_unsupported: Leave out what the model lacks, and also service times, time windows and
+            working days.
         unit_weights: Give every customer the latency weight 1.
         capacity_rule: Overrides that rule, as do `idle`, `end` and `confidence`.
         encoding: The code page of a text file.
@@ -36,6 +38,9 @@ class ReadOptions:
         speed: What distances are divided by to give times.
         cost_matrix: A CSV file or a routing service's reply with costs; so is `time_matrix`.
         columns: Maps the user's own headings, kinds of site and names of sheets to ours.
+        service: One service time for all customers, in the unit of the travel times.
+        max_duration: One working day for all vehicles, in the same unit.
+        time_unit: "s", "min" or "h": the unit of travel times that state none.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -57,6 +62,9 @@ class ReadOptions:
     cost_matrix: PathLike | None = None
     time_matrix: PathLike | None = None
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+    service: float | None = None
+    max_duration: float | None = None
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, "--capacity")
@@ -69,6 +77,10 @@ class ReadOptions:
             checked_speed(self.speed)
         if self.rounding is not None:
             choice("--rounding", self.rounding, ROUNDINGS)
+        for flag, time in (("--service", self.service), ("--max-duration", self.max_duration)):
+            number(time or 0, flag)
+        if self.time_unit is not None:
+            choice("--time-unit", self.time_unit, SECONDS)
         if self.decimal is not None:
             choice("--decimal", self.decimal, ("point", "comma"))
 
@@ -115,7 +127,12 @@ class ReadOptions:
         given = self.fleet(len(own), 0)
         names = [vehicle.id for vehicle in (own if len(given) == len(own) else given)]
         capacities, starts = [v.capacity for v in own], [v.start for v in own]
+        days = [vehicle.max_duration for vehicle in own]
         if len(given) != len(own):
+            if len(set(days)) > 1 and self.max_duration is None:
+                raise InputError(
+                    "its vehicles' days differ, so another number needs --max-duration"
+                )
             capacities, starts = list(dict.fromkeys(capacities)), list(dict.fromkeys(starts))
             if len(capacities) > 1 and not self.capacity:
                 raise InputError("its vehicles differ, so another number of them needs --capacity")
@@ -126,6 +143,7 @@ class ReadOptions:
                 name,
                 new.capacity if self.capacity else capacities[k % len(capacities)],
                 new.start if self.starts else starts[k % len(starts)],
+                max_duration=days[k % len(days)],
             )
             for k, (name, new) in enumerate(zip(names, given, strict=True))
         ]

@@ -11,6 +11,8 @@ from ...results.pareto import TIE
 from ...results.plan import Front, Plan, Route
 from ..losses import note_losses, refuse_obstacles
 
+LATE_DEPARTURE = "a limit on the duration that counts from a late departure"
+
 
 def euclidean_period(depots: Sequence[Depot], customers: list[Customer], rounding: str) -> Period:
     if rounding == "none":
@@ -55,12 +57,14 @@ def common_obstacles(instance: Instance) -> dict[str, bool]:
     period = instance.periods[0]
     matrices = [matrix for matrix in (period.cost, period.time) if matrix is not None]
     quantities = [c.demand for c in period.customers] + [v.capacity for v in instance.vehicles]
+    quantities += [c.service for c in period.customers if c.service]
     fuzzy = any(not q.is_crisp for q in quantities)
     fuzzy |= any((matrix[..., 0] != matrix[..., 2]).any() for matrix in matrices)
     return {
         "several periods (--period picks one)": len(instance.periods) > 1,
         "fuzzy values (--crisp ranks them)": fuzzy,
         "closed roads": any(np.isinf(used_cells(instance, m)).any() for m in matrices),
+        "a working day of 0": any(vehicle.max_duration == 0 for vehicle in instance.vehicles),
         "a period without customers": not period.customers,
     }
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,53 +38,55 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
                 f"{expected} rows, but {found} follow"
             )
 
-    unsupported = ["time windows"] if kind == _WITH_WINDOWS else []
-    capacities, customers, depots = [], [], []
+    unsupported, fleets, customers, vehicles = [], [], [], []
+    depots: list[Depot] = []
     for place, words in body[:depot_count]:
         with located(place):
             if len(words) != 2:
                 raise InputError("expected a depot's route limit and capacity, as the header says")
-            if to_number(words[0]):
-                unsupported.append("route-duration limits")
-            capacities.append(to_number(words[1]))
+            fleets.append((to_number(words[0]) or None, to_number(words[1])))
     for count, (place, words) in enumerate(body[depot_count:], 1):
         with located(place):
-            x, y, service, demand, visits = _site(words, count, kind)
-            if service:
-                unsupported.append("service times")
+            site, visits = _site(words, count, kind)
             if visits > 1:
                 unsupported.append("repeat visits")
             if count <= size:
-                customers.append(Customer(count, demand, x, y))
-            elif demand:
+                customers.append(site)
+                continue
+            if site.demand.high:
                 raise InputError("the header makes this row a depot, but it has a demand")
-            else:
-                depots.append(Depot(str(count), x, y))
+            limit, capacity = fleets[len(depots)]
+            depots.append(Depot(site.id, site.x, site.y))
+            if site.service or site.earliest:
+                unsupported.append("a service time or a late opening at a depot")
+            if site.latest is not None:
+                unsupported += [classic.LATE_DEPARTURE] if limit and limit < site.latest else []
+                limit = site.latest
+            names = (f"{site.id}-{k + 1}" for k in range(fleet))
+            vehicles += [Vehicle(name, capacity, site.id, max_duration=limit) for name in names]
     options.refuse_or_drop(unsupported, file)
 
-    vehicles = [
-        Vehicle(f"{depot.id}-{k + 1}", capacity, depot.id)
-        for depot, capacity in zip(depots, capacities, strict=True)
-        for k in range(fleet)
-    ]
     rounding = options.rounding or "none"
     period = classic.euclidean_period(depots, customers, rounding)
     vehicles = options.changed_fleet(vehicles)
     return Instance(depots, vehicles, [period], Rules(end="start"), source=Source(rounding))
 
 
-def _site(words: list[str], count: int, kind: int) -> tuple[float, float, float, float, int]:
+def _site(words: list[str], count: int, kind: int) -> tuple[Customer, int]:
+    """A depot comes as a customer too. The number says how often it is to be visited."""
     if len(words) < 5:
         raise InputError("expected number, x, y, service time and demand")
     if to_count(words[0], least=0) != count:
         raise InputError(f"expected site {count} here, as the header says, found {words[0]}")
     x, y = (to_number(word, signed=True) for word in words[1:3])
     service, demand, *rest = (to_number(word) for word in words[3:])
-    if rest:
+    if rest or kind == _WITH_WINDOWS:
         listed = rest[1] if len(rest) > 1 else 0
         if len(rest) != 2 + listed + 2 * (kind == _WITH_WINDOWS):
             raise InputError("the row's length does not match its count of depot combinations")
-    return x, y, service, demand, int(rest[0]) if rest else 1
+    earliest, latest = rest[-2:] if kind == _WITH_WINDOWS else (None, None)
+    site = Customer(count, demand, x, y, service=service or None, earliest=earliest, latest=latest)
+    return site, int(rest[0]) if rest else 1
 
 
 def _home_fleets(instance: Instance) -> list[list[Vehicle]]:
@@ -99,21 +102,27 @@ def write(instance: Instance) -> str:
         "costs or times other than unrounded distances": not all(
             classic.is_euclidean(instance, name, "none") for name in ("cost", "time")
         ),
+        "time windows": any(c.earliest or c.latest is not None for c in customers),
         "weights": any(c.latency_weight != c.demand for c in customers),
         "routes that may end at any depot": instance.rules.end == "any" and not one_depot,
         "vehicles without a home depot": sum(map(len, fleets)) != len(instance.vehicles),
         "depots with unequal or mixed fleets": len({len(fleet) for fleet in fleets}) > 1
-        or any(len({v.capacity for v in fleet}) > 1 for fleet in fleets),
+        or any(len({(v.capacity, v.max_duration) for v in fleet}) > 1 for fleet in fleets),
     }
     refuse_obstacles(kind, classic.common_obstacles(instance) | obstacles)
 
     count = len(fleets)
     rows = [f"{_MULTI_DEPOT} {len(fleets[0])} {len(customers)} {count}"]
-    rows += [f"0 {exact_text(fleet[0].capacity.mode)}" for fleet in fleets]
+    rows += [
+        f"{exact_text(f[0].max_duration or 0)} {exact_text(f[0].capacity.mode)}" for f in fleets
+    ]
     any_depot = f"1 {count} " + " ".join(str(2**d) for d in range(count))
     for i, site in enumerate(instance.sites(0)[count:] + instance.sites(0)[:count], 1):
-        rest = f"{exact_text(site.demand.mode)} {any_depot}" if isinstance(site, Customer) else ""
-        rows.append(f"{i} {exact_text(site.x or 0)} {exact_text(site.y or 0)} 0 {rest or '0 0 0'}")
+        rest = "0 0 0 0"
+        if isinstance(site, Customer):
+            service = site.service.mode if site.service else 0
+            rest = f"{exact_text(service)} {exact_text(site.demand.mode)} {any_depot}"
+        rows.append(f"{i} {exact_text(site.x or 0)} {exact_text(site.y or 0)} {rest}")
     return "\n".join(rows) + "\n"
 
 
@@ -167,7 +176,21 @@ def _routes(instance: Instance, rows: list[tuple[str, str]], has_end_depots: boo
             home, goal = instance.depots[depot - 1].id, instance.depots[end - 1].id
             customers = classic.customer_ids(instance, stops)
             routes.append(Route(1, driver, home, customers, goal, cost=length, load=load))
-    return routes
+    return _with_durations(instance, routes)
+
+
+def _with_durations(instance: Instance, routes: list[Route]) -> list[Route]:
+    """With service times, Cordeau states each route's duration where others state its length."""
+    if not any(c.service and c.service.high for c in instance.periods[0].customers):
+        return routes
+    lengths = (length for length, _ in _measured(instance, routes))
+    if all(_agrees(route.cost, length) for route, length in zip(routes, lengths, strict=True)):
+        return routes
+    return [replace(route, cost=None, duration=route.cost) for route in routes]
+
+
+def _agrees(stated: float | None, actual: float) -> bool:
+    return abs((stated or 0) - actual) <= printed_rounding(stated or 0) + 1e-6 * actual
 
 
 def _measured(instance: Instance, routes: Sequence[Route]) -> list[tuple[float, float]]:
@@ -191,7 +214,7 @@ def _measured(instance: Instance, routes: Sequence[Route]) -> list[tuple[float, 
 def _agreements(instance: Instance, routes: list[Route]) -> int:
     """How many of the stated lengths and loads are right."""
     return sum(
-        abs((stated or 0) - actual) <= printed_rounding(stated or 0) + 1e-6 * actual
+        _agrees(stated, actual)
         for route, figures in zip(routes, _measured(instance, routes), strict=True)
         for stated, actual in zip((route.cost, route.load), figures, strict=True)
     )
@@ -216,7 +239,7 @@ def write_solution(front: Front, instance: Instance) -> str:
         depot, vehicle = seat[route.vehicle, route.start]
         refuse_obstacles(kind, {"a route over a closed road": length == np.inf})
         total += length
-        figures = f"{_stated(route.cost, length)} {_stated(route.load, load)}"
+        figures = f"{_stated(route.duration or route.cost, length)} {_stated(route.load, load)}"
         rows.append(f"{depot} {vehicle} {figures} 0 {classic.customer_numbers(instance, route)} 0")
     return "\n".join([_stated(plan.cost, total), *rows]) + "\n"
 

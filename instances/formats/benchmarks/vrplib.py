@@ -12,25 +12,20 @@ from ...problem.instance import Customer, Depot, Instance, Period, Rules, Source
 from ..losses import refuse_obstacles
 from ..options import ReadOptions
 from ..words import to_count, to_number
-from . import classic
+from . import classic, vrplib_times
 from .tsplib_metrics import METRICS
 from .vrplib_text import Document
 
 _ROUNDING = {"EUC_2D": "nearest", "EXACT_2D": "none", "FLOAT_2D": "none", "EXPLICIT": "none"}
+_TYPES = ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRPTW")
 _CAPACITIES, _HOMES = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
 _COSMETIC = ("COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE")
 _LACKING = {
-    "DISTANCE": "a route-length limit",
-    "SERVICE_TIME": "service times",
-    "SERVICE_TIME_SECTION": "service times",
-    "TIME_WINDOW_SECTION": "time windows",
     "FIXED_COST": "fixed vehicle costs",
     "FIXED_COST_SECTION": "fixed vehicle costs",
     "VEHICLES_FIXED_COST": "fixed vehicle costs",
     "VEHICLES_FIXED_COST_SECTION": "fixed vehicle costs",
     "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost for each vehicle's distance",
-    "VEHICLES_MAX_DISTANCE": "a route-length limit",
-    "VEHICLES_MAX_DURATION": "a route-duration limit",
 }
 
 
@@ -56,6 +51,8 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     depots = [Depot(str(node + 1), *points[node]) for node in depot_nodes]
     weight = 1 if kind == "CCVRP" else None
     customers = [Customer(i + 1, demands[i], points[i][0], points[i][1], weight) for i in others]
+    times = vrplib_times.Times(document, size)
+    customers = list(map(times.customer, customers))
     if metric == "EXPLICIT":
         matrix = document.matrix(size)[np.ix_(depot_nodes + others, depot_nodes + others)]
         matrix = classic.rounded(matrix, rounding)
@@ -67,6 +64,7 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         period = classic.euclidean_period(depots, customers, rounding)
 
     vehicles = _fleet(document, options, depots, len(customers), name, file)
+    vehicles = [times.vehicle(vehicle, depots) for vehicle in vehicles]
     if specs.get("EDGE_WEIGHT_FORMAT", "").upper() == "FUNCTION":
         del specs["EDGE_WEIGHT_FORMAT"]
     lacking = [
@@ -74,7 +72,8 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         for key in (*specs, *document.sections)
         if key not in _COSMETIC and not (key in _LACKING and _is_zero(specs.get(key, "")))
     ]
-    if kind not in ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP"):
+    lacking += times.lacking(depots, vehicles)
+    if kind not in _TYPES:
         lacking.append(f"the rules of TYPE {shown(kind)}")
     options.refuse_or_drop(lacking, file)
     rules = Rules(end="start" if len(depots) > 1 else "any")
@@ -147,6 +146,7 @@ def write(instance: Instance) -> str:
         and any(tuple(c.latency_weight) != (1, 1, 1) for c in customers),
         "home depots for some vehicles only": several and len({not v.start for v in fleet}) > 1,
         "routes that may end at any depot": several and instance.rules.end == "any",
+        **vrplib_times.obstacles(instance),
     }
     refuse_obstacles("a VRPLIB file", classic.common_obstacles(instance) | obstacles)
 
@@ -160,6 +160,7 @@ def write(instance: Instance) -> str:
         f"DIMENSION : {len(sites)}",
         f"VEHICLES : {len(instance.vehicles)}",
         *([] if is_mixed else [f"CAPACITY : {exact_text(fleet[0].capacity.mode)}"]),
+        *vrplib_times.specs(instance),
         f"EDGE_WEIGHT_TYPE : {metric}",
     ]
     if metric == "EXPLICIT":
@@ -172,6 +173,7 @@ def write(instance: Instance) -> str:
         ]
     demands = [0.0] * len(instance.depots) + [customer.demand.mode for customer in customers]
     rows += ["DEMAND_SECTION", *(f"{i} {exact_text(q)}" for i, q in enumerate(demands, 1))]
+    rows += vrplib_times.sections(instance)
     if is_mixed:
         rows += [
             _CAPACITIES,

@@ -190,7 +190,7 @@ def write(front: Front, instance: Instance) -> str:
     seat = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles, 1)}
     away = any(r.start != homes[seat[r.vehicle] - 1] for plan in front for r in plan.routes)
     plan = classic.only_plan(front, "a VRPLIB solution", {"routes from another depot": away})
-    figures = any(route.cost is not None or route.load is not None for route in plan.routes)
+    figures = any((route.cost, route.load, route.duration) != (None,) * 3 for route in plan.routes)
     note_losses("a VRPLIB solution", {"each route's cost and load": figures})
     rows = [
         f"Route #{seat[r.vehicle]}: {classic.customer_numbers(instance, r, len(instance.depots))}"
