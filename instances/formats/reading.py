@@ -6,7 +6,7 @@ from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
 from ...common.files import PathLike, decode, read_bytes, read_text
 from ..problem.instance import Instance
-from ..problem.transform import with_unit_weights
+from ..problem.transform import with_max_duration, with_service, with_unit_weights, without_times
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
@@ -60,7 +60,7 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
     with located(file=path):
         opened.require("instance")
         if options.rounding and opened.kind not in _BENCHMARKS:
-            raise InputError("--rounding applies to VRPLIB and Cordeau files only")
+            raise InputError("--rounding applies to benchmark files only")
         instance = _instance(opened, options)
         instance = replace(instance, rules=options.changed_rules(instance.rules))
         if options.speed:
@@ -68,8 +68,22 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
             if has_times and opened.kind not in ("csv", "xlsx", "geojson"):
                 raise InputError("it has its own times, so --speed does not apply")
             instance = replace(instance, speed=options.speed)
+        instance = _with_changed_times(instance, options, opened.file)
+        if instance.is_timed and opened.kind != "json" and _times_are_kilometres(instance):
+            raise InputError("it has times, but its roads have only lengths; give --speed in km/h")
     _note_derived_roads(instance, opened.file)
     return with_unit_weights(instance) if options.unit_weights else instance
+
+
+def _with_changed_times(instance: Instance, options: ReadOptions, file: str) -> Instance:
+    if options.drop_unsupported and (relaxed := without_times(instance)) != instance:
+        options.refuse_or_drop(["service times, time windows and working days"], file)
+        instance = relaxed
+    if options.service is not None:
+        instance = with_service(instance, options.service)
+    if options.max_duration is not None:
+        instance = with_max_duration(instance, options.max_duration)
+    return instance
 
 
 def _instance(opened: Opened, options: ReadOptions) -> Instance:
@@ -81,6 +95,7 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
             records = table.records(opened.text, csv_sites.LAYOUT, options)
         else:
             records = geojson.records(opened.text)
+        options = assembly.with_time_unit(options, roads, options.speed)
         sites = csv_sites.read(records, options, file)
         periods = assembly.with_roads(sites, roads, options.speed, file)
         return Instance(sites.depots, options.fleet(), periods)
@@ -124,8 +139,13 @@ def _note_derived_roads(instance: Instance, file: str) -> None:
         notify(f"{file}: it gives costs but no times, so the times come from the coordinates")
     if any(p.cost is None and p.time is not None for p in periods):
         notify(f"{file}: it gives times but no costs, so the costs come from the coordinates")
-    if instance.is_geographic and not instance.speed and any(p.time is None for p in periods):
+    if _times_are_kilometres(instance):
         notify(f"{file}: times are counted in kilometres; --speed in km/h makes them hours")
+
+
+def _times_are_kilometres(instance: Instance) -> bool:
+    lacks_times = any(period.customers and period.time is None for period in instance.periods)
+    return instance.is_geographic and not instance.speed and lacks_times
 
 
 def read_plans(

@@ -66,7 +66,7 @@ def said(result):
         ("check line.vrp depot-zeros.sol", 0, "1 40 "),
         ("check line.vrp lkh.tour", 0, "1 40 "),
         ("exact mdccvrp.txt --vehicles 2 --objective latency", 0, "latency 20"),
-        ("convert solomon.txt", 2, "time windows"),
+        ("convert solomon.txt", 0, '"max_duration": 100'),
         ("exact solomon.txt --drop-unsupported --objective cost", 0, "Cost 20"),
         ("exact id-and-name.csv F", 0, "Cost 10"),
         ("exact pandas-index.csv F", 0, "passed over the columns"),
@@ -250,7 +250,7 @@ def test_a_matrix_is_matched_by_id(tmp_path):
     ("header", "flags", "words"),
     [
         ("id,type,lat,lon,demand,address", "", "passed over the columns 'address'"),
-        ("id,type,lat,lon,demand,Due date", "", "looks like a constraint"),
+        ("id,type,lat,lon,demand,Due date", "", "give --speed"),
         ("id,type,lat,lon,demand,wieght", "", "did you mean 'weight'"),
         (
             "Code,Sorte,Breite,lon,kg,name",

@@ -154,7 +154,7 @@ def test_all_faults_are_reported_at_once(tmp_path):
 
 @pytest.mark.parametrize(
     "heading",
-    ["Unloading (min)", "Deliver by", "Driving hours", "Not before", "Stock", "Weight (kg)"],
+    ["Driving hours", "Stock", "Weight (kg)"],
 )
 def test_a_constraint_is_never_passed_over(tmp_path, heading):
     with pytest.raises(InputError, match="--column"):

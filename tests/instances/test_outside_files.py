@@ -1,7 +1,6 @@
 import codecs
 import os
 import unicodedata
-import warnings
 
 import pytest
 import vrplib
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from reliefroute.common import limits
 from reliefroute.instances import (
     InputError,
-    Notice,
     ReadOptions,
     Triangular,
     read_instance,
@@ -81,8 +79,6 @@ def test_an_ambiguous_number_is_not_guessed(tmp_path):
     ("name", "old", "new", "words"),
     [
         ("tiny.cordeau", "2 2 3 2", "2 2 4 2", "header"),
-        ("tiny.cordeau", "0 10\n0 10", "50 10\n50 10", "--drop-unsupported"),
-        ("tiny.vrp", "CAPACITY", "SERVICE_TIME : 5\nCAPACITY", "service time"),
         ("tiny.vrp", "DIMENSION : 4", "DIMENSION : 5", "5"),
         ("sites.csv", "customer,2", "customer,1", "duplicate"),
     ],
@@ -226,16 +222,6 @@ def test_published_solutions_validate(cli, name, cost):
 def test_published_optima_are_proved(cli, name, cost):
     front = cli("exact", PUBLIC / "cvrplib" / f"{name}.vrp", "--objective", "cost", "--json").json
     assert (front["status"], front["plans"][0]["cost"]) == ("optimal", cost)
-
-
-@needs_public
-@pytest.mark.parametrize("name", ["cordeau/pr01", "cvrplib/CMT6.vrp"])
-def test_public_files_with_other_constraints_need_a_flag(name):
-    with pytest.raises(InputError, match="service time"):
-        read_instance(PUBLIC / name)
-    with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
-        read_instance(PUBLIC / name, ReadOptions(drop_unsupported=True))
-    assert any("dropped" in str(notice.message) for notice in notices)
 
 
 def test_accents_survive_an_ascii_locale_and_match_however_composed(tmp_path):

@@ -16,6 +16,7 @@ from . import json_tree as tree
 Member = TypeVar("Member")
 
 _SITE_KEYS = ("x", "y", "latitude", "longitude", "name")
+_WINDOW = ("earliest", "latest")
 _FRACTIONAL_ID = re.compile(r'"(id|start)"\s*:\s*-?\d+[.eE]')
 
 
@@ -30,12 +31,12 @@ def parts(text: str) -> dict[str, Any]:
         document, ("depots", "vehicles", "periods"), ("format", "name", "rules", "speed")
     )
     depots = _members(top["depots"], Depot, ("id",), _SITE_KEYS)
-    vehicles = _members(top["vehicles"], Vehicle, ("id", "capacity"), ("start",))
+    vehicles = _members(top["vehicles"], Vehicle, ("id", "capacity"), ("start", "max_duration"))
     periods = []
     for t, node in enumerate(items(top["periods"], "periods"), 1):
         with located(f"period {t}"):
             period = tree.fields(node, ("customers",), ("cost", "time"))
-            optional = (*_SITE_KEYS, "weight")
+            optional = (*_SITE_KEYS, "weight", "service", *_WINDOW)
             customers = _members(period.pop("customers"), Customer, ("id", "demand"), optional)
             periods.append(Period(customers, **period))
     with located("rules"):
@@ -57,7 +58,12 @@ def _members(
 
 def write(instance: Instance) -> str:
     vehicles = [
-        tree.without_none(id=v.id, capacity=_quantity(v.capacity), start=v.start)
+        tree.without_none(
+            id=v.id,
+            capacity=_quantity(v.capacity),
+            start=v.start,
+            max_duration=v.max_duration and _short(v.max_duration),
+        )
         for v in instance.vehicles
     ]
     periods = [
@@ -84,10 +90,11 @@ def _site(site: Depot | Customer) -> tree.OneLine:
     node: dict[str, Any] = {"id": site.id}
     if isinstance(site, Customer):
         node["demand"] = _quantity(site.demand)
-        if site.weight is not None:
-            node["weight"] = _quantity(site.weight)
-    for key in _SITE_KEYS:
-        if (value := getattr(site, key)) is not None:
+        for key in ("weight", "service"):
+            if getattr(site, key) is not None:
+                node[key] = _quantity(getattr(site, key))
+    for key in (*_WINDOW, *_SITE_KEYS):
+        if (value := getattr(site, key, None)) is not None:
             node[key] = value if key == "name" else _short(value)
     return tree.line(node)
 

@@ -19,7 +19,7 @@ _CLAIMS = (
 )
 _PLAN_KEYS = ("name", "cost", "latency", "proved")
 _ROUTE_KEYS = ("period", "vehicle", "start", "customers", "end")
-_ROUTE_CLAIMS = ("arrivals", "cost", "load")
+_ROUTE_CLAIMS = ("arrivals", "cost", "load", "duration")
 
 
 def read(text: str) -> Front:

@@ -11,14 +11,16 @@ from ....common import limits
 from ....common.errors import Faults, InputError, choice, located, notify, shown
 from ....common.scalars import exact_text, items, whole_number
 from ...problem.instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
-from ..options import ReadOptions
+from ..options import SECONDS, ReadOptions
 from . import csv_sites, matrices, plausibility, synonyms, table
 from .cells import Notation, guarded, unguarded
 from .csv_sites import Sites
 from .matrix_replies import Reply
 
 _CAPACITY = ("capacity", "capacitylow", "capacitymode", "capacityhigh")
-FLEET = table.Layout(synonyms.FLEET, marks=_CAPACITY, numeric=(*_CAPACITY, "count"), fewest=2)
+FLEET = table.Layout(
+    synonyms.FLEET, marks=_CAPACITY, numeric=(*_CAPACITY, "count", "maxduration"), fewest=2
+)
 # By "cost" or "time", and by the period or None for all.
 Roads = Mapping[tuple[str, int | None], matrices.RoadTable | Reply]
 _KILOMETRES = {"m": 0.001, "mi": 1.609344}
@@ -42,8 +44,24 @@ def read_fleet(
                 count = 1 if count is None else whole_number(count, "count", least=0)
                 limits.at_most(len(fleet) + count, limits.VEHICLES, "vehicles")
                 names = [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)]
-                fleet += [Vehicle(name, capacity, row.text("start") or None) for name in names]
+                start, day = row.text("start") or None, None
+                if not options.drop_unsupported:
+                    day = row.moment(
+                        "maxduration", given.units.get("maxduration"), options.time_unit
+                    )
+                fleet += [Vehicle(name, capacity, start, max_duration=day) for name in names]
+    if options.drop_unsupported and "maxduration" in given.units:
+        options.refuse_or_drop(["working days"], file)
     return fleet
+
+
+def with_time_unit(options: ReadOptions, roads: Roads, speed: float | None) -> ReadOptions:
+    """The options with the unit of the travel times, where the matrices or a speed tell it."""
+    units = {given.unit for (kind, _), given in roads.items() if kind == "time"}
+    unit = units.pop() if len(units) == 1 else "h" if speed and not units else None
+    if unit in SECONDS and options.time_unit not in (None, unit):
+        raise InputError(f"the travel times are in {unit}", "--time-unit")
+    return replace(options, time_unit=unit) if unit in SECONDS else options
 
 
 def read_settings(records: table.Records) -> dict[str, Any]:
@@ -100,18 +118,21 @@ def from_tables(
     speed: float | None = None,
     name: str = "",
     columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
 ) -> Instance:
     """Build an instance from pandas DataFrames, or from lists of dictionaries.
 
     Args:
         sites: A row for each depot and customer, with the columns of a CSV file of sites.
-        vehicles: A row for each vehicle, with `id`, `capacity` and perhaps `start`.
+        vehicles: A row for each vehicle, with `id`, `capacity` and perhaps `start`, `count` and
+            `max_duration`.
         cost: A DataFrame with ids as its index and columns, or a dictionary of dictionaries, as
             `cost[origin][goal]`. None or NaN closes a road. `time` is given in the same way.
         rules: The choices that the paper leaves open.
         speed: What distances are divided by, where times come from them.
         name: What tables and pictures call the instance.
         columns: Maps other headings and kinds of site to ours, as in {"kg": "demand"}.
+        time_unit: "s", "min" or "h": that of `time`, if a heading of a time states another.
 
     Returns:
         The instance.
@@ -128,16 +149,18 @@ def from_tables(
         >>> from_tables(sites, [{"id": "lorry", "capacity": 30}]).describe()
         '1 depot, 1 vehicle, 1 period of 1 customer'
     """
-    options, roads = ReadOptions(columns=columns or {}, decimal="point"), {}
-    with located("sites"):
-        listed = csv_sites.read(records_of(sites), options, "sites")
-    with located("vehicles"):
-        fleet = read_fleet(records_of(vehicles), listed.load_unit, options, "vehicles")
+    options = ReadOptions(columns=columns or {}, decimal="point", time_unit=time_unit)
+    roads: dict[tuple[str, int | None], matrices.RoadTable] = {}
     for kind, matrix in (("cost", cost), ("time", time)):
         if matrix is not None:
             with located(kind):
                 roads[kind, None] = matrices.read(_matrix_records(matrix), kind, options, kind)
-    periods = with_roads(listed, roads, speed, "from_tables")  # type: ignore[arg-type]
+    options = with_time_unit(options, roads, speed)
+    with located("sites"):
+        listed = csv_sites.read(records_of(sites), options, "sites")
+    with located("vehicles"):
+        fleet = read_fleet(records_of(vehicles), listed.load_unit, options, "vehicles")
+    periods = with_roads(listed, roads, speed, "from_tables")
     return Instance(listed.depots, fleet, periods, rules, name, speed=speed)
 
 

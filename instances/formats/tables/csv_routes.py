@@ -126,7 +126,9 @@ def rows_of(front: Front) -> list[Sequence[table.Cell]]:
     refuse_obstacles(kind, obstacles)
     losses = {
         "the status": front.status is not None,
-        "each route's cost and load": any(r.cost is not None or r.load is not None for r in routes),
+        "each route's cost and load": any(
+            (r.cost, r.load, r.duration) != (None,) * 3 for r in routes
+        ),
     }
     note_losses(kind, losses)
     header = "plan period vehicle start end stop customer arrival cost latency"

@@ -17,8 +17,11 @@ from .cells import TableRow
 _AXES = ("x", "y", "latitude", "longitude")
 _DEMAND = ("demand", "low", "mode", "high")
 _WEIGHT = ("weight", "weightlow", "weightmode", "weighthigh")
+_WINDOW = ("earliest", "latest")
 LAYOUT = table.Layout(
-    synonyms.SITES, marks=(*_AXES, *_DEMAND), numeric=(*_AXES, "period", *_DEMAND, *_WEIGHT)
+    synonyms.SITES,
+    marks=(*_AXES, *_DEMAND),
+    numeric=(*_AXES, "period", *_DEMAND, *_WEIGHT, "service", *_WINDOW),
 )
 
 
@@ -46,12 +49,18 @@ def read(records: table.Records, options: ReadOptions, file: str) -> Sites:
             )
         for row in given.rows:
             with faults.at(row.place):
-                period, site = _site(row, key, axes, options, file)
+                period, site = _site(row, key, given.units, options, file)
                 if (earlier := seen.setdefault((period, site.id), row.place)) != row.place:
                     raise InputError(f"duplicate id {shown(site.id)}, also on {earlier}")
                 listed.append(site)
                 if isinstance(site, Customer):
                     periods.setdefault(period, []).append(site)
+    if options.drop_unsupported:
+        options.refuse_or_drop(
+            [name for name in ("service", *_WINDOW) if name in given.units], file
+        )
+    elif any(":" in row.text(name) for row in given.rows for name in _WINDOW):
+        notify(f"{file}: the windows count from the vehicles' departure, which is 0:00")
     count = max(periods, default=1)
     if empty := [str(t) for t in range(1, count) if t not in periods]:
         notify(f"{file}: no customers in period {', '.join(empty[:10])}")
@@ -62,29 +71,36 @@ def read(records: table.Records, options: ReadOptions, file: str) -> Sites:
 
 
 def _site(
-    row: TableRow, key: str, axes: list[str], options: ReadOptions, file: str
+    row: TableRow, key: str, units: dict[str, str | None], options: ReadOptions, file: str
 ) -> tuple[int, Depot | Customer]:
     """The site, and its period, which is 0 for a depot."""
     fields: dict[str, Any] = {"name": (row.text("name") or None) if key == "id" else None}
+    times: dict[str, Any] = {}
     with Faults() as faults:
         with faults.at(""):
             fields["id"] = row.required(key)
         with faults.at(""):
             kind = _kind(row.required("type"), options)
             period = 0 if kind == "depot" else _period(row)
-        for axis in axes:
+        for axis in (axis for axis in _AXES if axis in units):
             with faults.at(""):
                 fields[axis] = row.notation.coordinate(row.required(axis), axis)
         with faults.at(""):
             demand = row.quantity(_DEMAND)
         with faults.at(""):
             weight = row.quantity(_WEIGHT)
+        for name in () if options.drop_unsupported else ("service", *_WINDOW):
+            with faults.at(""):
+                read_time = row.moment if name in _WINDOW else row.time
+                times[name] = read_time(name, units.get(name), options.time_unit)
     if kind == "customer":
         if demand is None:
             raise InputError("a customer needs a demand, or low, mode and high")
-        return period, Customer(demand=demand, weight=weight, **fields)
+        return period, Customer(demand=demand, weight=weight, **fields, **times)
     if any(quantity is not None and quantity.high for quantity in (demand, weight)):
         raise InputError("a depot has no demand or weight")
+    if times.get("latest") or times.get("earliest") or any(times.get("service") or ()):
+        raise InputError("a depot has no times; vehicles leave at 0, and each has a max_duration")
     if row.number("period"):
         notify(f"{file}: {row.place}: a depot is open in every period")
     return period, Depot(**fields)
@@ -112,6 +128,7 @@ def write(instance: Instance) -> str:
         "depots without coordinates": not all(depot.is_placed for depot in instance.depots),
         "a last period without customers": len(periods) > 1 and not periods[-1].customers,
         "fuzzy capacities": not all(vehicle.capacity.is_crisp for vehicle in fleet),
+        "working days that differ": len({vehicle.max_duration for vehicle in fleet}) > 1,
     }
     refuse_obstacles("a table of sites", obstacles)
     flags = ["--vehicles", str(len(fleet))]
@@ -124,6 +141,8 @@ def write(instance: Instance) -> str:
     for flag, value in (("--confidence", instance.rules.confidence), ("--speed", instance.speed)):
         if value:
             flags += [flag, exact_text(value)]
+    if fleet[0].max_duration is not None:
+        flags += ["--max-duration", exact_text(fleet[0].max_duration)]
     notify(f"a table of sites holds no fleet or rules; read it with: {shlex.join(flags)}")
     return table.write(rows_of(instance))
 
@@ -134,18 +153,21 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
     def row(site: Depot | Customer, period: int | None) -> list[table.Cell]:
         figures: list[float | None] = [getattr(site, axis) for axis in _AXES]
         if isinstance(site, Customer):
-            figures += [*site.demand, *(site.weight or [None] * 3)]
+            figures += [*site.demand, *(site.weight or [None] * 3), site.earliest, site.latest]
         else:
-            figures += [None] * 6
+            figures += [None] * 8
         printed = [None if value is None else Printed(exact_text(value)) for value in figures]
-        return [site.id, site.name, "customer" if period else "depot", period, *printed]
+        service = site.service if isinstance(site, Customer) else None
+        kind = "customer" if period else "depot"
+        stay = None if service is None else table.cell_of(*service)
+        return [site.id, site.name, kind, period, *printed, stay]
 
     rows = [row(depot, None) for depot in instance.depots]
     rows += [row(c, t) for t, period in enumerate(instance.periods, 1) for c in period.customers]
     placed = {any(cell is not None for cell in cells[4:8]) for cells in rows}
     refuse_obstacles("a table of sites", {"coordinates for some sites only": len(placed) > 1})
     header = ["id", "name", "type", "period", *_AXES, *_DEMAND[1:]]
-    header += ["weight low", "weight mode", "weight high"]
+    header += ["weight low", "weight mode", "weight high", *_WINDOW, "service"]
     kept = [
         k for k, name in enumerate(header) if name in _DEMAND or any(r[k] is not None for r in rows)
     ]

@@ -8,7 +8,6 @@ import numpy as np
 
 from ....common import limits
 from ....common.errors import Faults, InputError, located, notify, shown
-from ....common.scalars import exact_text
 from ....common.wording import counted
 from ...problem.instance import Customer, Depot
 from ...results.ids import Spellings
@@ -178,13 +177,9 @@ def rows_of(
 ) -> list[list[table.Cell]]:
     names = [*map(label, depots), *map(label, customers)]
 
-    def cell(low: float, mode: float, high: float) -> table.Cell:
-        if low == high:
-            return None if low == math.inf else low
-        return "|".join(map(exact_text, (low, mode, high)))
-
     body = [
-        [name, *(cell(*c) for c in row)] for name, row in zip(names, matrix.tolist(), strict=True)
+        [name, *(table.cell_of(*c) for c in row)]
+        for name, row in zip(names, matrix.tolist(), strict=True)
     ]
     return [[None, *names], *body]
 

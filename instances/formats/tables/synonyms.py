@@ -27,6 +27,10 @@ SITES = {
     "weightlow": "",
     "weightmode": "",
     "weighthigh": "",
+    "service": "servicetime serviceduration unloading unloadingtime stoptime dwelltime",
+    "earliest": "earliesttime ready readytime opens opening notbefore windowstart twstart",
+    "latest": "latesttime due duetime duedate deadline deliverby arriveby closes closing notafter "
+    "windowend twend",
 }
 FLEET = {
     "id": "vehicle vehicleid name truck lorry",
@@ -36,6 +40,7 @@ FLEET = {
     "capacitylow": "",
     "capacitymode": "",
     "capacityhigh": "",
+    "maxduration": "maxhours maxtime workingday workinghours shift shiftlength backby returnby",
 }
 ROUTES = {
     "plan": "solution",

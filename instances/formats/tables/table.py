@@ -5,12 +5,14 @@ import csv
 import difflib
 import io
 import itertools
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ....common.errors import Faults, InputError, located, notify, shown, unknown
+from ....common.scalars import exact_text
 from ..options import ReadOptions
 from . import synonyms
 from .cells import Notation, TableRow, guarded, is_blank
@@ -225,6 +227,13 @@ def _headings(
     if strangers := [cell for cell, h in zip(header, headings, strict=True) if cell and not h]:
         notify(f"{file}: passed over the columns {', '.join(map(shown, strangers))}")
     return headings
+
+
+def cell_of(low: float, mode: float, high: float) -> Cell:
+    """A triangle in one cell, which is empty for a closed road."""
+    if low == high:
+        return None if low == math.inf else low
+    return "|".join(map(exact_text, (low, mode, high)))
 
 
 def write(rows: Iterable[Sequence[Cell]]) -> str:

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -140,30 +141,40 @@ def _only(sheets: Sheets, layout: table.Layout, options: ReadOptions, kind: str)
 def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str) -> Instance:
     """`given` holds matrices from other files, which take the place of the workbook's."""
     listing = _only(sheets, csv_sites.LAYOUT, options, "sites")
-    with located(f"sheet {shown(listing)}"):
-        sites = csv_sites.read(sheets[listing], options, f"{file}: sheet {shown(listing)}")
-    parts: dict[Any, Any] = {}
-    part: Any
+    named: dict[tuple[str, int | None], str] = {}  # each sheet's name, by its role and period
     for name in (name for name in sheets if name != listing):
-        (role, period, unit), where = _role(name, options), f"{file}: sheet {shown(name)}"
+        role, period, _ = _role(name, options)
+        if role not in ("cost", "time", "fleet", "rules"):
+            advice = "--column NAME=fleet, cost or time would read it"
+            notify(f"{file}: sheet {shown(name)} is passed over; {advice}")
+        elif named.setdefault((role, period), name) != name:
+            raise InputError("another sheet has given this already", f"sheet {shown(name)}")
+
+    @contextmanager
+    def opened(name: str) -> Iterator[tuple[table.Records, str]]:
         with located(f"sheet {shown(name)}"):
-            if role in ("cost", "time"):
-                part = matrices.read(sheets[name], role, options, where)
-                part = replace(part, unit=part.unit or unit)
-            elif role == "fleet":
-                part = assembly.read_fleet(sheets[name], sites.load_unit, options, where)
-            elif role == "rules":
-                part = assembly.read_settings(sheets[name])
-            else:
-                notify(f"{where} is passed over; --column NAME=fleet, cost or time would read it")
-                continue
-            if parts.setdefault((role, period), part) is not part:
-                raise InputError("another sheet has given this already")
-    settings, fleet = parts.pop(("rules", None), {}), parts.pop(("fleet", None), None)
-    fleet = options.fleet() if fleet is None else options.changed_fleet(fleet)
-    roads = {key: part for key, part in parts.items() if (key[0], None) not in given} | {**given}
-    periods = assembly.with_roads(sites, roads, options.speed or settings.get("speed"), file)
-    return Instance(sites.depots, fleet, periods, **settings)
+            yield sheets[name], f"{file}: sheet {shown(name)}"
+
+    # Rules and roads go first, since they tell the unit that other times must be turned into.
+    settings, roads = {}, dict(given)
+    for (role, period), name in named.items():
+        with opened(name) as (records, where):
+            if role == "rules":
+                settings = assembly.read_settings(records)
+            elif role != "fleet" and (role, None) not in given:
+                matrix = matrices.read(records, role, options, where)
+                roads[role, period] = replace(matrix, unit=matrix.unit or _role(name, options)[2])
+    speed = options.speed or settings.get("speed")
+    options = assembly.with_time_unit(options, roads, speed)
+    with opened(listing) as (records, where):
+        sites = csv_sites.read(records, options, where)
+    if ("fleet", None) in named:
+        with opened(named["fleet", None]) as (records, where):
+            own = assembly.read_fleet(records, sites.load_unit, options, where)
+        fleet = options.changed_fleet(own)
+    else:
+        fleet = options.fleet()
+    return Instance(sites.depots, fleet, assembly.with_roads(sites, roads, speed, file), **settings)
 
 
 def read_routes(
@@ -181,9 +192,11 @@ def write(instance: Instance) -> bytes:
     obstacles = {"a last period without customers": len(periods) > 1 and not periods[-1].customers}
     refuse_obstacles("a workbook", obstacles)
     fleet: list[Sequence[table.Cell]] = [
-        ["id", "capacity low", "capacity mode", "capacity high", "start"],
-        *([v.id, *v.capacity, v.start] for v in instance.vehicles),
+        ["id", "capacity low", "capacity mode", "capacity high", "start", "max duration"],
+        *([v.id, *v.capacity, v.start, v.max_duration] for v in instance.vehicles),
     ]
+    if all(vehicle.max_duration is None for vehicle in instance.vehicles):
+        fleet = [row[:-1] for row in fleet]
     settings = {**asdict(instance.rules), "speed": instance.speed, "name": instance.name}
     sheets: dict[str, Iterable[Sequence[table.Cell]]] = {
         "sites": csv_sites.rows_of(instance),
