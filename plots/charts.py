@@ -8,10 +8,16 @@ from matplotlib.axes import Axes
 from ..instances import Instance, Plan
 from ..validate import Violation
 from ..validate.constraints.findings import Drive
+from .layout import TIME_CONSTRAINTS, timeline
 from .style import caption, literal, mark_fault, period_panels, vehicle_style
 
 Panels = Axes | Sequence[Axes] | None
 _LABELLED_UP_TO = 30  # customers
+_DAY_LABEL = (
+    "start of service: ranked, with a pale bar from low to high\n"
+    "grey: window; dotted: waiting; black: service\n"
+    "square: back at a depot; upright line: end of the working day"
+)
 
 
 def _periods(
@@ -38,6 +44,9 @@ def _periods(
 def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
     """Draw each stop's earliest arrival, with a bar for its triangle, and any other stated one.
 
+    An instance with times also shows its windows, waiting, service, the drive home and the end of
+    the working day.
+
     Args:
         instance: The problem.
         plan: The plan to draw.
@@ -50,22 +59,28 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
         InputError: If the number of axes is wrong, or the plan names an unknown id.
     """
     panels = []
-    for ax, drives, faults in _periods(instance, plan, axes, ("7", "8", "road")):
+    for ax, drives, faults in _periods(instance, plan, axes, TIME_CONSTRAINTS):
         few = sum(len(drive.arrivals) for _, drive in drives) <= _LABELLED_UP_TO
         has_claims = False
         for row, (k, drive) in enumerate(drives):
             style, arrivals = vehicle_style(k), np.array(drive.arrivals)
-            low, _, high = np.cumsum(drive.legs, axis=0).T
+            low, high = drive.times(0)[:-1], drive.times(2)[:-1]
             # Stops step down within their row, so that overlapping ranges stay apart.
             heights = row + np.linspace(-0.25, 0.25, len(arrivals) + 1)
-            ax.plot(
-                [0, *arrivals],
-                heights,
-                **style,
-                linewidth=0.8,
-                markevery=slice(1, None),
-                markersize=5 if few else 3,
-            )
+            size = 5 if few else 3
+            if instance.is_timed:
+                _draw_day(ax, instance, drive, k, heights)
+                ax.plot(arrivals, heights[1:], **{**style, "linestyle": ""}, markersize=size)
+            else:
+                stops = slice(1, None)
+                ax.plot(
+                    [0, *arrivals],
+                    heights,
+                    **style,
+                    linewidth=0.8,
+                    markevery=stops,
+                    markersize=size,
+                )
             ax.hlines(heights[1:], low, high, style["color"], linewidth=7 if few else 2, alpha=0.35)
             said = drive.route.arrivals
             if said is not None and not np.allclose(said, arrivals):
@@ -80,13 +95,38 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
                     )
                 if name in wrong:  # the caption speaks of the stated time, so the cross goes there
                     mark_fault(ax, (said or drive.arrivals)[stop], y)
+            if None in wrong and np.isfinite(drive.back):
+                mark_fault(ax, drive.back, heights[-1])
         ax.set_xlim(left=0)
-        label = "earliest arrival: ranked, with a bar from low to high"
+        label = (
+            _DAY_LABEL
+            if instance.is_timed
+            else "earliest arrival: ranked, with a bar from low to high"
+        )
         caption(
             ax, faults, label + ("\nhollow: the arrival that the plan states" if has_claims else "")
         )
         panels.append(ax)
     return panels
+
+
+def _draw_day(ax: Axes, instance: Instance, drive: Drive, k: int, heights: np.ndarray) -> None:
+    colour = vehicle_style(k)["color"]
+    left = 0.0
+    for n, stop in enumerate(timeline(instance, drive), 1):
+        y = heights[n]
+        if stop.window:
+            ax.plot(stop.window, [y, y], "|-", color="0.7", linewidth=0.8, zorder=1, gid="window")
+        ax.plot([left, stop.reached], [heights[n - 1], y], color=colour, linewidth=0.8)
+        ax.plot([stop.reached, stop.start], [y, y], ":", color=colour, gid="waiting")
+        ax.plot([stop.start, stop.left], [y, y], color="black", linewidth=2, gid="service")
+        left = stop.left
+    y = heights[-1]
+    ax.plot(
+        [left, drive.back], [y, y], "-s", color=colour, linewidth=0.8, markevery=[1], gid="home"
+    )
+    if (day := instance.vehicles[k].max_duration) is not None:
+        ax.plot([day, day], [heights[0] - 0.1, y + 0.1], color="black", gid="day")
 
 
 def loads(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:

@@ -1,15 +1,20 @@
 """Where to draw the sites, and in which colours. The pictures and the report share it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..instances import Instance
 from ..instances.problem.matrix import distances, ranked
 from ..instances.problem.sites import EARTH_RADIUS
+from ..validate.constraints.findings import Drive
+from ..validate.constraints.ledger import RANKING
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Red is kept for faults.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#444444")
 BAND = "#cfe3f2"
 FAULT = "#D55E00"
+TIME_CONSTRAINTS = ("7", "8", "road", "window", "duration", "arrival")
 DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end")
 
 
@@ -64,3 +69,26 @@ def _separations(cost: np.ndarray, depots: int) -> np.ndarray:
         apart[d, :depots] = (apart[d, depots:] + apart[:depots, depots:]).min(axis=1, initial=1)
     np.fill_diagonal(apart, 0)
     return apart
+
+
+class Stop(NamedTuple):
+    """A visit in time. A window without an end is drawn up to the vehicle's return."""
+
+    reached: float
+    start: float
+    left: float
+    window: tuple[float, float] | None
+
+
+def timeline(instance: Instance, drive: Drive) -> list[Stop]:
+    customers = {c.id: c for c in instance.periods[drive.route.period - 1].customers}
+    stops, before = [], 0.0
+    for name, leg, start in zip(drive.route.customers, drive.legs, drive.arrivals, strict=True):
+        customer, window = customers[name], None
+        if customer.earliest or customer.latest is not None:
+            end = drive.back if customer.latest is None else customer.latest
+            window = customer.earliest or 0.0, end
+        stay = customer.service.rank if customer.service else 0.0
+        stops.append(Stop(before + float(leg @ RANKING), start, start + stay, window))
+        before = start
+    return stops

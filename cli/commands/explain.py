@@ -16,7 +16,7 @@ _TOPICS = {
 
 @inputs.reads_files
 def explain(
-    topic: Annotated[str | None, typer.Argument(metavar="[1..17|cuts|ranking]")] = None,
+    topic: Annotated[str | None, typer.Argument(metavar="[TOPIC]")] = None,
     instance_file: Annotated[str, typer.Argument(metavar="[INSTANCE]")] = "example",
     rows: Annotated[int, typer.Option(min=0, metavar="N", help="How many rows to show.")] = 2,
     json: inputs.Json = False,
@@ -29,6 +29,7 @@ def explain(
     Examples:
       reliefroute explain
       reliefroute explain 11
+      reliefroute explain windows
       reliefroute explain cuts instance.json
     """
     if not json:
@@ -41,22 +42,24 @@ def explain(
 
 def _teach(topic: str | None, instance_file: str, rows: int, options: ReadOptions) -> None:
     from ..lessons import topics
-    from ..lessons.catalogue import LESSONS
+    from ..lessons.catalogue import LESSONS, TIME_LESSONS
+    from ..lessons.constraints import teach, teach_time
 
     if topic is None:
         parts = [(str(n), lesson.title, _standing(n)) for n, lesson in LESSONS.items()]
+        parts += [(name, lesson.title, "our addition") for name, lesson in TIME_LESSONS.items()]
         output.table(("topic", "about", ""), parts + [(*pair, "") for pair in _TOPICS.items()])
         output.say("", "1 and 2 are the objectives. Try: reliefroute explain 11")
         return
     topic = topic.strip("()")
     topic = "ranking" if topic in ("18", "19", "20") else topic
-    choice("topic", topic, [*_TOPICS, *map(str, LESSONS)])
+    choice("topic", topic, [*_TOPICS, *TIME_LESSONS, *map(str, LESSONS)])
     instance = inputs.load_instance(instance_file, options)
     if topic in _TOPICS:
         getattr(topics, topic)(instance)
+    elif topic in TIME_LESSONS:
+        teach_time(topic)
     else:
-        from ..lessons.constraints import teach
-
         teach(int(topic), instance, rows)
 
 

@@ -16,11 +16,21 @@ _BOTH_WAYS = Instance([_WEST], [Vehicle("van", 2)], [_EITHER_SIDE])
 _NEAR_WEST, _NEAR_EAST = Period([Customer("a", 1, 2, 0)]), Period([Customer("b", 1, 27, 0)])
 _TWO_DAYS = Instance([_WEST, _EAST], [Vehicle("van", 1)], [_NEAR_WEST, _NEAR_EAST])
 _STATIONED = Instance([_WEST, _EAST], [Vehicle("van", 1, "west")], [_NEAR_EAST])
+_UNLOADING = Period([Customer("a", 1, 2, 0, service=10), Customer("b", 1, 6, 0, service=10)])
+_SLOW_STOPS = Instance([_WEST], [Vehicle("van", 2)], [_UNLOADING])
+_URGENT = Period([Customer("a", 1, -5, 0), Customer("b", 1, 8, 0, latest=9)])
+_A_DEADLINE = Instance([_WEST], [Vehicle("van", 2)], [_URGENT])
+_SHORT_SHIFTS = [Vehicle(name, 2, max_duration=45) for name in ("van1", "van2")]
+_FAR_OUT = Period([Customer("a", 1, 20, 0, service=3), Customer("b", 1, 21, 0, service=3)])
+_A_SHORT_DAY = Instance([_WEST], _SHORT_SHIFTS, [_FAR_OUT])
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """Where `implied` gives a reason, dropping the `partners` too shows what the group is for."""
+    """Where `implied` gives a reason, dropping the `partners` too shows what the group is for.
+
+    A lesson without a number in the paper names its `functions` in paper.py.
+    """
 
     title: str
     formula: str
@@ -29,6 +39,7 @@ class Lesson:
     objective: str = "cost"
     implied: str = ""
     partners: tuple[int, ...] = ()
+    functions: tuple[str, ...] = ()
 
 
 LESSONS = {
@@ -151,5 +162,35 @@ LESSONS = {
         "f[k,d,t−1] = s[k,d,t]   for each k, d, t > 1",
         "A vehicle begins a period where it ended the last. Nothing else ties the periods.",
         _TWO_DAYS,
+    ),
+}
+
+# Our addition to the paper.
+TIME_LESSONS = {
+    "service": Lesson(
+        "service times",
+        "w[i,j,t] = service[i,t] + the time of the road from i to j",
+        "A vehicle stays with a customer before it drives on. That needs no row of its own: the "
+        "stay is added to every road that leaves the customer, and (7) does the rest.",
+        _SLOW_STOPS,
+        "latency",
+        functions=("c7_arrival_after_customer",),
+    ),
+    "windows": Lesson(
+        "time windows",
+        "earliest[i,t] ≤ time[i,t] ≤ latest[i,t]   for each i, t",
+        "Service starts within the window. (7) and (8) are inequalities, so an early vehicle may "
+        "wait. They are now needed in a cost solve too.",
+        _A_DEADLINE,
+        "latency",
+        functions=("rule_earliest", "rule_latest"),
+    ),
+    "max-duration": Lesson(
+        "the working day",
+        "time[i,t] + R(w[i,d,t]) − M·(1 − z[i,d,k,t]) ≤ max_duration[k]   for each i, d, k, t",
+        "A vehicle leaves at time 0, and is back at a depot when its day ends. The last service "
+        "is part of w.",
+        _A_SHORT_DAY,
+        functions=("rule_duration",),
     ),
 }

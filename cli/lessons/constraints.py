@@ -4,58 +4,72 @@ import ast
 import inspect
 import re
 import textwrap
+from collections.abc import Sequence
 from itertools import islice
 
 import pyomo.environ as pyo
 
 from ...common.wording import counted, plain
-from ...instances import Instance, Plan
+from ...instances import Customer, Instance, Plan
 from ...instances.crisp.network import Network
+from ...instances.problem.transform import without_times
 from ...model import paper, sizing, teaching
 from ...validate import check
+from ...validate.constraints.findings import STATED_TIMES
 from .. import output
-from .catalogue import LESSONS, Lesson
+from .catalogue import LESSONS, TIME_LESSONS, Lesson
 
 _LONGEST_ROW = 400
 
 
+def teach_time(topic: str) -> None:
+    lesson = TIME_LESSONS[topic]
+    _introduce(f"{lesson.title.capitalize()}, our addition to the paper", lesson, lesson.functions)
+    optimum = _solve_tiny(lesson)
+    relaxed = teaching.solve_without(without_times(lesson.instance), (), lesson.objective)
+    _show_loss(lesson, lesson.title, relaxed, optimum)
+
+
 def teach(number: int, instance: Instance, rows: int) -> None:
     lesson = LESSONS[number]
-    name, code = source(number)
-    output.say(f"({number}) {lesson.title.capitalize()}", "", f"    {lesson.formula}", "")
-    output.paragraph(lesson.meaning)
-    output.say(
-        "",
-        "In Pyomo, from reliefroute.model.paper:",
-        "",
-        *textwrap.indent(code, "    ").split("\n"),
-        "",
-    )
+    name, _ = source(number)
+    _introduce(f"({number}) {lesson.title.capitalize()}", lesson, [name])
+    output.say("")
     _show_rows(name, instance, rows)
-    output.say(
-        "",
-        "A tiny instance, on a straight road:",
-        *(f"  {line}" for line in _described(lesson.instance)),
-    )
-    whole = teaching.solve_without(lesson.instance, (), lesson.objective)
-    output.say("", f"With every constraint, the least {lesson.objective} is {plain(whole.value)}:")
-    show_arcs(whole.plan)
+    optimum = _solve_tiny(lesson)
     if number > 2:
-        _without(lesson, [number], whole.value)
+        _without(lesson, [number], optimum)
     if lesson.implied:
         output.say("")
         output.paragraph(f"The others imply ({number}). {lesson.implied}")
         if number in (3, 4):
             output.say("So either (3) or (4) can be left out, but not both.")
     if lesson.partners:
-        _without(lesson, [number, *lesson.partners], whole.value)
+        _without(lesson, [number, *lesson.partners], optimum)
 
 
-def source(number: int) -> tuple[str, str]:
-    """The name and the text of the function in paper.py that carries this number."""
+def _introduce(heading: str, lesson: Lesson, functions: Sequence[str]) -> None:
+    output.say(heading, "", f"    {lesson.formula}", "")
+    output.paragraph(lesson.meaning)
+    output.say("", "In Pyomo, from reliefroute.model.paper:")
+    for name in functions:
+        output.say("", *textwrap.indent(source(name)[1], "    ").split("\n"))
+
+
+def _solve_tiny(lesson: Lesson) -> float:
+    output.say("", "A tiny instance, on a straight road:")
+    output.say(*(f"  {line}" for line in _described(lesson.instance)))
+    whole = teaching.solve_without(lesson.instance, (), lesson.objective)
+    output.say("", f"With every constraint, the least {lesson.objective} is {plain(whole.value)}:")
+    show_arcs(whole.plan)
+    return whole.value
+
+
+def source(part: int | str) -> tuple[str, str]:
+    """The name and the text of the function in paper.py that has this number or name."""
     text = inspect.getsource(paper)
     functions = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
-    found = next(node for node in functions if re.match(rf"[cf]{number}_", node.name))
+    found = next(node for node in functions if re.match(rf"[cf]{part}_|{part}$", node.name))
     first = (found.decorator_list[0] if found.decorator_list else found).lineno
     return found.name, textwrap.dedent("\n".join(text.splitlines()[first - 1 : found.end_lineno]))
 
@@ -87,13 +101,19 @@ def _show_rows(name: str, instance: Instance, most: int) -> None:
 def _described(instance: Instance) -> list[str]:
     lines = ["depots: " + ", ".join(f"{d.id} at km {d.x:g}" for d in instance.depots)]
     for t, period in enumerate(instance.periods, 1):
-        lines += [f"period {t}: " + ", ".join(f"{c.id} at km {c.x:g}" for c in period.customers)]
+        lines += [f"period {t}: " + ", ".join(map(_customer, period.customers))]
     for vehicle in instance.vehicles:
         home = f", and is stationed at {vehicle.start}" if vehicle.start else ""
-        lines += [
-            f"{vehicle.id} has room for {counted(int(vehicle.capacity.mode), 'customer')}{home}"
-        ]
+        day = f", and a day of {vehicle.max_duration:g}" if vehicle.max_duration else ""
+        room = counted(int(vehicle.capacity.mode), "customer")
+        lines += [f"{vehicle.id} has room for {room}{home}{day}"]
     return lines
+
+
+def _customer(customer: Customer) -> str:
+    stay = f" (service {customer.service.mode:g})" if customer.service else ""
+    deadline = f" (latest {customer.latest:g})" if customer.latest else ""
+    return f"{customer.id} at km {customer.x:g}{stay}{deadline}"
 
 
 def show_arcs(plan: Plan) -> None:
@@ -125,6 +145,10 @@ def _without(lesson: Lesson, numbers: list[int], optimum: float) -> None:
     result = teaching.solve_without(lesson.instance, numbers, lesson.objective)
     *others, last = (f"({number})" for number in numbers)
     dropped = f"{', '.join(others)} and {last}" if others else last
+    _show_loss(lesson, dropped, result, optimum)
+
+
+def _show_loss(lesson: Lesson, dropped: str, result: teaching.Round, optimum: float) -> None:
     if result.value >= optimum:
         output.say("", f"Without {dropped} it is still {plain(result.value)}.")
         return
@@ -133,5 +157,5 @@ def _without(lesson: Lesson, numbers: list[int], optimum: float) -> None:
     output.say("The validator says:")
     for violation in check(lesson.instance, result.plan).plans[0].violations:
         # A cost solve has no times, so there is nothing for (7) and (8) to judge.
-        if lesson.objective == "latency" or violation.constraint not in ("7", "8"):
+        if lesson.objective == "latency" or violation.constraint not in STATED_TIMES:
             output.paragraph(str(violation), "  ")

@@ -80,26 +80,53 @@ function drawMap(parent, t, routes, faults) {
   for (const spot of marks) cross(svg, spot);
 }
 
+function timesOf(route) {
+  const { day } = route, limit = DATA.vehicles[route.vehicle].day;
+  const limits = day ? [day.back, limit, ...day.windows.flat()] : [];
+  return [...route.high, ...(route.stated ?? []), ...limits];
+}
+
+function drawDay(svg, route, x, heights, faults) {
+  const { reached, left, windows, back } = route.day, stroke = colour(route.vehicle);
+  const span = (from, to, y, look) => shape(svg, "path", { d: `M${x(from)} ${y}H${x(to)}`, ...look });
+  heights.forEach((y, n) => {
+    if (windows[n]) span(...windows[n], y, { class: "window", stroke: "#bbb" });
+    shape(svg, "path", { d: `M${x(left[n - 1] ?? 0)} ${heights[n - 1] ?? y}L${x(reached[n])} ${y}`, stroke });
+    span(reached[n], route.arrivals[n], y, { class: "waiting", stroke, "stroke-dasharray": "2 3" });
+    span(route.arrivals[n], left[n], y, { class: "service", stroke: "black", "stroke-width": 3 });
+  });
+  const y = heights.at(-1), limit = DATA.vehicles[route.vehicle].day;
+  span(left.at(-1), back, y, { class: "home", stroke });
+  shape(svg, "rect", { x: x(back) - 3, y: y - 3, width: 6, height: 6, fill: stroke });
+  if (limit !== null) shape(svg, "path", { d: `M${x(limit)} ${heights[0] - 6}V${y + 6}`, stroke: "black" });
+  if (faults.some((f) => f.vehicle === route.vehicle && f.constraint === "duration")) cross(svg, [x(back), y]);
+}
+
 function drawSchedule(parent, t, routes, faults) {
   const { customers } = DATA.periods[t], few = customers.length <= LABELLED_UP_TO;
   const pitch = few ? 44 : 26, bottom = 14 + pitch * routes.length;
   const svg = canvas(parent, bottom + 38, `Schedule of period ${t + 1}`);
-  const range = extent([0, ...routes.flatMap((route) => [...route.high, ...(route.stated ?? [])]).filter((time) => time !== null)]);
+  const range = extent([0, ...routes.flatMap(timesOf).filter((time) => time !== null)]);
   const x = scale(range, 100, 565);
-  horizontalAxis(svg, range, x, 5, bottom, "earliest arrival, with a bar from low to high; hollow: as stated");
+  const label = routes.some((route) => route.day)
+    ? "grey: window; dotted: waiting; black: service; square: back; upright: end of day"
+    : "earliest arrival, with a bar from low to high; hollow: as stated";
+  horizontalAxis(svg, range, x, 5, bottom, label);
   routes.forEach((route, row) => {
     const middle = 14 + pitch * (row + 0.5), paint = colour(route.vehicle);
     shape(svg, "text", { x: 0, y: middle + 4 }, `vehicle ${DATA.vehicles[route.vehicle].id}`);
+    const heights = route.stops.map((_, n) => middle + 0.5 * pitch * ((n + 0.5) / route.stops.length - 0.5));
+    if (route.day && route.day.back !== null) drawDay(svg, route, x, heights, faults);
     route.stops.forEach((stop, n) => {
       if (route.arrivals[n] === null) return;
-      const y = middle + 0.5 * pitch * ((n + 0.5) / route.stops.length - 0.5), time = x(route.arrivals[n]);
+      const y = heights[n], time = x(route.arrivals[n]);
       shape(svg, "path", { d: `M${x(route.low[n])} ${y}H${x(route.high[n])}`, stroke: paint, "stroke-width": few ? 7 : 3, opacity: 0.4 });
       const dot = shape(svg, "circle", { class: "arrival", cx: time, cy: y, r: few ? 4 : 2, fill: paint });
       shape(dot, "title", {}, `${customers[stop]}: ${route.arrivals[n]} (${route.low[n]} to ${route.high[n]})`);
       if (few) shape(svg, "text", { x: time, y: y - 10, "text-anchor": "middle" }, customers[stop]);
       const stated = route.stated ? x(route.stated[n]) : time;
       if (Math.abs(stated - time) > 0.5) shape(svg, "circle", { cx: stated, cy: y, r: few ? 4 : 2, fill: "white", stroke: paint });
-      if (faults.some((f) => f.customer === stop && ["7", "8"].includes(f.constraint))) cross(svg, [stated, y]);
+      if (faults.some((f) => f.customer === stop && DATA.timeConstraints.includes(f.constraint))) cross(svg, [stated, y]);
     });
   });
 }

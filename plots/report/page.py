@@ -10,12 +10,11 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-import numpy as np
-
 from ...common.wording import printable
 from ...instances import Front, Instance
 from ...validate import Report, Verdict, phrases
 from ...validate.checking import compare
+from ...validate.constraints.findings import Drive
 from ...validate.constraints.titles import TITLES
 from ...validate.optimality.evidence import FILE
 from ...validate.optimality.quality import Standing
@@ -28,6 +27,9 @@ _RULES = {
     "start": "fixed first depots",
     "idle": "idle vehicles stay",
     "end": "routes end where they must",
+    "window": "time windows",
+    "duration": "working days",
+    "arrival": "stated arrivals within their limits",
     "domain": "variables within their domains",
 }
 Table = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -56,13 +58,15 @@ def page(
     data = {
         "colours": layout.COLOURS,
         "depotConstraints": layout.DEPOT_CONSTRAINTS,
+        "timeConstraints": layout.TIME_CONSTRAINTS,
         "constraints": [
             *TITLES.items(),
             *_RULES.items(),
         ],
         "depots": [printable(depot.label) for depot in instance.depots],
         "vehicles": [
-            {"id": printable(v.id), "capacity": v.capacity.rank} for v in instance.vehicles
+            {"id": printable(v.id), "capacity": v.capacity.rank, "day": v.max_duration}
+            for v in instance.vehicles
         ],
         "periods": [_period(instance, t) for t in range(len(instance.periods))],
         "sets": [printable(name) for name, _ in groups],
@@ -111,6 +115,16 @@ def _period(instance: Instance, t: int) -> dict[str, Any]:
     }
 
 
+def _day(instance: Instance, drive: Drive) -> dict[str, Any]:
+    stops = layout.timeline(instance, drive)
+    return {
+        "reached": _short(stop.reached for stop in stops),
+        "left": _short(stop.left for stop in stops),
+        "windows": [stop.window and _short(stop.window) for stop in stops],
+        "back": _short([drive.back])[0],
+    }
+
+
 def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str, Any]]:
     depot = {site.id: d for d, site in enumerate(instance.depots)}
     vehicle = {member.id: k for k, member in enumerate(instance.vehicles)}
@@ -127,8 +141,9 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
                 "load": _short([drive.load.low, drive.load.rank, drive.load.high]),
                 "arrivals": _short(drive.arrivals),
                 "stated": drive.route.arrivals and _short(drive.route.arrivals),
-                "low": _short(np.cumsum(drive.legs[:, 0]).tolist()),
-                "high": _short(np.cumsum(drive.legs[:, 2]).tolist()),
+                "low": _short(drive.times(0)[:-1]),
+                "high": _short(drive.times(2)[:-1]),
+                "day": _day(instance, drive) if instance.is_timed else None,
             }
             for drive in verdict.drives
         ]

@@ -43,3 +43,18 @@ def test_the_other_topics(cli):
     assert len(rounds) > 1
     assert "cost 202.75" in rounds[-1]
     assert "worst-case: " in cli("explain", "ranking").out
+
+
+@pytest.mark.parametrize(
+    ("topic", "optimum", "without", "violation"),
+    [
+        ("service", 2 + 16, 2 + 6, "(7)"),
+        ("windows", 8 + 21, 5 + 18, "(window)"),
+        ("max-duration", 40 + 42, 42, "(duration)"),
+    ],
+)
+def test_the_lessons_on_time(cli, topic, optimum, without, violation):
+    text = cli("explain", topic).out
+    assert f" is {optimum}:" in text
+    assert f"falls to {without}:" in text
+    assert violation in text.partition("The validator says")[2]

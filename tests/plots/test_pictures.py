@@ -219,3 +219,20 @@ def test_ids_stay_text_in_the_report(open_report, nasty):
     assert page.locator("img").count() == 0
     assert page.inner_text("h1") == NASTY
     assert NASTY in page.inner_text("#messages")
+
+
+def test_the_schedule_shows_the_whole_day():
+    customer = Customer("a", 1, 3, 4, service=2, earliest=8, latest=9)
+    instance = Instance(
+        [Depot("d", 0, 0)], [Vehicle("v", 1, max_duration=14)], [Period([customer])]
+    )
+    [ax] = plots.schedule(instance, Plan([Route(1, "v", "d", ["a"], "d")]))
+    spans = {
+        "window": [8, 9],
+        "waiting": [5, 8],
+        "service": [8, 10],
+        "home": [10, 15],
+        "day": [14, 14],
+    }
+    assert {part: [x for x, _ in drawn(ax, part)[0]] for part in spans} == spans
+    assert drawn(ax, "fault")[0][0][0] == 15
