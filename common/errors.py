@@ -57,6 +57,10 @@ class Faults:
             raise first
 
 
+class TooHard(Exception):
+    """A check needs more memory than it may use, so its claim is neither proved nor refuted."""
+
+
 class Notice(UserWarning):
     """Something was assumed, dropped on request, or not held by an output format."""
 

@@ -137,6 +137,16 @@ class Network:
         """[vehicle]: its room, and then its day. Vehicles with equal limits form a class."""
         return np.column_stack([self.room, self.day])
 
+    @property
+    def classes(self) -> list[tuple[int, ...]]:
+        """The vehicles of each class, in ascending order of the limits."""
+        class_of = np.unique(self.limits, axis=0, return_inverse=True)[1].ravel()
+        return [tuple(np.flatnonzero(class_of == c).tolist()) for c in range(class_of.max() + 1)]
+
+    @property
+    def class_ids(self) -> list[list[str]]:
+        return [[self.instance.vehicles[k].id for k in members] for members in self.classes]
+
     def is_scheduled(self, t: int) -> bool:
         """Whether the clock can forbid a route of period t, or make a vehicle wait."""
         stage = self.stages[t]

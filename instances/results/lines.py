@@ -1,5 +1,6 @@
 """Lower bounds on all plans of an instance, with the certificates that prove them."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -63,7 +64,7 @@ class Line:
 
     def __post_init__(self) -> None:
         for name in ("cost", "latency", "value"):
-            assign(self, **{name: float(number(getattr(self, name), name))})
+            assign(self, **{name: float(number(getattr(self, name), name, signed=name == "value"))})
         assign(self, certificate=items(self.certificate, "certificate", PeriodCertificate))
         assign(self, classes=tuple(ids(c, "classes") for c in items(self.classes, "classes")))
 
@@ -108,4 +109,5 @@ class Bounds(Tabular):
 
 
 def ids(value: Any, place: str) -> tuple[str, ...]:
-    return tuple(identifier(name, place) for name in items(value, place))
+    # A large certificate names each site many thousand times.
+    return tuple(sys.intern(identifier(name, place)) for name in items(value, place))

@@ -19,11 +19,11 @@ def read(source: str) -> Bounds:
         with located(key):
             tree.check_free_form(top.get(key))
     reason = text(top["reason"], "reason") if "reason" in top else None
-    details = _mapping(top.get("details", {}), "details", lambda value: value)
-    return Bounds(_each(top["lines"], "line", _line), top["fingerprint"], reason, details)
+    details = mapping(top.get("details", {}), "details", lambda value: value)
+    return Bounds(each(top["lines"], "line", read_line), top["fingerprint"], reason, details)
 
 
-def _each(node: Any, noun: str, read_one: Callable[[Any], Value]) -> list[Value]:
+def each(node: Any, noun: str, read_one: Callable[[Any], Value]) -> list[Value]:
     members = []
     for position, member in enumerate(items(node, f"{noun}s"), 1):
         with located(f"{noun} {position}"):
@@ -31,7 +31,7 @@ def _each(node: Any, noun: str, read_one: Callable[[Any], Value]) -> list[Value]
     return members
 
 
-def _mapping(node: Any, place: str, read_one: Callable[[Any], Value]) -> dict[str, Value]:
+def mapping(node: Any, place: str, read_one: Callable[[Any], Value]) -> dict[str, Value]:
     with located(place):
         if not isinstance(node, dict):
             raise InputError(f"expected an object {{...}}, found {shown(node)}")
@@ -43,19 +43,19 @@ def _mapping(node: Any, place: str, read_one: Callable[[Any], Value]) -> dict[st
         return values
 
 
-def _line(node: Any) -> Line:
+def read_line(node: Any) -> Line:
     line = tree.fields(node, ("cost", "latency", "value", "certificate"), ("classes",))
-    return Line(**{**line, "certificate": _each(line["certificate"], "period", _period)})
+    return Line(**{**line, "certificate": each(line["certificate"], "period", _period)})
 
 
 def _period(node: Any) -> PeriodCertificate:
     period = tree.fields(node, ("prizes",), ("depot_prices", "cuts", "neighbours", "steps"))
     return PeriodCertificate(
-        _mapping(period["prizes"], "prizes", _signed),
-        _each(period.get("depot_prices", ()), "depot price", lambda p: _mapping(p, "", _signed)),
-        _each(period.get("cuts", ()), "cut", _cut),
-        _mapping(period.get("neighbours", {}), "neighbours", lambda names: ids(names, "")),
-        _mapping(period.get("steps", {}), "steps", whole_number),
+        mapping(period["prizes"], "prizes", _signed),
+        each(period.get("depot_prices", ()), "depot price", lambda p: mapping(p, "", _signed)),
+        each(period.get("cuts", ()), "cut", _cut),
+        mapping(period.get("neighbours", {}), "neighbours", lambda names: ids(names, "")),
+        mapping(period.get("steps", {}), "steps", whole_number),
     )
 
 
