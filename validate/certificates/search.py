@@ -1,198 +1,214 @@
-"""The least reduced cost of any route, by a plain dynamic program.
+"""The routes of one class of vehicles in one period, searched from both ends.
 
-A label is the last part of a route: from some customer to a depot. Labels grow at their front,
-one customer at a time, in order of their total steps. One is dropped only if another at the same
-customer is no worse in every respect.
-
-The search covers every real route, and some that visit a customer twice. That can only lower the
-result, so no choice of neighbours or steps in a certificate can make a false line pass.
+Backward labels grow first, up to half the load or half the day. Forward labels then grow in full,
+and from that half on each is joined with the backward ones. That gives the least reduced cost. A
+third pass, backward again, finds every road that some route within a gap takes.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from ...common.compiling import Array, inlined, kernel
-from .period import WORD
+from ...common.errors import InputError, TooHard
+from ...common.scalars import whole_number
+from ...common.watching import Watch
+from .argument import PricedPeriod
+from .data import Array
+from .fleet import ClassedFleet
+from .labelling import LABEL, SLOTS, WORD, Direction, LabelTable, grow
+from .pool import ListedRoutes
+
+_MOST_STEPS = 1_000_000
+_NOISE = 1e-15  # what rounding can make of a reduced cost of zero, as a share of the prizes
 
 
-class Roads(NamedTuple):
-    """See PricedPeriod. Here `road` includes what a route pays and earns at its depots."""
+class RouteSearch:
+    """`is_open[from, to]` has the roads still in play. Each table of labels may take `memory`."""
 
-    depots: int
-    road: Array
-    delay: Array
-    weight: Array
-    load: Array
-    room: Array
-    steps: Array
-    nearest: Array  # for each node, all nodes by the cost of the road to them
-    neighbours: Array  # for each node, the customers that a route still remembers there
-    members: Array  # for each node, the subset rows that it belongs to
-    memory: Array  # for each node, the subset rows that keep counting there
-    penalty: Array  # of each subset row
+    def __init__(
+        self,
+        period: PricedPeriod,
+        fleet: ClassedFleet,
+        vehicle_class: int,
+        is_open: Array,
+        memory: float,
+        watch: Watch,
+    ) -> None:
+        self.period, self.data, self.vehicle_class = period, period.data, vehicle_class
+        self.room, self.day = fleet.room[vehicle_class], fleet.day[vehicle_class]
+        self.memory, self.watch = memory, watch
+        self.branches = [pair for pair in period.branches if pair[0].classes[vehicle_class]]
+        self.road = np.where(is_open, self._priced_roads(), np.inf)
+        self.has_waiting = bool(self.data.least_delay.any())
 
+    def least(self) -> float:
+        """A value of at most 0 that no route's reduced cost is below, or inf if none fits."""
+        data, prize = self.data, self.period.prize
+        if not (data.load[data.depots :] <= self.room).all(axis=1).any():
+            return math.inf
+        entering = self.road + (self.period.prices[1] * data.weight * data.soonest - prize)
+        if (cheapest := float(entering.min())) >= -_NOISE * np.abs(prize).sum():
+            return (data.nodes + 1) * min(0.0, cheapest)  # no road gains, so no route does
+        return self._both_halves(*self._directions(), -math.inf)[0]
 
-class LabelTable(NamedTuple):
-    """Each array is indexed [node, label]."""
+    def narrowed(self, gap: float, leads: Array | None) -> tuple[float, Array, ListedRoutes | None]:
+        """`least`, the roads of all routes within `gap` and, if `leads` are given, those routes."""
+        below, (forward, backward) = math.nextafter(gap, math.inf), self._directions()
+        least, ahead = self._both_halves(forward, backward, below)
+        _, behind, taken = self._grow(backward, ahead, below)
+        routes = None
+        if leads is not None:
+            # Only a forward label knows its latency if it may have to wait.
+            opposite = behind if self.has_waiting else ahead
+            way = self._directions(taken, leads)[0 if self.has_waiting else 1]
+            table = self._grow(way, opposite, below)[1]
+            routes = ListedRoutes.of_labels(way, table, self.vehicle_class)
+        return least if forward.most_steps else math.inf, taken, routes
 
-    cost: Array
-    weight: Array
-    load: Array
-    remembered: Array  # the customers that the label may not visit again
-    unpaired: Array  # the subset rows in which its next member makes a pair
-    cheapest: Array  # the least cost of this label and the node's earlier ones
-    upto: Array  # [steps, node]: how many of the node's labels have at most so many steps
+    def _priced_roads(self) -> Array:
+        period, depots = self.period, self.data.depots
+        road = period.prices[0] * self.data.cost
+        for cut in period.cuts:
+            self.watch.check()
+            if cut.memory is None:
+                road[np.ix_(cut.members, cut.members)] += cut.penalty
+        for branch, penalty in self.branches:
+            self.watch.check()
+            road[np.ix_(branch.tails, branch.heads)] += penalty
+        road[:depots] += period.leaving[self.vehicle_class, :, None]
+        road[:, :depots] -= period.arriving[self.vehicle_class]
+        return road
 
-
-@inlined
-def _penalties(roads: Roads, word: int, rows: int) -> float:
-    total, row = 0.0, word * WORD
-    while rows:
-        skip = 1 if rows & 255 else 8
-        total += roads.penalty[row] * (rows & 1)
-        rows, row = rows >> skip, row + skip
-    return total
-
-
-@inlined
-def _extend(roads: Roads, labels: LabelTable, node: int, new: int, after: int, old: int) -> bool:
-    """Make label `new` at `node` from label `old` at `after`. False if that is not allowed."""
-    if labels.remembered[after, old, node // WORD] >> node % WORD & 1:
-        return False
-    for m in range(len(roads.room)):
-        labels.load[node, new, m] = labels.load[after, old, m] + roads.load[node, m]
-        if labels.load[node, new, m] > roads.room[m]:
-            return False
-    for word in range(roads.neighbours.shape[1]):
-        kept = labels.remembered[after, old, word] & roads.neighbours[node, word]
-        labels.remembered[node, new, word] = kept
-    labels.remembered[node, new, node // WORD] |= 1 << node % WORD
-    weight = labels.weight[after, old]
-    cost = labels.cost[after, old] + roads.road[node, after] + roads.delay[node, after] * weight
-    for word in range(roads.members.shape[1]):
-        unpaired = labels.unpaired[after, old, word] & roads.memory[node, word]
-        cost += _penalties(roads, word, unpaired & roads.members[node, word])
-        labels.unpaired[node, new, word] = unpaired ^ roads.members[node, word]
-    labels.cost[node, new], labels.weight[node, new] = cost, weight + roads.weight[node]
-    return True
-
-
-@inlined
-def _no_worse(roads: Roads, labels: LabelTable, node: int, a: int, b: int) -> bool:
-    cost = labels.cost[node, a]
-    if cost > labels.cost[node, b] or labels.weight[node, a] > labels.weight[node, b]:
-        return False
-    for word in range(roads.neighbours.shape[1]):
-        if labels.remembered[node, a, word] & ~labels.remembered[node, b, word]:
-            return False
-    for m in range(len(roads.room)):
-        if labels.load[node, a, m] > labels.load[node, b, m]:
-            return False
-    # Label a may yet pay for each subset row in which it is nearer to a pair than b is.
-    for word in range(roads.members.shape[1]):
-        nearer = labels.unpaired[node, a, word] & ~labels.unpaired[node, b, word]
-        cost += _penalties(roads, word, nearer)
-    return cost <= labels.cost[node, b]
-
-
-@inlined
-def _is_needless(roads: Roads, labels: LabelTable, node: int, new: int, hint: int) -> int:
-    """A label that is no worse than `new`, or -1. `hint` is tried first."""
-    if 0 <= hint < new and _no_worse(roads, labels, node, hint, new):
-        return hint
-    for other in range(new - 1, -1, -1):
-        if labels.cheapest[node, other] > labels.cost[node, new]:
-            break
-        if _no_worse(roads, labels, node, other, new):
-            return other
-    return -1
-
-
-@inlined
-def _is_blank(labels: LabelTable, node: int, label: int) -> bool:
-    """Whether it remembers only its own node and owes no subset row, which no label can better."""
-    for word in range(labels.remembered.shape[2]):
-        if labels.remembered[node, label, word] != (word == node // WORD) << node % WORD:
-            return False
-    return not labels.unpaired[node, label].any()
-
-
-@inlined
-def _loses_to_blank(
-    roads: Roads, labels: LabelTable, node: int, blank: int, after: int, old: int
-) -> bool:
-    """A quick test that spares extending most labels. It is `_no_worse`, for a blank label."""
-    weight = labels.weight[after, old]
-    cost = labels.cost[after, old] + roads.road[node, after] + roads.delay[node, after] * weight
-    if cost < labels.cost[node, blank] or weight + roads.weight[node] < labels.weight[node, blank]:
-        return False
-    for m in range(len(roads.room)):
-        if labels.load[after, old, m] + roads.load[node, m] < labels.load[node, blank, m]:
-            return False
-    return True
-
-
-@inlined
-def _thin_out(roads: Roads, labels: LabelTable, node: int, first: int, end: int) -> int:
-    """Drop each of the newest labels that a later one has made needless. Gives the new end."""
-    kept = first
-    for a in range(first, end):
-        for b in range(a + 1, end):
-            if _no_worse(roads, labels, node, b, a):
-                break
+    def _both_halves(
+        self, forward: Direction, backward: Direction, below: float
+    ) -> tuple[float, LabelTable]:
+        data, most = self.data, forward.most_steps
+        half = np.full(data.nodes, np.inf)
+        ends = np.where(np.isfinite(data.most_delay), data.most_delay, data.least_delay)
+        if forward.price and self.has_waiting:
+            levels = 0  # backward labels only bound the latency, so the forward ones do it all
+        elif ends.any():
+            levels, half = most, data.soonest - (data.soonest + ends)[ends != 0].max() / 2
         else:
-            labels.cost[node, kept] = labels.cost[node, a]
-            labels.weight[node, kept] = labels.weight[node, a]
-            _copy(labels.load[node], a, kept)
-            _copy(labels.remembered[node], a, kept)
-            _copy(labels.unpaired[node], a, kept)
-            earlier = labels.cheapest[node, kept - 1] if kept else np.inf
-            labels.cheapest[node, kept] = min(labels.cost[node, kept], earlier)
-            kept += 1
-    return kept
+            levels = most * 3 // 4 if forward.price else most // 2
+        # Rounding must not lose a label at the very half.
+        high = np.minimum(backward.high, half + 1e-9 * (np.abs(half) + data.soonest))
+        nothing = self._table(forward, last_level=0)
+        behind = self._grow(backward._replace(high=high), nothing, -math.inf, levels)[1]
+        half[: data.depots] = np.inf
+        return self._grow(forward, behind._replace(half=half), below)[:2]
 
+    def _grow(
+        self, way: Direction, opposite: LabelTable, below: float, levels: int | None = None
+    ) -> tuple[float, LabelTable, Array]:
+        table = self._table(way, way.most_steps if levels is None else levels)
+        taken = np.zeros(way.road.shape, dtype=bool)
+        least = grow(way, table, opposite, below, taken, self.watch.flag)
+        self.watch.check()
+        if math.isnan(least):
+            raise TooHard
+        return least, table, taken
 
-@inlined
-def _copy(table: Array, source: int, target: int) -> None:
-    for column in range(table.shape[1]):
-        table[target, column] = table[source, column]
+    def _table(self, way: Direction, last_level: int) -> LabelTable:
+        depots, nodes = np.arange(way.depots), self.data.nodes
+        words = len(way.penalty) + way.branch_tails.shape[1]
+        # Memory that is never written to costs nothing, so the table has its full size at once.
+        places = int(self.memory / (LABEL.itemsize + 8 * words)) if last_level else 0
+        places = max(places, 2 * way.depots + 2)
+        labels, marks = np.empty(places, LABEL), np.empty((places, words), dtype=np.int64)
+        labels[depots], marks[depots] = np.zeros(1, LABEL), 0
+        labels["node"][depots] = labels["origin"][depots] = depots
+        labels["clock"][depots], labels["parent"][depots] = way.low[depots], -1
+        first, end = np.zeros((2, nodes, last_level + 1), dtype=np.int32)
+        cheapest = np.full(first.shape, np.inf)
+        first[depots, 0], end[depots, 0], cheapest[depots, 0] = depots, depots + 1, 0.0
+        return LabelTable(labels, marks, first, end, cheapest, last_level, np.full(nodes, np.inf))
 
+    def _directions(
+        self, is_open: Array | bool = True, leads: Array | None = None
+    ) -> tuple[Direction, Direction]:
+        data, price, lists = self.data, self.period.prices[1], leads is not None
+        steps, most_steps = self._steps()
+        low, high = data.least_delay, data.most_delay.copy()
+        high[: data.depots] = self.day
+        lateness = price * (data.weight / np.maximum(1, steps)).max()
+        sites = np.array([(b.tails, b.heads) for b, _ in self.branches if lists], dtype=bool)
+        tails, heads = np.ascontiguousarray(sites.reshape(-1, 2, data.nodes).transpose(1, 2, 0))
+        road = np.where(is_open, self.road, np.inf)
+        # Backward labels cannot see waiting. They count a customer whose window opens late as
+        # served just then, which can only understate the latency.
+        backward = Direction(
+            forward=False,
+            depots=data.depots,
+            road=road,
+            cost=data.cost,
+            delay=data.delay,
+            prize=self.period.prize,
+            low=-high,
+            high=-low,
+            soonest=data.weight * (data.soonest + low),
+            weight=data.weight * (low == 0),
+            price=price,
+            lateness=math.inf if np.isfinite(high).any() else lateness,
+            load=data.load * (data.load.sum(axis=0) > self.room).any(),  # all may fit anyway
+            room=self.room,
+            steps=steps,
+            most_steps=most_steps,
+            lists=lists,
+            cost_lead=math.inf if leads is None else leads[0],
+            latency_lead=math.inf if leads is None else leads[1],
+            branch_tails=heads,
+            branch_heads=tails,
+            **self._marks(lists),
+        )
+        forward = backward._replace(
+            forward=True,
+            road=road.T.copy(),
+            cost=data.cost.T.copy(),
+            delay=data.delay.T.copy(),
+            low=low,
+            high=high,
+            soonest=data.weight * data.soonest,
+            weight=data.weight,
+            branch_tails=tails,
+            branch_heads=heads,
+        )
+        return forward, backward
 
-@kernel
-def least_reduced_cost(roads: Roads, labels: LabelTable, stop: Array) -> float:
-    """`labels` starts as zeros. The result is nan if they ran out, or if `stop` was set."""
-    least, nodes = np.inf, len(roads.steps)
-    labels.upto[:, : roads.depots] = 1  # the empty route at each depot
-    for steps in range(1, len(labels.upto)):
-        for node in range(roads.depots, nodes):
-            new, before, rival = labels.upto[steps - 1, node], steps - roads.steps[node], -1
-            blank = -1
-            for after in roads.nearest[node]:
-                if before < 0 or roads.road[node, after] == np.inf:
-                    break
-                first = labels.upto[before - 1, after] if before else 0
-                for old in range(first, labels.upto[before, after]):
-                    if stop[0] or new == labels.cost.shape[1]:
-                        return np.nan
-                    if blank >= 0 and _loses_to_blank(roads, labels, node, blank, after, old):
-                        continue
-                    if not _extend(roads, labels, node, new, after, old):
-                        continue
-                    rival = _is_needless(roads, labels, node, new, rival)
-                    cover = rival if rival >= 0 else new
-                    cheaper = blank < 0 or labels.cost[node, cover] < labels.cost[node, blank]
-                    if cheaper and _is_blank(labels, node, cover):
-                        blank = cover
-                    if rival >= 0:
-                        continue
-                    cost, weight = labels.cost[node, new], labels.weight[node, new]
-                    earlier = labels.cheapest[node, new - 1] if new else np.inf
-                    labels.cheapest[node, new] = min(cost, earlier)
-                    for depot in range(roads.depots):
-                        first_road = roads.road[depot, node] + roads.delay[depot, node] * weight
-                        least = min(least, cost + first_road)
-                    new += 1
-            earlier_labels = labels.upto[steps - 1, node]
-            labels.upto[steps, node] = _thin_out(roads, labels, node, earlier_labels, new)
-    return least
+    def _marks(self, remembers_all: bool) -> dict[str, Array]:
+        data, given = self.data, self.period.given
+        rows = [cut for cut in self.period.cuts if cut.memory is not None]
+        words = (data.nodes + len(rows)) // WORD + 1
+        if 20 * data.nodes * words * WORD > self.memory:
+            raise TooHard
+        own, kept = np.zeros((2, data.nodes, words * WORD), dtype=bool)
+        customers = np.arange(data.depots, data.nodes)
+        own[customers, customers], kept[:, customers] = True, remembers_all
+        for row, near in zip(
+            data.customers(given.neighbours), given.neighbours.values(), strict=True
+        ):
+            kept[row, data.customers(near)] = True
+        values = np.full(words * WORD, np.inf)
+        for mark, cut in enumerate(rows, data.nodes):
+            own[cut.members, mark], kept[cut.memory, mark], values[mark] = True, True, cut.penalty
+        bits, penalty = 1 << np.arange(WORD), np.zeros((words, SLOTS))
+        penalty[:, bits % SLOTS] = values.reshape(words, WORD)
+        own_marks, kept_marks = np.reshape([own, own | kept], (2, -1, words, WORD)) @ bits
+        return {"own_marks": own_marks, "kept_marks": kept_marks, "penalty": penalty}
+
+    def _steps(self) -> tuple[Array, int]:
+        """Each node's steps, and the most that any set of customers that fits has."""
+        data, given = self.data, self.period.given.steps
+        steps = (np.arange(data.nodes) >= data.depots).astype(np.int64)
+        counts = [whole_number(count, "steps") for count in given.values()]
+        if max(counts, default=0) > _MOST_STEPS:
+            raise InputError(f"the limit is {_MOST_STEPS:,} for one customer", "steps")
+        steps[data.customers(given)] = counts
+        lightest = np.zeros(1)  # for each number of steps, the least load that has it
+        for count, load in zip(steps, data.load[:, -1], strict=True):
+            grown = np.append(lightest, np.full(count, np.inf))
+            grown[count:] = np.minimum(grown[count:], lightest + load)
+            lightest = grown[: np.flatnonzero(grown <= self.room[-1])[-1] + 1]
+            if 32 * len(lightest) * data.nodes > self.memory:
+                raise TooHard
+        return steps, len(lightest) - 1
