@@ -32,7 +32,7 @@ from reliefroute.instances.results.fingerprint import fingerprint
 from reliefroute.instances.results.lines import Cut, PeriodCertificate
 from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model.bounding import lines_within
-from reliefroute.validate.certificates.argument import proved_value
+from reliefroute.validate.certificates.verifying import proved_value
 
 from brute_force import brute_force_front
 from support import DATA, SAVED, example_front
@@ -101,7 +101,9 @@ def test_no_certificate_at_all_proves_too_much(seed):
             forged = replace(
                 line, certificate=[_shaken(p, dice, line.value) for p in line.certificate]
             )
-            assert proved(instance, forged) <= least(points, line)
+            assert proved(instance, forged) <= least(points, line) * (
+                1 + 1e-12
+            )  # those are rounded
 
 
 def _shaken(period, dice, size):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...common.budget import Budget
-from ...common.wording import pair, plain
+from ...common.wording import counted, pair, plain
 from ...instances import Bounds, Front, InputError, Instance, Plan
 from ...instances.results.fingerprint import difference
 from ...instances.results.ids import with_known_ids
@@ -13,7 +13,7 @@ from ...instances.results.pareto import Point, covers, nondominated
 from ..feasibility import SolverFault, as_plans, certify, verdicts
 from .evidence import CERTIFICATE, FILE, SOLVER, Evidence, from_reference
 
-_PROOFS = ("optimal", "infeasible")
+PROOFS = ("optimal", "infeasible")
 _NEGLIGIBLE = 1e-6  # a share of a value; the resolutions of our own solvers are finer
 _ROUNDING = 1e-9  # a share of a solver's bound
 _MOST_REMEMBERED = 64
@@ -50,21 +50,28 @@ def from_solver(
     instance: Instance, front: Front, points: Sequence[Point], objective: str
 ) -> Evidence:
     """`front` was proved in this run. `points` are those of other feasible plans."""
-    reference = _with_checked_plans(instance, front)
+    reference = with_checked_plans(instance, front)
     _require_unrefuted(reference, points)
     return from_reference(reference, objective, SOLVER)
 
 
 def from_bounds(instance: Instance, bounds: Bounds, budget: Budget) -> Evidence:
-    from ..certificates.verifying import summary, verified_lines
+    from ..certificates.verifying import verified_lines
 
-    _require_same_instance(instance, bounds, "these bounds were")
+    require_same_instance(instance, bounds, "these bounds were")
     lines = verified_lines(instance, bounds, budget)
+    note = f"The certificates of {counted(len(lines), 'line')} were checked, and they hold."
+    if unfinished := len(lines) < len(bounds.lines):
+        note = (
+            f"Only {len(lines)} of {counted(len(bounds.lines), 'line')} could be checked within "
+            "the time and memory limits. The others are not used."
+        )
     return Evidence(
         lines=lines,
-        notes=(summary(bounds, lines),),
-        unfinished=len(lines) < len(bounds.lines),
+        notes=(note,),
+        unfinished=unfinished,
         basis=CERTIFICATE,
+        certified=bool(lines) and not unfinished,
     )
 
 
@@ -72,12 +79,12 @@ def from_file(
     instance: Instance, saved: Front, points: Sequence[Point], objective: str, budget: Budget
 ) -> Evidence:
     """A saved front, once its claim to be optimal or infeasible has been put to the test."""
-    _require_same_instance(instance, saved, "this reference was")
-    reference = _with_checked_plans(instance, saved)
+    require_same_instance(instance, saved, "this reference was")
+    reference = with_checked_plans(instance, saved)
     _require_unrefuted(reference, points)
-    if reference.status not in _PROOFS:
+    if reference.status not in PROOFS:
         return from_reference(reference, objective, FILE)
-    opinion = _second_opinion(instance, reference, budget)
+    opinion = opinion_on(instance, reference, budget)
     _require_unrefuted(reference, opinion.points)
     # A file could hide better plans behind a coarse resolution, so those join the reference.
     hidden = [
@@ -86,10 +93,10 @@ def from_file(
         if not _is_matched(plan.point, reference, [_NEGLIGIBLE * value for value in plan.point])
     ]
     reference = replace(reference, plans=nondominated([*reference, *hidden], lambda p: p.point))
-    return from_reference(reference, objective, SOLVER if opinion.status in _PROOFS else FILE)
+    return from_reference(reference, objective, SOLVER if opinion.status in PROOFS else FILE)
 
 
-def _second_opinion(instance: Instance, reference: Front, budget: Budget) -> Front:
+def opinion_on(instance: Instance, reference: Front, budget: Budget) -> Front:
     from ...solving.challenge import second_opinion
 
     key = instance, reference.objective, tuple(reference.points)
@@ -104,12 +111,12 @@ def _second_opinion(instance: Instance, reference: Front, budget: Budget) -> Fro
     return opinion
 
 
-def _require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
+def require_same_instance(instance: Instance, saved: Front | Bounds, subject: str) -> None:
     if saved.fingerprint and (other := difference(saved.fingerprint, instance)):
         raise InputError(f"{subject} made for {other}")
 
 
-def _with_checked_plans(instance: Instance, reference: Front) -> Front:
+def with_checked_plans(instance: Instance, reference: Front) -> Front:
     """The reference with its nondominated plans, and their recomputed values."""
     report = verdicts(instance, with_known_ids(instance, reference))
     if problems := report.problems():
@@ -123,7 +130,7 @@ def _with_checked_plans(instance: Instance, reference: Front) -> Front:
 
 
 def _require_unrefuted(reference: Front, feasible: Sequence[Point]) -> None:
-    if reference.status not in _PROOFS:
+    if reference.status not in PROOFS:
         return
     slack = [(reference.resolution or {}).get(name, 0.0) for name in ("cost", "latency")]
     if missed := [point for point in feasible if not _is_matched(point, reference, slack)]:

@@ -20,7 +20,7 @@ from reliefroute.model.branch_and_price.pricing.labelling import EXACT
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.branch_and_price.routes import Routes, routes_of, trips_of
 from reliefroute.validate import check
-from reliefroute.validate.certificates.argument import proved_value
+from reliefroute.validate.certificates.verifying import proved_value
 
 from routes_by_hand import (
     count_in,
