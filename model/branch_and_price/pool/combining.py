@@ -45,13 +45,6 @@ class Partial:
         return Partial(self.values[first] + later.values[second], routes)
 
 
-def can_combine(problem: Problem) -> bool:
-    """Sets of customers, and counts of vehicles at each depot, must each fit in one integer."""
-    largest = max(period.size for period in problem.periods)
-    digits = 2 * len(problem.classes) * problem.depots
-    return largest < BITS and _base(problem) ** digits < 2**BITS
-
-
 def best_plans(
     problem: Problem, pool: Routes, reduced_costs: Array, gap: float, work: int, watch: Watch
 ) -> Partial | None:
@@ -93,10 +86,6 @@ def _moved(problem: Problem, standing: Array, leaving: Array, arriving: Array) -
     return np.column_stack([waiting + arriving, free])
 
 
-def _base(problem: Problem) -> int:
-    return min(problem.network.vehicles, max(period.size for period in problem.periods)) + 1
-
-
 def _ways_to_serve(
     problem: Problem,
     t: int,
@@ -118,24 +107,29 @@ def _ways_to_serve(
         return []
     sets, order = _sets(problem, t, pool[places], reduced_costs[places])
     routes, places = pool[places[order]], places[order]
-    digits = _base(problem) ** np.arange(np.prod(shape)).reshape(shape)
+    numbers = np.arange(np.prod(shape)).reshape(shape)
     # After the last period it no longer matters where a vehicle stands.
-    arrival = digits[1, routes.vehicle_class, routes.end] * (t + 1 < len(problem.periods))
-    fleet = digits[0, routes.vehicle_class, routes.start] + arrival
+    end = routes.end * (t + 1 < len(problem.periods))
+    moves = np.stack(
+        [numbers[0, routes.vehicle_class, routes.start], numbers[1, routes.vehicle_class, end]]
+    )
+    fleet = _random_keys(numbers.size, 2**61 // vehicles)[moves].sum(axis=0)
     cost, latency = routes.values.T.copy()
     choices = partitions.Choices(reduced_costs[places], cost, latency, fleet)
 
     total = period.load[:, 0].sum()
     room = np.concatenate([[0], problem.fleet_room[:vehicles, 0] + 1e-9 * total])
     stack = np.zeros(vehicles + 2, partitions.FRAME)
-    stack["left"][0], stack["load"][0] = 2**period.size - 1, total
+    stack["key"][0] = np.bitwise_xor.reduce(_random_keys(period.size))
+    stack["load"][0] = total
+    left = np.tile(_bits(period.size).sum(axis=0), (len(stack), 1))
     ways = partitions.Ways(
         np.empty(_MOST_WAYS, partitions.WAY),
         np.empty((_MOST_WAYS, vehicles), dtype=np.int32),
         np.full(_BUCKETS, -1),
         np.zeros(1, dtype=np.int64),
     )
-    status = partitions.combine(sets, choices, room, gap, stack, ways, work, watch.flag)
+    status = partitions.combine(sets, choices, room, gap, stack, left, ways, work, watch.flag)
     watch.check()
     if status != extension.DONE:
         return None
@@ -145,7 +139,9 @@ def _ways_to_serve(
         mine = table["fleet"] == code
         values = np.column_stack([table["cost"][mine], table["latency"][mine]])
         in_pool = np.where(chosen[mine] >= 0, places[chosen[mine]], -1)
-        fleets.append((code // digits % _base(problem), Partial(values, in_pool)))
+        first = chosen[mine.argmax()]
+        counts = np.bincount(moves[:, first[first >= 0]].ravel(), minlength=numbers.size)
+        fleets.append((counts.reshape(shape), Partial(values, in_pool)))
     return fleets
 
 
@@ -157,22 +153,42 @@ def _sets(
     served = routes.stops >= depots
     # Customers with few routes come first, which keeps the top of the search narrow.
     rarest_first = np.argsort(np.bincount(routes.stops[served], minlength=period.nodes)[depots:])
-    bit = np.zeros(period.nodes + 1, dtype=np.int64)  # the last entry is for the filling of -1
-    bit[depots + rarest_first] = 1 << np.arange(period.size)
-    customers, of_route = np.unique(bit[routes.stops].sum(axis=1), return_inverse=True)
-    least, load = np.full(len(customers), np.inf), np.zeros(len(customers))
-    np.minimum.at(least, of_route, reduced_costs)
-    load[of_route] = (period.load[routes.stops, 0] * served).sum(axis=1)
-    first_bit = customers & -customers
-    ranked = np.lexsort((least, first_bit))
-    rank = np.argsort(ranked)
-    order = np.lexsort((reduced_costs, rank[of_route]))
-    sets = partitions.Sets(
-        customers[ranked],
-        least[ranked],
-        load[ranked],
-        np.searchsorted(rank[of_route][order], np.arange(len(customers) + 1)),
-        np.searchsorted(first_bit[ranked], 1 << np.arange(period.size + 1)),
-        rank,
+    rank = np.full(period.nodes + 1, period.size)  # depots and the filling of -1 get no bit
+    rank[depots + rarest_first] = np.arange(period.size)
+    ranks = rank[routes.stops]
+    bits = np.pad(_bits(period.size), ((0, 1), (0, 0)))[ranks].sum(axis=1)
+    first = ranks.min(axis=1)
+
+    # By first customer and then by reduced cost, so each set is first met at its cheapest route.
+    cheapest_first = np.lexsort((reduced_costs, first))
+    _, met, of_route = np.unique(
+        _as_scalars(bits[cheapest_first]), return_index=True, return_inverse=True
     )
-    return sets, order
+    grouped, leaders = np.argsort(met[of_route], kind="stable"), cheapest_first[np.sort(met)]
+    keys = np.bitwise_xor.reduce(np.append(_random_keys(period.size), 0)[ranks[leaders]], axis=1)
+    sets = partitions.Sets(
+        customers=bits[leaders],
+        key=keys,
+        least=reduced_costs[leaders],
+        load=(period.load[routes.stops[leaders], 0] * served[leaders]).sum(axis=1),
+        first_route=np.searchsorted(met[of_route][grouped], np.append(np.sort(met), len(routes))),
+        first_set=np.searchsorted(first[leaders], np.arange(period.size + 1)),
+        by_key=np.argsort(keys),
+    )
+    return sets, cheapest_first[grouped]
+
+
+def _bits(customers: int) -> Array:
+    """[customer, word]: each one's bit."""
+    each, bits = np.arange(customers), np.zeros((customers, customers // BITS + 1), dtype=np.int64)
+    bits[each, each // BITS] = 1 << each % BITS
+    return bits
+
+
+def _as_scalars(rows: Array) -> Array:
+    """One item for each row, which sorts much faster than whole rows do."""
+    return rows[:, 0] if rows.shape[1] == 1 else rows.view(f"V{rows[0].nbytes}").ravel()
+
+
+def _random_keys(count: int, below: int = 2**62) -> Array:
+    return np.random.default_rng(0).integers(below, size=count)

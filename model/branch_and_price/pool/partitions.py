@@ -9,25 +9,29 @@ from typing import NamedTuple
 from ....common.compiling import Array, inlined, kernel, lowest_bit, record
 from ....instances.results.pareto import TIE
 from ..pricing.extension import DONE, FULL, STOPPED
+from ..pricing.labels import BITS
 
 WAY = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
-FRAME = record(("left", "i8"), ("spent", "f8"), ("load", "f8"), ("set", "i8"), ("route", "i8"))
+# One for each vehicle: the `key` and the load of the customers that are left, what the sets before
+# it have spent, and the set and route that it tries.
+FRAME = record(("key", "i8"), ("spent", "f8"), ("load", "f8"), ("set", "i8"), ("route", "i8"))
 _EXPANSION_WORK = 20  # recording a way takes about as long as trying this many sets
 
 
 class Sets(NamedTuple):
     """The pool's distinct sets of customers, by their first customer and then by `least`."""
 
-    customers: Array  # as bits
+    customers: Array  # [set, word], as bits
+    key: Array  # a hash: the exclusive or of a random number for each customer
     least: Array  # the least reduced cost of the set's routes
     load: Array
     first_route: Array  # a set's routes run from here to the next set's, cheapest first
     first_set: Array  # for each customer, where the sets that begin with it start
-    by_customers: Array  # the sets in ascending order of `customers`
+    by_key: Array  # the sets in ascending order of `key`
 
 
 class Choices(NamedTuple):
-    """The pool's routes. `fleet` adds up to a number that tells which vehicles go where."""
+    """The pool's routes. `fleet` adds up to a hash of which vehicles go where."""
 
     reduced_cost: Array
     cost: Array
@@ -45,15 +49,40 @@ class Ways(NamedTuple):
 
 
 @inlined
-def _set_of(sets: Sets, customers: int) -> int:
-    low, high = 0, len(sets.by_customers) - 1
+def _set_of(sets: Sets, key: int, left: Array, depth: int) -> int:
+    """The set of exactly the customers in `left[depth]`, whose hash is `key`, or -1."""
+    low, high = 0, len(sets.by_key)
     while low < high:
         middle = (low + high) // 2
-        if sets.customers[sets.by_customers[middle]] < customers:
+        if sets.key[sets.by_key[middle]] < key:
             low = middle + 1
         else:
             high = middle
-    return sets.by_customers[low] if sets.customers[sets.by_customers[low]] == customers else -1
+    while low < len(sets.by_key) and sets.key[sets.by_key[low]] == key:
+        differences = 0
+        for word in range(left.shape[1]):
+            differences |= sets.customers[sets.by_key[low], word] ^ left[depth, word]
+        if not differences:
+            return sets.by_key[low]
+        low += 1
+    return -1
+
+
+@inlined
+def _first_customer(left: Array, depth: int) -> int:
+    """The first one in `left[depth]`, or -1 if there is none."""
+    for word in range(left.shape[1]):
+        if left[depth, word]:
+            return word * BITS + lowest_bit(left[depth, word])
+    return -1
+
+
+@inlined
+def _is_taken(sets: Sets, chosen: int, left: Array, depth: int) -> bool:
+    taken = 0
+    for word in range(left.shape[1]):
+        taken |= sets.customers[chosen, word] & ~left[depth, word]
+    return taken != 0
 
 
 @inlined
@@ -122,11 +151,15 @@ def combine(
     room: Array,
     gap: float,
     stack: Array,
+    left: Array,
     ways: Ways,
     work: int,
     stop: Array,
 ) -> int:
-    """`stack[0]` holds all customers and their load. `room[k]` is what k vehicles can carry."""
+    """`left[depth, word]` has the unserved customers, and starts with all, like `stack[0]`.
+
+    `room[k]` is what k vehicles can carry.
+    """
     vehicles, depth = len(room) - 1, 0
     stack[0].set = -1
     while depth >= 0:
@@ -135,9 +168,9 @@ def combine(
         if work <= 0:
             return FULL
         frame = stack[depth]
-        customer = lowest_bit(frame.left)
+        customer = _first_customer(left, depth)
         chosen, end = max(frame.set + 1, sets.first_set[customer]), sets.first_set[customer + 1]
-        while chosen < end and sets.customers[chosen] & ~frame.left:
+        while chosen < end and _is_taken(sets, chosen, left, depth):
             if frame.spent + sets.least[chosen] >= gap:
                 break
             chosen, work = chosen + 1, work - 1
@@ -145,17 +178,19 @@ def combine(
             depth -= 1
             continue
         frame.set, after, idle = chosen, stack[depth + 1], vehicles - depth - 1
-        after.left, after.set = frame.left ^ sets.customers[chosen], -1
+        for word in range(left.shape[1]):
+            left[depth + 1, word] = left[depth, word] ^ sets.customers[chosen, word]
+        after.key, after.set = frame.key ^ sets.key[chosen], -1
         after.spent, after.load = frame.spent + sets.least[chosen], frame.load - sets.load[chosen]
         work -= 5
-        if after.left == 0:
+        if _first_customer(left, depth + 1) < 0:
             work = _choose_routes(sets, choices, stack, depth + 1, gap - after.spent, ways, work)
         elif idle == 0 or after.load > room[idle]:
             continue
         elif idle > 1:
             depth += 1
         else:
-            after.set = _set_of(sets, after.left)  # the last vehicle takes all that is left
+            after.set = _set_of(sets, after.key, left, depth + 1)  # the last vehicle takes all
             if after.set >= 0 and after.spent + sets.least[after.set] < gap:
                 spare = gap - after.spent - sets.least[after.set]
                 work = _choose_routes(sets, choices, stack, depth + 2, spare, ways, work)
