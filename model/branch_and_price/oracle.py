@@ -8,28 +8,31 @@ from ...common.budget import Budget, Stopped
 from ...common.machine import memory_limit
 from ...common.watching import Watch
 from ...instances import Plan
+from ...instances.results.pareto import Point
 from .. import numerics
 from ..front import Outcome
 from .generation.relaxation import Relaxation, Snapshot
 from .generation.space import RouteSpace
 from .master.lp import NumericalTrouble
-from .pool.combining import can_combine
 from .pricing.labelling import Labeller, TooManyLabels
 from .problem import Problem
 from .routes import Routes, routes_of
+from .tree.journal import Chapter, Page
 from .tree.question import Question
 from .tree.search import Node, Tree, TreeSettings
-from .tree.sweeping import Swept, is_answered, sweep
+from .tree.sweeping import Swept, sweep
 
 _AXIS = {"cost": 0, "latency": 1}
 # Labels, the listing of routes and the open nodes each get this share of the memory limit.
 MEMORY_SHARE = 0.25
+_WELL_BELOW = 0.65  # steps; only a limit this far under the least latency was searched with it
 
 
 class PriceOracle:
     """Routes, cuts and neighbourhoods of one question's root are the start of the next one's.
 
-    `known` holds feasible plans, and another thread may add to it at any time.
+    `known` holds feasible plans, and another thread may add to it at any time. With `certifying`,
+    `chapters` keeps all that a certificate needs.
     """
 
     def __init__(
@@ -38,15 +41,18 @@ class PriceOracle:
         watch: Watch,
         known: list[Plan],
         settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
+        certifying: bool = False,
     ) -> None:
         self.problem, self.budget, self.known = problem, watch.budget, known
         self.spacing = numerics.spacings(problem.network, many_roads=True)
         self.nodes = 0
+        self.chapters: list[Chapter] = []
+        self._certifying = certifying
         self.trouble: str | None = None  # why a question was given up before time ran out
         self._settings, self._gigabytes = settings, MEMORY_SHARE * memory_limit()
         self._labeller = Labeller(problem.width, self._gigabytes, watch)
         self._root: Snapshot | None = None
-        self._last: Tree | None = None
+        self._last: tuple[Tree, Chapter] | None = None  # of the last question that was no tie
         self._fastest: Outcome | None = None
         self._last_cost = 0.0
         self._regions: list[Swept] = []
@@ -62,54 +68,69 @@ class PriceOracle:
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
     ) -> Outcome:
         """`tie` says that `limit` is the least value that the last question proved."""
-        axis, spacing = _AXIS[objective], (self.spacing["cost"], self.spacing["latency"])
-        keep_ties = limit == math.inf and not strict
-        question = Question(self.problem, axis, limit, spacing, self.known, keep_ties)
         if limit < 0:
             return Outcome(None, math.inf, True)
-        on_front = strict and limit < math.inf
-        floor = self._last_cost if on_front else 0.0  # a tighter limit cannot lower the cost
-        if on_front:
-            # With the far end known, every question has an answer to start from.
+        spacing = self.spacing["cost"], self.spacing["latency"]
+        keep_ties = limit == math.inf and not strict
+        question = Question(self.problem, _AXIS[objective], limit, spacing, self.known, keep_ties)
+        if not (strict and objective == "cost"):
+            return self._answer(question, tie=tie)
+
+        # This is a question of the front. With the far end known, it has an answer to start from.
+        if limit < math.inf:
             self._fastest = self._fastest or self.minimise("latency", strict=True)
             if not self._fastest.proved:
-                return Outcome(question.best, floor, False)
-            if limit < self._fastest.bound:
+                return Outcome(question.best, self._last_cost, False)
+            if limit <= self._fastest.bound - _WELL_BELOW * spacing[1].size:
                 return Outcome(None, math.inf, True)
+        outcome = self._answer(question, sweeping=limit < math.inf)
+        self._last_cost = max(self._last_cost, outcome.bound)  # a tighter limit cannot lower it
+        return outcome if outcome.proved else replace(outcome, bound=self._last_cost)
+
+    def _answer(self, question: Question, tie: bool = False, sweeping: bool = False) -> Outcome:
         tree = Tree(question, self._labeller, self._gigabytes, self._settings)
+        chapter = Chapter(Page(self._certifying))
         try:
             self._labeller.watch.check()
-            if not (on_front and self._swept(question, tree.most_paths)):
-                tree.run(self._tied_nodes() if tie else [Node(self._start(question))])
+            if tie and self._last:
+                earlier, chapter = self._last
+                tree.run(earlier.tied_nodes())
+            elif sweeping and (region := self._swept(question, tree.most_paths)):
+                chapter = region.chapter
+            else:
+                self._last = tree, chapter
+                tree.run([Node(self._start(question), chapter.root)])
         except (Stopped, TooManyLabels, NumericalTrouble) as stop:
-            if isinstance(stop, TooManyLabels):
-                self.trouble = "The search for routes reached the memory limit."
-            if isinstance(stop, NumericalTrouble):
-                self.trouble = f"HiGHS could not solve a linear program reliably ({stop})."
-            return Outcome(question.best, max(floor, tree.bound), False)
+            self.trouble = _trouble(stop)
+            best = question.best
+            box = question.box(best, tree.bound)
+            if box[question.axis] > 0 and not tie:
+                self._note(chapter, box)
+            return Outcome(best, max(0.0, box[question.axis]), False)
         finally:
             self.nodes += tree.explored
-        if not tie:
-            self._last = tree
-        if axis == 0 and not tie:
+        if question.axis == 0 and not tie:
             self._root = tree.root or self._root
         best = question.best
-        if strict and axis == 0 and best:
-            self._last_cost = best.point[0]
-        return Outcome(best, best.point[axis] if best else math.inf, True)
+        self._note(chapter, question.box(best))
+        return Outcome(best, best.point[question.axis] if best else math.inf, True)
 
-    def _swept(self, question: Question, most_paths: int) -> bool:
-        """Answer a question of the front from a pool, an earlier one if possible."""
-        if is_answered(question, self._regions):
-            return True
-        if not (most_paths and self._settings.sweeping_work and can_combine(self.problem)):
-            return False
+    def _note(self, chapter: Chapter, box: Point) -> None:
+        if self._certifying and min(box) >= 0:  # no plan has a negative value
+            self.chapters += [] if chapter.boxes else [chapter]
+            chapter.boxes.append(box)
+
+    def _swept(self, question: Question, most_paths: int) -> Swept | None:
+        """A pool that answers a question of the front, an earlier one if possible."""
+        region = next((region for region in self._regions if region.answers(question)), None)
+        if region or not (most_paths and self._settings.sweeping_work):
+            return region
         lp = Relaxation(self._start(question), question.goal, self._labeller)
-        region = sweep(question, lp, most_paths, self._settings.sweeping_work)
+        work = self._settings.sweeping_work
+        region = sweep(question, lp, most_paths, work, Page(self._certifying))
         self._root = lp.snapshot()
-        if region:
-            self._regions.append(region)
-        return region is not None
+        self._regions += [region] if region else []
+        return region
 
     def minimise_within(self, budget: Budget, objective: str, limit: float) -> Outcome:
         """One question with a budget of its own. Call it from the main thread."""
@@ -125,14 +146,10 @@ class PriceOracle:
         space.ng_sets, space.middle = self._root.space.ng_sets, self._root.space.middle
         return Snapshot(space, Routes.joined([self._root.routes, routes]), self._root.rows)
 
-    def _tied_nodes(self) -> list[Node]:
-        """Only the last tree's closed nodes can hold ties, and only within their tiny gaps."""
-        tree, nodes = self._last, []
-        assert tree is not None
-        tie_cutoff = tree.question.tie_cutoff()
-        for start, proof in tree.ties:
-            if proof.bound < tie_cutoff:
-                tree.fix_and_list(start, proof, tie_cutoff)
-                routes = start.routes[start.space.allows(start.routes)]
-                nodes.append(Node(replace(start, routes=routes, basis=None), depth=1))
-        return nodes
+
+def _trouble(stop: BaseException) -> str | None:
+    if isinstance(stop, TooManyLabels):
+        return "The search for routes reached the memory limit."
+    if isinstance(stop, NumericalTrouble):
+        return f"HiGHS could not solve a linear program reliably ({stop})."
+    return None

@@ -138,13 +138,11 @@ class Problem:
     def _ceiling(self) -> Array:
         """A cost and a latency above those of every plan."""
         cost = latency = 0.0
-        for period in self.periods:
+        for period, stage in zip(self.periods, self.network.stages, strict=True):
             cost += period.cost.max(axis=0)[self.depots :].sum()
             cost += period.cost[:, : self.depots].max() * min(period.size, self.network.vehicles)
-            waiting = (period.soonest + period.least_delay).max() * period.has_waiting
-            latency += (
-                waiting + period.time.max(axis=0)[self.depots :].sum()
-            ) * period.weight.sum()
+            last_arrival = stage.earliest.max() + period.time.max(axis=0)[self.depots :].sum()
+            latency += last_arrival * period.weight.sum()
         return 1.01 * np.array([cost, latency]) + self.typical
 
 
@@ -154,10 +152,8 @@ def _padded(loads: Array) -> Array:
 
 
 def _classes(network: Network) -> list[VehicleClass]:
-    _, class_of = np.unique(network.limits, axis=0, return_inverse=True)
-    class_of, rooms, classes = class_of.ravel(), _padded(network.room), []
-    for c in range(class_of.max() + 1):
-        vehicles = tuple(np.flatnonzero(class_of == c).tolist())
+    rooms, classes = _padded(network.room), []
+    for vehicles in network.classes:
         homes = [home for k in vehicles if (home := network.starts[k]) is not None]
         homed = np.bincount(np.array(homes, dtype=int), minlength=network.depots)
         day, free = min(NO_LIMIT, float(network.day[vehicles[0]])), len(vehicles) - len(homes)

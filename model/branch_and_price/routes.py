@@ -69,6 +69,9 @@ class Routes:
     def megabytes(self) -> float:
         return (self.stops.nbytes + 2 * self.period.nbytes + self.values.nbytes) / 1e6
 
+    def serves(self, customer: int) -> Array:
+        return (self.stops == customer).any(axis=1)
+
     def path(self, route: int) -> list[int]:
         return [node for node in self.stops[route].tolist() if node >= 0]
 

@@ -6,7 +6,9 @@ from ...common.budget import Budget
 from ...common.watching import Watch
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network
+from ...instances.results.certificate import ProofTree
 from ..front import one_end, whole_front
+from .bounds.certificates import as_tree
 from .oracle import PriceOracle
 from .precompiling import warm_up
 from .problem import Problem
@@ -19,13 +21,16 @@ def solve_by_pricing(
     budget: Budget,
     known: list[Plan],
     settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
+    trees: list[ProofTree] | None = None,
 ) -> Front:
-    """`known` holds feasible plans, and may grow meanwhile."""
+    """`known` holds feasible plans, and may grow meanwhile. `trees` gets those of a certificate."""
     with budget.compiling():
         warm_up()
     watch = Watch(budget)
-    oracle = PriceOracle(Problem(network), watch, known, settings)
+    oracle = PriceOracle(Problem(network), watch, known, settings, certifying=trees is not None)
     [front] = watch.run([lambda: _answer(oracle, objective)])
+    if trees is not None:
+        trees += [as_tree(oracle.problem, chapter) for chapter in oracle.chapters]
     details = {"nodes": oracle.nodes}
     return replace(
         front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details

@@ -1,52 +1,124 @@
-"""Writing a proof down as a line with its certificate."""
+"""Writing proofs down: one as a line, or the whole journal as the trees of a certificate."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from ....instances.results.certificate import (
+    BoundStep,
+    CombineStep,
+    NarrowStep,
+    PairStep,
+    ProofTree,
+    SplitStep,
+    Step,
+)
 from ....instances.results.lines import Cut, Line, PeriodCertificate
 from ..generation.pricer import Proof
 from ..master.duals import size_of_terms
-from ..master.rows import SUBSET_ROW
-from ..problem import Problem
+from ..master.rows import ANY_CLASS, BRANCH, SUBSET_ROW
+from ..problem import Array, Problem
+from ..tree.branching import Decision, Pairing
+from ..tree.journal import Chapter
 
-# A line's value is lowered by this share of the sizes of its terms, so that it holds in spite of
-# rounding. That is ten times the margin of the checker of certificates.
+# A line of `bound` is lowered by this share of the sizes of its terms, to leave a wide margin.
 SHAVED = 1e-9
+_TRIFLE = 1e-199  # the checker takes a little off even a bound that has no terms
 
 
 def as_line(problem: Problem, proof: Proof) -> Line:
-    """Scaled so that the price of cost is 1, or that of latency if cost has none."""
-    duals = proof.duals
-    unit = duals.prices[0] or duals.prices[1]
-    value = max(0.0, proof.bound - SHAVED * (size_of_terms(problem, duals) + abs(proof.bound)))
-    periods = [_period(problem, proof, t, unit) for t in range(len(problem.periods))]
-    fleet = problem.network.instance.vehicles
-    classes = [[fleet[k].id for k in members.vehicles] for members in problem.classes]
-    return Line(duals.prices[0] / unit, duals.prices[1] / unit, value / unit, periods, classes)
+    shaved = proof.bound - SHAVED * (size_of_terms(problem, proof.duals) + abs(proof.bound))
+    line = _line(problem, replace(proof, bound=shaved), is_listed=False)
+    return replace(line, value=max(0.0, line.value), classes=problem.network.class_ids)
 
 
-def _period(problem: Problem, proof: Proof, t: int, unit: float) -> PeriodCertificate:
-    duals, depots = proof.duals, problem.depots
-    names = [site.id for site in problem.network.instance.sites(t)]
+def as_tree(problem: Problem, chapter: Chapter) -> ProofTree:
+    """Plans that turned up late have shrunk the boxes, so a branch ends as soon as it can."""
+    steps: list[Step] = []
+    waiting = [(chapter.root, np.minimum(chapter.boxes, problem.ceiling), False)]
+    while waiting:
+        page, boxes, is_listed = waiting.pop()
+        for proof, is_then_listed in page.narrowings:
+            if not (reaching := _reaching(proof, boxes)).any():
+                break
+            line, lists = _line(problem, proof, is_listed), is_then_listed and not is_listed
+            steps.append(NarrowStep(line, _branch_penalties(proof), lists))
+            boxes, is_listed = boxes[reaching], is_then_listed
+        proofs = [*(narrowing.proof for narrowing in page.narrowings), *page.bounds.values()]
+        if closing := next((p for p in proofs if not _reaching(p, boxes).any()), None):
+            steps.append(BoundStep(_line(problem, closing, is_listed), _branch_penalties(closing)))
+        elif page.is_combined:
+            steps.append(CombineStep())
+        else:
+            assert page.following, "the search left a node open"
+            steps += [_split(problem, page.decision)] if page.decision else []
+            waiting += [(later, boxes, is_listed) for later in reversed(page.following)]
+    return ProofTree(chapter.boxes, steps)
 
-    def named(nodes: np.ndarray | list[int]) -> list[str]:
-        return [names[node] for node in nodes]
+
+def _reaching(proof: Proof, boxes: Array) -> Array:
+    """[box]: whether it does not lie wholly below the proof's line."""
+    return boxes @ proof.duals.prices >= proof.bound + proof.duals.limit_term
+
+
+def _unit(proof: Proof) -> float:
+    """Lines are scaled so that the price of cost is 1, or that of latency if cost has none."""
+    return proof.duals.prices[0] or proof.duals.prices[1]
+
+
+def _line(problem: Problem, proof: Proof, is_listed: bool) -> Line:
+    cost, latency = proof.duals.prices / _unit(proof)
+    periods = [_period(problem, proof, t, is_listed) for t in range(len(problem.periods))]
+    value = (proof.bound + proof.duals.limit_term) / _unit(proof) - _TRIFLE
+    return Line(cost, latency, value, periods)
+
+
+def _branch_penalties(proof: Proof) -> list[float]:
+    rows = zip(proof.duals.rows.rows, proof.duals.on_rows.tolist(), strict=True)
+    return [penalty / _unit(proof) for row, penalty in rows if row.kind == BRANCH]
+
+
+def _period(problem: Problem, proof: Proof, t: int, is_listed: bool) -> PeriodCertificate:
+    """Memories, neighbours and steps serve only the labelling, so a list needs none."""
+    duals, depots, unit = proof.duals, problem.depots, _unit(proof)
+    names = np.array([site.id for site in problem.network.instance.sites(t)], dtype=object)
+
+    def named(chosen: Array) -> list[str]:
+        return names[chosen[: len(names)]].tolist()
 
     def by_customer(values: list) -> dict:
         return dict(zip(names[depots:], values, strict=True))
 
-    cuts = [
-        Cut(
-            named(np.flatnonzero(row.tails)),
-            penalty / unit,
-            named(np.flatnonzero(row.heads & ~row.tails)) if row.kind == SUBSET_ROW else None,
-        )
-        for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True)
-        if row.period == t and penalty > 0
-    ]
-    return PeriodCertificate(
+    cuts = []
+    for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True):
+        if row.period == t and penalty > 0 and row.kind != BRANCH:
+            memory = [] if is_listed else named(row.heads & ~row.tails)
+            cuts.append(
+                Cut(named(row.tails), penalty / unit, memory if row.kind == SUBSET_ROW else None)
+            )
+    period = PeriodCertificate(
         prizes=by_customer((duals.customers[problem.customers_of(t)] / unit).tolist()),
         depot_prices=[dict(zip(names, p, strict=False)) for p in (duals.depots[t] / unit).tolist()],
         cuts=cuts,
-        neighbours=by_customer([named(list(others)) for others in proof.ng_sets[t].lists[depots:]]),
-        steps=by_customer(problem.periods[t].steps[depots:].tolist()),
+    )
+    if is_listed:
+        return period
+    neighbours = [names[list(others)].tolist() for others in proof.ng_sets[t].lists[depots:]]
+    steps = problem.periods[t].steps[depots:].tolist()
+    return replace(period, neighbours=by_customer(neighbours), steps=by_customer(steps))
+
+
+def _split(problem: Problem, decision: Decision) -> Step:
+    names = [site.id for site in problem.network.instance.sites(decision.period)]
+    if isinstance(decision, Pairing):
+        return PairStep(decision.period + 1, [names[decision.first], names[decision.second]])
+    depots, customers = range(problem.depots), range(problem.depots, len(names))
+    sites = [
+        [names[node] for node in nodes if chosen[node]]
+        for chosen in (decision.tails, decision.heads)
+        for nodes in (depots, customers)
+    ]
+    members = None if decision.vehicle_class == ANY_CLASS else decision.vehicle_class + 1
+    return SplitStep(
+        decision.period + 1, decision.bound, sites[0], sites[1], sites[2], sites[3], members
     )

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..master.duals import Duals, lagrangian_bound
 from ..master.lp import Master
+from ..master.rows import BRANCH
 from ..pricing.labelling import CAREFUL, EXACT, Effort, Labeller
 from ..pricing.ng_sets import NgSets
 from ..problem import Array
@@ -26,6 +27,12 @@ class Proof:
     bound: float
     duals: Duals
     ng_sets: tuple[NgSets, ...]
+
+    def compacted(self) -> "Proof":
+        """Without the cuts whose dual is zero."""
+        rows, on_rows = self.duals.rows, self.duals.on_rows
+        kept = [k for k, row in enumerate(rows.rows) if row.kind == BRANCH or on_rows[k] > 0]
+        return replace(self, duals=replace(self.duals, rows=rows.only(kept), on_rows=on_rows[kept]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,16 +67,14 @@ class Relaxation:
     def bound(self) -> float:
         return self.pricer.best.bound if self.pricer.best else 0.0
 
+    def present(self) -> Snapshot:
+        """The state with the very space that this relaxation works on."""
+        return Snapshot(self.space, self.master.routes, self.master.rows.rows)
+
     def snapshot(self) -> Snapshot:
-        master = self.master
-        basis = master.highs.getBasis()
-        return Snapshot(
-            self.space.copy(),
-            master.routes,
-            master.rows.rows,
-            basis if basis.valid else None,
-            master.box,
-        )
+        basis = self.master.highs.getBasis()
+        basis = basis if basis.valid else None
+        return replace(self.present(), space=self.space.copy(), basis=basis, box=self.master.box)
 
     def approach(self) -> None:
         """Without good duals to start from, find most of the routes and nearly the right duals."""

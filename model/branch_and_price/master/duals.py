@@ -14,7 +14,9 @@ import numpy as np
 from ..problem import Array, Problem
 from .rows import Inequalities
 
-_ROUNDING = 1e-13  # of the size of the terms; the bound is lowered by this much
+# The bound is lowered by this share of the size of its terms, for each node, vehicle and row.
+# That is twice what the checker of certificates takes off for its own rounding.
+_ROUNDING = 32 * 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +51,13 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
     total -= duals.on_rows @ (duals.rows.sign * duals.rows.bound)
     for vehicles, values in zip(problem.classes, ahead, strict=True):
         total += vehicles.homed @ values + vehicles.free * values.min()
-    return float(total - _ROUNDING * size_of_terms(problem, duals))
+    operations = sum(period.nodes + problem.network.vehicles for period in problem.periods)
+    size = size_of_terms(problem, duals) + abs(total)
+    return float(total - _ROUNDING * (operations + len(duals.rows)) * size)
 
 
 def size_of_terms(problem: Problem, duals: Duals) -> float:
     """Large duals cancel each other in the bound, and rounding errors grow with their size."""
-    size = np.abs(duals.customers).sum() + duals.on_rows @ (1 + duals.rows.bound) + duals.limit_term
-    return float(size + duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles)
+    size = np.abs(duals.customers).sum() + duals.on_rows @ duals.rows.most_counted
+    depots = 3 * duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles
+    return float(size + depots + duals.limit_term)

@@ -165,12 +165,18 @@ class Master:
     def keep_rows(self, kept: Array) -> None:
         dropped = len(self._upper) + np.flatnonzero(~kept)
         self.highs.deleteRows(len(dropped), dropped.astype(np.int32))
-        self.rows = Inequalities(self.problem, [self.rows.rows[k] for k in np.flatnonzero(kept)])
+        self.rows = self.rows.only(np.flatnonzero(kept))
 
     def set_box(self, box: DualBox) -> None:
         self.box = box
         columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)
         self.highs.changeColsCost(len(columns), columns, np.append(box.centre, 0) + box.width)
+
+    def limit_routes(self, chosen: Array, most: float) -> None:
+        columns = (self.first_route + np.flatnonzero(chosen)).astype(np.int32)
+        upper = np.full(len(columns), most)
+        self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
+        self._strategy = _DUAL_SIMPLEX
 
     def forbid_artificials(self) -> None:
         columns = np.arange(self._first_artificial, self.first_route, dtype=np.int32)

@@ -1,7 +1,8 @@
 """The rows that are added to the master as the search goes on: cuts and branching decisions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Inequalities:
     """A fixed list of rows, also held as arrays."""
 
     def __init__(self, problem: Problem, rows: Sequence[Inequality] = ()) -> None:
-        self.rows = tuple(rows)
+        self.problem, self.rows = problem, tuple(rows)
         self.sign = np.array([row.sign for row in rows], dtype=float)
         self.bound = np.array([row.bound for row in rows], dtype=float)
         self.table = InequalityTable(
@@ -63,8 +64,17 @@ class Inequalities:
             np.array([row.heads for row in rows], dtype=bool).reshape(-1, problem.width),
         )
 
+    @cached_property
+    def most_counted(self) -> Array:
+        """[row]: more than the routes of any plan can count in it."""
+        is_branch = np.array([row.kind == BRANCH for row in self.rows], dtype=bool)
+        return np.where(is_branch, 2 * self.problem.width, self.table.tails.sum(axis=1))
+
     def __len__(self) -> int:
         return len(self.rows)
+
+    def only(self, places: Iterable[int]) -> "Inequalities":
+        return Inequalities(self.problem, [self.rows[k] for k in places])
 
     def of_kind(self, kind: str, period: int | None = None) -> list[Inequality]:
         return [row for row in self.rows if row.kind == kind and period in (None, row.period)]

@@ -1,16 +1,19 @@
 """Splitting a node in two, on something that must be a whole number and is not.
 
-Each decision is one more row on the roads, so the labelling stays as it is. Among the candidates,
-the one that lifts the master's value most on both sides is taken (strong branching).
+While routes come from the labelling, each decision is one more row on the roads, so the labelling
+stays as it is. Once they are listed, a decision says whether two customers share a route (Ryan and
+Foster 1981), and simply strikes routes off the list. No decision then depends on the order within
+a route, in which a checker's list may differ from ours. Among the candidates, the one that lifts
+the master's value most on both sides is taken (strong branching).
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....common.watching import Watch
+from ..generation.relaxation import Relaxation
 from ..master.lp import Master, NumericalTrouble
 from ..master.rows import BRANCH, Inequality, mask
 from ..problem import Array, Problem
@@ -19,36 +22,77 @@ from ..routes import Routes
 _FRACTIONAL = 1e-5
 _LEAST_GAIN = 1e-4  # so that a side without any gain does not hide the other side's
 
-Candidate = tuple[float, Inequality]  # what the solution counts in a row whose bound is not yet set
+
+@dataclass(frozen=True)
+class Pairing:
+    period: int
+    first: int
+    second: int
+    together: bool = False
+
+    def forbids(self, routes: Routes) -> Array:
+        first, second = routes.serves(self.first), routes.serves(self.second)
+        return (routes.period == self.period) & (
+            first ^ second if self.together else first & second
+        )
 
 
-def split(
-    master: Master, routes: Routes, shares: Array, tries: int, watch: Watch
-) -> list[Inequality]:
-    """The rows of the two children. None are left if the node holds nothing but this solution."""
-    problem = master.problem
+Decision = Inequality | Pairing
+Candidate = tuple[float, Decision]  # what the solution counts, and a decision that is not yet set
+
+
+def split(lp: Relaxation, tries: int) -> list[Decision]:
+    """The decisions of the two children. None are left if nothing is left to decide."""
+    problem, (routes, shares) = lp.problem, lp.solution()
     candidates = _fractional(_totals(problem, routes, shares), tries // 2)
-    candidates += _fractional(_roads(problem, routes, shares, both_ways=True), tries)
-    candidates = candidates or _fractional(_roads(problem, routes, shares, both_ways=False), tries)
-    if not candidates:
-        return _around_whole_solution(master, routes, shares)
-    pairs = [_sides(row, math.floor(count)) for count, row in candidates]
-    if len(pairs) == 1:
-        return pairs[0]
-    value, basis = master.value, master.highs.getBasis()
+    if lp.space.is_listed:
+        candidates += _fractional(_pairs(problem, routes, shares), tries)
+        candidates = candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.listed))
+    else:
+        candidates += _fractional(_roads(problem, routes, shares, both_ways=True), tries)
+        candidates = candidates or _fractional(_roads(problem, routes, shares, False), tries)
+        candidates = candidates or _undecided_road(lp.master, routes, shares)
+    options = [_sides(decision, math.floor(count)) for count, decision in candidates]
+    if len(options) <= 1:
+        return options[0] if options else []
+    value, basis = lp.master.value, lp.master.highs.getBasis()
 
-    def gain(row: Inequality) -> float:
-        master.add_rows([row])
-        master.solve(watch)
+    def gain(decision: Decision) -> float:
+        after = _value_with(lp, decision)
+        lp.master.highs.setBasis(basis)
+        return max(_LEAST_GAIN, after - value)
+
+    return max(options, key=lambda sides: gain(sides[0]) * gain(sides[1]))
+
+
+def impose(lp: Relaxation, decision: Decision) -> None:
+    if isinstance(decision, Inequality):
+        lp.master.add_rows([decision])
+    else:
+        lp.space.keep(~decision.forbids(Routes.joined(lp.space.listed)))
+        # They stay as columns for now, so that the parent's basis can still be used.
+        lp.master.limit_routes(decision.forbids(lp.master.routes), 0.0)
+
+
+def _value_with(lp: Relaxation, decision: Decision) -> float:
+    """The master's value under the decision, without any new routes."""
+    master = lp.master
+    if isinstance(decision, Inequality):
+        master.add_rows([decision])
+        master.solve(lp.watch)
         master.keep_rows(np.arange(len(master.rows)) < len(master.rows) - 1)
-        master.highs.setBasis(basis)
-        return max(_LEAST_GAIN, master.value - value)
+    else:
+        forbidden = decision.forbids(master.routes)
+        master.limit_routes(forbidden, 0.0)
+        master.solve(lp.watch)
+        master.limit_routes(forbidden, math.inf)
+    return master.value
 
-    return max(pairs, key=lambda pair: gain(pair[0]) * gain(pair[1]))
 
-
-def _sides(row: Inequality, at_most: int) -> list[Inequality]:
-    return [replace(row, bound=at_most), replace(row, bound=at_most + 1, sign=-1)]
+def _sides(decision: Decision, at_most: int) -> list[Decision]:
+    if isinstance(decision, Pairing):
+        return [decision, replace(decision, together=True)]
+    return [replace(decision, bound=at_most), replace(decision, bound=at_most + 1, sign=-1)]
 
 
 def _fractional(candidates: Iterator[Candidate], most: int) -> list[Candidate]:
@@ -75,7 +119,40 @@ def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candida
                 yield flow[:, customer].sum(), Inequality(BRANCH, t, *entering, 0, vehicle_class=c)
 
 
-def _roads(problem: Problem, routes: Routes, shares: Array, both_ways: bool) -> Iterator[Candidate]:
+def _pairs(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    for t in range(len(problem.periods)):
+        together = _together(problem, routes, shares * (routes.period == t))
+        for i, j in np.argwhere(np.triu(together, 1) > _FRACTIONAL).tolist():
+            yield together[i, j], Pairing(t, i, j)
+
+
+def _together(problem: Problem, routes: Routes, shares: Array) -> Array:
+    """[node, node]: the share of routes that serve both."""
+    serves = np.zeros((len(routes), problem.width + 1))  # the last column takes the filling of -1
+    serves[np.arange(len(routes))[:, None], routes.stops] = 1
+    serves[:, : problem.depots] = 0
+    return (serves.T * shares)[:-1] @ serves[:, :-1]
+
+
+def _undecided_pair(problem: Problem, routes: Routes, pool: Routes) -> list[Candidate]:
+    """The solution's sets of customers are whole, though their orders or depots may not be.
+
+    Deciding pairs as it has them leaves those sets alone in one node, which is easy to combine.
+    """
+    best: tuple[float, list[Candidate]] = 0, []
+    for t in range(len(problem.periods)):
+        listed = _together(problem, pool, pool.period == t)
+        apart = listed.diagonal()[:, None] + listed.diagonal() - 2 * listed
+        struck_off = np.where(_together(problem, routes, routes.period == t) > 0, apart, listed)
+        i, j = np.unravel_index(struck_off.argmax(), struck_off.shape)
+        if i != j and struck_off[i, j] > best[0]:
+            best = struck_off[i, j], [(0.0, Pairing(t, int(i), int(j)))]
+    return best[1]
+
+
+def _roads(
+    problem: Problem, routes: Routes, shares: Array, both_ways: bool
+) -> Iterator[tuple[float, Inequality]]:
     for t in range(len(problem.periods)):
         flow = routes.flow(shares * (routes.period == t), problem.width)
         if both_ways:
@@ -85,7 +162,7 @@ def _roads(problem: Problem, routes: Routes, shares: Array, both_ways: bool) -> 
             yield flow[i, j], Inequality(BRANCH, t, mask(problem, tails), mask(problem, heads), 0)
 
 
-def _around_whole_solution(master: Master, routes: Routes, shares: Array) -> list[Inequality]:
+def _undecided_road(master: Master, routes: Routes, shares: Array) -> list[Candidate]:
     """The solution is a plan, but rounding has kept its bound from closing the node.
 
     Fixing its roads one by one leaves that plan alone in one node, and all others in the rest.
@@ -99,5 +176,5 @@ def _around_whole_solution(master: Master, routes: Routes, shares: Array) -> lis
     fixed = {row.subject for row in master.rows.of_kind(BRANCH) if row.sign < 0 and row.bound}
     for _, row in _roads(master.problem, routes, shares, both_ways=False):
         if row.subject not in fixed:
-            return _sides(row, 0)
+            return [(0.0, row)]
     return []

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ....instances import Plan
-from ....instances.results.pareto import TIE, no_more
+from ....instances.results.pareto import TIE, Point, no_more
 from ...numerics import Spacing
 from ..master.lp import Goal
 from ..pool.paths import Leads
@@ -13,8 +13,11 @@ from ..problem import Array, Problem
 from ..routes import Routes, trips_of
 
 _NEARLY_ONE = 0.9  # of a step: the rest allows for rounding in the bounds
-_MOST_OF_ONE = 0.95
+_MOST_OF_ONE = 0.97
 _A_LITTLE = 0.1
+# A certificate's boxes end a little short of what the search closed, for the checker's rounding.
+_BOX_BELOW_BEST = 0.95  # steps
+_BOX_BELOW_BOUND = 1 - 1e-9
 
 
 class Question:
@@ -34,7 +37,8 @@ class Question:
         keep_ties: bool = False,
     ) -> None:
         self.problem, self.axis, self.limit, self.keep_ties = problem, axis, limit, keep_ties
-        self.goal = Goal.least(problem, axis, _tightened(limit, spacing[1 - axis]))
+        self.goal = Goal.least(problem, axis, _tightened(limit, spacing[1 - axis], 1))
+        self._box_limit, self._spacing = _tightened(limit, spacing[1 - axis], 0.5), spacing[axis]
         self.scale = float(self.goal.prices[axis])
         self.step = spacing[axis].size * self.scale
         # A bound on the other objective that reaches this rules out every plan within the limit.
@@ -72,6 +76,13 @@ class Question:
         """Plans above this value may be lost."""
         return self.value + _A_LITTLE * self.step if self.keep_ties else self.cutoff()
 
+    def box(self, best: Plan | None, bound: float = math.inf) -> Point:
+        """The limits within which no plan lies, if none is better than `best` or under `bound`."""
+        value = bound * _BOX_BELOW_BOUND
+        if best:
+            value = min(value, best.point[self.axis] - _BOX_BELOW_BEST * self._spacing.size)
+        return (self._box_limit, value) if self.axis else (value, self._box_limit)
+
     def are_new(self, points: Array) -> Array:
         """For each (cost, latency), whether no known plan is as good in both."""
         known = np.array([plan.point for plan in self._known[:]]).reshape(-1, 1, 2)
@@ -88,8 +99,8 @@ class Question:
                 self._known.append(problem.network.plan(trips))
 
 
-def _tightened(limit: float, step: Spacing) -> float:
-    """The limit for the LP: just above the largest value that a plan within it can have."""
+def _tightened(limit: float, step: Spacing, room: float) -> float:
+    """Just above the largest value that a plan within the limit can have, by some `room`."""
     if step.exact and limit < math.inf:
-        return (math.floor(limit / step.size + 1e-3) + 1e-3) * step.size
-    return limit * (1 + 2 * TIE)
+        return (math.floor(limit / step.size + 1e-3) + 1e-2 * room) * step.size
+    return limit * (1 + 2 * TIE * room)

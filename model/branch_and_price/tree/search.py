@@ -2,8 +2,8 @@
 
 At each node, column generation and cuts raise the bound. The gap to the best plan then limits
 the reduced cost of any route in a better plan. That drops roads, and at last leaves so few routes
-that they can be listed. Those are combined directly, or else handed to HiGHS. If the cuts stall
-before that, the node is split.
+that they can be listed, and combined into plans directly. If the cuts stall before that, the node
+is split. The checker of certificates can follow each of these steps, and journal.py notes them.
 """
 
 import math
@@ -13,14 +13,13 @@ from ....common.wording import counted, percent, plain
 from ..cuts.rounds import Rounds
 from ..generation.pricer import Proof
 from ..generation.relaxation import Relaxation, Snapshot
-from ..master.lp import USED, Goal, Master
-from ..master.rows import BRANCH, Inequality
-from ..pool.combining import can_combine
+from ..master.lp import Goal, NumericalTrouble
+from ..master.rows import BRANCH
 from ..pricing.labelling import Labeller
-from ..routes import Routes
-from .branching import split
-from .milp import solve_whole
+from .branching import Decision, impose, split
+from .journal import Page
 from .question import Question
+from .restricted_master import whole_routes
 from .sweeping import offer_all
 
 _GAP_SHRINK = 0.8  # roads are dropped again once the gap is down to this share
@@ -28,13 +27,12 @@ _STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
 _TOLERANCE = 0.01  # of the gap: column generation may stop this far from the LP's value
 _BYTES_PER_PATH = 250
 _WORK_PER_ROUTE = 500  # a pool that is large beside the work allowed is not worth an attempt
+_ANY_WORK = 2**62
 
 
 @dataclass(frozen=True)
 class TreeSettings:
     most_paths: int = 200_000  # in one attempt to list a subproblem's routes
-    milp_routes: int = 1_500  # a pool of this size goes to HiGHS
-    milp_nodes: int = 1_000  # after which HiGHS hands it back
     most_labels: int = 60_000  # in one exact search; beyond that, no more subset rows are added
     combining_work: int = 10**7  # steps in one attempt to combine a pool's routes at a node
     sweeping_work: int = 10**10  # the same for a stretch of the front
@@ -44,30 +42,29 @@ class TreeSettings:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`row` is the decision that is still to be added to `start`."""
+    """`decision` is still to be imposed on `start`."""
 
     start: Snapshot
+    page: Page
     bound: float = 0.0
-    row: Inequality | None = None
+    decision: Decision | None = None
     depth: int = 0
 
 
 class Tree:
-    """`ties` collects the closed nodes that may hold plans as good as the best, with their proofs.
-
-    `root` is what the first node learnt before anything was listed, for use in other questions.
-    """
+    """`root` is what the first node learnt before anything was listed, for other questions."""
 
     def __init__(
         self, question: Question, labeller: Labeller, gigabytes: float, settings: TreeSettings
     ) -> None:
         self.question, self.labeller, self.settings = question, labeller, settings
         self.open: list[Node] = []
-        self.ties: list[tuple[Snapshot, Proof]] = []
         self.root: Snapshot | None = None
         self.explored = 0
-        self._gigabytes, self._current = gigabytes, 0.0
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / _BYTES_PER_PATH))
+        self._gigabytes = gigabytes
+        self._current, self._page = 0.0, Page(False)  # the bound and the page of the present node
+        self._ties: list[tuple[Snapshot, Proof, Page]] = []
 
     @property
     def bound(self) -> float:
@@ -83,113 +80,116 @@ class Tree:
                 node = max(self.open, key=lambda node: node.depth)
             else:
                 node = min(self.open, key=lambda node: (node.bound, -node.depth))
-            self._current = node.bound
+            self._current, self._page = node.bound, node.page
             self.open.remove(node)
             if node.bound < self.question.tie_cutoff():
                 self._explore(node)
                 self.explored += 1
             self._current = math.inf
 
-    def fix_and_list(self, start: Snapshot, proof: Proof, tie_cutoff: float) -> None:
-        branches = [row for row in start.rows if row.kind == BRANCH]
-        gap = tie_cutoff - proof.bound
-        start.space.fix_and_list(
-            proof.duals, gap, self.question.leads, branches, self.most_paths, self.labeller
-        )
+    def tied_nodes(self) -> list[Node]:
+        """The closed nodes that may hold plans as good as the best, cut down to their tiny gaps."""
+        nodes = []
+        for start, proof, page in self._ties:
+            if proof.bound < self.question.tie_cutoff():
+                self._page = page.next_page()
+                self._narrow(start, proof, self.most_paths)
+                routes = start.routes[start.space.allows(start.routes)]
+                nodes.append(Node(replace(start, routes=routes, basis=None), self._page, depth=1))
+        return nodes
 
     def _explore(self, node: Node) -> None:
         lp = Relaxation(node.start, self.question.goal, self.labeller, self._on_proof)
-        if node.row:
-            lp.master.add_rows([node.row])
+        if node.decision:
+            impose(lp, node.decision)
         if not node.depth and not node.start.rows:
             lp.approach()
         if self._tighten(lp, node.depth):
             return
-        routes, shares = lp.solution()
-        if not self.question.best and not node.depth:
-            self._solve_whole(lp, lp.master.routes, most_nodes=100)
-        start = lp.snapshot()
-        rows = split(lp.master, routes, shares, self.settings.tries, lp.watch)
-        self.open += [Node(start, self._current, row, node.depth + 1) for row in rows]
+        if not self.question.best and not node.depth and len(lp.master.routes):
+            self.question.offer(whole_routes(lp.master, lp.watch))
+        start, decisions = lp.snapshot(), split(lp, self.settings.tries)
+        if not decisions:
+            self._combine_what_is_left(lp)
+        for decision in decisions:
+            page = node.page.next_page()
+            self.open.append(Node(start, page, self._current, decision, node.depth + 1))
+            node.page.decision = decisions[0]
 
     def _tighten(self, lp: Relaxation, depth: int) -> bool:
         """Cut until the node is closed, which gives True, or until cutting no longer pays."""
-        question, space = self.question, lp.space
-        rounds = Rounds(subset_rows=depth > 0)
-        fixed_at, tried_milp, last_round, tolerance = math.inf, False, False, 0.0
+        space, rounds = lp.space, Rounds(subset_rows=depth > 0)
+        narrowed_at, tolerance = math.inf, 0.0
         while True:
-            proof = lp.converge(question.cutoff(), tolerance)
-            routes, shares = lp.solution()
-            question.offer(routes[shares > 0.5])
-            if not self.explored and not space.listed:
-                self.root = lp.snapshot()
-            if proof.bound >= question.cutoff():
-                return self._close(lp, proof)
-            if lp.master.uses_artificials and self._is_beyond_limit(lp):
+            proof = self._solve(lp, tolerance)
+            if self._is_closed(lp, proof):
                 return True
-            if last_round:
-                return False
 
-            gap = question.tie_cutoff() - proof.bound
-            if gap < _GAP_SHRINK * fixed_at or space.is_listed:
-                fixed_at = gap
-                self.fix_and_list(
-                    Snapshot(space, routes, lp.master.rows.rows), proof, proof.bound + gap
-                )
-            if space.is_listed and self._combined(lp, proof):
+            gap = self.question.tie_cutoff() - proof.bound
+            if gap < _GAP_SHRINK * narrowed_at or space.is_listed:
+                narrowed_at = gap
+                self._narrow(lp.present(), proof, self.most_paths)
+            if space.is_listed and self._combine(lp, proof, self.settings.combining_work):
                 return True
-            listed = sum(map(len, space.listed))
-            if space.is_listed and listed <= self.settings.milp_routes and not tried_milp:
-                tried_milp = True
-                bound = self._solve_whole(lp, Routes.joined(space.listed), self.settings.milp_nodes)
-                if bound >= question.cutoff():
-                    return self._close(lp, proof)
 
-            affordable = space.is_listed or max(space.labels) < self.settings.most_labels
-            last_round = not rounds.cut(
-                lp.cut, proof.bound, _STALL_GAIN * gap, affordable and self.settings.subset_rows
-            )
+            is_affordable = space.is_listed or max(space.labels) < self.settings.most_labels
+            subset_rows = is_affordable and self.settings.subset_rows
+            has_cut = rounds.cut(lp.cut, proof.bound, _STALL_GAIN * gap, subset_rows)
             lp.drop_forbidden_routes()
-            tolerance = 0.0 if last_round else _TOLERANCE * gap
+            if not has_cut:
+                return self._is_closed(lp, self._solve(lp, 0.0))
+            tolerance = _TOLERANCE * gap
 
-    def _combined(self, lp: Relaxation, proof: Proof) -> bool:
-        """Try to go through all plans of interest in the pool, ties included."""
-        gap, work = self.question.tie_cutoff() - proof.bound, self.settings.combining_work
-        if not can_combine(lp.problem) or sum(map(len, lp.space.listed)) * _WORK_PER_ROUTE > work:
-            return False
-        return offer_all(self.question, lp.space, proof, gap, work, lp.watch)
+    def _solve(self, lp: Relaxation, tolerance: float) -> Proof:
+        proof = lp.converge(self.question.cutoff(), tolerance)
+        routes, shares = lp.solution()
+        self.question.offer(routes[shares > 0.5])
+        if not self.explored and not lp.space.is_listed:
+            self.root = lp.snapshot()
+        return proof
+
+    def _is_closed(self, lp: Relaxation, proof: Proof) -> bool:
+        question = self.question
+        if proof.bound < question.cutoff():
+            return lp.master.uses_artificials and self._is_beyond_limit(lp)
+        if question.keep_ties and proof.bound < question.tie_cutoff():
+            self._ties.append((lp.snapshot(), proof, self._page))
+        return True
 
     def _is_beyond_limit(self, lp: Relaxation) -> bool:
         """Whether the node's least value of the other objective is proved to break the limit."""
-        goal = self.question.goal
-        if goal.limit == math.inf:
+        if self.question.goal.limit == math.inf:
             return False
         start = replace(lp.snapshot(), box=None)
+        start = replace(start, routes=start.routes[start.space.allows(start.routes)], basis=None)
         other = Relaxation(start, Goal.least(lp.problem, 1 - self.question.axis), self.labeller)
-        other.converge(self.question.beyond_limit)
-        return other.bound >= self.question.beyond_limit
+        proof = other.converge(self.question.beyond_limit)
+        self._page.note_bound("on the limited objective", proof)
+        return proof.bound >= self.question.beyond_limit
 
-    def _solve_whole(self, lp: Relaxation, routes: Routes, most_nodes: int) -> float:
-        question = self.question
-        if not len(routes):
-            return math.inf
-        master = lp.master
-        slacks = zip(master.rows.rows, master.slacks, strict=True)
-        rows = [row for row, slack in slacks if row.kind == BRANCH or slack < USED]
-        whole = Master(lp.problem, question.goal, routes, rows)
-        bound = solve_whole(
-            whole, question.offer, question.cutoff, 0.45 * question.step, most_nodes, lp.watch
-        )
-        lp.watch.check()
-        return bound
+    def _narrow(self, state: Snapshot, proof: Proof, most_paths: int) -> None:
+        branches = [row for row in state.rows if row.kind == BRANCH]
+        gap, leads = self.question.tie_cutoff() - proof.bound, self.question.leads
+        state.space.fix_and_list(proof.duals, gap, leads, branches, most_paths, self.labeller)
+        self._page.note_narrowing(proof, state.space)
 
-    def _close(self, lp: Relaxation, proof: Proof) -> bool:
-        if self.question.keep_ties and proof.bound < self.question.tie_cutoff():
-            self.ties.append((lp.snapshot(), proof))
-        return True
+    def _combine(self, lp: Relaxation, proof: Proof, work: int) -> bool:
+        """Try to go through all plans of interest in the pool, ties included."""
+        gap = self.question.tie_cutoff() - proof.bound
+        if sum(map(len, lp.space.listed)) * _WORK_PER_ROUTE <= work:
+            self._page.is_combined = offer_all(self.question, lp.space, proof, gap, work, lp.watch)
+        return self._page.is_combined
+
+    def _combine_what_is_left(self, lp: Relaxation) -> None:
+        """Nothing is left to branch on, so the node has few plans."""
+        assert lp.pricer.best
+        self._narrow(lp.present(), lp.pricer.best, max(self.most_paths, TreeSettings.most_paths))
+        if not (lp.space.is_listed and self._combine(lp, lp.pricer.best, _ANY_WORK)):
+            raise NumericalTrouble("a whole solution did not close its node")
 
     def _on_proof(self, proof: Proof) -> None:
         self._current = max(self._current, proof.bound)
+        self._page.note_bound("on the goal", proof)
         best, name = self.question.best, ("cost", "latency")[self.question.axis]
         words = f"{name} at least {self.bound:.6g}"
         if best:

@@ -5,7 +5,6 @@ routes within a gap then finds every nondominated plan below one line in the pla
 latency. Any later question whose better answers would all lie below that line is answered too.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..pool.combining import best_plans
 from ..pool.paths import Leads
 from ..problem import Array
 from ..routes import Routes
+from .journal import Chapter, Page
 from .question import Question
 
 _FIRST_GAP = 0.01  # of the bound. Known plans may be poor, so the gap widens only as it must.
@@ -33,30 +33,34 @@ class Swept:
 
     prices: Array
     reach: float
+    chapter: Chapter
+
+    def answers(self, question: Question) -> bool:
+        """`question` asks for the least cost under a finite limit."""
+        goal = question.goal
+        corner = np.array([question.cutoff() / question.scale, goal.limit / goal.limited[1]])
+        return bool(self.prices @ corner <= self.reach)
 
 
-def is_answered(question: Question, regions: Sequence[Swept]) -> bool:
-    """`question` asks for the least cost under a finite limit."""
-    goal = question.goal
-    corner = np.array([question.cutoff() / question.scale, goal.limit / goal.limited[1]])
-    return any(region.prices @ corner <= region.reach for region in regions)
-
-
-def sweep(question: Question, lp: Relaxation, most_paths: int, work: int) -> Swept | None:
+def sweep(
+    question: Question, lp: Relaxation, most_paths: int, work: int, page: Page
+) -> Swept | None:
     """Find the plans that answer the question, and others near them. None if they are too many."""
     rounds, proof = Rounds(), lp.converge(question.cutoff())
     while proof.bound < question.cutoff() and rounds.cut(
         lp.cut, proof.bound, _LEAST_GAIN * proof.bound, True
     ):
         proof = lp.converge(question.cutoff())
-    floor, gap = proof.bound + proof.duals.limit_term, 0.0
+    floor, gap, space = proof.bound + proof.duals.limit_term, 0.0, lp.space
     while (needed := question.cutoff() - proof.bound) > gap:
         gap = min(_EXTRA * needed, max(_WIDENING * gap, _FIRST_GAP * floor, question.step))
         space = lp.space.copy()
         space.fix_and_list(proof.duals, gap, Leads(), [], most_paths, lp.pricer.labeller)
         if not space.is_listed or not offer_all(question, space, proof, gap, work, lp.watch):
             return None
-    return Swept(proof.duals.prices, floor + gap)
+    page.note_narrowing(proof, space)
+    page.is_combined = space.is_listed
+    return Swept(proof.duals.prices, floor + gap, Chapter(page))
 
 
 def offer_all(

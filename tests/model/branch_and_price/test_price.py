@@ -20,9 +20,9 @@ WAYS = {
     "usual": TreeSettings(),
     "no pool": TreeSettings(most_paths=0),
     "branching alone": TreeSettings(most_paths=0, subset_rows=False),
-    "branching in the pool": TreeSettings(milp_routes=0, combining_work=0, sweeping_work=0),
-    "HiGHS on the pool": TreeSettings(combining_work=0, sweeping_work=0),
-    "late pools": TreeSettings(most_paths=30, milp_routes=5),
+    "branching in the pool": TreeSettings(combining_work=0, sweeping_work=0, subset_rows=False),
+    "no sweeps": TreeSettings(sweeping_work=0),
+    "late pools": TreeSettings(most_paths=30, combining_work=5000),
 }
 
 
