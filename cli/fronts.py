@@ -93,7 +93,8 @@ def _claim(front: Front) -> str:
     plans = counted(len(front), "plan")
     if front.status == "optimal":
         whole = f"the complete front, {counted(len(front), 'point')}"
-        return f"{whole if front.objective == 'front' else 'the least ' + front.objective}, proved."
+        what = whole if front.objective == "front" else f"the least {front.objective}"
+        return f"{what}, proved."
     if front.status == "partial":
         return f"{plans}, of which {sum(bool(p.proved) for p in front)} proved Pareto-optimal."
     return "no plan exists." if front.status == "infeasible" else f"{plans}, not proved optimal."

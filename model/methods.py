@@ -9,6 +9,8 @@ from ..common.budget import Budget, Stopped
 from ..common.errors import choice
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
+from ..instances.results.certificate import ProofTree
+from ..instances.results.pareto import Point
 from ..instances.results.plan import OBJECTIVES
 from . import estimates, numerics, sizing
 from .front import one_end, partial, whole_front
@@ -27,16 +29,20 @@ def run_method(
     solver: str = "highs",
     heuristic: Heuristic | None = None,
     extend: Extension | None = None,
+    trees: list[ProofTree] | None = None,
 ) -> Front:
-    """See `solve`. `heuristic` supplies first plans, which would know nothing of `extend`."""
+    """See `solve`. `heuristic` supplies first plans, which would know nothing of `extend`.
+
+    `price` adds the trees of a certificate to `trees`, and then claims only what those prove.
+    """
     choice("objective", objective, OBJECTIVES)
     choice("method", method, sizing.METHODS)
     if solver != "highs" and method in sizing.WITHOUT_PYOMO:
         raise InputError(f"{method} uses no other MILP solver; choose another --method", "--solver")
     # Matrices take long to build at the largest sizes, so what needs none of them goes first.
     outline = Network.outline(instance)
-    if not warm_start and (reason := estimates.too_much_demand(outline)):
-        return Front((), "infeasible", objective, "inspection", reason)
+    if not warm_start and (obstacle := estimates.too_much_demand(outline)):
+        return Front((), "infeasible", objective, "inspection", obstacle.sentence)
     automatic = method == "auto"
     if automatic and solver != "highs":
         milps = (m for m in sizing.fitting(outline, objective) if m not in sizing.WITHOUT_PYOMO)
@@ -58,13 +64,14 @@ def run_method(
     primal.warm_up()
     try:
         with primal:
-            front = _by_method(network, objective, method, budget, known, solver, extend)
+            front = _by_method(network, objective, method, budget, known, solver, extend, trees)
     except Stopped:
         front = partial([], [], objective, None)
     if front.status == "partial":
         proved = [plan for plan in front if plan.proved]
         front = replace(front, plans=partial([*front, *known], proved, objective, None).plans)
-    return _explained(replace(front, method=method), network, budget)
+    floor = estimates.floor(network) if front.status == "partial" and trees is None else (0.0, 0.0)
+    return _explained(replace(front, method=method), floor, budget)
 
 
 def _by_method(
@@ -75,6 +82,7 @@ def _by_method(
     known: list[Plan],
     solver: str,
     extend: Extension | None,
+    trees: list[ProofTree] | None,
 ) -> Front:
     if method == "enumerate":
         from .enumeration import enumerate_front
@@ -83,7 +91,7 @@ def _by_method(
     if method == "price":
         from .branch_and_price.solving import solve_by_pricing
 
-        return solve_by_pricing(network, objective, budget, known)
+        return solve_by_pricing(network, objective, budget, known, trees=trees)
     from .milp.oracle import FORMULATIONS, MilpOracle
 
     oracle = MilpOracle(network, FORMULATIONS[method], budget, known, solver, extend)
@@ -92,7 +100,7 @@ def _by_method(
     return replace(front, resolution=oracle.resolution, details=details)
 
 
-def _explained(front: Front, network: Network, budget: Budget) -> Front:
+def _explained(front: Front, floor: Point, budget: Budget) -> Front:
     if front.status == "infeasible":
         return replace(front, reason="No way to share out the customers meets every constraint.")
     if front.status != "partial":
@@ -109,7 +117,7 @@ def _explained(front: Front, network: Network, budget: Budget) -> Front:
         )
     objective = "latency" if front.objective == "latency" else "cost"
     bound = dict(front.bound or {"objective": objective, "value": 0.0})
-    bound["value"] = max(bound["value"], estimates.floor(network)[objective == "latency"])
+    bound["value"] = max(bound["value"], floor[objective == "latency"])
     limit = bound.get("latency_at_most", float("inf"))
     if values := [getattr(plan, objective) for plan in front if plan.point[1] <= limit]:
         bound["gap"] = max(0.0, 1 - bound["value"] / min(values)) if min(values) else 0.0

@@ -65,6 +65,13 @@ def _factors(network: Network) -> dict[str, list[np.ndarray]]:
     return {"cost": [cost], "latency": [time, weight]}
 
 
+def data_units(network: Network) -> dict[str, float]:
+    """The units of the costs, the times and the weights, where they have one."""
+    factors = _factors(network)
+    arrays = zip(("cost", "time", "weight"), (*factors["cost"], *factors["latency"]), strict=True)
+    return {name: unit for name, values in arrays if (unit := grid(values))}
+
+
 def grids(network: Network) -> dict[str, float | None]:
     """For each objective, a unit that all its values are multiples of."""
     units = {name: list(map(grid, arrays)) for name, arrays in _factors(network).items()}

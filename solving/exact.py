@@ -6,12 +6,15 @@ from typing import Any
 
 from ..common.budget import Budget, Progress, Stopped
 from ..common.errors import choice
-from ..common.files import PathLike
+from ..common.files import PathLike, require_writable
 from ..heuristic.supplying import Supplier
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
+from ..instances.formats.json import json_certificate
+from ..instances.results.certificate import Certificate
 from ..instances.results.fingerprint import fingerprint
 from ..model import estimates, sizing
+from ..model.certifying import run_certifying
 from ..model.methods import Extension, run_method
 
 
@@ -25,6 +28,7 @@ def solve(
     solver: str = "highs",
     progress: Progress | None = None,
     extend: Callable[[Any], object] | None = None,
+    certificate: PathLike | None = None,
 ) -> Front:
     """Prove the whole Pareto front, or one end of it.
 
@@ -39,6 +43,8 @@ def solve(
         extend: Is called with the Pyomo model, as `build_model` describes it, and adds rows to
             it. The result then holds for that changed model only. It needs "tight" or "paper",
             and no row may force a vehicle to wait.
+        certificate: A file in which to save a certificate of all that the result claims. `check`
+            can then prove that again without any solver. It cannot be had with `extend`.
 
     Returns:
         A front with the status "optimal" or "infeasible". After the time limit or Ctrl-C the
@@ -54,6 +60,13 @@ def solve(
         [(255.25, 7406.25)]
     """
     with Budget(time_limit, progress) as budget:
+        if certificate is not None:
+            if extend is not None:
+                raise InputError("no certificate can speak of the added rows", "extend")
+            require_writable(certificate)
+            proof = certified_within(instance, objective, method, budget, list(warm_start), solver)
+            json_certificate.write(proof, certificate)
+            return proof.front
         if extend is not None:
             _require_extensible(instance, method, warm_start)
             method = "tight" if method == "auto" else method
@@ -73,6 +86,17 @@ def solve_within(
 ) -> Front:
     heuristic = Supplier() if extend is None else None
     return run_method(instance, objective, method, budget, warm_start, solver, heuristic, extend)
+
+
+def certified_within(
+    instance: Instance,
+    objective: str,
+    method: str,
+    budget: Budget,
+    warm_start: Sequence[Plan] = (),
+    solver: str = "highs",
+) -> Certificate:
+    return run_certifying(instance, objective, method, budget, warm_start, solver, Supplier())
 
 
 def _require_extensible(instance: Instance, method: str, known: Front | Sequence[Plan]) -> None:
