@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from ..common.errors import located
 from ..common.wording import counted
@@ -28,6 +29,7 @@ def checked(
     time_limit: float | None,
     options: ReadOptions,
     objective: str = "front",
+    certificate: Path | None = None,
 ) -> Report:
     if exact and against:
         raise InputError("give --exact or --against, not both")
@@ -41,6 +43,7 @@ def checked(
             objective=objective,
             time_limit=time_limit,
             progress=progress,
+            certificate=certificate,
         )
 
 

@@ -1,6 +1,7 @@
 """Helpers for users' own test suites."""
 
 from ..common.errors import notify
+from ..common.files import PathLike
 from ..instances import Bounds, Front, InputError, Instance
 from .checking import Plans, check
 from .optimality.evidence import ON_TRUST
@@ -46,6 +47,8 @@ def assert_near_optimal(
     front: Front | Bounds | None = None,
     require_proof: bool = False,
     time_limit: float | None = 60,
+    certificate: PathLike | None = None,
+    require_certificate: bool = False,
 ) -> Report:
     """Fail unless the plans are feasible and meet the thresholds. A share of 0.05 is 5%.
 
@@ -63,13 +66,15 @@ def assert_near_optimal(
             is put to the test as in `check`, with a warning if its own word had to be taken.
         require_proof: Fail if `front` is not proved for this instance. Otherwise that is a warning.
         time_limit: Seconds for solving or for checking certificates.
+        certificate: A file that `solve` saved with `front`. It is checked at every call.
+        require_certificate: Fail unless the report is `certified`.
 
     Returns:
         The report of `check`.
 
     Raises:
         AssertionError: If a plan is faulty, or a threshold is missed or cannot be decided.
-        InputError: If `front` is not valid for this instance.
+        InputError: If `front` or `certificate` is not valid for this instance.
     """
     __tracebackhide__ = True
     if max_gap is _DEFAULT_GAP and max_front_gap is not None:
@@ -79,15 +84,16 @@ def assert_near_optimal(
     report = check(
         instance,
         plans,
-        exact=front is None,
+        exact=front is None and certificate is None,
         against=front,
         objective=objective,
         time_limit=time_limit,
+        certificate=certificate,
     )
     if report.interrupted:
         raise KeyboardInterrupt
     thresholds = max_gap, min_hypervolume, max_front_gap
-    doubts = report.doubts(*thresholds, require_proof)
+    doubts = report.doubts(*thresholds, require_proof, require_certificate)
     _fail_on(report.problems() + report.shortfalls(*thresholds) + doubts)
     if report.unproved:
         notify(f"The thresholds are met against an unproved reference. {report.unproved}")

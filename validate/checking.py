@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from ..common.budget import Budget, Progress
 from ..common.errors import choice
+from ..common.files import PathLike
 from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.results.fingerprint import difference
 from ..instances.results.ids import with_known_ids
 from ..instances.results.plan import OBJECTIVES, as_front
 from .feasibility import SolverFault, as_plans, certify, verdicts
 from .optimality import sources
-from .optimality.claims import contradictions
+from .optimality.claims import contradictions, has_claims
 from .optimality.evidence import Evidence
 from .optimality.judging import judged
 from .report import Report
@@ -30,6 +31,7 @@ def check(
     objective: str = "front",
     time_limit: float | None = 60,
     progress: Progress | None = None,
+    certificate: PathLike | None = None,
 ) -> Report:
     """Check every plan against every constraint, recompute its values, and say how good it is.
 
@@ -43,12 +45,15 @@ def check(
         objective: "cost" or "latency" to measure gaps in that objective alone.
         time_limit: Seconds for solving or for checking certificates, or None for no limit.
         progress: Is called with a line of text now and then.
+        certificate: A file that `solve` saved. It is to prove the claims of `against` if that is
+            given, and otherwise those of `plans`. If it does, the report is `certified`.
 
     Returns:
         A verdict for each plan and, with `exact` or `against`, its gaps.
 
     Raises:
-        InputError: If a plan names an unknown id, or `against` is not valid for this instance.
+        InputError: If a plan names an unknown id, or `against` or `certificate` is damaged or
+            not valid for this instance.
 
     Example:
         >>> from reliefroute import check, example, table5
@@ -58,12 +63,19 @@ def check(
     choice("objective", objective, OBJECTIVES)
     if exact and against is not None:
         raise InputError("compare with the exact front or with a given one, not both")
+    if certificate is not None and (exact or isinstance(against, Bounds)):
+        raise InputError("it goes with a saved front, and not with exact or bounds", "certificate")
     front = with_known_ids(instance, as_front(plans))
     report = verdicts(instance, front)
-    if not exact and against is None:
+    if not exact and against is None and certificate is None:
         return _concluded(instance, front, report, None, objective)
     with Budget(time_limit, progress) as budget:
-        if against is None:
+        if certificate is not None and not isinstance(against, Bounds):
+            from .optimality.certified import from_certificate  # this loads numba
+
+            subject, known = _to_certify(instance, front, against), as_plans(report)
+            evidence = from_certificate(instance, certificate, subject, known, objective, budget)
+        elif against is None:
             evidence = sources.solved(instance, as_plans(report), objective, budget)
         elif isinstance(against, Bounds):
             evidence = sources.from_bounds(instance, against, budget)
@@ -71,6 +83,16 @@ def check(
             evidence = sources.from_file(instance, against, report.points, objective, budget)
     evidence = replace(evidence, interrupted=budget.interrupted)
     return _concluded(instance, front, report, evidence, objective)
+
+
+def _to_certify(instance: Instance, plans: Front, against: Front | None) -> Front:
+    if against is not None:
+        sources.require_same_instance(instance, against, "this reference was")
+        sources.with_checked_plans(instance, against)
+        return with_known_ids(instance, against)
+    if plans.fingerprint and difference(plans.fingerprint, instance):
+        return Front([replace(plan, proved=None) for plan in plans])
+    return plans
 
 
 def compare(instance: Instance, plans: Plans, solved: Front | None) -> Report:
@@ -86,17 +108,24 @@ def _concluded(
     instance: Instance, front: Front, report: Report, evidence: Evidence | None, objective: str
 ) -> Report:
     """The report with its gaps, and with what contradicts the claims of `front`."""
-    has_claims = front.status or front.bound or any(plan.proved for plan in front)
-    known = as_plans(report) if has_claims or evidence else []
+    known = as_plans(report) if has_claims(front) or evidence else []
     if evidence:
         report = judged(report, known, evidence, objective)
         known += evidence.plans
     report = replace(report, notes=report.notes + _misreadings(front, report))
-    if has_claims and front.fingerprint and (other := difference(front.fingerprint, instance)):
+    false = evidence.false_claims if evidence else ()
+    if (
+        has_claims(front)
+        and front.fingerprint
+        and (other := difference(front.fingerprint, instance))
+    ):
         note = f"These plans were made for {other}, so what they claim to prove is ignored."
-        return replace(report, notes=(*report.notes, note))
-    false = tuple(contradictions(front, report.plans, known, bool(evidence and evidence.no_plan)))
-    return replace(report, notes=report.notes + false, false_claims=false)
+        report = replace(report, notes=(*report.notes, note))
+    else:
+        no_plan = bool(evidence and evidence.no_plan)
+        false = tuple(dict.fromkeys([*false, *contradictions(front, report.plans, known, no_plan)]))
+    certified = report.certified and not false
+    return replace(report, notes=report.notes + false, false_claims=false, certified=certified)
 
 
 def false_claims(front: Front, report: Report) -> list[str]:

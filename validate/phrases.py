@@ -4,9 +4,11 @@ import math
 
 from ..common.wording import counted, pair, percent, percent_up
 from .constraints.findings import Verdict
-from .optimality.evidence import FILE
+from .optimality.evidence import CERTIFICATE, FILE, SOLVER
 from .optimality.quality import Indicators, Standing
 from .report import Report
+
+_BASES = {CERTIFICATE: " That is certified.", SOLVER: " That was proved by a solver in this run."}
 
 
 def summary(verdict: Verdict) -> str:
@@ -68,7 +70,7 @@ def conclusion(report: Report) -> str | None:
     if gap == math.inf:
         return "No limit on the distance from optimal is proved."
     verdict = f"At most {percent_up(gap)} from optimal" if gap else "Optimal"
-    return f"{verdict} ({ground}): {meaning}."
+    return f"{verdict} ({ground}): {meaning}.{_BASES.get(report.basis or FILE, '')}"
 
 
 def _weakly_optimal(rank: Standing, ground: str) -> str:

@@ -11,6 +11,8 @@ from .constraints.findings import Verdict
 from .optimality.evidence import CERTIFICATE, SOLVER
 from .optimality.quality import Indicators, Standing
 
+NOT_CERTIFIED = "a certificate is required, but none that was checked shows this"
+
 
 @dataclass(frozen=True, repr=False)
 class Report(Tabular):
@@ -33,6 +35,8 @@ class Report(Tabular):
         unfinished: Whether some certificates could not be checked within the limits.
         basis: What the gaps rest on: "certificate" for one that was checked, "solver" for a proof
             by a solver in this run, or "file" for the reference's own word.
+        certified: Whether a certificate was checked, and shows all that is claimed: by the
+            reference if there is one, and otherwise by the plans.
     """
 
     plans: tuple[Verdict, ...]
@@ -49,6 +53,7 @@ class Report(Tabular):
     unproved: str | None = None
     unfinished: bool = False
     basis: str | None = None
+    certified: bool = False
 
     @property
     def proved(self) -> bool:
@@ -132,6 +137,7 @@ class Report(Tabular):
         min_hypervolume: float | None,
         max_front_gap: float | None = None,
         require_proof: bool = False,
+        require_certificate: bool = False,
     ) -> list[str]:
         """Where these thresholds are neither proved to be met nor shown to be missed.
 
@@ -149,6 +155,10 @@ class Report(Tabular):
             found.append("the whole front is out of reach, so the set cannot be scored")
         if require_proof and self.unproved:
             found.append("a proof is required, but the reference is not proved for this instance")
+        if require_certificate and not self.certified:
+            found.append(NOT_CERTIFIED)
+        if self.unfinished:
+            found.append("a certificate could not be checked within the limits")
         return found
 
     def as_json(self) -> dict[str, Any]:
@@ -174,7 +184,7 @@ class Report(Tabular):
                     {"cost": n.cost, "latency": n.latency, "value": n.value} for n in self.lines
                 ],
             }
-        return {**document, "false_claims": list(self.false_claims)}
+        return {**document, "certified": self.certified, "false_claims": list(self.false_claims)}
 
 
 def _finite(value: float | None) -> float | None:

@@ -10,7 +10,10 @@ from ...common.files import write_text
 from ...common.wording import percent
 from ...instances import InputError, ReadOptions
 from ...instances.results.plan import OBJECTIVES
+from ...validate.report import NOT_CERTIFIED
 from .. import inputs, output, saving, verdicts
+
+_SECONDS, _SECONDS_FOR_A_CERTIFICATE = 60, 3600
 
 
 @inputs.reads_files
@@ -30,7 +33,17 @@ def check(
     require_proof: Annotated[
         bool, typer.Option("--require-proof", help="Exit 3 if the reference is not proved.")
     ] = False,
-    time_limit: inputs.TimeLimit = 60,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Prove the plans, or the --against front, from this."),
+    ] = None,
+    require_certificate: Annotated[
+        bool, typer.Option("--require-certificate", help="Exit 3 unless the result is certified.")
+    ] = False,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Seconds. The default is 60, or 3600 with --certificate."),
+    ] = None,
     path: inputs.Output = None,
     json: inputs.Json = False,
     *,
@@ -38,11 +51,13 @@ def check(
 ) -> None:
     """Check plans against every constraint, and against the optima.
 
-    A threshold, --objective or --require-proof implies --exact, unless --against is given.
+    A threshold, --objective or --require-proof implies --exact, unless --against or --certificate
+    is given.
 
     \b
     Examples:
       reliefroute check example table5 --exact
+      reliefroute check instance.json front.json --certificate front.proof
       reliefroute check instance.vrp mine.sol --objective cost --max-gap 0.02
     """
     inputs.check_thresholds(max_gap, min_hypervolume)
@@ -52,28 +67,28 @@ def check(
         raise InputError(
             "--min-hypervolume and --max-front-gap need both objectives", "--objective"
         )
-    saving.require_output(path, instance_file, plans_file, against)
+    saving.require_output(path, instance_file, plans_file, against, str(certificate or ""))
     saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)
     has_threshold = (max_gap, min_hypervolume, max_front_gap) != (None, None, None)
-    if (has_threshold or require_proof or objective != "front") and not against:
-        exact = True
-    if not plans and not (exact or against):
+    has_evidence = bool(against or certificate)
+    exact |= (has_threshold or require_proof or objective != "front") and not has_evidence
+    if not plans and not (exact or has_evidence):
         raise InputError("it holds no plan; --exact tells whether one exists", file=plans_file)
-    report = verdicts.checked(instance, plans, exact, against, time_limit, options, objective)
+    if time_limit is None:
+        time_limit = _SECONDS_FOR_A_CERTIFICATE if certificate else _SECONDS
+    report = verdicts.checked(
+        instance, plans, exact, against, time_limit, options, objective, certificate
+    )
 
     with Budget() as guard:  # Ctrl-C now waits until the result is safe
         report = verdicts.with_rounding_hint(report, instance_file, instance, plans, options)
-        missed, doubts = [], []
-        if exact or against:
+        missed, doubts = [], [NOT_CERTIFIED] if require_certificate else []
+        if exact or has_evidence:
             thresholds = max_gap if plans else 0.0, min_hypervolume, max_front_gap
-            missed, doubts = (
-                report.shortfalls(*thresholds),
-                report.doubts(*thresholds, require_proof),
-            )
-        if report.unfinished:
-            doubts.append("some certificates are unchecked; raise --time-limit")
+            missed = report.shortfalls(*thresholds)
+            doubts = report.doubts(*thresholds, require_proof, require_certificate)
         ok = report.ok and not missed and not doubts
         content = {**report.as_json(), "ok": ok, "shortfalls": missed, "undecided": doubts}
         failure = saving.save(json_module.dumps(content, indent=1) + "\n", path, _write)

@@ -15,6 +15,11 @@ from ..constraints.findings import Verdict
 _NAMES = ("cost", "latency")
 
 
+def has_claims(front: Front) -> bool:
+    is_marked = any(plan.proved for plan in front)
+    return front.status in ("optimal", "infeasible") or bool(front.bound) or is_marked
+
+
 def contradictions(
     front: Front, verdicts: Sequence[Verdict], feasible: Sequence[Plan], no_plan: bool
 ) -> Iterator[str]:

@@ -34,7 +34,9 @@ class Evidence:
             as cheap is below.
         unproved: Why verdicts that lean on this evidence are not proved, if they are not.
         unfinished: Whether time ran out before all of the evidence was checked.
-        basis: CERTIFICATE, SOLVER or FILE.
+        basis: CERTIFICATE, SOLVER or FILE, or None if nothing was proved.
+        certified: Whether a certificate was checked, and shows all that it was to show.
+        false_claims: Where the front that was to be certified is contradicted.
     """
 
     plans: Sequence[Plan] = ()
@@ -45,7 +47,9 @@ class Evidence:
     notes: tuple[str, ...] = ()
     interrupted: bool = False
     unfinished: bool = False
-    basis: str = FILE
+    basis: str | None = FILE
+    certified: bool = False
+    false_claims: tuple[str, ...] = ()
 
     @property
     def no_plan(self) -> bool:

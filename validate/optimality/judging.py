@@ -57,6 +57,7 @@ def judged(report: Report, own: Sequence[Plan], evidence: Evidence, objective: s
         unproved=evidence.unproved,
         unfinished=evidence.unfinished,
         basis=evidence.basis,
+        certified=evidence.certified,
     )
 
 
