@@ -20,12 +20,11 @@ from .fleet import MEASURES
 
 WORD = 63  # marks in one integer
 SLOTS = 67  # the powers of two in a word all leave different remainders by this
-LABEL = np.dtype(
+_FIELDS = np.dtype(
     [
         ("reduced", "f8"),
         ("clock", "f8"),  # forward, the delay; backward, minus the largest delay that it can bear
         ("weight", "f8"),  # backward, of all that a delay makes later; forward, 0
-        ("load", "f8", MEASURES),
         ("cost", "f8"),
         ("latency", "f8"),
         ("node", "i4"),
@@ -33,6 +32,7 @@ LABEL = np.dtype(
         ("parent", "i8"),
     ]
 )
+LABEL = np.dtype((np.record, _FIELDS))  # so that the fields are attributes in plain Python too
 
 
 class Direction(NamedTuple):
@@ -72,6 +72,7 @@ class LabelTable(NamedTuple):
     """
 
     labels: Array
+    loads: Array  # [label, measure]
     marks: Array  # [label, word], followed by its count in each branch
     first: Array  # [node, level]
     end: Array
@@ -90,8 +91,8 @@ def grow(
     result is the least reduced cost of those completed, or 0. It is nan if the table is full, or
     if `stop` was set. The helpers are nested because numba is slow to pass arrays to functions.
     """
-    labels, marks, first, end, cheapest = table[:5]
-    others, other_marks, other_first, other_end, other_cheapest = opposite[:5]
+    labels, loads, marks, first, end, cheapest = table[:6]
+    others, other_loads, other_marks, other_first, other_end, other_cheapest = opposite[:6]
     road, cost, delay, prize, low, high, soonest, weight, load, room, steps = way[:11]
     own_marks, kept_marks, penalty, branch_tails, branch_heads = way[11:16]
     words, nodes = len(penalty), len(steps)
@@ -112,8 +113,8 @@ def grow(
         if after.clock > high[head]:
             return False
         for m in range(MEASURES):
-            after.load[m] = before.load[m] + load[head, m]
-            if after.load[m] > room[m]:
+            loads[new, m] = loads[old, m] + load[head, m]
+            if loads[new, m] > room[m]:
                 return False
         latency = soonest[head] + delay[head, tail] * before.weight
         if way.forward:
@@ -152,7 +153,7 @@ def grow(
         if way.lists:
             return can_stand_in(one, other)
         for m in range(MEASURES):
-            if a.load[m] > b.load[m]:
+            if loads[one, m] > loads[other, m]:
                 return False
         if a.clock > b.clock:
             lead -= (a.clock - b.clock) * way.lateness * (way.most_steps - level + 1)
@@ -177,7 +178,7 @@ def grow(
         if a.clock + drive + b.clock > 0:
             return np.inf
         for m in range(MEASURES):
-            if a.load[m] + b.load[m] > room[m]:
+            if loads[old, m] + other_loads[other, m] > room[m]:
                 return np.inf
         latency = (a.clock + drive) * b.weight if way.forward else (b.clock + drive) * a.weight
         total = a.reduced + road[head, a.node] + b.reduced + way.price * latency
@@ -232,6 +233,8 @@ def grow(
                     return np.nan
                 if not is_dominated(trials + k, level):
                     labels[used] = labels[trials + k]
+                    for m in range(MEASURES):
+                        loads[used, m] = loads[trials + k, m]
                     for word in range(marks.shape[1]):
                         marks[used, word] = marks[trials + k, word]
                     cheapest[head, level] = min(cheapest[head, level], labels[used].reduced)

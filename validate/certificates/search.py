@@ -14,7 +14,7 @@ from ...common.scalars import whole_number
 from ...common.watching import Watch
 from .argument import PricedPeriod
 from .data import Array
-from .fleet import ClassedFleet
+from .fleet import MEASURES, ClassedFleet
 from .labelling import LABEL, SLOTS, WORD, Direction, LabelTable, grow
 from .pool import ListedRoutes
 
@@ -113,16 +113,18 @@ class RouteSearch:
         depots, nodes = np.arange(way.depots), self.data.nodes
         words = len(way.penalty) + way.branch_tails.shape[1]
         # Memory that is never written to costs nothing, so the table has its full size at once.
-        places = int(self.memory / (LABEL.itemsize + 8 * words)) if last_level else 0
+        places = int(self.memory / (LABEL.itemsize + 8 * (MEASURES + words))) if last_level else 0
         places = max(places, 2 * way.depots + 2)
         labels, marks = np.empty(places, LABEL), np.empty((places, words), dtype=np.int64)
-        labels[depots], marks[depots] = np.zeros(1, LABEL), 0
+        loads = np.empty((places, MEASURES))
+        labels[depots], loads[depots], marks[depots] = np.zeros(1, LABEL), 0, 0
         labels["node"][depots] = labels["origin"][depots] = depots
         labels["clock"][depots], labels["parent"][depots] = way.low[depots], -1
         first, end = np.zeros((2, nodes, last_level + 1), dtype=np.int32)
         cheapest = np.full(first.shape, np.inf)
         first[depots, 0], end[depots, 0], cheapest[depots, 0] = depots, depots + 1, 0.0
-        return LabelTable(labels, marks, first, end, cheapest, last_level, np.full(nodes, np.inf))
+        half = np.full(nodes, np.inf)
+        return LabelTable(labels, loads, marks, first, end, cheapest, last_level, half)
 
     def _directions(
         self, is_open: Array | bool = True, leads: Array | None = None

@@ -40,7 +40,7 @@ def verify_trees(
 ) -> None:
     """Return only if all boxes are empty. Raises InputError, or else Stopped or TooHard."""
     with budget.compiling():
-        _warm_up(combining=True)
+        warm_up(combining=True)
     jobs, trees = _jobs(), certificate.trees
     fleet = ClassedFleet(instance, certificate.classes, len(certificate.classes))
     checker = StepChecker(periods, fleet, instance.rules, _memory(jobs), Watch(budget))
@@ -98,7 +98,7 @@ def _branch_starts(steps: Sequence[Step]) -> list[list[int]]:
 def verified_lines(instance: Instance, bounds: Bounds, budget: Budget) -> list[Line]:
     """The lines that were proved in time. One that its certificate does not support is an error."""
     with budget.compiling():
-        _warm_up(combining=False)
+        warm_up(combining=False)
     watch, jobs = Watch(budget), max(1, min(_jobs(), len(bounds.lines)))
 
     def verify(number: int, line: Line) -> Line | None:
@@ -136,7 +136,7 @@ def _memory(jobs: int) -> float:
 
 
 @cache
-def _warm_up(combining: bool) -> None:
+def warm_up(combining: bool) -> None:
     """Compile the loops, or load them from disk, on a trifle."""
     trifle = Instance([Depot("d", 0, 0)], [Vehicle("v", 1)], [Period([Customer("a", 1, 1, 0)])])
     fleet = ClassedFleet(trifle, [])
