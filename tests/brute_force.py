@@ -10,7 +10,7 @@ def _exact(triangle):
     return [Fraction(repr(float(part))) for part in triangle]
 
 
-def _rank(triangle):
+def rank(triangle):
     low, mode, high = _exact(triangle)
     return (low + 2 * mode + high) / 4
 
@@ -25,7 +25,7 @@ def _distance(a, b):
     return 2 * 6371.0088 * math.asin(math.dist(*ends) / 2)
 
 
-def _road(instance, period, tail, head):
+def road(instance, period, tail, head):
     """(cost, time), or None if it is closed."""
     values = []
     for matrix, speed in ((period.cost, 1), (period.time, instance.speed or 1)):
@@ -35,7 +35,7 @@ def _road(instance, period, tail, head):
         elif math.isinf(matrix[tail][head][1]):
             return None
         else:
-            values.append(_rank(matrix[tail][head]))
+            values.append(rank(matrix[tail][head]))
     return values
 
 
@@ -47,12 +47,12 @@ def credibility_of_fitting(load, capacity):
     return Fraction(possible + 1 - possibly_not) / 2
 
 
-def _fits(instance, customers, vehicle):
+def fits(instance, customers, vehicle):
     loads = [sum(_exact(c.demand)[part] for c in customers) for part in range(3)]
     if confidence := instance.rules.confidence:
         return credibility_of_fitting(loads, _exact(vehicle.capacity)) >= Fraction(repr(confidence))
     if instance.rules.capacity == "ranked":
-        return sum(_rank(c.demand) for c in customers) <= _rank(vehicle.capacity)
+        return sum(rank(c.demand) for c in customers) <= rank(vehicle.capacity)
     return all(a <= b for a, b in zip(loads, _exact(vehicle.capacity), strict=True))
 
 
@@ -76,17 +76,17 @@ def _is_after(clock, limit):
 def _drives(instance, period, order, start, end, allowed, day):
     depots, cost, clock, latency, arrivals = len(instance.depots), 0, 0, 0, {}
     for tail, head in itertools.pairwise([start, *(depots + i for i in order), end]):
-        if (road := _road(instance, period, tail, head)) is None:
+        if (leg := road(instance, period, tail, head)) is None:
             return []
-        cost, clock = cost + road[0], clock + road[1]
+        cost, clock = cost + leg[0], clock + leg[1]
         if head >= depots:
             customer = period.customers[head - depots]
             clock = max(clock, _time(customer.earliest or 0))
             if _is_after(clock, customer.latest):
                 return []
-            latency += clock * _rank(customer.weight or customer.demand)
+            latency += clock * rank(customer.weight or customer.demand)
             arrivals[head - depots + 1] = clock
-            clock += _rank(customer.service) if customer.service else 0
+            clock += rank(customer.service) if customer.service else 0
     return [(cost, latency)] if allowed(arrivals) and not _is_after(clock, day) else []
 
 
@@ -96,7 +96,7 @@ def _vehicle_front(instance, vehicle, groups, allowed):
     standing = {d: [(0, 0)] for d in depots if vehicle.start in (None, instance.depots[d].id)}
     for t, (period, group) in enumerate(zip(instance.periods, groups, strict=True), 1):
         permits = functools.partial(allowed, instance.vehicles.index(vehicle) + 1, t)
-        if not _fits(instance, [period.customers[i] for i in group], vehicle):
+        if not fits(instance, [period.customers[i] for i in group], vehicle):
             return []
         after = {d: [] for d in depots}
         for (start, so_far), end in itertools.product(standing.items(), depots):

@@ -94,6 +94,7 @@ def test_the_checkers_share_no_arithmetic_with_the_solvers(checker):
                 ("common", "instances", "validate/constraints", checker)
             )
             assert not {"crisp", "matrix", "loads"} & set(parts[1:3]), path
+            assert parts[1] not in ("compiling", "numba_internals"), path
 
 
 def test_a_wheel_runs_beside_a_model_py(tmp_path):

@@ -32,6 +32,9 @@ def test_verify(cli, tmp_path):
     ):
         assert words in result.out
     assert len(result.out.splitlines()) <= 30
+    assert "Certified: the checker proved" in result.out
+    files = "verify-results/front.json", "--certificate", "verify-results/front.proof"
+    assert cli("check", "example", *files, "--require-certificate").status == 0
     assert read_plans("verify-results/front.json").points == example_front().points
     assert (tmp_path / "verify-results" / "front.png").read_bytes().startswith(b"\x89PNG")
     assert "id='audit'" in (tmp_path / "verify-results" / "report.html").read_text("utf-8")

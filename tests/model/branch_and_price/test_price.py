@@ -8,22 +8,13 @@ from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model import solve
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
-from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
 from reliefroute.solving.exact import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front
+from forging import WAYS
 from support import KNOWN_FRONTS, PUBLIC, assert_same_points, case, example_front, needs_public
-
-WAYS = {
-    "usual": TreeSettings(),
-    "no pool": TreeSettings(most_paths=0),
-    "branching alone": TreeSettings(most_paths=0, subset_rows=False),
-    "branching in the pool": TreeSettings(combining_work=0, sweeping_work=0, subset_rows=False),
-    "no sweeps": TreeSettings(sweeping_work=0),
-    "late pools": TreeSettings(most_paths=30, combining_work=5000),
-}
 
 
 def priced(instance, objective, way):
