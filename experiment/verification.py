@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 from ..common.budget import Progress
 from ..common.wording import pair
@@ -16,7 +17,8 @@ from ..instances.sources import bundled
 from ..model import sizing
 from ..solving import exact
 from ..validate import Report
-from ..validate.checking import certify, compare
+from ..validate.certificates.verifying import warm_up
+from ..validate.checking import certify, check, compare
 from .workers import local_pool
 
 _FEW_ROUTES = 100_000
@@ -31,11 +33,13 @@ _DOING = {
 @dataclass
 class Verification:
     """`results` has a front for each of "paper", "routes", "price", "enumerate" and "heuristic"
-    that ran, and `refused` the reason for each that did not."""
+    that ran, and `refused` the reason for each that did not. `certified` says whether the checker
+    confirmed the front of "price" from its certificate."""
 
     results: dict[str, Front] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
     table5: Report | None = None
+    certified: bool = False
 
     @property
     def exact(self) -> Front | None:
@@ -83,9 +87,10 @@ def verify(
     time_limit: float,
     report: Progress,
     meanwhile: Callable[[], object],
+    certificate: Path,
 ) -> Verification:
     """Each method has `time_limit` seconds. Some run in processes of their own, and
-    `meanwhile` is called when this one would only wait for them."""
+    `meanwhile` is called when this one would only wait for them. `certificate` is written."""
     outcome = Verification()
 
     def attempt(name: str, method: Callable[[], Front]) -> None:
@@ -105,7 +110,11 @@ def verify(
         aside = {}
         if "routes" in methods:  # this process is busy with that, while `price` is compiled
             aside["price"] = pool.submit(
-                exact.solve, instance, method="price", time_limit=time_limit
+                exact.solve,
+                instance,
+                method="price",
+                time_limit=time_limit,
+                certificate=certificate,
             )
         aside["paper"] = pool.submit(exact.least_cost_by_paper, instance, time_limit)
         aside["heuristic"] = pool.submit(
@@ -120,12 +129,24 @@ def verify(
         for method in methods:
             if method not in aside:
                 solve = partial(exact.solve, instance, method=method, time_limit=time_limit)
-                attempt(method, partial(solve, progress=partial(report_on, method)))
+                path = certificate if method == "price" else None
+                attempt(
+                    method, partial(solve, progress=partial(report_on, method), certificate=path)
+                )
         meanwhile()
+        warm_up(combining=True)
         for name, future in aside.items():
             while wait([future], timeout=0.2).not_done:
                 report_on(name, _DOING[name])
             attempt(name, future.result)
+    if (front := outcome.results.get("price")) is not None and front.is_complete:
+        progress = partial(report_on, "certificate")
+        checked = check(
+            instance, front, certificate=certificate, time_limit=time_limit, progress=progress
+        )
+        if checked.interrupted:
+            raise KeyboardInterrupt
+        outcome.certified = checked.certified
     if instance == bundled.example():
         outcome.table5 = compare(instance, bundled.table5(), outcome.exact)
     return outcome

@@ -57,7 +57,7 @@ def verify(
     require_writable(make_folder(out) / "report.html")
     with output.progress() as progress:
         outcome = verification.verify(
-            instance, algorithm, seed, time_limit, progress, _load_matplotlib
+            instance, algorithm, seed, time_limit, progress, _load_matplotlib, out / "front.proof"
         )
         progress("drawing")
         found = outcome.results.get("heuristic", Front())
@@ -102,6 +102,8 @@ def _findings(outcome: "Verification", algorithm: str, heuristic: Report) -> Ite
         yield f"{title}: {outcome.refused[name] + '.' if front is None else _proof(front)}"
         for line in fronts.caveats(front) if front is not None and name != "paper" else ():
             yield f"  {line}"
+    if outcome.certified:
+        yield "Certified: the checker proved that again from front.proof, without any solver."
     text = outcome.refused.get("heuristic") or counted(len(heuristic.plans), "plan")
     text = verdicts.scores(heuristic.indicators) if heuristic.indicators else text
     yield f"Heuristic {algorithm}: {text}."
@@ -194,14 +196,17 @@ def _save(
     save(plots.front(sets, outcome.exact).figure, out / "front.png")
     reference = outcome.exact and fronts.named(outcome.exact)
     write_text(out / "report.html", page(instance, sets, reference, lines, audit))
-    return [
-        out / name for name in ("report.html", "front.png", *(f"{name}.json" for name in files))
-    ]
+    names = ["report.html", "front.png", *(f"{name}.json" for name in files)]
+    if "price" in outcome.results:
+        return [out / name for name in (*names, "front.proof")]
+    (out / "front.proof").unlink(missing_ok=True)
+    return [out / name for name in names]
 
 
 def _document(outcome: "Verification", heuristic: Report, saved: list[Path]) -> dict[str, Any]:
     return {
         "agree": outcome.agree,
+        "certified": outcome.certified,
         "disagreements": outcome.disagreements,
         "results": {
             n: json_module.loads(plans_text(front)) for n, front in outcome.results.items()
