@@ -5,7 +5,7 @@ PACKAGES := common instances model heuristic solving validate experiment plots c
 
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: verify test test-lowest coverage lint
+.PHONY: verify test test-lowest coverage lint mutation docs
 
 verify: $(VENV)/.installed
 	$(BIN)/reliefroute verify
@@ -22,6 +22,10 @@ test-lowest:
 
 coverage: $(VENV)/.installed-test
 	$(BIN)/$(PYTEST) $(addprefix --cov=,$(PACKAGES)) --cov-report=term-missing:skip-covered
+
+# Plants faults in validate/, one at a time, and lists those that no test notices.
+mutation: $(VENV)/.installed-test
+	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation -q tests/validate
 
 # mypy needs a folder called reliefroute to resolve the relative imports between packages.
 lint: $(VENV)/.installed-lint
