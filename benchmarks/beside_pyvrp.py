@@ -1,54 +1,18 @@
 """`aco-ls` beside PyVRP at the cost end, on one core each: the figures in docs/results.md."""
 
 import statistics
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-import pyvrp
-
 from reliefroute import Instance, assert_feasible, generate, read_instance, search
 from reliefroute.experiment.workers import completed
 
 from measuring import BEST_KNOWN_COSTS, row, run_parts
+from peers import by_pyvrp
 
 SEEDS = 3
-FINE = 1000  # PyVRP takes whole numbers, so other distances are counted in thousandths
-
-
-def pyvrp_data(instance: Instance) -> tuple[pyvrp.ProblemData, int]:
-    """An instance with one period, home depots and closed routes, and the scale of its costs."""
-    cost, depots = instance.matrix(0, "cost")[..., 1], [depot.id for depot in instance.depots]
-    scale = 1 if (cost == cost.round()).all() else FINE
-    distances = (scale * cost).round().astype(np.int64)
-    kinds = Counter(
-        (round(vehicle.capacity.rank), depots.index(vehicle.start or depots[0]))
-        for vehicle in instance.vehicles
-    )
-    data = pyvrp.ProblemData(
-        [pyvrp.Location(site.x, site.y) for site in instance.sites(0)],
-        [
-            pyvrp.Client(place, delivery=[round(customer.demand.rank)])
-            for place, customer in enumerate(instance.periods[0].customers, len(depots))
-        ],
-        [pyvrp.Depot(place) for place in range(len(depots))],
-        [
-            pyvrp.VehicleType(count, [capacity], start_depot=home, end_depot=home)
-            for (capacity, home), count in kinds.items()
-        ],
-        [distances],
-        [np.zeros_like(distances)],
-    )
-    return data, scale
-
-
-def theirs(instance: Instance, seconds: float, seed: int) -> float:
-    """Its clock starts once it has the data, while ours also counts preparing them."""
-    data, scale = pyvrp_data(instance)
-    return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed).cost() / scale
 
 
 def ours(instance: Instance, seconds: float, seed: int) -> float:
@@ -65,7 +29,7 @@ def compare(instances: dict[str, Instance], limits: Sequence[float]) -> None:
             runs = [
                 partial(solver, instance, seconds, seed)
                 for seed in range(SEEDS)
-                for solver in (ours, theirs)
+                for solver in (ours, by_pyvrp)
             ]
             costs = [cost for _, cost in sorted(completed(runs, 2))]
             own, other = statistics.fmean(costs[::2]), statistics.fmean(costs[1::2])

@@ -20,11 +20,12 @@ from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
 
 from measuring import EVERY_FEATURE, augerat, peak_gigabytes, row, run_parts, timed
+from peers import by_vrpsolvereasy
 
 WAYS = (
     TreeSettings(),
     TreeSettings(combining_work=0, sweeping_work=0),
-    TreeSettings(combining_work=0, sweeping_work=0, milp_routes=0),
+    TreeSettings(combining_work=0, sweeping_work=0, subset_rows=False),
     TreeSettings(most_paths=0),
     TreeSettings(most_paths=0, subset_rows=False),
 )
@@ -46,24 +47,6 @@ def outcome(front: Front, objective: str) -> str:
     return f"{value}, bound {front.bound['value']:.2f}"
 
 
-def with_peer(instance: Instance) -> float:
-    """The least cost by VRPSolverEasy, which must be installed apart."""
-    from VRPSolverEasy.src import solver
-
-    model, customers = solver.Model(), instance.periods[0].customers
-    capacity = int(instance.vehicles[0].capacity.rank)
-    model.add_vehicle_type(1, 0, 0, capacity=capacity, max_number=len(customers), var_cost_dist=1)
-    model.add_depot(0)
-    for number, customer in enumerate(customers, 1):
-        model.add_customer(number, demand=int(customer.demand.rank))
-    cost = instance.matrix(0, "cost")[..., 1]
-    for i, j in itertools.combinations(range(len(cost)), 2):
-        model.add_link(start_point_id=i, end_point_id=j, distance=float(cost[i, j]))
-    model.set_parameters(time_limit=120, print_level=-2)
-    model.solve()
-    return model.solution.value
-
-
 def _least_costs(public: Path, small: bool, seconds: float, peer: bool) -> None:
     totals, proved = np.zeros(2), 0
     cases = [case for case in augerat(public) if (case.figures["customers"] <= 50) == small]
@@ -72,7 +55,7 @@ def _least_costs(public: Path, small: bool, seconds: float, peer: bool) -> None:
         front, taken = proof(instance, "cost", seconds)
         proved += front.status == "optimal"
         assert front.status != "optimal" or front[0].cost == case.figures["least_cost"]
-        value, theirs = timed(with_peer, instance) if peer else (None, 0.0)
+        value, theirs = timed(by_vrpsolvereasy, instance) if peer else (None, 0.0)
         totals += taken, theirs
         row(
             case.path.stem,
