@@ -10,6 +10,7 @@ import copy
 import gc
 import json
 import os
+import re
 import signal
 import sys
 import threading
@@ -128,6 +129,7 @@ def tests_by_function(items: list[pytest.Item]) -> dict[tuple[str, int], list[py
             seconds[item] = time.perf_counter() - began
             if seconds[item] < 0.1:
                 break
+        threading.settrace(None), sys.settrace(None)
         for code in codes:
             entered[code.co_filename, code.co_firstlineno].append(item)
         codes.clear()
@@ -136,6 +138,7 @@ def tests_by_function(items: list[pytest.Item]) -> dict[tuple[str, int], list[py
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--mutate", action="append", help="a pattern of files under validate/")
+    parser.addoption("--only", default="", help="a regular expression for the mutants' names")
     parser.addoption("--seconds", type=int, default=30, help="for the tests of one mutant")
     parser.addoption("--outcomes", type=Path, help="a JSON file; mutants killed there are skipped")
 
@@ -171,8 +174,8 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
         seen[mutant.name] += 1
         name = f"{mutant.name}  #{seen[mutant.name]}"
         order = sorted(tests.get(mutant.place, []), key=lambda t: -killers[mutant.path, t])
-        if known.get(name) == "killed" or not order:
-            outcomes[name] = "killed" if order else "not reached"
+        if known.get(name) == "killed" or not (order and re.search(options.only, name)):
+            outcomes[name] = known.get(name, "not run")
             continue
         reading, writing = os.pipe()
         if not (process := os.fork()):

@@ -1,0 +1,214 @@
+"""Small cases, worked out by hand, on which a careless checker would prove too much."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from reliefroute import Customer, Depot, Front, InputError, Instance, Line, Period, Rules, Vehicle
+from reliefroute.common.errors import TooHard
+from reliefroute.instances.results.certificate import (
+    BoundStep,
+    Certificate,
+    CombineStep,
+    NarrowStep,
+    ProofTree,
+    SplitStep,
+)
+from reliefroute.instances.results.lines import Cut, PeriodCertificate
+from reliefroute.validate.certificates import combining
+from reliefroute.validate.certificates.argument import ROUNDING
+from reliefroute.validate.certificates.corners import Scale, claimed_corners, scales
+
+from forging import step_checker
+
+EVERYTHING = (math.inf, math.inf)
+
+
+def on_a_line(*customers, fleet=None, depots=(0,), rules=None):
+    homes = [Depot(f"d{x}", x, 0) for x in depots]
+    return Instance(homes, fleet or [Vehicle("v", 9)], [Period(customers)], rules or Rules())
+
+
+def line(prizes=None, cuts=(), prices=(1, 0), **fields):
+    return Line(*prices, 0, [PeriodCertificate(prizes or {}, cuts=cuts, **fields)])
+
+
+def listed(checker, box=EVERYTHING):
+    nothing = Line(0, 0, -1, [PeriodCertificate({})] * len(checker.periods))
+    return checker.follow(NarrowStep(nothing, lists=True), checker.root(ProofTree([box], [])))[0]
+
+
+def proved(instance, given, classes=(), on_a_list=False):
+    checker = step_checker(instance, classes)
+    region = listed(checker) if on_a_list else checker.root(ProofTree([], []))
+    return checker.proved_value(BoundStep(given), region)
+
+
+def has_a_plan(instance, box=EVERYTHING, classes=()):
+    checker = step_checker(instance, classes)
+    try:
+        return bool(checker.follow(CombineStep(), listed(checker, box)))
+    except InputError:
+        return True
+
+
+def test_a_class_is_as_able_as_its_best_vehicle():
+    far, one_class = Customer("a", 2, 5, 0), [["u", "v"]]
+    for weak in (Vehicle("u", 1), Vehicle("u", 2, max_duration=9)):
+        instance = on_a_line(far, fleet=[weak, Vehicle("v", 2, max_duration=10)])
+        assert has_a_plan(instance, classes=one_class)
+
+
+def test_limits_that_are_just_met_and_plans_at_the_ceiling():
+    assert has_a_plan(on_a_line(Customer("a", 1, 5, 0, latest=5)))
+    assert has_a_plan(on_a_line(Customer("a", 1, 5, 0, earliest=70)))
+    assert not has_a_plan(on_a_line(Customer("a", 1, 5, 0, latest=4.999)))
+
+
+def test_a_vehicle_may_end_where_the_next_day_is_cheapest():
+    days = [Period([Customer("a", 1, 5, 0)]), Period([Customer("b", 1, 11, 0)])]
+    instance = Instance([Depot("w", 0, 0), Depot("e", 10, 0)], [Vehicle("v", 1, "w")], days)
+    given = [PeriodCertificate({"a": 50}), PeriodCertificate({"b": 50}, [{"w": 0, "e": 10}])]
+    assert proved(instance, Line(1, 0, 0, given)) <= 12
+    for on_a_list in (False, True):
+        given[1] = PeriodCertificate({"b": 12}, [{"w": 0, "e": 10}])
+        assert proved(instance, Line(1, 0, 0, given), on_a_list=on_a_list) <= 12
+        given[1] = PeriodCertificate({"b": 12}, [{"w": 20, "e": 0}])
+        assert proved(instance, Line(1, 0, 0, given), on_a_list=on_a_list) <= 12
+
+
+@pytest.mark.parametrize("home", ["d0", "d10"])
+def test_closed_routes_are_priced_depot_by_depot(home):
+    near = Customer("a", 1, 1 if home == "d0" else 9, 0)
+    instance = on_a_line(
+        near, fleet=[Vehicle("v", 1, home)], depots=(0, 10), rules=Rules(end="start")
+    )
+    checker = step_checker(instance)
+    assert proved(instance, line({"a": 30})) == pytest.approx(2)
+    with pytest.raises(InputError, match="proves only"):
+        checker.follow(
+            NarrowStep(replace(line({"a": 30}), value=3)), checker.root(ProofTree([(2, 9)], []))
+        )
+
+
+@pytest.mark.parametrize("on_a_list", [False, True])
+def test_each_kind_of_cut_has_its_own_count_and_allowance(on_a_list):
+    roads = 1 - np.eye(5)
+    four = Period([Customer(name, 1) for name in "abcd"], roads, roads)
+    instance = Instance([Depot("h")], [Vehicle("v", 4)], [four])
+    prizes = dict.fromkeys("abcd", 50)
+    everyone = dict.fromkeys("abcd", "abcd")
+    for cut in (Cut(list("abcd"), 7), Cut(list("abcd"), 7, []), Cut(list("abc"), 7, ["d"])):
+        given = line(prizes, [cut], neighbours=everyone)
+        assert 5 - 7 - 1e-6 < proved(instance, given, on_a_list=on_a_list) <= 5
+    heavy = Period([Customer(name, 1 if name < "c" else 2) for name in "abcd"], roads, roads)
+    instance = Instance([Depot("h")], [Vehicle(k, 2) for k in "uvw"], [heavy])
+    given = line(dict.fromkeys("abcd", 2), [Cut(list("abcd"), 1, [])])
+    assert proved(instance, given, on_a_list=on_a_list) == pytest.approx(8 - 2)
+
+
+def test_a_prize_above_the_latency_is_paid_for():
+    instance = on_a_line(Customer("a", 0.5, 4, 0))
+    assert proved(instance, line({"a": 3}, prices=(0, 1))) == pytest.approx(2)
+
+
+def test_the_margin_covers_every_kind_of_term():
+    instance = on_a_line(Customer("a", 1, 1, 0), Customer("b", 1, 2, 0))
+    huge, operations = 1e12, 3 + 1
+    subset_row = line(cuts=[Cut(["a"], huge, [])])
+    assert proved(instance, subset_row) == pytest.approx(-ROUNDING * (operations + 1) * huge)
+    two_depots = on_a_line(
+        Customer("a", 1, 1, 0), fleet=[Vehicle(k, 1) for k in "uv"], depots=(0, 5)
+    )
+    dear = line(depot_prices=[{"d5": -huge}], prices=(0, 0))
+    with_fewer_terms = proved(replace(two_depots, rules=Rules(end="start")), dear)
+    assert with_fewer_terms == pytest.approx(-ROUNDING * 5 * 4 * huge)
+    checker = step_checker(instance)
+    root = checker.root(ProofTree([], []))
+    never = checker.follow(SplitStep(1, 0), root)[0]
+    margin = ROUNDING * (operations + 1) * 6 * huge
+    assert checker.proved_value(BoundStep(line(), [huge]), never) == pytest.approx(-margin)
+
+
+def test_a_box_is_widened_for_rounding():
+    checker = step_checker(on_a_line(Customer("a", 1, 100, 0)))
+    root = checker.root(ProofTree([(100, 1), (90, math.inf)], []))
+    assert root.leads[0] - 10 == pytest.approx(100 * 2 * ROUNDING, rel=0.1, abs=0)
+    [region] = checker.follow(NarrowStep(replace(line(), value=-1), lists=True), root)
+    assert region.gap - 101 == pytest.approx(100 * 2 * ROUNDING, rel=0.1, abs=0)
+
+
+def test_prices_that_would_overflow_are_refused():
+    instance = on_a_line(Customer("a", 1e100, 1e100, 0), fleet=[Vehicle("v", 1e100)])
+    with pytest.raises(InputError, match="overflow"):
+        proved(instance, line(prices=(0, 1e100)))
+
+
+def test_a_table_that_is_full_gives_no_verdict(monkeypatch):
+    instance = on_a_line(*(Customer(f"c{x}", 1, x, x % 2) for x in range(1, 5)))
+    checker = step_checker(instance)
+    region = listed(checker)
+    with pytest.raises(TooHard):
+        listed(replace(checker, memory=6400))
+    monkeypatch.setattr(combining, "_BYTES_PER_STATE", checker.memory * 0.9)
+    with pytest.raises(TooHard):
+        combining._ways(
+            checker.periods[0], region.pools[0], 1, checker.fleet, True, 1e7, checker.watch
+        )
+
+
+def test_a_cheaper_way_does_not_hide_one_that_the_fleet_can_drive():
+    """Both depots hash alike if the buckets are few, and only the far one has a vehicle."""
+    for home, x in (("d0", 9), ("d10", 1)):
+        instance = on_a_line(Customer("a", 1, x, 0), fleet=[Vehicle("v", 1, home)], depots=(0, 10))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(combining, "_BUCKETS", 1)
+            checker = step_checker(instance)
+            region = listed(checker)
+            [pool] = region.pools
+            cheap_first = pool._replace(excess=pool.values[0] / 100)
+            with pytest.raises(InputError):
+                checker.follow(CombineStep(), replace(region, pools=(cheap_first,)))
+
+
+def test_a_plan_may_use_the_whole_gap():
+    checker = step_checker(on_a_line(Customer("a", 1, 1, 0)))
+    [region] = checker.follow(
+        NarrowStep(replace(line(), value=-1e-9), lists=True), checker.root(ProofTree([(2, 9)], []))
+    )
+    with pytest.raises(InputError):
+        checker.follow(CombineStep(), region)
+
+
+def test_values_on_a_grid():
+    tenths = Scale(0.1, True)
+    assert 0.2 < tenths.below(0.1 + 0.2) < 0.21
+    assert 0.1 + 0.2 < tenths.up_to(0.3) < 0.31
+    assert Scale(0.1, False).up_to(3) > 3
+
+
+def test_the_corners_of_each_claim():
+    def corners(**claim):
+        whole = Scale(1, False)
+        return [
+            tuple(map(round, np.minimum(c, 99)))
+            for c in claimed_corners(Front(**claim), whole, whole)
+        ]
+
+    assert corners(status="infeasible") == [(99, 99)]
+    assert corners(bound={"objective": "cost", "value": 7, "latency_at_most": 20}) == [(6, 20)]
+    assert corners(bound={"objective": "latency", "value": 7, "cost_at_most": 20}) == [(20, 6)]
+
+
+def test_a_resolution_is_held_to_its_own_objective():
+    periods = step_checker(on_a_line(Customer("a", 1000, 5, 0), fleet=[Vehicle("v", 1000)])).periods
+
+    def scale(grid=None, **resolution):
+        return scales(periods, Certificate(Front(resolution=resolution), [], grid=grid or {}))
+
+    assert scale(latency=1e-4) == (Scale(0, False), Scale(1e-4, False))
+    for coarse in ({"cost": 1e-4}, {"grid": {"cost": 1e-300}}):
+        with pytest.raises(InputError):
+            scale(**coarse)
