@@ -13,6 +13,7 @@ from .formats.writing import (
 )
 from .problem.fuzzy import Triangular
 from .problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
+from .problem.view import PeriodView
 from .results.lines import Bounds, Line
 from .results.plan import Assignment, Front, Plan, Route
 from .sources.bundled import example, suite, table5
@@ -29,6 +30,7 @@ __all__ = [
     "Line",
     "Notice",
     "Period",
+    "PeriodView",
     "Plan",
     "ReadOptions",
     "Route",
