@@ -41,6 +41,15 @@ Exact = Annotated[bool, typer.Option("--exact", help="Solve the instance, and co
 Against = Annotated[
     str | None, typer.Option(metavar="FILE", help="Compare with this front, or with these bounds.")
 ]
+PlanName = Annotated[
+    str | None, typer.Option(metavar="NAME|cheapest|fastest|balanced", help="Take this plan.")
+]
+MaxCost = Annotated[
+    float | None, typer.Option(metavar="X", help="The fastest plan up to this cost.")
+]
+MaxLatency = Annotated[
+    float | None, typer.Option(metavar="X", help="The cheapest plan up to this latency.")
+]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; default all.")]
 
 _READING: dict[str, tuple[Any, str | None, str]] = {
@@ -52,6 +61,8 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "service": (float | None, "TIME", "Input: one service time for all customers."),
     "max_duration": (float | None, "TIME", "Input: one working day for all vehicles."),
     "time_unit": (str | None, "s|min|h", "Input: the unit of the travel times."),
+    "open_routes": (bool, None, "Input: the way back to a depot costs nothing."),
+    "close_road": (list[str] | None, "A,B", "Input: close this road; A>B closes one way."),
     "unit_weights": (bool, None, "Input: give every customer the latency weight 1."),
     "capacity_rule": (str | None, "ranked|worst-case", "Input: override this rule."),
     "idle": (str | None, "stay|relocate", "Input: override this rule."),
@@ -75,6 +86,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         flags["capacity"] = numbers(flags["capacity"], "--capacity")
         flags["starts"] = listed(flags["starts"])
         flags["columns"] = _meanings(flags.pop("column") or [])
+        flags["closed_roads"] = flags.pop("close_road") or ()
         for name in ("cost_matrix", "time_matrix"):
             if flags[name] and arguments.get("path"):
                 refuse_overwriting(arguments["path"], flags[name])
@@ -165,13 +177,3 @@ def load_instance(name: str, options: ReadOptions) -> Instance:
 
 def load_plans(name: str, instance: Instance | None, options: ReadOptions) -> Front:
     return read_plans(path_of(name), instance, options)
-
-
-def position_of(front: Front, name: str) -> int:
-    """Plans without a name go by their position, from 1."""
-    names = [plan.name or str(position) for position, plan in enumerate(front, 1)]
-    if name not in names:
-        raise unknown("plan", name, names)
-    if names.count(name) > 1:
-        raise InputError(f"{names.count(name)} plans are called {shown(name)}", "--plan")
-    return names.index(name)

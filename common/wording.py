@@ -9,6 +9,11 @@ def plain(value: float) -> str:
     return f"{value:.12g}"
 
 
+def readable(value: float, digits: int = 6) -> float:
+    """With so many significant digits, but with all those before the point."""
+    return round(value, 0) if abs(value) >= 10**digits else float(f"{value:.{digits}g}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
@@ -45,3 +50,17 @@ def rounded_up(value: float, digits: int) -> float:
 def printable(text: object) -> str:
     """Control characters in an id must not steer the terminal, or break a picture."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
+
+
+class Fixed(float):
+    """A number that is shown with so many decimal places."""
+
+    text: str
+
+    def __new__(cls, value: float, places: int) -> "Fixed":
+        number = super().__new__(cls, round(value, places))
+        number.text = f"{value:.{places}f}"
+        return number
+
+    def __str__(self) -> str:
+        return self.text

@@ -54,7 +54,8 @@ def too_much_demand(network: Network) -> Obstacle | None:
             if not (load <= kinds).all(axis=1).any():
                 return Obstacle(
                     f"In period {t + 1}, customer {name} needs {plain(load[-1])} ({rule}), which "
-                    f"fits no vehicle: the largest holds {plain(network.capacity[:, -1].max())}.",
+                    f"fits no vehicle: the largest holds {plain(network.capacity[:, -1].max())}. "
+                    "To split its delivery, list the site twice, under two ids.",
                     t,
                     name,
                 )

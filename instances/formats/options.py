@@ -41,6 +41,8 @@ class ReadOptions:
         service: One service time for all customers, in the unit of the travel times.
         max_duration: One working day for all vehicles, in the same unit.
         time_unit: "s", "min" or "h": the unit of travel times that state none.
+        open_routes: The way back to a depot costs nothing.
+        closed_roads: Each is "A,B" to close the road between two sites, or "A>B" for one way.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -65,11 +67,14 @@ class ReadOptions:
     service: float | None = None
     max_duration: float | None = None
     time_unit: str | None = None
+    open_routes: bool = False
+    closed_roads: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, "--capacity")
         assign(self, capacity=tuple(number(value, "--capacity") for value in capacities))
         assign(self, starts=items(self.starts, "--starts"))
+        assign(self, closed_roads=items(self.closed_roads, "--close-road", str))
         if self.vehicles is not None:
             with located("--vehicles"):
                 limits.at_most(whole_number(self.vehicles), limits.VEHICLES, "vehicles")

@@ -6,7 +6,14 @@ from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
 from ...common.files import PathLike, decode, read_bytes, read_text
 from ..problem.instance import Instance
-from ..problem.transform import with_max_duration, with_service, with_unit_weights, without_times
+from ..problem.transform import (
+    with_closed_road,
+    with_max_duration,
+    with_open_routes,
+    with_service,
+    with_unit_weights,
+    without_times,
+)
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
@@ -72,6 +79,12 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
         if instance.is_timed and opened.kind != "json" and _times_are_kilometres(instance):
             raise InputError("it has times, but its roads have only lengths; give --speed in km/h")
     _note_derived_roads(instance, opened.file)
+    if options.time_unit:
+        instance = replace(instance, stated_units=replace(instance.units, time=options.time_unit))
+    for road in options.closed_roads:
+        with located("--close-road"):
+            instance = with_closed_road(instance, road)
+    instance = with_open_routes(instance) if options.open_routes else instance
     return with_unit_weights(instance) if options.unit_weights else instance
 
 
@@ -98,7 +111,8 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
         options = assembly.with_time_unit(options, roads, options.speed)
         sites = csv_sites.read(records, options, file)
         periods = assembly.with_roads(sites, roads, options.speed, file)
-        return Instance(sites.depots, options.fleet(), periods)
+        units = assembly.units_of(sites, roads, options)
+        return Instance(sites.depots, options.fleet(), periods, stated_units=units)
     if opened.kind == "json":
         parts = json_instance.parts(opened.text)
         parts["vehicles"] = options.changed_fleet(parts["vehicles"])

@@ -15,6 +15,7 @@ from ...common.wording import counted
 from .fuzzy import Quantity, Triangular
 from .matrix import as_matrix, crisp, distances, great_circles
 from .sites import Customer, Depot
+from .view import PeriodView
 
 __all__ = ["Customer", "Depot", "Instance", "Period", "Rules", "Source", "Vehicle"]
 
@@ -142,6 +143,15 @@ class Source:
     cumulative: bool = False
 
 
+@dataclass(frozen=True)
+class Units:
+    """What the numbers are in, where that is known. They only label what is shown to people."""
+
+    cost: str | None = None
+    time: str | None = None
+    load: str | None = None
+
+
 @dataclass(frozen=True, repr=False)
 class Instance(Tabular):
     """A routing problem.
@@ -171,6 +181,7 @@ class Instance(Tabular):
     name: str = ""
     source: Source | None = field(default=None, compare=False, repr=False)
     speed: float | None = None
+    stated_units: Units = field(default=Units(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, kind, limit in (
@@ -227,8 +238,15 @@ class Instance(Tabular):
         """The rows of the matrices of `periods[t]`: depots, then customers."""
         return (*self.depots, *self.periods[t].customers)
 
+    def view(self, t: int) -> PeriodView:
+        """`periods[t]` as ranked arrays, with closed roads marked. Write heuristics on this."""
+        return PeriodView.of(self, t)
+
     def matrix(self, t: int, name: str) -> np.ndarray:
-        """The "cost" or "time" triangles of `periods[t]`, given or from the sites' places."""
+        """The "cost" or "time" triangles of `periods[t]`, given or from the sites' places.
+
+        A road that only the other matrix closes is finite here, so `view` is safer.
+        """
         given = getattr(self.periods[t], name)
         if given is not None:
             return given
@@ -247,6 +265,15 @@ class Instance(Tabular):
         """Whether every site has a latitude and longitude."""
         sites = itertools.chain(self.depots, *(period.customers for period in self.periods))
         return all(site.latitude is not None for site in sites)
+
+    @property
+    def units(self) -> Units:
+        """As the file stated them. Latitudes give kilometres, and with a speed also hours."""
+        stated, on_globe = self.stated_units, self.is_geographic
+        in_kilometres = on_globe and all(period.cost is None for period in self.periods)
+        in_hours = on_globe and self.speed and all(period.time is None for period in self.periods)
+        cost, time = "km" if in_kilometres else None, "h" if in_hours else None
+        return Units(stated.cost or cost, stated.time or time, stated.load)
 
     @property
     def is_timed(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError, notify
+from ...common.errors import InputError, notify, shown, unknown
 from ...common.scalars import number, whole_number
 from .fuzzy import Triangular
 from .instance import Customer, Depot, Instance, Period
@@ -132,3 +132,50 @@ def join_periods(instances: Sequence[Instance]) -> Instance:
             notify(f"input {position} takes the first input's {' and '.join(differing)}")
         periods += other.periods
     return replace(first, periods=periods, name=" + ".join(i.name for i in instances if i.name))
+
+
+def with_open_routes(instance: Instance) -> Instance:
+    """The way back to a depot costs nothing. It still takes its time, and may still be closed."""
+    depots, periods = len(instance.depots), []
+    for t, period in enumerate(instance.periods):
+        if period.customers:
+            cost = instance.matrix(t, "cost").copy()
+            home = cost[depots:, :depots]
+            home[np.isfinite(home)] = 0
+            period = replace(period, cost=cost, time=instance.matrix(t, "time"))
+        periods.append(period)
+    return replace(instance, periods=periods, stated_units=instance.units)
+
+
+def with_closed_road(instance: Instance, road: str) -> Instance:
+    """`road` is "A,B" for both ways, or "A>B" for one. A and B are ids or names."""
+    sites = [site for t in range(len(instance.periods)) for site in instance.sites(t)]
+    known = dict.fromkeys(name for site in sites for name in (site.id, site.name) if name)
+    readings = [
+        (road[:k].strip(), mark, road[k + 1 :].strip())
+        for k, mark in enumerate(road)
+        if mark in ",>"
+    ]
+    fitting = [reading for reading in readings if reading[0] in known and reading[2] in known]
+    if len(readings) == 1 and not fitting:
+        raise unknown("site", next(name for name in readings[0][::2] if name not in known), known)
+    if len(fitting) != 1:
+        raise InputError(f"expected two sites, as A,B or for one way A>B, found {shown(road)}")
+    (origin, mark, goal), periods, is_found = fitting[0], [], False
+    for t, period in enumerate(instance.periods):
+        ends = [
+            [i for i, s in enumerate(instance.sites(t)) if name in (s.id, s.name)]
+            for name in (origin, goal)
+        ]
+        if any(min(rows) < len(instance.depots) <= max(rows) for rows in ends if rows):
+            raise InputError(f"in {shown(road)}, one word names both a depot and a customer")
+        if all(ends) and ends[0] != ends[1] and max(map(max, ends)) >= len(instance.depots):
+            time, is_found = instance.matrix(t, "time").copy(), True
+            time[np.ix_(*ends)] = np.inf
+            if mark == ",":
+                time[np.ix_(*ends[::-1])] = np.inf
+            period = replace(period, time=time)
+        periods.append(period)
+    if not is_found:
+        raise InputError(f"no period has a road between {shown(origin)} and {shown(goal)}")
+    return replace(instance, periods=periods, stated_units=instance.units)

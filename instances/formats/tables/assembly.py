@@ -10,7 +10,16 @@ from typing import Any
 from ....common import limits
 from ....common.errors import Faults, InputError, choice, located, notify, shown
 from ....common.scalars import exact_text, items, whole_number
-from ...problem.instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
+from ...problem.instance import (
+    RULE_CHOICES,
+    Customer,
+    Depot,
+    Instance,
+    Period,
+    Rules,
+    Units,
+    Vehicle,
+)
 from ..options import SECONDS, ReadOptions
 from . import csv_sites, matrices, plausibility, synonyms, table
 from .cells import Notation, guarded, unguarded
@@ -62,6 +71,12 @@ def with_time_unit(options: ReadOptions, roads: Roads, speed: float | None) -> R
     if unit in SECONDS and options.time_unit not in (None, unit):
         raise InputError(f"the travel times are in {unit}", "--time-unit")
     return replace(options, time_unit=unit) if unit in SECONDS else options
+
+
+def units_of(sites: csv_sites.Sites, roads: Roads, options: ReadOptions) -> Units:
+    """`options` has been through `with_time_unit`."""
+    lengths = {given.unit for (kind, _), given in roads.items() if kind == "cost"}
+    return Units(lengths.pop() if len(lengths) == 1 else None, options.time_unit, sites.load_unit)
 
 
 def read_settings(records: table.Records) -> dict[str, Any]:

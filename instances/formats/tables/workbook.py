@@ -174,7 +174,11 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
         fleet = options.changed_fleet(own)
     else:
         fleet = options.fleet()
-    return Instance(sites.depots, fleet, assembly.with_roads(sites, roads, speed, file), **settings)
+    periods, units = (
+        assembly.with_roads(sites, roads, speed, file),
+        assembly.units_of(sites, roads, options),
+    )
+    return Instance(sites.depots, fleet, periods, **settings, stated_units=units)
 
 
 def read_routes(
@@ -225,13 +229,13 @@ def _saved(sheets: Mapping[str, Iterable[Sequence[table.Cell]]]) -> bytes:
         for number, row in enumerate(rows, 1):
             for column, value in enumerate(row, 1):
                 if value is not None:
-                    _fill(sheet.cell(number, column), value)
+                    fill(sheet.cell(number, column), value)
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
 
 
-def _fill(cell: Any, value: str | float) -> None:
+def fill(cell: Any, value: str | float) -> None:
     if not isinstance(value, str):
         # openpyxl would keep 16 digits, and some floats need 17.
         cell.value, cell.data_type = exact_text(value), "n"
