@@ -37,13 +37,14 @@ def run_certifying(
     warm_start: Sequence[Plan] = (),
     solver: str = "highs",
     heuristic: Heuristic | None = None,
+    limit: float = math.inf,
 ) -> Certificate:
     """Like `run_method`. The result is the certificate's front, and claims only what it proves.
 
     Only `price` takes steps that a checker can follow, so it proves again what another has found.
     """
     choice("objective", objective, OBJECTIVES)
-    run = partial(run_method, instance, objective, budget=budget, heuristic=heuristic)
+    run = partial(run_method, instance, objective, budget=budget, heuristic=heuristic, limit=limit)
     network, trees = Network.outline(instance), list[ProofTree]()
     if not inspection.too_much_demand(network):  # which needs no matrices
         sizing.choose(network, "price", objective)
@@ -58,12 +59,16 @@ def run_certifying(
         warm_start = first.plans
     if suits_pricing:
         front = run("price", warm_start=warm_start, trees=trees)
-        if front.status != "partial":
+        if front.status != "partial" or front.details.get("budget_settled"):
             if first is not None and first.status != "partial":
                 front = replace(front, method=f"{first.method} and price")
             return _certificate(network, front, trees)
 
-    if not budget.spent and sizing.fitting(network, objective)[:1] == ["enumerate"]:
+    if (
+        limit == math.inf
+        and not budget.spent
+        and sizing.fitting(network, objective)[:1] == ["enumerate"]
+    ):
         exhaustive = front if front.method == "enumerate" else run("enumerate")
         if exhaustive.status != "partial":
             return _by_exhaustion(network, exhaustive)
@@ -115,4 +120,7 @@ def _as_far_as_proved(front: Front, trees: Sequence[ProofTree]) -> Front:
         return bool(plan.proved) and any(cost <= c and latency <= w for c, w in boxes)
 
     plans = [replace(plan, proved=is_proved(plan)) for plan in front]
-    return replace(front, plans=plans, status="partial", bound=front.bound if trees else None)
+    details = {key: value for key, value in front.details.items() if key != "budget_settled"}
+    return replace(
+        front, plans=plans, status="partial", details=details, bound=front.bound if trees else None
+    )

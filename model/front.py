@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from ..common.budget import Budget
 from ..common.wording import counted
 from ..instances import Front, Plan
-from ..instances.results.pareto import no_more, nondominated
+from ..instances.results.pareto import TIE, no_more, nondominated
 from .numerics import Spacing
 
 
@@ -76,6 +76,41 @@ def one_end(oracle: Oracle, objective: str) -> Front:
     if first.proved:
         bound["proved"] = True  # only the tie-break is unfinished
     return partial([plan] if plan else [], [], objective, bound)
+
+
+def within_budget(oracle: Oracle, objective: str, limit: float) -> Front:
+    """Like `one_end`, among the plans that keep the other objective within `limit`."""
+    other = "latency" if objective == "cost" else "cost"
+    step, allowed = oracle.spacing[other], limit
+    if step.exact:
+        allowed = math.floor(limit / step.size * (1 + TIE)) * step.size
+    first = last = oracle.minimise(objective, allowed)
+    if first.proved and first.plan:
+        last = oracle.minimise(other, getattr(first.plan, objective))
+    if last.proved:
+        return settled_budget(last.plan, objective, limit)
+    plans = [plan for plan in (last.plan, first.plan) if plan]
+    return partial(plans, [], objective, _bound(objective, first, other, limit))
+
+
+def settled_budget(plan: Plan | None, objective: str, limit: float) -> Front:
+    """It is one proved point and a bound. The status "optimal" would claim an end of the front."""
+    other = "latency" if objective == "cost" else "cost"
+    bound: dict[str, Any] = {"objective": other, "value": limit}
+    if plan:
+        bound = {
+            "objective": objective,
+            "value": getattr(plan, objective),
+            f"{other}_at_most": limit,
+        }
+    plans = [replace(plan, proved=True)] if plan else []
+    return Front(plans, "partial", objective, bound=bound, details={"budget_settled": True})
+
+
+def answer(oracle: Oracle, objective: str, limit: float = math.inf) -> Front:
+    if limit < math.inf:
+        return within_budget(oracle, objective, limit)
+    return whole_front(oracle) if objective == "front" else one_end(oracle, objective)
 
 
 def _bound(objective: str, outcome: Outcome, other: str, limit: float) -> dict[str, Any]:

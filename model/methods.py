@@ -10,10 +10,10 @@ from ..common.errors import choice
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
 from ..instances.results.certificate import ProofTree
-from ..instances.results.pareto import Point
+from ..instances.results.pareto import Point, no_more
 from ..instances.results.plan import OBJECTIVES
 from . import estimates, numerics, sizing
-from .front import one_end, partial, whole_front
+from .front import answer, partial, settled_budget
 from .primal_heuristic import Heuristic, PrimalHeuristic
 from .warm_start import accepted
 
@@ -30,10 +30,12 @@ def run_method(
     heuristic: Heuristic | None = None,
     extend: Extension | None = None,
     trees: list[ProofTree] | None = None,
+    limit: float = math.inf,
 ) -> Front:
     """See `solve`. `heuristic` supplies first plans, which would know nothing of `extend`.
 
     `price` adds the trees of a certificate to `trees`, and then claims only what those prove.
+    `limit` is a budget on the other objective than the one that is named.
     """
     choice("objective", objective, OBJECTIVES)
     choice("method", method, sizing.METHODS)
@@ -47,7 +49,7 @@ def run_method(
     if automatic and solver != "highs":
         milps = (m for m in sizing.fitting(outline, objective) if m not in sizing.WITHOUT_PYOMO)
         method = next(milps, "tight")
-    method = sizing.choose(outline, method, objective)
+    method = sizing.choose(outline, method, objective if limit == math.inf else "front")
     network = Network.of(instance)
     known = accepted(network, warm_start)
     if reason := estimates.infeasibility(network):
@@ -60,15 +62,26 @@ def run_method(
     # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
     may_be_stopped = budget.seconds < math.inf and (automatic or method != "enumerate")
     is_wanted = may_be_stopped or method == "price"
-    primal = PrimalHeuristic(heuristic if is_wanted else None, network, objective, budget, known)
+    primal = PrimalHeuristic(
+        heuristic if is_wanted else None,
+        network,
+        objective if limit == math.inf else "front",
+        budget,
+        known,
+    )
     primal.warm_up()
     try:
         with primal:
-            front = _by_method(network, objective, method, budget, known, solver, extend, trees)
+            front = _by_method(
+                network, objective, method, budget, known, solver, extend, trees, limit
+            )
     except Stopped:
         front = partial([], [], objective, None)
+    if front.details.get("budget_settled"):
+        return replace(front, method=method)
     if front.status == "partial":
         proved = [plan for plan in front if plan.proved]
+        known = [plan for plan in known if no_more(plan.point[objective == "cost"], limit)]
         front = replace(front, plans=partial([*front, *known], proved, objective, None).plans)
     floor = estimates.floor(network) if front.status == "partial" and trees is None else (0.0, 0.0)
     return _explained(replace(front, method=method), floor, budget)
@@ -83,20 +96,29 @@ def _by_method(
     solver: str,
     extend: Extension | None,
     trees: list[ProofTree] | None,
+    limit: float,
 ) -> Front:
     if method == "enumerate":
         from .enumeration import enumerate_front
 
-        return enumerate_front(network, objective, budget, known)
+        if limit == math.inf:
+            return enumerate_front(network, objective, budget, known)
+        whole = enumerate_front(network, "front", budget, known)
+        within = [plan for plan in whole if no_more(plan.point[objective == "cost"], limit)]
+        best = partial(within, [], objective, None)
+        if not whole.is_complete:
+            return best
+        settled = settled_budget(next(iter(best), None), objective, limit)
+        return replace(settled, resolution=whole.resolution)
     if method == "price":
         from .branch_and_price.solving import solve_by_pricing
 
-        return solve_by_pricing(network, objective, budget, known, trees=trees)
+        return solve_by_pricing(network, objective, budget, known, trees=trees, limit=limit)
     from .milp.oracle import FORMULATIONS, MilpOracle
 
     oracle = MilpOracle(network, FORMULATIONS[method], budget, known, solver, extend)
-    front = whole_front(oracle) if objective == "front" else one_end(oracle, objective)
-    details = {"solver": solver, "lazy_cuts": oracle.formulation.lazy_cuts}
+    front = answer(oracle, objective, limit)
+    details = {**front.details, "solver": solver, "lazy_cuts": oracle.formulation.lazy_cuts}
     return replace(front, resolution=oracle.resolution, details=details)
 
 

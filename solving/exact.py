@@ -1,5 +1,6 @@
 """`solve` and `export`. Pyomo and numba load only when a method needs them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from ..common.budget import Budget, Progress, Stopped
 from ..common.errors import choice
 from ..common.files import PathLike, require_writable
+from ..common.scalars import number
 from ..heuristic.supplying import Supplier
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
@@ -29,6 +31,8 @@ def solve(
     progress: Progress | None = None,
     extend: Callable[[Any], object] | None = None,
     certificate: PathLike | None = None,
+    max_cost: float | None = None,
+    max_latency: float | None = None,
 ) -> Front:
     """Prove the whole Pareto front, or one end of it.
 
@@ -45,6 +49,9 @@ def solve(
             and no row may force a vehicle to wait.
         certificate: A file in which to save a certificate of all that the result claims. `check`
             can then prove that again without any solver. It cannot be had with `extend`.
+        max_cost: Prove only the fastest plan that costs at most this. The result is "partial",
+            since it is no whole front, and `details["budget_settled"]` says that it is proved.
+        max_latency: The same for the cheapest plan with at most this latency.
 
     Returns:
         A front with the status "optimal" or "infeasible". After the time limit or Ctrl-C the
@@ -59,20 +66,37 @@ def solve(
         >>> solve(example(), "cost").points
         [(255.25, 7406.25)]
     """
+    objective, limit = budgeted(objective, max_cost, max_latency)
     with Budget(time_limit, progress) as budget:
         if certificate is not None:
             if extend is not None:
                 raise InputError("no certificate can speak of the added rows", "extend")
             require_writable(certificate)
-            proof = certified_within(instance, objective, method, budget, list(warm_start), solver)
+            proof = certified_within(
+                instance, objective, method, budget, list(warm_start), solver, limit
+            )
             json_certificate.write(proof, certificate)
             return proof.front
         if extend is not None:
             _require_extensible(instance, method, warm_start)
             method = "tight" if method == "auto" else method
-        front = solve_within(instance, objective, method, budget, list(warm_start), solver, extend)
+        front = solve_within(
+            instance, objective, method, budget, list(warm_start), solver, extend, limit
+        )
         front = replace(front, fingerprint=fingerprint(instance))
     return front if extend is None else _marked_as_changed(front)
+
+
+def budgeted(
+    objective: str, max_cost: float | None, max_latency: float | None
+) -> tuple[str, float]:
+    """The objective that a budget leaves to be minimised, and the limit on the other."""
+    if max_cost is None and max_latency is None:
+        return objective, math.inf
+    free, limit = ("cost", max_latency) if max_cost is None else ("latency", max_cost)
+    if None not in (max_cost, max_latency) or objective not in ("front", free):
+        raise InputError("a budget limits one objective, and the other is then minimised")
+    return free, number(limit, "the budget")
 
 
 def solve_within(
@@ -83,9 +107,12 @@ def solve_within(
     warm_start: Sequence[Plan] = (),
     solver: str = "highs",
     extend: Extension | None = None,
+    limit: float = math.inf,
 ) -> Front:
     heuristic = Supplier() if extend is None else None
-    return run_method(instance, objective, method, budget, warm_start, solver, heuristic, extend)
+    return run_method(
+        instance, objective, method, budget, warm_start, solver, heuristic, extend, limit=limit
+    )
 
 
 def certified_within(
@@ -95,8 +122,11 @@ def certified_within(
     budget: Budget,
     warm_start: Sequence[Plan] = (),
     solver: str = "highs",
+    limit: float = math.inf,
 ) -> Certificate:
-    return run_certifying(instance, objective, method, budget, warm_start, solver, Supplier())
+    return run_certifying(
+        instance, objective, method, budget, warm_start, solver, Supplier(), limit
+    )
 
 
 def _require_extensible(instance: Instance, method: str, known: Front | Sequence[Plan]) -> None:

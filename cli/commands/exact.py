@@ -9,7 +9,7 @@ from ...common.budget import Budget
 from ...instances import InputError, ReadOptions
 from ...instances.formats.json import json_certificate
 from ...instances.results.fingerprint import fingerprint
-from ...solving.exact import certified_within, solve_within
+from ...solving.exact import budgeted, certified_within, solve_within
 from ...validate.checking import certify
 from .. import fronts, inputs, output, saving, verdicts
 
@@ -29,6 +29,8 @@ def exact(
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also save a proof that check can verify.")
     ] = None,
+    max_cost: inputs.MaxCost = None,
+    max_latency: inputs.MaxLatency = None,
     path: inputs.Output = None,
     json: inputs.Json = False,
     *,
@@ -43,6 +45,7 @@ def exact(
       reliefroute exact example --method routes -o front.json
       reliefroute exact example -o front.json --certificate front.proof
     """
+    objective, limit = budgeted(objective, max_cost, max_latency)
     instance = inputs.load_instance(instance_file, options)
     fronts.require_savable(path, objective, instance_file, instance)
     saving.require_output(certificate, instance_file, warm_start)
@@ -52,11 +55,13 @@ def exact(
     began, failure = time.monotonic(), None
     with output.progress() as progress, Budget(time_limit, progress) as budget:
         if certificate:
-            proof = certified_within(instance, objective, method, budget, known, solver)
+            proof = certified_within(
+                instance, objective, method, budget, known, solver, limit=limit
+            )
             front = certify(instance, proof.front)
             failure = saving.save(proof, certificate, json_certificate.write)
         else:
-            front = solve_within(instance, objective, method, budget, known, solver)
+            front = solve_within(instance, objective, method, budget, known, solver, limit=limit)
     front = replace(front, fingerprint=fingerprint(instance))
     try:
         fronts.deliver(instance, front, time.monotonic() - began, path, json)

@@ -1,5 +1,6 @@
 """The exact method `price`."""
 
+import math
 from dataclasses import replace
 
 from ...common.budget import Budget
@@ -7,7 +8,7 @@ from ...common.watching import Watch
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network
 from ...instances.results.certificate import ProofTree
-from ..front import one_end, whole_front
+from ..front import answer
 from .bounds.certificates import as_tree
 from .oracle import PriceOracle
 from .precompiling import warm_up
@@ -22,20 +23,17 @@ def solve_by_pricing(
     known: list[Plan],
     settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
     trees: list[ProofTree] | None = None,
+    limit: float = math.inf,
 ) -> Front:
     """`known` holds feasible plans, and may grow meanwhile. `trees` gets those of a certificate."""
     with budget.compiling():
         warm_up()
     watch = Watch(budget)
     oracle = PriceOracle(Problem(network), watch, known, settings, certifying=trees is not None)
-    [front] = watch.run([lambda: _answer(oracle, objective)])
+    [front] = watch.run([lambda: answer(oracle, objective, limit)])
     if trees is not None:
         trees += [as_tree(oracle.problem, chapter) for chapter in oracle.chapters]
-    details = {"nodes": oracle.nodes}
+    details = {**front.details, "nodes": oracle.nodes}
     return replace(
         front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details
     )
-
-
-def _answer(oracle: PriceOracle, objective: str) -> Front:
-    return whole_front(oracle) if objective == "front" else one_end(oracle, objective)
