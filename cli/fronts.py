@@ -11,9 +11,8 @@ from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.formats.writing import output_format, plans_text
 from ..validate.checking import certify, check
-from . import output, saving, verdicts
+from . import choosing, output, saving, verdicts
 
-_MOST_ROWS = 100
 _BOUND_DIGITS = 8
 
 
@@ -46,7 +45,7 @@ def deliver(
             _show(instance, front, seconds)
     if checking.interrupted or guard.interrupted or front.details.get("interrupted"):
         output.finish(output.INTERRUPTED)
-    if front.status == "infeasible":
+    if front.status == "infeasible" or (front.details.get("budget_settled") and not front.plans):
         output.finish(output.NO)
     output.finish(output.DONE if front.plans else output.STOPPED)
 
@@ -60,22 +59,11 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
             output.say()
             verdicts.show_timetable(check(instance, front[0]).plans[0])
     elif front.plans:
-        step = -(-len(front) // _MOST_ROWS)
-        shown = dict.fromkeys([*range(0, len(front), step), len(front) - 1])
-        header = ["plan", "cost", "latency", "routes"]
-        if front.status == "partial":
-            header.append("proved")
-        rows = [
-            (i + 1, *front[i].point, len(front[i].routes), "yes" if front[i].proved else "no")
-            for i in shown
-        ]
-        output.table(header, (row[: len(header)] for row in rows))
-        output.say(
-            f"{len(shown)} of {len(front)} plans are listed. --json or -o FILE gives the routes."
-        )
+        choosing.show_choice(instance, front)
     if front.plans:
         output.say()
-    output.say(f"Status {front.status}: {_claim(front)} Method {front.method}, {seconds:.1f} s.")
+    status = "within the budget" if front.details.get("budget_settled") else front.status
+    output.say(f"Status {status}: {_claim(front)} Method {front.method}, {seconds:.1f} s.")
     for line in caveats(front):
         output.paragraph(line)
 
@@ -95,6 +83,8 @@ def _claim(front: Front) -> str:
         whole = f"the complete front, {counted(len(front), 'point')}"
         what = whole if front.objective == "front" else f"the least {front.objective}"
         return f"{what}, proved."
+    if front.details.get("budget_settled"):
+        return "the best plan, proved." if front.plans else "no plan exists."
     if front.status == "partial":
         return f"{plans}, of which {sum(bool(p.proved) for p in front)} proved Pareto-optimal."
     return "no plan exists." if front.status == "infeasible" else f"{plans}, not proved optimal."
@@ -103,8 +93,10 @@ def _claim(front: Front) -> str:
 def caveats(front: Front) -> list[str]:
     lines = [front.reason] if front.reason else []
     if bound := front.bound:
-        name, limit = bound["objective"], bound.get("latency_at_most")
-        whose = "Every plan" if limit is None else f"Every plan with latency up to {plain(limit)}"
+        name = bound["objective"]
+        other = "latency" if name == "cost" else "cost"
+        limit = bound.get(f"{other}_at_most")
+        whose = "Every plan" if limit is None else f"Every plan with {other} up to {plain(limit)}"
         gap = f"; the gap in {name} is {percent(bound['gap'])}" if "gap" in bound else ""
         least = plain(rounded_down(bound["value"], _BOUND_DIGITS))
         lines.append(f"{whose} has a {name} of at least {least}{gap}.")

@@ -1,13 +1,15 @@
 """Showing the validator's report."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ..common.errors import located
-from ..common.wording import counted
+from ..common.wording import counted, readable
 from ..instances import Front, InputError, Instance, Plan, ReadOptions
 from ..instances.formats.options import ROUNDINGS
 from ..instances.formats.reading import read_reference
@@ -15,9 +17,16 @@ from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
 from ..validate.constraints.findings import STATED_TIMES, Drive
 from ..validate.phrases import conclusion, quality, scores, summary
-from . import inputs, output
+from . import choosing, inputs, output
 
 _DETAILED_UP_TO = 10  # plans; with more, credibilities and triangles would bury the faults
+_ALL_LISTED_UP_TO = 50  # plans without a fault
+_WARNINGS = {
+    r"in the worst case \([^()]*\)\.$": "loads that fit only as ranked",
+    r"the ranked ones fit\.$": "routes that are on time only as ranked",
+    r"counts as idle\.$": "routes without customers",
+    r", later than ": "arrivals later than they need be",
+}
 _NEAR_A_POWER = 0.01  # in the logarithm; scaled distances are rounded in another way
 
 
@@ -56,6 +65,23 @@ def feasible_plans(instance: Instance, name: str, options: ReadOptions) -> list[
     return as_plans(report)
 
 
+def one_valid_plan(
+    instance: Instance, name: str, wish: choosing.Wish, options: ReadOptions
+) -> tuple[Plan, Verdict]:
+    """The plan that is to be driven. If the validator rejects it, the command ends with a no."""
+    plans = inputs.load_plans(name, instance, options)
+    if len(plans) > 1 and not wish:
+        cause = f"it holds {len(plans)} plans; choose one, as with --plan balanced"
+        raise InputError(cause, file=name)
+    with located(file=name):
+        report = check(instance, wish.pick(instance, plans))
+    if not report.ok:
+        for problem in report.problems():
+            output.tell(f"error: {name}: {problem}")
+        output.finish(output.NO)
+    return as_plans(report)[0], report.plans[0]
+
+
 def with_rounding_hint(
     report: Report, name: str, instance: Instance, plans: Front, options: ReadOptions
 ) -> Report:
@@ -88,8 +114,17 @@ def show(report: Report) -> None:
     header = ["plan", "cost", "latency", "verdict"]
     if report.standings:
         header.append("quality")
+    sound = [k for k, verdict in enumerate(report.plans) if verdict.ok and verdict.point]
+    hidden = set[int]()
+    if len(sound) > _ALL_LISTED_UP_TO:
+        few = choosing.spread([report.plans[k].point or (0.0, 0.0) for k in sound])
+        hidden = set(sound) - {sound[k] for k in few}
+        for row in (rows[k] for k in sound):
+            row[1:3] = [readable(value) for value in row[1:3] if isinstance(value, float)]
     if rows:
-        output.table(header, rows)
+        output.table(header, (row for k, row in enumerate(rows) if k not in hidden))
+    if hidden:
+        output.say(f"{len(hidden)} more plans are feasible; --plan or --json shows them.")
     detailed = len(report.plans) <= _DETAILED_UP_TO
     for verdict in report.plans:
         if lines := list(_details(verdict)) if detailed else verdict.problems:
@@ -104,18 +139,29 @@ def show(report: Report) -> None:
         "",
         f"Feasible: {feasible} of {counted(len(rows), 'plan')}. Misstated: {misstating}.",
     )
-    if warned := [verdict for verdict in report.plans if verdict.warnings]:
-        count = sum(len(verdict.warnings) for verdict in warned)
-        output.paragraph(
-            f"Warnings: {count}, on {counted(len(warned), 'plan')}; --json lists them. The first, "
-            f"on plan {warned[0].name}: {warned[0].warnings[0]}"
-        )
+    _show_warnings(report)
     if report.indicators:
         output.say(f"Against the reference: {scores(report.indicators)}.")
     for note in report.notes:
         output.paragraph(note)
     if sentence := conclusion(report):
         output.paragraph(sentence)
+
+
+def _show_warnings(report: Report) -> None:
+    warnings = [(verdict.name, text) for verdict in report.plans for text in verdict.warnings]
+    kinds = defaultdict(list)
+    for name, text in warnings:
+        kind = next(
+            (kind for ending, kind in _WARNINGS.items() if re.search(ending, text)), "other"
+        )
+        kinds[kind].append((name, text))
+    if warnings:
+        output.say(f"Warnings: {len(warnings)}; --json lists them.")
+    for kind, found in kinds.items():
+        plans = counted(len({name for name, _ in found}), "plan")
+        first = f"The first, on plan {found[0][0]}: {found[0][1]}"
+        output.paragraph(f"{kind.capitalize()}: {len(found)}, on {plans}. {first}", "  ")
 
 
 def show_timetable(verdict: Verdict) -> None:

@@ -1,4 +1,5 @@
 import json as json_module
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +9,11 @@ from ...common.budget import Budget
 from ...common.errors import choice
 from ...common.files import write_text
 from ...common.wording import percent
-from ...instances import InputError, ReadOptions
+from ...instances import Front, InputError, ReadOptions
 from ...instances.results.plan import OBJECTIVES
 from ...validate.report import NOT_CERTIFIED
 from .. import inputs, output, saving, verdicts
+from ..choosing import Wish
 
 _SECONDS, _SECONDS_FOR_A_CERTIFICATE = 60, 3600
 
@@ -44,6 +46,9 @@ def check(
         float | None,
         typer.Option(metavar="S", help="Seconds. The default is 60, or 3600 with --certificate."),
     ] = None,
+    plan: inputs.PlanName = None,
+    max_cost: inputs.MaxCost = None,
+    max_latency: inputs.MaxLatency = None,
     path: inputs.Output = None,
     json: inputs.Json = False,
     *,
@@ -71,6 +76,10 @@ def check(
     saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)
+    if wish := Wish(plan, max_cost, max_latency):
+        # One plan makes none of the file's claims, so a certificate speaks of the whole file.
+        against = against or (plans_file if certificate else None)
+        plans = Front([replace(wish.pick(instance, plans), proved=None)])
     has_threshold = (max_gap, min_hypervolume, max_front_gap) != (None, None, None)
     has_evidence = bool(against or certificate)
     exact |= (has_threshold or require_proof or objective != "front") and not has_evidence

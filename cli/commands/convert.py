@@ -4,12 +4,15 @@ from typing import Annotated
 
 import typer
 
+from ...common.errors import located, notify
 from ...common.wording import counted
 from ...instances import Front, InputError, Instance, ReadOptions
 from ...instances.formats import writing
 from ...instances.formats.reading import Opened
 from ...instances.problem import transform
-from .. import inputs, output, saving
+from ...instances.results.remainder import remainder
+from .. import inputs, output, saving, verdicts
+from ..choosing import Wish
 
 
 @inputs.reads_files
@@ -34,7 +37,13 @@ def convert(
     period: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Keep this period; repeat it for more.")
     ] = None,
-    plan: Annotated[str | None, typer.Option(metavar="NAME", help="Keep this plan only.")] = None,
+    plan: inputs.PlanName = None,
+    max_cost: inputs.MaxCost = None,
+    max_latency: inputs.MaxLatency = None,
+    from_period: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Write the instance that a plan leaves from here on."),
+    ] = None,
     json: inputs.Json = False,
     *,
     options: ReadOptions,
@@ -47,6 +56,7 @@ def convert(
     Examples:
       reliefroute convert p01 p03 --first 8 --spread 0.1 -o small.json
       reliefroute convert A-n32-k5.vrp A-n32-k5.sol -o routes.csv
+      reliefroute convert relief.xlsx plans.json --plan balanced --from-period 2 -o rest.xlsx
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the file is read again below, with its notes
@@ -60,9 +70,17 @@ def convert(
     format = writing.output_format(path or "", to)
     if json and format != "json" and not path:
         raise InputError(f"--json and --to {format} both want standard output; give -o FILE")
+    wish = Wish(plan, max_cost, max_latency)
+    if wish and not has_plans:
+        raise InputError("--plan applies to plans, but the last file is an instance")
+    if from_period is not None:
+        if not (instance and has_plans):
+            raise InputError("it needs an instance and its plans", "--from-period")
+        saving.require_output(path, files[-1])
+        driven = verdicts.one_valid_plan(instance, files[-1], wish, options)[0]
+        with located("--from-period"):
+            instance, has_plans = remainder(instance, driven, from_period), False
     if instance and not has_plans:
-        if plan is not None:
-            raise InputError("--plan applies to plans, but the last file is an instance")
         instance = _changed(instance, first, spread, crisp, period)
         what = instance.describe()
         if path:
@@ -75,8 +93,8 @@ def convert(
                 "--first, --spread, --crisp and --period apply to instances, not plans"
             )
         plans = inputs.load_plans(files[-1], instance, options)
-        if plan is not None:
-            plans = Front([plans[inputs.position_of(plans, plan)]])
+        if wish:
+            plans = Front([wish.pick(instance, plans)])
         what = counted(len(plans), "plan")
         if path:
             writing.write_plans(plans, path, format, instance)
@@ -95,6 +113,11 @@ def _changed(
         if not 1 <= min(kept) <= max(kept) <= len(instance.periods):
             raise InputError(
                 f"the instance has {counted(len(instance.periods), 'period')}", "--period"
+            )
+        if kept[0] > 1 and len(instance.depots) > 1:
+            notify(
+                "the vehicles start as in period 1; give a plan and --from-period to start them "
+                "where that plan leaves them"
             )
         instance = replace(instance, periods=[instance.periods[number - 1] for number in kept])
     if first is not None:

@@ -5,16 +5,22 @@ import typer
 
 from ...common.errors import choice
 from ...instances import InputError, ReadOptions
+from ...validate import check
 from .. import inputs, output, saving, verdicts
+from ..choosing import Wish
 
 
 @inputs.reads_files
 def plot(
     instance_file: inputs.InstanceFile,
-    plans_file: inputs.PlansFile,
+    plans_files: Annotated[
+        list[str], typer.Argument(metavar="PLANS...", help="Several only for --kind front.")
+    ],
     path: Annotated[Path, typer.Option("-o", "--output", help="A .png, .svg or .pdf file.")],
     kind: Annotated[str, typer.Option(metavar="routes|schedule|loads|front")] = "routes",
-    plan: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the first.")] = None,
+    plan: inputs.PlanName = None,
+    max_cost: inputs.MaxCost = None,
+    max_latency: inputs.MaxLatency = None,
     exact: inputs.Exact = False,
     against: inputs.Against = None,
     time_limit: inputs.TimeLimit = 60,
@@ -30,27 +36,33 @@ def plot(
       reliefroute plot example table5 --kind front --exact -o front.svg
     """
     choice("kind", kind, ("routes", "schedule", "loads", "front"))
-    if plan is not None if kind == "front" else exact or against:
-        raise InputError("--exact and --against belong to --kind front, and --plan to the others")
+    wish = Wish(plan, max_cost, max_latency)
+    if wish if kind == "front" else exact or against or len(plans_files) > 1:
+        raise InputError(
+            "--exact, --against and several files belong to --kind front, and --plan to the others"
+        )
     instance = inputs.load_instance(instance_file, options)
-    plans = inputs.load_plans(plans_file, instance, options)
-    if not plans:
-        raise InputError("it holds no plan to draw", file=plans_file)
-    saving.require_output(path, instance_file, plans_file, against)
+    sets = {name: inputs.load_plans(name, instance, options) for name in plans_files}
+    if empty := [name for name, plans in sets.items() if not plans]:
+        raise InputError("it holds no plan to draw", file=empty[0])
+    saving.require_output(path, instance_file, *plans_files, against)
     from ... import plots
     from ...plots.style import save, without_window
 
     without_window()
+    first, *others = sets.values()
     if kind == "front":
-        report = verdicts.checked(instance, plans, exact, against, time_limit, options)
+        report = verdicts.checked(instance, first, exact, against, time_limit, options)
         if report.interrupted:
             output.finish(output.INTERRUPTED)
         for note in report.notes:
             output.tell(f"note: {note}")
-        axes, what = plots.front({Path(plans_file).name: report}, report.reference), "the front"
+        labels = [Path(name).name for name in sets]
+        reports = [report, *(check(instance, plans) for plans in others)]
+        labelled = zip(labels if len(set(labels)) == len(sets) else sets, reports, strict=True)
+        axes, what = plots.front(dict(labelled), report.reference), "the front"
     else:
-        position = 0 if plan is None else inputs.position_of(plans, plan)
-        axes = getattr(plots, kind)(instance, plans[position])[0]
-        what = f"the {kind} of plan {plans[position].name or position + 1}"
+        chosen = wish.pick(instance, first)
+        axes, what = getattr(plots, kind)(instance, chosen)[0], f"the {kind} of plan {chosen.name}"
     save(axes.figure, path)
     output.saved([path], what, json)
