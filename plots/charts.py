@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from ..instances import Instance, Plan
 from ..validate import Violation
 from ..validate.constraints.findings import Drive
-from .layout import TIME_CONSTRAINTS, timeline
-from .style import caption, literal, mark_fault, period_panels, vehicle_style
+from .labels import Caption, write_labels
+from .layout import NAMED_UP_TO, TIME_CONSTRAINTS, timeline
+from .style import caption, mark_fault, period_panels, shortened, vehicle_style
 
 Panels = Axes | Sequence[Axes] | None
-_LABELLED_UP_TO = 30  # customers
+_LARGE_MARKS_UP_TO = 30  # customers
 _DAY_LABEL = (
     "start of service: ranked, with a pale bar from low to high\n"
     "grey: window; dotted: waiting; black: service\n"
@@ -21,17 +22,20 @@ _DAY_LABEL = (
 
 
 def _periods(
-    instance: Instance, plan: Plan, axes: Panels, constraints: tuple[str, ...]
+    instance: Instance, plan: Plan, axes: Panels, constraints: tuple[str, ...], named: int = 0
 ) -> Iterator[tuple[Axes, list[tuple[int, Drive]], list[Violation]]]:
-    """Each period's axes, with a row for each route; its routes with their vehicles; its faults."""
-    height = min(12, 2.6 + 0.4 * len(instance.vehicles))
-    verdict, panels = period_panels(instance, plan, axes, 6, height)
+    """Each period's axes, with a row for each route; its routes with their vehicles; its faults.
+
+    Each panel gets room for so many `named` stops.
+    """
+    height = min(12, 2.6 + 0.4 * len(instance.vehicles)) + named / 16
+    verdict, panels = period_panels(instance, plan, axes, min(13, 6 + named / 8), height)
     fleet = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
     for t, ax in enumerate(panels, 1):
         drives = [(fleet[d.route.vehicle], d) for d in verdict.drives if d.route.period == t]
         drives.sort(key=lambda pair: pair[0])
         ax.set_yticks(
-            range(len(drives)), [literal(f"vehicle {d.route.vehicle}") for _, d in drives]
+            range(len(drives)), [f"vehicle {shortened(d.route.vehicle)}" for _, d in drives]
         )
         ax.set_ylim(max(1, len(drives)) - 0.4, -0.7)
         yield (
@@ -58,9 +62,12 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
     Raises:
         InputError: If the number of axes is wrong, or the plan names an unknown id.
     """
-    panels = []
-    for ax, drives, faults in _periods(instance, plan, axes, TIME_CONSTRAINTS):
-        few = sum(len(drive.arrivals) for _, drive in drives) <= _LABELLED_UP_TO
+    most = max(len(period.customers) for period in instance.periods)
+    named = most if most <= NAMED_UP_TO else 0
+    captions: dict[Axes, list[Caption]] = {}
+    for ax, drives, faults in _periods(instance, plan, axes, TIME_CONSTRAINTS, named):
+        captions[ax] = []
+        few = sum(len(drive.arrivals) for _, drive in drives) <= _LARGE_MARKS_UP_TO
         has_claims = False
         for row, (k, drive) in enumerate(drives):
             style, arrivals = vehicle_style(k), np.array(drive.arrivals)
@@ -86,13 +93,11 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
             if said is not None and not np.allclose(said, arrivals):
                 has_claims, hollow = True, {**style, "linestyle": "", "markerfacecolor": "white"}
                 ax.plot(said, heights[1:], **hollow, markersize=7 if few else 4, gid="stated")
+            labels = {c.id: c.label for c in instance.periods[drive.route.period - 1].customers}
             wrong = {fault.customer for fault in faults if fault.vehicle == drive.route.vehicle}
             for stop, (name, y) in enumerate(zip(drive.route.customers, heights[1:], strict=True)):
-                if few:
-                    spot = arrivals[stop], y
-                    ax.annotate(
-                        literal(name), spot, (0, 8), textcoords="offset points", ha="center"
-                    )
+                if named and np.isfinite(arrivals[stop]):
+                    captions[ax].append(Caption(labels[name], (arrivals[stop], y)))
                 if name in wrong:  # the caption speaks of the stated time, so the cross goes there
                     mark_fault(ax, (said or drive.arrivals)[stop], y)
             if None in wrong and np.isfinite(drive.back):
@@ -106,8 +111,8 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
         caption(
             ax, faults, label + ("\nhollow: the arrival that the plan states" if has_claims else "")
         )
-        panels.append(ax)
-    return panels
+    write_labels(captions)
+    return list(captions)
 
 
 def _draw_day(ax: Axes, instance: Instance, drive: Drive, k: int, heights: np.ndarray) -> None:

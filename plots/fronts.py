@@ -1,12 +1,13 @@
 """Sets of plans against a reference front."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ..instances import Front
+from ..instances import Front, Line
+from ..instances.results.pareto import Point
 from ..validate import Report
 from .band import band
 from .layout import BAND, COLOURS, FAULT
@@ -68,10 +69,11 @@ def front(
         )
         missing = f", and {left_out} without values" if left_out else ""
         labels += [f"{literal(name)} ({len(points)}{missing})"]
-    for plans in sets.values():
-        if isinstance(plans, Report) and (shape := band(plans.points, plans.lines)):
-            handles += ax.fill(*np.array(shape).T, color=BAND, linewidth=0, zorder=0, gid="band")
-            labels += ["the optimal front lies in this band"]
+    reports = [plans for plans in sets.values() if isinstance(plans, Report)]
+    points_known = [point for report in reports for point in report.points]
+    if shaded := draw_band(ax, points_known, [line for report in reports for line in report.lines]):
+        handles += shaded
+        labels += ["the optimal front lies in this band"]
     if crosses:
         handles += ax.plot(
             *np.array(crosses).T, "x", color=FAULT, markersize=12, markeredgewidth=2, gid="fault"
@@ -81,3 +83,10 @@ def front(
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(handles, labels, frameon=False)
     return ax
+
+
+def draw_band(ax: Axes, points: Sequence[Point], lines: Sequence[Line]) -> Sequence[Artist]:
+    shape = band(points, lines)
+    return (
+        ax.fill(*np.array(shape).T, color=BAND, linewidth=0, zorder=0, gid="band") if shape else []
+    )

@@ -14,6 +14,7 @@ from ..validate.constraints.ledger import RANKING
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#444444")
 BAND = "#cfe3f2"
 FAULT = "#D55E00"
+NAMED_UP_TO = 120  # customers in a period
 TIME_CONSTRAINTS = ("7", "8", "road", "window", "duration", "arrival")
 DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end")
 

@@ -8,10 +8,13 @@ from matplotlib.axes import Axes
 
 from ..instances import Instance, Plan
 from ..validate import Verdict
-from .layout import DEPOT_CONSTRAINTS, has_coordinates, positions
-from .style import caption, literal, mark_fault, period_panels, vehicle_style
+from .labels import Caption, write_labels
+from .layout import DEPOT_CONSTRAINTS, NAMED_UP_TO, has_coordinates, positions
+from .style import caption, mark_fault, period_panels, shortened, vehicle_style
 
-_LABELLED_UP_TO = 30  # customers
+_ARROWS_UP_TO = 30  # customers; with more, only a route's first road has one
+_LEFT_TO_RIGHT = "\u200e"
+_LEGEND_UP_TO = 24  # routes
 
 
 def routes(instance: Instance, plan: Plan, axes: Axes | Sequence[Axes] | None = None) -> list[Axes]:
@@ -19,18 +22,21 @@ def routes(instance: Instance, plan: Plan, axes: Axes | Sequence[Axes] | None = 
 
     The arguments `instance`, `plan` and `axes`, the result and the errors are those of `schedule`.
     """
-    verdict, panels = period_panels(instance, plan, axes, 6, 5.6)
-    for t, ax in enumerate(panels):
-        _draw_period(instance, verdict, t, ax)
+    sites = max(len(instance.sites(t)) for t in range(len(instance.periods)))
+    side, legend = min(12, max(6, 4 + sites / 12)), min(len(instance.vehicles), _LEGEND_UP_TO)
+    verdict, panels = period_panels(instance, plan, axes, side, side + 0.19 * legend)
+    write_labels({ax: _draw_period(instance, verdict, t, ax) for t, ax in enumerate(panels)})
     return panels
 
 
-def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> None:
+def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> list[Caption]:
+    """Gives the names that are still to be written."""
     spots, count = positions(instance, t), len(instance.depots)
     depots = dict(zip((d.id for d in instance.depots), spots, strict=False))
     customers = dict(zip((c.id for c in instance.periods[t].customers), spots[count:], strict=True))
     fleet = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
-    few = len(customers) <= _LABELLED_UP_TO
+    names = {depot.id: depot.label for depot in instance.depots}
+    few = len(customers) <= _ARROWS_UP_TO
     driven = [drive.route for drive in verdict.drives if drive.route.period == t + 1]
     faults = [v for v in verdict.violations if v.period == t + 1]
     ax.plot(*spots[count:].T, ".", color="grey")
@@ -39,7 +45,9 @@ def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> None
             [depots[route.start], *(customers[c] for c in route.customers), depots[route.end]]
         )
         style = vehicle_style(fleet[route.vehicle])
-        label = literal(f"vehicle {route.vehicle}: depot {route.start} → {route.end}")
+        # The marks keep the arrow from turning round between names that read from the right.
+        start, end = (f"{shortened(names[d])}{_LEFT_TO_RIGHT}" for d in (route.start, route.end))
+        label = f"vehicle {shortened(route.vehicle)}{_LEFT_TO_RIGHT}: depot {start} → {end}"
         ax.plot(*path.T, **style, markersize=7 if few else 4, markevery=slice(1, -1), label=label)
         for tail, head in list(pairwise(path))[: None if few else 1]:
             arrow = {"arrowstyle": "-|>", "color": style["color"], "mutation_scale": 15, "lw": 0}
@@ -49,40 +57,24 @@ def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> None
                 at = {"6": path[1], "14": path[-1], "end": path[-1]}.get(fault.constraint, path[0])
                 mark_fault(ax, *at)
     ax.plot(*spots[:count].T, "s", color="black", markerfacecolor="white", markersize=11, zorder=5)
-    for depot, spot in zip(instance.depots, spots, strict=False):
-        box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-        ax.annotate(
-            literal(depot.name or f"depot {depot.id}"),
-            spot,
-            (0, -17),
-            textcoords="offset points",
-            ha="center",
-            weight="bold",
-            fontsize=9,
-            bbox=box,
-            zorder=7,
-        )
-    wrong = {fault.customer for fault in faults}
-    for customer, spot in zip(instance.periods[t].customers, spots[count:], strict=True):
-        if few or customer.id in wrong:
-            ax.annotate(literal(customer.label), spot, (7, 7), textcoords="offset points")
+    captions = [Caption(d.name or f"depot {d.id}", depots[d.id], True) for d in instance.depots]
+    wrong, are_named = {fault.customer for fault in faults}, len(customers) <= NAMED_UP_TO
+    for customer in instance.periods[t].customers:
+        if are_named or customer.id in wrong:
+            captions.append(Caption(customer.label, customers[customer.id]))
         if customer.id in wrong:
-            mark_fault(ax, *spot)
+            mark_fault(ax, *customers[customer.id])
     ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.12 if few else 0.04)
+    ax.margins(0.12 if few else 0.08)
     if instance.is_geographic:
-        ax.set_ylabel(literal(f"km north and east of {instance.depots[0].label}"))
+        ax.set_ylabel(f"km north and east of {shortened(instance.depots[0].label)}")
     if not has_coordinates(instance, t):
         ax.set(xticks=[], yticks=[], title=f"Period {t + 1} (laid out from the costs)")
         ax.spines[:].set_visible(False)
-    if 0 < len(driven) <= 24:
+    if 0 < len(driven) <= _LEGEND_UP_TO:
         ax.legend(
-            fontsize=8,
-            ncols=2,
-            frameon=False,
-            handlelength=3.5,
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1),
+            fontsize=8, frameon=False, handlelength=3.5, loc="lower left", bbox_to_anchor=(0, 1)
         )
-        ax.set_title(ax.get_title(), pad=14 + 12 * -(-len(driven) // 2))
+        ax.set_title(ax.get_title(), pad=12 + 12.5 * len(driven))
     caption(ax, faults)
+    return captions

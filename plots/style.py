@@ -1,5 +1,7 @@
 """What the pictures share. Vehicles differ in dashes and markers too, so grey prints work."""
 
+import io
+import re
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,17 +14,27 @@ from ..common.files import replacing
 from ..common.wording import printable
 from ..instances import InputError, Instance, Plan
 from ..validate import Verdict, Violation, check
+from .fonts import with_fonts
 from .layout import COLOURS, FAULT
 
 MARKERS = "oDPh*pd"  # no triangles: on a route they look like arrows
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-_MOST_PANELS = 48
+MOST_PANELS = 48
+_WIDEST = 27  # inches
 _MOST_CAPTIONS = 4
 
 
 def literal(text: object) -> str:
     """Without this, matplotlib reads $...$ in an id as a formula."""
     return textwrap.shorten(printable(text), 200).replace("$", r"\$")
+
+
+def shortened(text: object, most: int = 24) -> str:
+    """Long names often differ only at their ends, so the middle goes."""
+    name = printable(text)
+    if len(name) > most:
+        name = f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+    return name.replace("$", r"\$")
 
 
 def vehicle_style(k: int) -> dict[str, Any]:
@@ -36,11 +48,12 @@ def vehicle_style(k: int) -> dict[str, Any]:
 def new_axes(count: int, width: float, height: float) -> list[Axes]:
     from matplotlib import pyplot
 
-    if count > _MOST_PANELS:
+    if count > MOST_PANELS:
         raise InputError(
-            f"{count} periods are too many for one picture; the limit is {_MOST_PANELS}"
+            f"{count} periods are too many for one picture; the limit is {MOST_PANELS}"
         )
     columns = count if count <= 3 else 2 if count == 4 else 3
+    columns = max(1, min(columns, int(_WIDEST / width)))
     rows = -(-count // columns)
     figure = pyplot.figure(figsize=(width * columns, height * rows), layout="constrained")
     return [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
@@ -81,13 +94,33 @@ def without_window() -> None:
     matplotlib.use("agg")
 
 
-def save(figure: Any, path: Path) -> None:
+def save(figure: Any, *paths: Path) -> None:
+    """Text stays text in SVG and PDF, so that it can be searched and edited."""
     from matplotlib import pyplot
 
     try:
-        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError("the name must end in .png, .svg or .pdf", file=str(path))
-        with replacing(path) as scratch:
-            figure.savefig(scratch, dpi=130, format=path.suffix.lower()[1:])
+        for path in paths:
+            if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+                raise InputError("the name must end in .png, .svg or .pdf", file=str(path))
+            with replacing(path) as scratch:
+                scratch.write_bytes(rendered(figure, path.suffix.lower()[1:]))
     finally:
         pyplot.close(figure)
+
+
+def rendered(figure: Any, format: str) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), with_fonts(figure):
+        figure.savefig(content, dpi=130, format=format)
+    return content.getvalue()
+
+
+def inline_svg(text: str) -> str:
+    """The picture without its file's preamble, to stand in an HTML page at its own size or less."""
+    body = re.sub(r"<metadata>.*?</metadata>", "", text[text.index("<svg") :], count=1, flags=re.S)
+    return re.sub(
+        r'<svg (.*?)width="([\d.]+pt)"',
+        r'<svg class="figure" style="max-width: \2" \1',
+        body,
+        count=1,
+    )

@@ -47,10 +47,11 @@ function horizontalAxis(svg, range, x, top, bottom, title) {
 
 function drawMap(parent, t, routes, faults) {
   const { spots, customers } = DATA.periods[t];
-  const svg = canvas(parent, 400, `Routes in period ${t + 1}`);
+  const named = customers.length <= DATA.namedUpTo, height = named ? 400 + 4 * Math.max(0, customers.length - 20) : 400;
+  const svg = canvas(parent, height, `Routes in period ${t + 1}`);
   const [across, up] = [0, 1].map((axis) => extent(spots.map((spot) => spot[axis])));
-  const zoom = Math.min(490 / (across[1] - across[0]), 340 / (up[1] - up[0]));
-  const at = spots.map(([x, y]) => [290 + zoom * (x - (across[0] + across[1]) / 2), 200 - zoom * (y - (up[0] + up[1]) / 2)]);
+  const zoom = Math.min(490 / (across[1] - across[0]), (height - 60) / (up[1] - up[0]));
+  const at = spots.map(([x, y]) => [290 + zoom * (x - (across[0] + across[1]) / 2), height / 2 - zoom * (y - (up[0] + up[1]) / 2)]);
   const depots = DATA.depots.length, few = customers.length <= LABELLED_UP_TO;
   const marks = faults.filter((f) => f.customer !== null).map((f) => at[depots + f.customer]);
   for (const route of routes) {
@@ -70,13 +71,13 @@ function drawMap(parent, t, routes, faults) {
   customers.forEach((name, i) => {
     const [x, y] = at[depots + i];
     shape(shape(svg, "circle", { cx: x, cy: y, r: few ? 4.5 : 2.5 }), "title", {}, name);
-    if (few) shape(svg, "text", { x: x + 9, y: y - 9 }, name);
   });
   DATA.depots.forEach((name, d) => {
     const [x, y] = at[d];
     shape(svg, "rect", { x: x - 7, y: y - 7, width: 14, height: 14, fill: "white", stroke: "black", "stroke-width": 2 });
-    shape(svg, "text", { x, y: y + 23, "text-anchor": "middle", "font-weight": "bold" }, `depot ${name}`);
   });
+  const names = [...DATA.depots.map((name) => `depot ${name}`), ...(named ? customers : [])];
+  writeLabels(svg, names.map((name, site) => ({ name, spot: at[site], bold: site < depots })), [0, 0, 580, height]);
   for (const spot of marks) cross(svg, spot);
 }
 
@@ -104,7 +105,9 @@ function drawDay(svg, route, x, heights, faults) {
 
 function drawSchedule(parent, t, routes, faults) {
   const { customers } = DATA.periods[t], few = customers.length <= LABELLED_UP_TO;
-  const pitch = few ? 44 : 26, bottom = 14 + pitch * routes.length;
+  const named = customers.length <= DATA.namedUpTo, captions = [];
+  const longest = Math.max(0, ...routes.map((route) => route.stops.length));
+  const pitch = named ? 40 + 5 * longest : 26, bottom = 14 + pitch * routes.length;
   const svg = canvas(parent, bottom + 38, `Schedule of period ${t + 1}`);
   const range = extent([0, ...routes.flatMap(timesOf).filter((time) => time !== null)]);
   const x = scale(range, 100, 565);
@@ -114,7 +117,7 @@ function drawSchedule(parent, t, routes, faults) {
   horizontalAxis(svg, range, x, 5, bottom, label);
   routes.forEach((route, row) => {
     const middle = 14 + pitch * (row + 0.5), paint = colour(route.vehicle);
-    shape(svg, "text", { x: 0, y: middle + 4 }, `vehicle ${DATA.vehicles[route.vehicle].id}`);
+    shape(svg, "text", { x: 0, y: middle + 4 }, shortened(DATA.vehicles[route.vehicle].id, 14));
     const heights = route.stops.map((_, n) => middle + 0.5 * pitch * ((n + 0.5) / route.stops.length - 0.5));
     if (route.day && route.day.back !== null) drawDay(svg, route, x, heights, faults);
     route.stops.forEach((stop, n) => {
@@ -123,12 +126,13 @@ function drawSchedule(parent, t, routes, faults) {
       shape(svg, "path", { d: `M${x(route.low[n])} ${y}H${x(route.high[n])}`, stroke: paint, "stroke-width": few ? 7 : 3, opacity: 0.4 });
       const dot = shape(svg, "circle", { class: "arrival", cx: time, cy: y, r: few ? 4 : 2, fill: paint });
       shape(dot, "title", {}, `${customers[stop]}: ${route.arrivals[n]} (${route.low[n]} to ${route.high[n]})`);
-      if (few) shape(svg, "text", { x: time, y: y - 10, "text-anchor": "middle" }, customers[stop]);
+      if (named) captions.push({ name: customers[stop], spot: [time, y] });
       const stated = route.stated ? x(route.stated[n]) : time;
       if (Math.abs(stated - time) > 0.5) shape(svg, "circle", { cx: stated, cy: y, r: few ? 4 : 2, fill: "white", stroke: paint });
       if (faults.some((f) => f.customer === stop && DATA.timeConstraints.includes(f.constraint))) cross(svg, [stated, y]);
     });
   });
+  writeLabels(svg, captions, [98, 0, 580, bottom]);
 }
 
 function drawFront(parent) {

@@ -3,17 +3,22 @@ const ring = drawFront(byId("front")), choice = byId("choice");
 
 function listRoutes(parent, t, routes, faults) {
   const table = element(parent, "table"), header = element(table, "tr");
-  for (const title of ["line", "vehicle", "depots", "customers", "load (low to high)", "capacity"]) element(header, "th", {}, title);
+  const [length, duration] = ["length", "duration"].map((name, n) => (DATA.units[n] ? `${name} (${DATA.units[n]})` : name));
+  for (const title of ["line", "vehicle", "load (low to high)", "capacity", "credibility", length, duration]) element(header, "th", {}, title);
   for (const route of routes) {
     const row = element(table, "tr"), vehicle = DATA.vehicles[route.vehicle], [low, ranked, high] = route.load;
     const flag = (constraints) => (faults.some((f) => f.vehicle === route.vehicle && constraints.includes(f.constraint)) ? { class: "broken" } : {});
     const sample = shape(element(row, "td", { width: 44 }), "svg", { viewBox: "0 0 40 14" });
     shape(sample, "path", { d: "M0 9H40", ...pen(route.vehicle) });
     element(row, "td", {}, vehicle.id);
-    element(row, "td", flag(DATA.depotConstraints), `${DATA.depots[route.start]} → ${DATA.depots[route.end]}`);
-    element(row, "td", {}, route.stops.map((i) => DATA.periods[t].customers[i]).join(", "));
     element(row, "td", flag(["6"]), low === high ? `${ranked}` : `${ranked} (${low} to ${high})`);
     element(row, "td", {}, plain(vehicle.capacity));
+    const [cost, back, credibility] = route.figures;
+    for (const value of [credibility, cost, back]) element(row, "td", {}, plain(value));
+    // Each name is isolated, or those that read from the right would turn the arrows round.
+    const stops = route.stops.map((i) => isolated(DATA.periods[t].customers[i])).join(", ");
+    const way = `${isolated(DATA.depots[route.start])} → ${stops} → ${isolated(DATA.depots[route.end])}`;
+    element(element(table, "tr", { class: "way" }), "td", { colspan: 7, ...flag(DATA.depotConstraints) }, way);
   }
 }
 

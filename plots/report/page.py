@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ...common.wording import printable
+from ...common.wording import printable, readable
 from ...instances import Front, Instance
 from ...validate import Report, Verdict, phrases
 from ...validate.checking import compare
@@ -71,6 +71,8 @@ def page(
         "periods": [_period(instance, t) for t in range(len(instance.periods))],
         "sets": [printable(name) for name, _ in groups],
         "bands": [band(report.points, report.lines) for report in sets.values()],
+        "namedUpTo": layout.NAMED_UP_TO,
+        "units": [instance.units.cost, instance.units.time],
         "bandColour": layout.BAND,
         "reference": len(groups) - 1 if reference else None,
         "plans": [
@@ -83,7 +85,9 @@ def page(
         size=_text(instance.describe()),
         findings=heading + "".join(f"<p>{_text(line)}</p>" for line in paragraphs) + _table(audit),
         style=(_HERE / "page.css").read_text("utf-8"),
-        script="".join((_HERE / name).read_text("utf-8") for name in ("drawing.js", "page.js")),
+        script="".join(
+            (_HERE / name).read_text("utf-8") for name in ("drawing.js", "labels.js", "page.js")
+        ),
         # With "<" escaped, no id can close the script element.
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
     )
@@ -139,6 +143,12 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
                 "stops": [customer[drive.route.period - 1][c] for c in drive.route.customers],
                 "end": depot[drive.route.end],
                 "load": _short([drive.load.low, drive.load.rank, drive.load.high]),
+                "figures": _short(
+                    [
+                        *map(readable, (drive.cost, drive.back)),
+                        math.floor(100 * drive.credibility + 1e-9) / 100,
+                    ]
+                ),
                 "arrivals": _short(drive.arrivals),
                 "stated": drive.route.arrivals and _short(drive.route.arrivals),
                 "low": _short(drive.times(0)[:-1]),

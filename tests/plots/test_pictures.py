@@ -1,11 +1,12 @@
 import os
+import re
 import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
+from matplotlib import font_manager, pyplot
 
 from reliefroute import plots
 from reliefroute.instances import (
@@ -236,3 +237,89 @@ def test_the_schedule_shows_the_whole_day():
     }
     assert {part: [x for x, _ in drawn(ax, part)[0]] for part in spans} == spans
     assert drawn(ax, "fault")[0][0][0] == 15
+
+
+def crowded(periods):
+    """100 sites and 15 vehicles, with long names. The routes sweep the map in sectors."""
+    spots = np.random.default_rng(0).uniform(-50, 50, (98, 2))
+    spots = spots[np.argsort(np.arctan2(*spots.T))].tolist()
+    customers = [
+        Customer(f"Saint Mary of the Upper Valley {k}", 1, *xy) for k, xy in enumerate(spots)
+    ]
+    depots = [Depot("مستودع الشمال", 0, 0), Depot("مستودع الجنوب", 5, 5)]
+    fleet = [Vehicle(f"Long-bed lorry of the district {k}", 9) for k in range(15)]
+    routes = [
+        Route(t + 1, vehicle.id, depots[t % 2].id, [c.id for c in group], depots[1 - t % 2].id)
+        for t in range(periods)
+        for vehicle, group in zip(fleet, np.array_split(customers, 15), strict=True)
+    ]
+    return Instance(depots, fleet, [Period(customers)] * periods), Plan(routes)
+
+
+def overlapping(boxes):
+    """Each box is (left, bottom, right, top)."""
+    boxes = np.array(boxes)
+    meets = (boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, None, 2:] > boxes[:, :2])
+    return int(np.triu(meets.all(axis=2), 1).sum())
+
+
+@pytest.mark.parametrize(
+    ("draw", "periods", "names"), [(plots.routes, 7, 100), (plots.schedule, 1, 98)]
+)
+def test_names_and_legends_keep_clear_of_each_other(draw, periods, names):
+    panels = draw(*crowded(periods))
+    figure, boxes = panels[0].figure, []
+    figure.draw_without_rendering()
+    for ax in panels:
+        written = [text for text in ax.texts if text.get_gid() == "name"]
+        parts = filter(None, [*written, ax.get_legend(), ax.title])
+        boxes += [part.get_window_extent().extents for part in parts]
+        assert len(written) == names
+        assert min(ax.bbox.size) / figure.dpi > 9
+    assert overlapping(boxes) == 0
+    assert (np.min(boxes, axis=0) >= 0).all()
+    assert (np.max(boxes, axis=0)[2:] <= figure.bbox.size).all()
+
+
+def test_every_character_has_a_font_or_a_note_and_stays_text(cli):
+    instance = Instance(
+        [Depot("仓库", 0, 0)], [Vehicle("v", 1)], [Period([Customer("村\U00013000", 1, 1, 1)])]
+    )
+    write_instance(instance, "i.json")
+    write_plans(
+        Plan([Route(1, "v", "仓库", [instance.periods[0].customers[0].id], "仓库")]), "p.json"
+    )
+    result = cli("plot", "i.json", "p.json", "-o", "p.svg")
+    assert "depot 仓库" in "".join(ElementTree.parse("p.svg").getroot().itertext())
+    fonts = font_manager.findSystemFonts()
+    is_installed = any(ord("村") in plots.fonts._characters(path) for path in fonts)
+    assert ("Glyph" in result.err, "村" in result.err) == (False, not is_installed)
+
+
+def test_the_report_names_every_site_and_keeps_its_arrows(open_report):
+    instance, plan = crowded(1)
+    write_instance(instance, "i.json")
+    write_plans(plan, "p.json")
+    page = open_report("i.json", "p.json")
+    script = "nodes => nodes.map(n => n.getBoundingClientRect())"
+    script += ".map(b => [b.left, b.top + 1, b.right, b.bottom - 1])"
+    boxes = page.locator(".name").evaluate_all(script)
+    assert (len(boxes), overlapping(boxes)) == (100 + 98, 0)
+    assert page.locator(".way").first.inner_text().startswith("\u2068مستودع الشمال\u2069 → ")
+    assert "credibility" in page.inner_text("#periods table")
+
+
+def test_each_sheet_prints_on_one_page(browser, cli, tmp_path):
+    instance, _ = crowded(1)
+    names, home = [c.id for c in instance.periods[0].customers], instance.depots[0].id
+    write_instance(replace(instance, vehicles=[Vehicle(k, 99) for k in "uv"]), "i.json")
+    write_plans(
+        Plan([Route(1, "u", home, names[:12], home), Route(1, "v", home, names[12:], home)]),
+        "p.json",
+    )
+    assert cli("dispatch", "i.json", "p.json", "-o", "s.html").status == 0
+    page = browser.new_page(offline=True)
+    page.goto((tmp_path / "s.html").as_uri())
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2
+    page.close()
