@@ -23,9 +23,11 @@ COMMANDS = {
     "explain": "Show why each part of the formulation is there.",
     "plot": "Draw routes, a schedule, loads or a front.",
     "report": "Write an offline HTML page on some plans.",
+    "dispatch": "Write a sheet for each driver and day.",
     "export": "Write a formulation for another solver.",
 }
-_REPEATABLE = ("--column", "--period", "--set", "--sweep")
+_REPEATABLE = ("--close-road", "--column", "--period", "--set", "--sweep")
+_REPEATABLE_IN_BENCH = ("--callable", "--certificate", "--command", "--finished")
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,7 +71,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
         module = name in arguments and importlib.import_module(f".commands.{name}", __package__)
         app.command(name, short_help=summary)(getattr(module, name, lambda: None))
     try:
-        app(arguments, prog_name="reliefroute")
+        app(arguments, prog_name="reliefroute", obj=arguments)
     except SystemExit as ending:
         return int(ending.code or 0)
     return 0
@@ -78,7 +80,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
 def _repeated_flags(arguments: Sequence[str]) -> list[str]:
     names = ("--output" if word == "-o" else word.partition("=")[0] for word in arguments)
     counts = Counter(name for name in names if name.startswith("--"))
-    return [name for name, count in counts.items() if count > 1 and name not in _REPEATABLE]
+    allowed = _REPEATABLE + (_REPEATABLE_IN_BENCH if arguments[0] == "bench" else ())
+    return [name for name, count in counts.items() if count > 1 and name not in allowed]
 
 
 def run(arguments: Sequence[str]) -> int:

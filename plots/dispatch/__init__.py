@@ -1,0 +1,1 @@
+"""A sheet for each vehicle and day, for the driver."""
