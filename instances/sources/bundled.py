@@ -29,3 +29,14 @@ def suite() -> dict[str, tuple[Instance, Front]]:
         name: (read_instance(path.with_name(f"{name}.json")), read_plans(path))
         for name, path in zip(names, fronts, strict=True)
     }
+
+
+def benchmark(most_customers: int) -> dict[Instance, Path]:
+    """The instances for `bench` up to this size of a period, each with its front's certificate."""
+    paths = sorted((DATA / "benchmark").glob("*.json")) if most_customers else []
+    cases = {read_instance(path): path.with_suffix(".proof") for path in paths}
+    return {
+        instance: certificate
+        for instance, certificate in cases.items()
+        if max(len(period.customers) for period in instance.periods) <= most_customers
+    }
