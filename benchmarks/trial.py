@@ -14,7 +14,8 @@ from pathlib import Path
 from reliefroute.common.machine import cores
 from reliefroute.common.wording import percent_up
 from reliefroute.experiment import campaign, proving, summary
-from reliefroute.experiment.campaign import Entrant, Trial
+from reliefroute.experiment.campaign import Trial
+from reliefroute.experiment.entrants import Entrant
 from reliefroute.experiment.summary import Score
 from reliefroute.validate.optimality.quality import indicators
 

@@ -1,77 +1,56 @@
 """Instances × algorithms × seeds, with each finished run on disk so that a campaign can resume."""
 
 import hashlib
-import itertools
 import json
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
 from ..common.budget import Progress
-from ..common.errors import unknown
-from ..common.files import make_folder
-from ..common.wording import plain
-from ..heuristic import searching
+from ..common.files import make_folder, write_bytes
 from ..instances import Front, InputError, Instance, read_plans, write_plans
 from ..instances.formats.writing import instance_text
 from ..instances.results.fingerprint import fingerprint
+from ..instances.results.pareto import nondominated
 from ..validate import check
-from ..validate.checking import certify
+from ..validate.checking import as_plans, certify
+from ..validate.stressing.runners import Fault, Transcript
 from . import workers
-
-
-@dataclass(frozen=True)
-class Entrant:
-    """An algorithm with some parameters set."""
-
-    algorithm: str
-    parameters: tuple[tuple[str, float], ...] = ()
-
-    def __str__(self) -> str:
-        return " ".join([self.algorithm, *(f"{n}={plain(v)}" for n, v in self.parameters)])
+from .entrants import Algorithm, Entrant
 
 
 @dataclass(frozen=True)
 class Trial:
     instance: Instance
-    entrant: Entrant
+    entrant: Algorithm
     seed: int
     seconds: float | None
     iterations: int | None
     jobs: int
 
-    def __call__(self) -> Front:
-        searching.warm_up(self.entrant.algorithm)
-        began = time.monotonic()
-        front = searching.search(
-            self.instance,
-            self.entrant.algorithm,
-            seed=self.seed,
-            time_limit=self.seconds,
-            iterations=self.iterations,
-            jobs=self.jobs,
-            parameters=dict(self.entrant.parameters),
-        )
-        return replace(
-            front, details={**front.details, "seconds": round(time.monotonic() - began, 3)}
-        )
+    def __call__(self) -> tuple[Front, Transcript]:
+        """A run that fails gives no plans, and says why in its `details`."""
+        transcript = Transcript()
+        try:
+            front = self._validated(self.entrant.run(self, transcript))
+        except Fault as fault:
+            front = Front(details={"failure": fault.kind, "problem": fault.message})
+        seconds = round(transcript.seconds, 3) if transcript.seconds >= 0 else None
+        return replace(front, details={**front.details, "seconds": seconds}), transcript
 
-
-def entrants(algorithms: Sequence[str], sweep: Mapping[str, Sequence[float]]) -> list[Entrant]:
-    """Each algorithm with every combination of the swept parameters that it has."""
-    known = {name: asdict(searching.settings_for(name, {})) for name in algorithms}
-    for parameter in sweep:
-        if not any(parameter in names for names in known.values()):
-            raise unknown("parameter", parameter, [n for names in known.values() for n in names])
-    result = []
-    for algorithm, names in known.items():
-        own = [[(n, value) for value in dict.fromkeys(sweep[n])] for n in sweep if n in names]
-        for parameters in itertools.product(*own):
-            searching.settings_for(algorithm, dict(parameters))
-            result.append(Entrant(algorithm, parameters))
-    return result
+    def _validated(self, front: Front) -> Front:
+        if isinstance(self.entrant, Entrant):
+            return certify(self.instance, front)
+        try:
+            report = check(self.instance, front)
+        except InputError as error:
+            raise Fault("unusable output", str(error)) from None
+        if not report.ok:
+            is_feasible = all(verdict.feasible for verdict in report.plans)
+            raise Fault("misstated" if is_feasible else "infeasible", report.problems()[0])
+        return Front(nondominated(as_plans(report), lambda plan: plan.point), "heuristic")
 
 
 def run(
@@ -82,14 +61,26 @@ def run(
     fronts = {n: _reread(path, trials[n].instance) for n, path in enumerate(paths) if path.exists()}
     resumed, missing = len(fronts), [n for n in range(len(trials)) if n not in fronts]
     report(f"{resumed} of {len(trials)} runs done")
-    for position, front in workers.completed([trials[n] for n in missing], processes, scheduler):
+    finished = workers.completed([trials[n] for n in missing], processes, scheduler)
+    for position, (front, transcript) in finished:
         if front.details.get("interrupted"):
             raise KeyboardInterrupt  # a run that was cut short did not have its equal budget
         n = missing[position]
-        fronts[n] = certify(trials[n].instance, front)
+        if "failure" in front.details:
+            front = replace(front, details={**front.details, "output": _keep(transcript, paths[n])})
+        fronts[n] = front
         write_plans(front, paths[n])
         report(f"{len(fronts)} of {len(trials)} runs done")
     return [fronts[n] for n in range(len(trials))], resumed
+
+
+def _keep(transcript: Transcript, record: Path) -> str:
+    """Save what a failed run left behind. Gives its place within the campaign's folder."""
+    folder = make_folder(record.parent.parent / "failures")
+    write_bytes(folder / f"{record.stem}.log", transcript.printed)
+    if transcript.plans is not None:
+        write_bytes(folder / f"{record.stem}.plans", transcript.plans)
+    return f"failures/{record.stem}.log"
 
 
 def originals(instances: Sequence[Instance]) -> dict[str, str]:
@@ -102,7 +93,8 @@ def originals(instances: Sequence[Instance]) -> dict[str, str]:
 
 
 def instance_digest(instance: Instance) -> str:
-    return _digest(instance_text(instance))
+    """It does not depend on the name, which may be any path to the file."""
+    return _digest(instance_text(replace(instance, name="")))
 
 
 def file_key(*ingredients: object) -> str:
@@ -115,10 +107,9 @@ def _paths(trials: Sequence[Trial], folder: Path) -> Iterator[Path]:
     for trial in trials:
         if id(trial.instance) not in digests:
             digests[id(trial.instance)] = instance_digest(trial.instance)
-        settings = searching.settings_for(trial.entrant.algorithm, dict(trial.entrant.parameters))
-        budget = trial.seconds, trial.iterations, trial.jobs
-        key = file_key(digests[id(trial.instance)], asdict(settings), budget)
-        yield folder / f"{trial.entrant.algorithm}-seed{trial.seed}-{key}.json"
+        name, budget = trial.entrant.algorithm, (trial.seconds, trial.iterations, trial.jobs)
+        key = file_key(digests[id(trial.instance)], name, trial.entrant.identity(trial), budget)
+        yield folder / f"{re.sub(r'[^A-Za-z0-9-]', '_', name)[:40]}-seed{trial.seed}-{key}.json"
 
 
 def _digest(text: str) -> str:

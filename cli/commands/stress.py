@@ -1,4 +1,3 @@
-import contextlib
 import shlex
 import sys
 from pathlib import Path
@@ -55,10 +54,7 @@ def stress(
     if command and not target:
         heuristic, repeat = command, ["--command", command]
     elif target and not command:
-        with contextlib.redirect_stdout(sys.stderr):
-            call.load(target)  # a wrong name is unusable input, not a crash on every case
-        heuristic = [sys.executable, "-m", call.__name__, target, "{instance}", "{plans}"]
-        repeat = ["--callable", target]
+        heuristic, repeat = call.command_for(target), ["--callable", target]
     else:
         raise InputError("give either --command or --callable")
     features = list(stressing.SUPPORTABLE) if supports is None else inputs.listed(supports)

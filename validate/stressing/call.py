@@ -1,16 +1,21 @@
-"""A Python callable as a command. Its arguments are TARGET, INSTANCE and PLANS.
+"""A Python callable as a command. Its arguments are TARGET, INSTANCE, PLANS, SEED and SECONDS.
 
-In its own process, a heuristic can hang or die in compiled code without taking `stress` with it.
+In its own process, a heuristic can hang or die in compiled code without taking its caller with it.
 """
 
+import contextlib
 import importlib
 import sys
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ...common.errors import shown
 from ...instances import InputError, Instance, read_instance, write_plans
+from ...instances.results.plan import as_front
 from ..checking import Plans
+from .runners import called
 
 
 def load(target: str) -> Callable[[Instance], Plans]:
@@ -33,6 +38,20 @@ def load(target: str) -> Callable[[Instance], Plans]:
     return function
 
 
+def command_for(target: str) -> list[str]:
+    """A wrong name is found out here, as unusable input, and not as a crash in every run."""
+    with contextlib.redirect_stdout(sys.stderr):
+        load(target)
+    return [sys.executable, "-m", __name__, target, "{instance}", "{plans}", "{seed}", "{seconds}"]
+
+
+def _main(target: str, instance_file: str, plans_file: str, seed: str, seconds: str) -> None:
+    heuristic, instance = load(target), read_instance(instance_file)
+    began = time.monotonic()
+    front = as_front(called(heuristic, instance, int(seed), float(seconds)))
+    details = {**front.details, "seconds": time.monotonic() - began}
+    write_plans(replace(front, details=details), plans_file)
+
+
 if __name__ == "__main__":
-    heuristic, instance_file, plans_file = sys.argv[1:]
-    write_plans(load(heuristic)(read_instance(instance_file)), plans_file)
+    _main(*sys.argv[1:])

@@ -1,30 +1,46 @@
 """Running someone's heuristic on one instance, with a time-out, and catching what goes wrong."""
 
 import contextlib
+import inspect
 import os
+import re
 import shlex
 import shutil
 import signal
 import subprocess
 import tempfile
 import threading
+import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...common.errors import shown
+from ...common.files import read_bytes
+from ...common.scalars import exact_text
 from ...instances import Front, InputError, Instance, read_plans, write_instance
 from ...instances.results.ids import with_known_ids
 from ...instances.results.plan import as_front
 from ..checking import Plans
 
 GAVE_UP = 3  # the exit status of a search that found no plan
+_MOST_PRINTED = 100_000  # bytes
 
 
 class Fault(Exception):
     def __init__(self, kind: str, message: str) -> None:
         super().__init__(kind, message)
         self.kind, self.message = kind, message
+
+
+@dataclass
+class Transcript:
+    """What one run of a command left behind."""
+
+    printed: bytes = b""  # the end of its output
+    plans: bytes | None = None
+    seconds: float = 0.0
 
 
 def split_command(template: str, windows: bool = os.name == "nt") -> list[str]:
@@ -37,7 +53,10 @@ def split_command(template: str, windows: bool = os.name == "nt") -> list[str]:
 
 
 class Command:
-    """A program that reads {instance} and writes {plans}. No shell is involved."""
+    """A program that reads {instance} and writes {plans}. No shell is involved.
+
+    It may also take a {seed}, and the {seconds} that it has.
+    """
 
     def __init__(self, template: str | Sequence[str]) -> None:
         try:
@@ -50,15 +69,32 @@ class Command:
         if not shutil.which(self.words[0]):
             raise InputError(f"cannot find or run the program {shown(self.words[0])}", "--command")
 
-    def run(self, instance: Instance, timeout: float) -> Front:
+    def run(
+        self,
+        instance: Instance,
+        timeout: float,
+        seed: int = 0,
+        seconds: float | None = None,
+        transcript: Transcript | None = None,
+    ) -> Front:
+        """`seconds` is by default half the `timeout`, which leaves time to start and to save."""
+        transcript = transcript or Transcript()
         with tempfile.TemporaryDirectory() as folder:
             given, answer, log = (Path(folder, n) for n in ("instance.json", "plans.json", "log"))
             write_instance(instance, given)
-            words = [
-                word.replace("{instance}", str(given)).replace("{plans}", str(answer))
-                for word in self.words
-            ]
-            status = _exit_status(words, log, timeout)
+            allowed = exact_text(timeout / 2 if seconds is None else seconds)
+            values = {"instance": given, "plans": answer, "seed": seed, "seconds": allowed}
+            placeholder = re.compile(rf"\{{({'|'.join(values)})\}}")
+            words = [placeholder.sub(lambda m: str(values[m[1]]), word) for word in self.words]
+            began = time.monotonic()
+            try:
+                status = _exit_status(words, log, timeout)
+            finally:
+                transcript.seconds = time.monotonic() - began
+                with log.open("rb") as stream, contextlib.suppress(InputError):
+                    stream.seek(max(0, log.stat().st_size - _MOST_PRINTED))
+                    transcript.printed = stream.read()
+                    transcript.plans = read_bytes(answer)
             try:
                 if status == 0:
                     return read_plans(answer, instance)
@@ -71,9 +107,7 @@ class Command:
                 raise Fault("unusable output", str(cause)) from None
             if status == GAVE_UP and not answer.exists():
                 return Front()
-            with log.open("rb") as stream:
-                stream.seek(max(0, log.stat().st_size - 600))
-                last = stream.read().decode(errors="replace").strip().splitlines()[-3:]
+        last = transcript.printed[-600:].decode(errors="replace").strip().splitlines()[-3:]
         raise Fault("crash", " | ".join([f"it exited with status {status}", *map(str.strip, last)]))
 
 
@@ -128,6 +162,15 @@ def _alarm(seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
+def called(heuristic: Callable[..., Plans], instance: Instance, seed: int, seconds: float) -> Plans:
+    """A function gets `seed` and `seconds` if it has parameters of those names."""
+    names: Collection[str] = ()
+    with contextlib.suppress(ValueError):  # some compiled functions have no signature
+        names = inspect.signature(heuristic).parameters
+    offered = {"seed": seed, "seconds": seconds}
+    return heuristic(instance, **{name: value for name, value in offered.items() if name in names})
+
+
 class Function:
     """A Python callable, run in this process."""
 
@@ -137,7 +180,7 @@ class Function:
     def run(self, instance: Instance, timeout: float) -> Front:
         try:
             with _alarm(timeout):
-                answer = self.heuristic(instance)
+                answer = called(self.heuristic, instance, 0, timeout / 2)
         except _Alarm:
             raise _timed_out(timeout) from None
         except (Exception, SystemExit) as error:
