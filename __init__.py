@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from reliefroute.common.moved import forward_old_names
 
 if TYPE_CHECKING:
+    from reliefroute.experiment import bench
     from reliefroute.heuristic import search
     from reliefroute.instances import (
         Assignment,
@@ -69,6 +70,7 @@ __all__ = [
     "Vehicle",
     "assert_feasible",
     "assert_near_optimal",
+    "bench",
     "bound",
     "build_model",
     "check",
@@ -89,7 +91,7 @@ __all__ = [
     "write_instance",
     "write_plans",
 ]
-_HOMES = ("instances", "validate", "model", "heuristic")
+_HOMES = ("instances", "validate", "model", "heuristic", "experiment")
 
 
 def __getattr__(name: str) -> Any:

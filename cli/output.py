@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import typer
 
 from ..common.budget import COMPILING, Progress
-from ..common.wording import plain, printable
+from ..common.wording import Fixed, plain, printable
 
 DONE, NO, UNUSABLE, STOPPED, INTERRUPTED = 0, 1, 2, 3, 130
 _WIDTH = 100
@@ -51,7 +51,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str =
 
 
 def _cell(value: object) -> str:
-    return "-" if value is None else plain(value) if isinstance(value, float) else printable(value)
+    if isinstance(value, float) and not isinstance(value, Fixed):
+        return plain(value)
+    return "-" if value is None else printable(value)
 
 
 def document(content: Any) -> None:

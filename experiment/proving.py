@@ -1,13 +1,15 @@
-"""Proved gaps for a campaign's runs. One set of bounds serves all runs on the same problem."""
+"""Proved gaps for a campaign's runs. One set of bounds or one front serves a problem's runs."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..common.budget import Progress
-from ..common.errors import located, notify
-from ..common.files import make_folder
+from ..common.budget import Budget, Progress
+from ..common.errors import InputError, TooHard, located, notify
+from ..common.files import PathLike, make_folder
 from ..instances import Front, Instance, Line, Plan, read_bounds, write_bounds
+from ..instances.formats.json import json_certificate
+from ..instances.results.fingerprint import difference
 from ..instances.results.pareto import nondominated
 from ..model import bound
 from ..validate import check
@@ -32,6 +34,32 @@ def proved_lines(
         if plans
     }
     return {name: lines.get(original[name], ()) for name in instances}
+
+
+def certified_fronts(
+    instances: Sequence[Instance], certificates: Sequence[PathLike], report: Progress
+) -> dict[str, Front]:
+    """By name, the whole front of each instance that one of the certificates proves."""
+    fronts: dict[str, Front] = {}
+    for path in certificates:
+        with located(file=path):
+            try:
+                front = json_certificate.read(path, Budget()).front
+            except TooHard:
+                raise InputError("it needs more memory; raise RELIEFROUTE_MEMORY_GB") from None
+            own = [
+                i for i in instances if front.fingerprint and not difference(front.fingerprint, i)
+            ]
+            if not own or not front.is_complete:
+                raise InputError("it does not hold the whole front of any of the instances")
+            report(f"checking the certificate of {own[0].name}")
+            checked = check(own[0], front, certificate=path, time_limit=None)
+            if checked.interrupted:
+                raise KeyboardInterrupt
+            if not checked.certified or checked.reference is None:
+                raise InputError(" ".join(checked.notes))
+        fronts |= dict.fromkeys((instance.name for instance in own), checked.reference)
+    return fronts
 
 
 def _lines(

@@ -5,21 +5,22 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..instances import Front, Line
-from ..validate.optimality.gaps import front_gap
+from ..validate.optimality.gaps import exact_front_gap, front_gap
 from ..validate.optimality.quality import indicators
 from .campaign import Trial
 
 
 @dataclass(frozen=True)
 class Score:
-    """`hypervolume` is a share of that of all the instance's runs together.
+    """`hypervolume` is a share of that of the certified front, or else of all the runs together.
 
-    Every feasible plan is proved to be matched by one of the run's within `front_gap_bound`.
+    Every feasible plan is proved to be matched by one of the run's within `front_gap_bound`. A run
+    with a `failure` has no figures.
     """
 
     instance: str
@@ -30,14 +31,19 @@ class Score:
     mean_latency: float | None
     least_cost: float | None
     least_latency: float | None
-    hypervolume: float
-    seconds: float
+    hypervolume: float | None
+    seconds: float | None
     front_gap_bound: float | None = None
+    igd_plus: float | None = None
+    failure: str | None = None
 
 
 @dataclass(frozen=True)
 class Row:
-    """Means over the seeds. Runs without a plan count only in `solved` and as hypervolume 0."""
+    """Means over the seeds. Runs without a plan count only in `solved` and as hypervolume 0.
+
+    Those that `failed` count in no mean.
+    """
 
     instance: str
     algorithm: str
@@ -46,32 +52,62 @@ class Row:
     mean_latency: float | None
     least_cost: float | None
     least_latency: float | None
-    hypervolume: float
+    hypervolume: float | None
     hypervolume_sd: float | None
-    seconds: float
+    seconds: float | None
     front_gap_bound: float | None = None
+    igd_plus: float | None = None
+    failed: int = 0
 
 
 def scores(
     trials: Sequence[Trial],
     fronts: Sequence[Front],
     lines: Mapping[str, Sequence[Line]] | None = None,
+    certified: Mapping[str, Front] | None = None,
 ) -> list[Score]:
-    """`lines` has lower bounds for each instance's name, if gaps are wanted."""
+    """`lines` has lower bounds, and `certified` whole fronts, for some of the instances' names."""
+    lines, certified = lines or {}, certified or {}
     pooled: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for trial, front in zip(trials, fronts, strict=True):
         pooled[trial.instance.name] += front.points
     result = []
     for trial, front in zip(trials, fronts, strict=True):
-        name, points = trial.instance.name, front.points
-        means, ends, volume = (None, None), (None, None), 0.0
-        if points:
-            means, ends = np.mean(points, axis=0).tolist(), np.min(points, axis=0).tolist()
-            volume = indicators(points, pooled[name]).hypervolume_ratio
-        seconds = float(front.details["seconds"])
-        gap = front_gap(points, lines[name]) if lines and points else math.inf
-        figures = *means, *ends, volume, seconds, gap if gap < math.inf else None
-        result.append(Score(name, str(trial.entrant), trial.seed, len(points), *figures))
+        name, points, failure = trial.instance.name, front.points, front.details.get("failure")
+        empty = Score(
+            name,
+            str(trial.entrant),
+            trial.seed,
+            0,
+            None,
+            None,
+            None,
+            None,
+            None,
+            front.details["seconds"],
+        )
+        if not points:
+            result.append(replace(empty, hypervolume=None if failure else 0.0, failure=failure))
+            continue
+        reference, gap = pooled[name], front_gap(points, lines.get(name, ()))
+        if name in certified:
+            reference = certified[name].points
+            gap = exact_front_gap(points, reference)
+        (mean_cost, mean_latency), ends = np.mean(points, axis=0).tolist(), np.min(points, axis=0)
+        found = indicators(points, reference)
+        result.append(
+            replace(
+                empty,
+                plans=len(points),
+                mean_cost=mean_cost,
+                mean_latency=mean_latency,
+                least_cost=float(ends[0]),
+                least_latency=float(ends[1]),
+                hypervolume=found.hypervolume_ratio,
+                igd_plus=found.igd_plus,
+                front_gap_bound=gap if gap < math.inf and name in {*lines, *certified} else None,
+            )
+        )
     return result
 
 
@@ -81,29 +117,28 @@ def table7(runs: Sequence[Score]) -> list[Row]:
         groups[run.instance, run.algorithm].append(run)
     rows = []
     for (instance, algorithm), members in groups.items():
-        solved, volumes = (
-            [run for run in members if run.plans],
-            [run.hypervolume for run in members],
-        )
-        names = ("mean_cost", "mean_latency", "least_cost", "least_latency")
-        means = {
-            n: statistics.fmean(getattr(run, n) for run in solved) if solved else None
-            for n in names
-        }
-        gaps = [run.front_gap_bound for run in solved if run.front_gap_bound is not None]
+        valid = [run for run in members if not run.failure]
+        solved = [run for run in valid if run.plans]
+        names = ("mean_cost", "mean_latency", "least_cost", "least_latency", "igd_plus")
+        volumes = [run.hypervolume or 0.0 for run in valid]
         rows.append(
             Row(
                 instance,
                 algorithm,
                 f"{len(solved)} of {len(members)}",
-                **means,
-                hypervolume=statistics.fmean(volumes),
+                **{name: _mean(solved, name) for name in (*names, "front_gap_bound")},
+                hypervolume=_mean(valid, "hypervolume"),
                 hypervolume_sd=statistics.stdev(volumes) if len(volumes) > 1 else None,
-                seconds=statistics.fmean(run.seconds for run in members),
-                front_gap_bound=statistics.fmean(gaps) if 0 < len(gaps) == len(solved) else None,
+                seconds=_mean(valid, "seconds"),
+                failed=len(members) - len(valid),
             )
         )
     return rows
+
+
+def _mean(runs: Sequence[Score], figure: str) -> float | None:
+    values = [getattr(run, figure) for run in runs]
+    return statistics.fmean(values) if values and None not in values else None
 
 
 @dataclass(frozen=True)
@@ -120,7 +155,8 @@ class Ranking:
 def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -> Ranking:
     """An instance's seeds are not independent evidence, so among several it counts once.
 
-    Nor are its copies. `originals` says which instance each one is a copy of.
+    Nor are its copies. `originals` says which instance each one is a copy of. A run that
+    failed ranks as one that found nothing, so that failing never pays.
     """
     from scipy import stats
 
@@ -128,7 +164,7 @@ def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -
     several = len(set(problems)) > 1
     cells: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run, problem in zip(runs, problems, strict=True):
-        cells[run.algorithm][problem if several else run.seed].append(run.hypervolume)
+        cells[run.algorithm][problem if several else run.seed].append(run.hypervolume or 0.0)
     names = list(cells)
     volumes = np.array([[np.mean(values) for values in cells[name].values()] for name in names])
     ranks = stats.rankdata(-volumes, axis=0).mean(axis=1)
