@@ -3,5 +3,6 @@
 from .charts import loads, schedule
 from .fronts import front
 from .maps import routes
+from .publishing import save_campaign
 
-__all__ = ["front", "loads", "routes", "schedule"]
+__all__ = ["front", "loads", "routes", "save_campaign", "schedule"]
