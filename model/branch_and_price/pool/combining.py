@@ -60,16 +60,21 @@ def best_plans(
         for state, so_far in states.items():
             watch.check()
             standing = np.frombuffer(state, start.dtype).reshape(start.shape)
+            onward = defaultdict(list)
             for (leaving, arriving), ways in fleets:
                 after = _moved(problem, standing, leaving, arriving)
                 if after is not None:
-                    last = t == len(problem.periods) - 1
-                    reaching[b"" if last else after.tobytes()].append(so_far.followed_by(ways))
+                    onward[b"" if t == len(problem.periods) - 1 else after.tobytes()].append(ways)
+            for key, alternatives in onward.items():
+                reaching[key].append(so_far.followed_by(_merged(alternatives)))
         states = {state: _merged(parts) for state, parts in reaching.items()}
     return states.get(b"", Partial(np.zeros((0, 2)), np.zeros((0, 0), dtype=int)))
 
 
 def _merged(parts: list[Partial]) -> Partial:
+    """Each part is nondominated in itself."""
+    if len(parts) == 1:
+        return parts[0]
     values, routes = np.vstack([p.values for p in parts]), np.vstack([p.routes for p in parts])
     return Partial(values, routes).nondominated()
 
