@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +26,7 @@ _USABLE = 0.98  # of the time left; the rest is for the ants and for pooling the
 _INSTANT = 1e-6  # seconds
 _ONE_END_EFFORT, _ONE_END_WALKS = 5, 0.1  # factors: one plan needs long chains, and no filling in
 _SMALL_PERIOD, _MOST_WALK_FACTOR = 30, 5  # customers; times as many walks
+_HEAT_ON_A_SCHEDULE = 2  # a factor: to empty a route, many customers must pass through lateness
 _MEETINGS = 4  # how often the walkers pool their fronts in one iteration
 _MOST_WALK_MOVES = 100_000  # between two meetings
 # The shares of the walks that leave from the cheapest and from the fastest plan.
@@ -52,6 +53,8 @@ class Settings:
 
 def search(run: Run, settings: Settings) -> None:
     """One iteration is a set of annealing chains, each with its own weights, and then the walks."""
+    if run.problem.is_scheduled:
+        settings = replace(settings, hot=_HEAT_ON_A_SCHEDULE * settings.hot)
     work = _Work(run, settings)
     for number in run.iterations():
         if number == 0:
