@@ -130,21 +130,26 @@ def test_a_wheel_runs_beside_a_model_py(tmp_path):
 
 @pytest.mark.parametrize(
     "page",
-    ["../README.md", "your-heuristic.md", "api.md", "planning.md", "teaching.md", "bounds.md"],
+    [
+        "../README.md",
+        "your-heuristic.md",
+        "api.md",
+        "planning.md",
+        "teaching.md",
+        "bounds.md",
+        "certificates.md",
+        "your-paper.md",
+        "branch-and-price.md",
+    ],
 )
 def test_the_snippets_in_the_docs_run(page, tmp_path):
-    """A Python block that begins `# NAME.py` is saved under that name, and a table as sites.csv.
-
-    Other blocks are run.
-    """
+    """A Python block that begins `# NAME.py` is saved under that name. Other blocks are run."""
+    shutil.copy(ROOT / "docs" / "relief.xlsx", tmp_path)
     blocks = re.findall(
-        r"```(python|sh|csv)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S
+        r"```(python|sh)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S
     )
     assert blocks
     for language, code in blocks:
-        if language == "csv":
-            (tmp_path / "sites.csv").write_text(code, "utf-8")
-            continue
         if code.startswith("make "):  # the README's set-up, which .ci/run covers
             continue
         if named := re.match(r"# (\w+\.py)\n", code):
@@ -159,7 +164,7 @@ def test_the_snippets_in_the_docs_run(page, tmp_path):
 
 def test_the_api_reference_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    for package in ("instances", "model", "heuristic", "validate", "plots"):
+    for package in ("instances", "model", "heuristic", "validate", "experiment", "plots"):
         names = importlib.import_module(f"reliefroute.{package}").__all__
         assert [name for name in names if not re.search(rf"`{name}\b", text)] == []
 

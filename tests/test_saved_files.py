@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from reliefroute import ReadOptions, check, read_bounds, read_instance, read_plans
+from reliefroute import ReadOptions, check, example, read_bounds, read_instance, read_plans
 from reliefroute.instances.results.fingerprint import fingerprint
 
 from brute_force import brute_force_front
-from support import SAVED, assert_same_points
+from support import SAVED, assert_same_points, example_front
 
 pytestmark = pytest.mark.filterwarnings("ignore::reliefroute.Notice")
 RELEASE = SAVED / "d07bc84"
@@ -60,3 +60,8 @@ def test_a_saved_table_of_sites():
     same = read_instance(RELEASE / "flat.cordeau")
     table = read_instance(RELEASE / "flat.csv", ReadOptions(vehicles=1, capacity=[1]))
     assert replace(table, vehicles=same.vehicles, rules=same.rules) == same
+
+
+def test_a_saved_certificate_of_optimality_still_holds():
+    path = SAVED / "certificates" / "example.proof"
+    assert check(example(), example_front(), certificate=path, time_limit=None).certified

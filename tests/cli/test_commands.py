@@ -106,7 +106,7 @@ def test_thresholds_fail_a_feasible_plan(cli):
 
 
 def test_a_solvers_bad_plan_never_reaches_the_user(cli, monkeypatch):
-    monkeypatch.setattr(exact, "solve_within", lambda *_: Front([Plan()], "optimal"))
+    monkeypatch.setattr(exact, "solve_within", lambda *_, **__: Front([Plan()], "optimal"))
     result = cli("exact", "example", "--json")
     assert (result.status, result.out) == (1, "")
     assert "invalid plan" in result.err

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,14 +22,28 @@ from reliefroute import (
     Rules,
     Triangular,
     Vehicle,
+    assert_feasible,
+    assert_near_optimal,
     check,
 )
 from reliefroute.common.budget import Budget
 from reliefroute.instances.results.fingerprint import fingerprint
+from reliefroute.instances.results.lines import PeriodCertificate
 from reliefroute.validate.checking import SolverFault, certify, compare
 from reliefroute.validate.constraints.ledger import credibility, measures
 from reliefroute.validate.optimality import sources
-from reliefroute.validate.optimality.evidence import FILE, ON_TRUST, UNPROVED, from_reference
+from reliefroute.validate.optimality.evidence import (
+    FILE,
+    ON_TRUST,
+    SOLVER,
+    UNPROVED,
+    Evidence,
+    from_reference,
+)
+from reliefroute.validate.optimality.gaps import set_gap
+from reliefroute.validate.optimality.judging import judged
+from reliefroute.validate.optimality.quality import Indicators, Standing, standing
+from reliefroute.validate.phrases import conclusion, quality, summary
 
 DEPOTS = [Depot("w", 0, 0), Depot("e", 9, 0)]
 ONE = Instance(DEPOTS, [Vehicle("v", 5, "w"), Vehicle("u", 5)], [Period([Customer("a", 2, 4, 0)])])
@@ -86,6 +101,12 @@ def test_distances_on_the_globe():
     )
     quarter = math.pi / 2 * 6371.0088
     assert check(globe, BEST).points == [pytest.approx((2 * quarter, quarter / 4))]
+    along = replace(
+        globe,
+        depots=[Depot("w", latitude=0, longitude=0)],
+        periods=[Period([replace(site, latitude=0, longitude=45)])],
+    )
+    assert check(along, BEST).plans[0].cost == pytest.approx(quarter)
 
 
 @pytest.mark.parametrize(
@@ -201,7 +222,111 @@ def test_certified_means_that_the_whole_claim_is_covered(tmp_path):
     assert not report(replace(BEST, cost=1)).certified
     assert not report([BEST, DEARER]).certified
     assert not report(Front([DEARER], "optimal", "cost"), against=claim).certified
+    coarse = Front([BEST, DEARER], "optimal", resolution={"cost": 5})
+    assert report(coarse).false_claims
     with pytest.raises(InputError, match="does not rule out"):
         report(claim, limit="6")
     with pytest.raises(InputError, match="not a valid"):
         report(BEST, against=Front([BEST, Plan()]))
+
+
+def test_a_gap_is_never_understated():
+    rivals = [Plan(cost=cost, latency=latency) for cost, latency in ((5, 10), (8, 8), (10, 4))]
+    rank = standing((10, 10), rivals, complete=True)
+    assert (rank.cost_gap, rank.latency_gap, rank.gap_bound) == (1, 1.5, 1.5)
+    evidence = Evidence(lines=[Line(1, 0, 4), Line(0, 1, 1)], basis=SOLVER)
+    report = check(ONE, BEST)
+    assert judged(report, [Plan(cost=8, latency=8)], evidence, "cost").standings[0].gap_bound == 1
+    assert set_gap([(8, 8)], evidence.lines, "cost") == 1
+    assert set_gap([(8, 8), (20, 1)], [Line(1, 0, 8), Line(0, 1, 1)], "front") == 1.5
+
+
+def test_a_reference_too_large_to_solve_is_still_set_against_the_plans(monkeypatch):
+    monkeypatch.setattr(sources, "opinion_on", lambda *_: Front(status="partial"))
+    with pytest.raises(InputError, match="misses"):
+        check(ONE, BEST, against=Front([WORST], "optimal"))
+
+
+def test_a_coarse_resolution_hides_no_better_plan():
+    coarse = Front([WORST], "optimal", resolution={"cost": 5, "latency": 5})
+    assert check(ONE, WORST, against=coarse).standings[0].pareto_optimal is False
+
+
+def test_a_line_that_cuts_off_a_plan_is_a_fault_of_the_solver(monkeypatch):
+    outcome = SimpleNamespace(rivals=Front(), lines=[Line(1, 0, 9)])
+    monkeypatch.setattr("reliefroute.solving.challenge.challenge", lambda *_: outcome)
+    with pytest.raises(SolverFault, match="cuts off"):
+        check(ONE, BEST, exact=True)
+
+
+def test_only_bounds_that_all_hold_are_certified(monkeypatch):
+    true, false = (Line(1, 0, value, [PeriodCertificate({"a": 8})]) for value in (7.9, 8.1))
+
+    def report(*lines):
+        return check(ONE, BEST, against=Bounds(lines, fingerprint(ONE)), time_limit=None)
+
+    assert (report(true).certified, report().certified) == (True, False)
+    with pytest.raises(InputError, match="proves only"):
+        report(false)
+    monkeypatch.setattr(
+        "reliefroute.validate.certificates.verifying.verified_lines", lambda *_: [true]
+    )
+    assert not report(true, true).certified
+
+
+def test_a_threshold_is_met_only_if_that_is_shown():
+    def report(**fields):
+        rank = Standing(None, Plan(cost=1, latency=1), 0.2, 0.0, gap_bound=0.4)
+        known = {"front_gap": 0.2, "front_gap_bound": 0.4, "basis": SOLVER, "standings": (rank,)}
+        scores = {"indicators": Indicators(1, 2, 0.7, 0, 0), "reference": Front([BEST])}
+        return replace(check(ONE, BEST), **{**known, **scores, **fields})
+
+    def outcome(report, *thresholds):
+        return len(report.shortfalls(*thresholds[:3])), len(report.doubts(*thresholds))
+
+    for share, expected in ((0.1, (1, 0)), (0.3, (0, 1)), (0.5, (0, 0))):
+        assert outcome(report(), share, None, None) == expected
+        assert outcome(report(), None, None, share) == expected
+    beaten = Standing(None, cost_gap=0.2, gap_bound=0.2, beaten_by=Plan(cost=1, latency=99))
+    assert outcome(report(standings=(beaten,)), 0.1, None, None) == (1, 0)
+    assert outcome(report(), None, 0.8, None) == (1, 0)
+    assert outcome(report(), None, 0.6, None) == (0, 0)
+    assert outcome(report(reference=None, indicators=None), None, 0.6, None) == (0, 1)
+    assert outcome(report(plans=(), standings=()), 0.5, None, None) == (1, 0)
+    assert outcome(report(plans=(), standings=(), reference=None), 0.5, None, None) == (0, 1)
+    assert outcome(report(unproved="no"), None, None, None, True) == (0, 1)
+    assert outcome(report(), None, None, None, False, True) == (0, 1)
+    assert outcome(report(unfinished=True), None, None, None) == (0, 1)
+    proved = [report(**f).proved for f in ({}, {"basis": FILE}, {"unproved": "no"})]
+    assert proved == [True, False, False]
+    assert not report(false_claims=("false",)).ok
+    assert not check(ONE, [BEST, Plan()]).ok
+
+
+def test_the_helpers_fail_when_they_should():
+    assert_near_optimal(ONE, BEST, front=Front([BEST], "optimal"))
+    for plans in ([], Plan(), DEARER):
+        with pytest.raises(AssertionError):
+            assert_near_optimal(ONE, plans, front=Front([BEST], "optimal"))
+    with pytest.raises(AssertionError):
+        assert_near_optimal(ONE, DEARER, max_gap=0, max_front_gap=9, front=Front([BEST], "optimal"))
+    for plans in ([], Plan()):
+        with pytest.raises(AssertionError):
+            assert_feasible(ONE, plans)
+
+
+def test_only_an_optimum_is_called_optimal():
+    def words(plans, objective="front", against=Front([BEST], "optimal")):  # noqa: B008
+        report = check(ONE, plans, against=against, objective=objective)
+        return quality(report.plans[0], report.standings[0]), conclusion(report) or "unsaid"
+
+    assert [text.split()[0] for text in words(BEST)] == ["Pareto-optimal", "Optimal"]
+    assert [text.split()[0] for text in words(WORST)] == ["dominated", "At"]
+    assert [text.split()[0] for text in words(DEARER)] == ["dominated", "Not"]
+    assert [text.split()[0] for text in words([DEARER, WORST])] == ["dominated", "At"]
+    assert [text.split()[0] for text in words(DEARER, "cost")] == ["beaten", "At"]
+    assert words(DEARER, "latency")[0] == "the least latency"
+    assert words(DEARER, against=Front([DEARER])) == ("no better plan is known", "unsaid")
+    assert words(DEARER, "cost", Front([DEARER]))[0] == "no better plan is known"
+    assert summary(check(ONE, replace(BEST, cost=1)).plans[0]) == "feasible; misstates cost"
+    assert summary(check(ONE, Plan()).plans[0]) == "breaks (3) (4)"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -212,3 +213,87 @@ def test_a_resolution_is_held_to_its_own_objective():
     for coarse in ({"cost": 1e-4}, {"grid": {"cost": 1e-300}}):
         with pytest.raises(InputError):
             scale(**coarse)
+
+
+def test_a_route_may_end_at_the_depot_with_the_lowest_price():
+    one_way = [[0, 0, None], [0, 0, 60], [40, None, 0]]
+    days = [Period([Customer("a", 1)], one_way, one_way), Period([])]
+    instance = Instance([Depot("w"), Depot("e")], [Vehicle("v", 1, "e")], days)
+    given = [PeriodCertificate({"a": 150}), PeriodCertificate({}, [{"w": -50}])]
+    assert proved(instance, Line(1, 0, 0, given)) == pytest.approx(100)
+
+
+def two_ways(quick=1, slow=1, **special):
+    """d x m n o p q d or d y m n o p q d, where the way over x is cheaper by 1.
+
+    `quick` and `slow` are the times from y and from x. `special` has some customers' fields.
+    """
+    names = "dxymnopq"
+    cost, time = np.full((2, 8, 8), np.inf)
+    for tail, head in ("dx", "dy", "xm", "ym", "mn", "no", "op", "pq", "qd"):
+        road = names.index(tail), names.index(head)
+        cost[road], time[road] = 1 + (tail == "y"), {"x": slow, "y": quick}.get(tail, 1)
+    fields = {name: {"demand": 1, "weight": 1, **special.get(name, {})} for name in names[1:]}
+    period = Period([Customer(name, **own) for name, own in fields.items()], cost, time)
+    return Instance([Depot("d")], [Vehicle("v", 6)], [period])
+
+
+def reversed_roads(instance):
+    [period] = instance.periods
+    turned = (np.transpose(matrix, (1, 0, 2)) for matrix in (period.cost, period.time))
+    return replace(instance, periods=[Period(period.customers, *turned)])
+
+
+LONG_DAY = [Vehicle("v", 6, max_duration=7)]
+
+
+@pytest.mark.parametrize(
+    ("instance", "price", "worth"),
+    [
+        (two_ways(x={"demand": 2}), 0, 8),
+        (reversed_roads(two_ways(x={"demand": 2})), 0, 8),
+        (replace(two_ways(slow=2), vehicles=LONG_DAY), 0, 8),
+        (replace(reversed_roads(two_ways(slow=2)), vehicles=LONG_DAY), 0, 8),
+        (two_ways(slow=1.25, m={"weight": 0}, q={"earliest": 1e-9 + 6}), 1.1, 8 + 1.1 * 19),
+    ],
+)
+def test_a_cheaper_start_does_not_hide_the_one_that_ends_better(instance, price, worth):
+    """The way over x is too heavy, too late, or makes the others wait."""
+    prizes = dict.fromkeys("xymnopq", 100)
+    assert proved(instance, line(prizes, prices=(1, price))) <= 100 + worth + 1e-6
+
+
+@pytest.mark.parametrize("unit", [1, 0.01])
+def test_a_cheaper_end_does_not_hide_one_that_a_delay_hurts_less(unit):
+    """A short cut to n makes the long way there a delay of 3, for all who come after."""
+    instance = reversed_roads(
+        two_ways(**{n: {"weight": unit * (9 if n == "x" else 1)} for n in "xymnopq"})
+    )
+    [period] = instance.periods
+    cost, time = period.cost.copy(), period.time.copy()
+    cost[0, 4] = time[0, 4] = 1
+    instance = replace(instance, periods=[Period(period.customers, cost, time)])
+    prizes = {**dict.fromkeys("ymnopq", 100), "x": 100 + 0.1 * 8 * 3}
+    assert proved(instance, line(prizes, prices=(1, 0.1 / unit))) == pytest.approx(
+        prizes["x"] + 8 + 2.1
+    )
+
+
+def test_a_stand_in_must_be_in_time_and_count_alike():
+    cost, time = np.full((2, 5, 5), np.inf)
+    for order, price in (((0, 1, 2, 3, 4, 0), 1), ((0, 2, 1, 3), 2)):
+        for road in pairwise(order):
+            cost[road], time[road] = price, 1 + (price == 1)
+    period = Period([Customer(name, 1, weight=0) for name in "abcd"], cost, time)
+    cost[3, 0] = time[3, 0] = 1  # so the slow way is in time for another ending
+    opening = Period([replace(c, earliest=1.5) for c in period.customers], cost, time)
+    checker = step_checker(Instance([Depot("h")], [Vehicle("v", 4, max_duration=7.5)], [opening]))
+    listing = NarrowStep(replace(line(), value=-1), lists=True)
+    [region] = checker.follow(listing, checker.root(ProofTree([EVERYTHING], [])))
+    assert 8 in region.pools[0].values[0]
+
+    checker = step_checker(Instance([Depot("h")], [Vehicle("v", 4)], [period]))
+    root = checker.root(ProofTree([EVERYTHING], []))
+    over_b = checker.follow(SplitStep(1, 0, from_customers=["b"], to_customers=["a"]), root)[1]
+    [region] = checker.follow(NarrowStep(replace(line(), value=-1), [0], lists=True), over_b)
+    assert {5, 8} <= set(region.pools[0].values[0])
