@@ -11,7 +11,7 @@ function listRoutes(parent, t, routes, faults) {
     const sample = shape(element(row, "td", { width: 44 }), "svg", { viewBox: "0 0 40 14" });
     shape(sample, "path", { d: "M0 9H40", ...pen(route.vehicle) });
     element(row, "td", {}, vehicle.id);
-    element(row, "td", flag(["6"]), low === high ? `${ranked}` : `${ranked} (${low} to ${high})`);
+    element(row, "td", flag(["6"]), low === high ? `${ranked}` : `${ranked} (${low}\u00a0to\u00a0${high})`);
     element(row, "td", {}, plain(vehicle.capacity));
     const [cost, back, credibility] = route.figures;
     for (const value of [credibility, cost, back]) element(row, "td", {}, plain(value));

@@ -145,7 +145,8 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
                 "load": _short([drive.load.low, drive.load.rank, drive.load.high]),
                 "figures": _short(
                     [
-                        *map(readable, (drive.cost, drive.back)),
+                        readable(drive.cost, 4),
+                        readable(drive.back, 3),
                         math.floor(100 * drive.credibility + 1e-9) / 100,
                     ]
                 ),
