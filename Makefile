@@ -25,7 +25,10 @@ coverage: $(VENV)/.installed-test
 
 # Plants faults in validate/, one at a time, and lists those that no test notices.
 mutation: $(VENV)/.installed-test
-	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation -q tests/validate
+	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation -q tests/validate tests/model/test_confidence.py
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/mkdocs build --strict --quiet
 
 # mypy needs a folder called reliefroute to resolve the relative imports between packages.
 lint: $(VENV)/.installed-lint

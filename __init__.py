@@ -3,7 +3,7 @@
 The everyday names are all here. Each loads its part of the package when it is first used, so
 importing this one is quick.
 
-Example:
+Examples:
     >>> from reliefroute import check, example, solve
     >>> front = solve(example())
     >>> len(front), check(example(), front).ok

@@ -58,7 +58,7 @@ def search(
     Raises:
         InputError: If an argument or a parameter is not valid.
 
-    Example:
+    Examples:
         >>> from reliefroute import example, search
         >>> search(example(), objective="cost", iterations=3)[0].cost
         255.25

@@ -47,7 +47,7 @@ def bound(
     Raises:
         InputError: If an argument is not valid, or one of the plans is not feasible.
 
-    Example:
+    Examples:
         >>> from reliefroute import bound, example
         >>> 250 < bound(example(), objective="cost").least_cost <= 255.25
         True

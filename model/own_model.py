@@ -30,7 +30,7 @@ def build_model(instance: Instance, objective: str | None = None, *, lazy: bool 
     Raises:
         InputError: If the instance is plainly infeasible, or too large for this model.
 
-    Example:
+    Examples:
         >>> from reliefroute import build_model, example
         >>> m = build_model(example())
         >>> print(m.time[m.ids.customer("3", period=1), 1] <= 20)

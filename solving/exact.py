@@ -61,7 +61,7 @@ def solve(
     Raises:
         InputError: If an argument is not valid, or the method would not fit in memory.
 
-    Example:
+    Examples:
         >>> from reliefroute import example, solve
         >>> solve(example(), "cost").points
         [(255.25, 7406.25)]

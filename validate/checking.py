@@ -55,7 +55,7 @@ def check(
         InputError: If a plan names an unknown id, or `against` or `certificate` is damaged or
             not valid for this instance.
 
-    Example:
+    Examples:
         >>> from reliefroute import check, example, table5
         >>> [verdict.routes_feasible for verdict in check(example(), table5()).plans]
         [True, True, True, False]

@@ -22,7 +22,7 @@ class Triangular:
     Raises:
         InputError: If a value is negative, or they are out of order.
 
-    Example:
+    Examples:
         >>> from reliefroute import Triangular
         >>> total = sum([Triangular(1, 2, 5), 2 * Triangular(0, 1, 1)])
         >>> print(total, total.rank)

@@ -167,7 +167,7 @@ class Instance(Tabular):
     Raises:
         InputError: If the parts do not fit together, for example a matrix and its sites.
 
-    Example:
+    Examples:
         >>> from reliefroute import Customer, Depot, Instance, Period, Vehicle
         >>> clinic = Customer("clinic", demand=[5, 8, 14], x=3, y=4)
         >>> Instance([Depot("hub", 0, 0)], [Vehicle("lorry", 30)], [Period([clinic])]).describe()

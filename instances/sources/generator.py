@@ -76,7 +76,7 @@ def generate(
     Raises:
         InputError: If a count is out of range, or a feature is unknown.
 
-    Example:
+    Examples:
         >>> from reliefroute import generate
         >>> generate(seed=1, customers=20).describe()
         '2 depots, 3 vehicles, 2 periods of 20 customers'

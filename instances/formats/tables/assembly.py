@@ -155,7 +155,7 @@ def from_tables(
     Raises:
         InputError: With the table, the row and the cause.
 
-    Example:
+    Examples:
         >>> from reliefroute import from_tables
         >>> sites = [
         ...     {"id": "hub", "type": "depot", "x": 0, "y": 0},
