@@ -67,7 +67,9 @@ def _write(ax: Axes, captions: Sequence[Caption]) -> None:
         halves = [np.array(text.get_window_extent().size) * in_points / 2 + 1 for text in texts]
     direction = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
     for text, spot, half in zip(texts, spots, halves, strict=True):
-        near = spot + direction * (_DISTANCES[:, None] + _MARKER * (text.get_weight() == "bold"))
+        near = spot + direction * (
+            _DISTANCES[:, None] + _MARKER * (text.get_fontweight() == "bold")
+        )
         centres = near + half * np.clip(1.5 * direction, -1, 1)
         boxes = np.hstack([centres - half, centres + half])
         is_outside = ((boxes[:, :2] < frame[:2]) | (boxes[:, 2:] > frame[2:])).any(axis=1)
