@@ -1,4 +1,4 @@
-"""`aco-ls` beside PyVRP at the cost end, on one core each: the figures in docs/results.md."""
+"""`aco-ls` beside PyVRP at the cost end, on one core each: the figures in docs/measurements.md."""
 
 import statistics
 from collections.abc import Sequence

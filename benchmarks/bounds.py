@@ -1,4 +1,4 @@
-"""The figures in docs/bounds.md."""
+"""The figures in docs/measurements.md."""
 
 import random
 import statistics

@@ -1,5 +1,6 @@
 """The figures on certificates of optimality in docs/measurements.md."""
 
+import os
 import sys
 import tempfile
 from collections import Counter
@@ -66,7 +67,7 @@ def small(public: Path) -> None:
 
 
 def large(public: Path) -> None:
-    measure(_costs(public, False), 600)
+    measure(_costs(public, False), float(os.environ.get("SECONDS_EACH", 600)))
 
 
 def latency(public: Path) -> None:

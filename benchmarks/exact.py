@@ -1,4 +1,4 @@
-"""The figures in docs/exact.md, and the checker's speed."""
+"""The figures in docs/measurements.md, and the checker's speed."""
 
 import sys
 import tempfile

@@ -1,4 +1,4 @@
-"""The figures in docs/results.md."""
+"""The figures in docs/measurements.md."""
 
 import statistics
 from functools import partial

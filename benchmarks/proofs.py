@@ -1,4 +1,4 @@
-"""The figures on the method `price` in docs/exact.md."""
+"""The figures on the method `price` in docs/measurements.md."""
 
 import collections
 import itertools
