@@ -100,8 +100,14 @@ def mutants(path: Path) -> Iterator[Mutant]:
 
 def plant(mutant: Mutant, functions: list[FunctionType], kernels: list[_Cached]) -> None:
     changed = copy.deepcopy(mutant.function, {id(mutant.node): mutant.replacement})
-    module = compile(ast.fix_missing_locations(ast.Module([changed], [])), mutant.place[0], "exec")
-    [code] = [c for c in module.co_consts if isinstance(c, CodeType) and c.co_name == changed.name]
+    holder = ast.parse("class Holder: pass")
+    holder.body[0].body = [changed]
+    if any(function.__code__.co_freevars for function in functions):
+        # A method that calls super() has a cell for its class, which the mutant must keep.
+        changed.body.append(ast.Expr(ast.Name("__class__", ast.Load())))
+    code = compile(ast.fix_missing_locations(holder), mutant.place[0], "exec")
+    for name in ("Holder", changed.name):
+        [code] = [c for c in code.co_consts if isinstance(c, CodeType) and c.co_name == name]
     for function in functions:
         function.__code__ = code
     for kernel in (kernel for kernel in kernels if kernel.py_func in functions):
