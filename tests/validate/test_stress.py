@@ -58,7 +58,8 @@ def test_planted_bugs_are_caught_and_shrunk(bug, kind, most_customers):
 def test_a_hang_a_poor_front_and_silence_all_fail():
     assert stress(partial(planted.first_fit, bug="hangs"), timeout=0.3).failure.kind == "time-out"
     assert stress(planted.first_fit, max_gap=0.01).failure.kind == "poor front"
-    assert stress(lambda instance: [], cases=3).failure.kind == "no plans"
+    silent = stress(lambda instance: [], cases=3)
+    assert (silent.ok, silent.failure.kind) == (False, "no plans")
     assert stress(lambda instance: "routes", cases=3).failure.kind == "unusable output"
 
 
