@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
+from reliefroute.cli.commands import exact
 from reliefroute.cli.main import COMMANDS
 from reliefroute.experiment.verification import Verification
 from reliefroute.instances import Front, Plan, example, generate, read_plans, write_instance
-from reliefroute.solving import exact
 from reliefroute.validate import assert_feasible
 
 from support import DATA, example_front, in_subprocess

@@ -42,7 +42,7 @@ def test_a_file_may_be_replaced_by_one_of_its_kind(cli):
 
 @pytest.mark.parametrize("name", ["x" * 300 + ".json", "two-periods.sol"])
 def test_the_output_is_tested_before_the_work(cli, monkeypatch, name):
-    monkeypatch.setattr("reliefroute.solving.exact.solve_within", pytest.fail)
+    monkeypatch.setattr("reliefroute.cli.commands.exact.solve_within", pytest.fail)
     assert cli("exact", "example", "--objective", "cost", "-o", name).status == 2
 
 
