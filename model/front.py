@@ -9,7 +9,7 @@ from ..common.budget import Budget
 from ..common.wording import counted
 from ..instances import Front, Plan
 from ..instances.results.pareto import TIE, no_more, nondominated
-from .numerics import Spacing
+from .numerics import Spacing, resolution
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,12 @@ class Oracle(Protocol):
     known: list[Plan]
     spacing: dict[str, Spacing]
 
-    def below(self, objective: str, value: float) -> float: ...
+    @property
+    def resolution(self) -> dict[str, float] | None:
+        return resolution(self.spacing)
+
+    def below(self, objective: str, value: float) -> float:
+        return self.spacing[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = ..., *, strict: bool = ..., tie: bool = ...

@@ -10,7 +10,7 @@ from ...common.watching import Watch
 from ...instances import Plan
 from ...instances.results.pareto import Point
 from .. import numerics
-from ..front import Outcome
+from ..front import Oracle, Outcome
 from .generation.relaxation import Relaxation, Snapshot
 from .generation.space import RouteSpace
 from .master.lp import NumericalTrouble
@@ -28,7 +28,7 @@ MEMORY_SHARE = 0.25
 _WELL_BELOW = 0.65  # steps; only a limit this far under the least latency was searched with it
 
 
-class PriceOracle:
+class PriceOracle(Oracle):
     """Routes, cuts and neighbourhoods of one question's root are the start of the next one's.
 
     `known` holds feasible plans, and another thread may add to it at any time. With `certifying`,
@@ -56,13 +56,6 @@ class PriceOracle:
         self._fastest: Outcome | None = None
         self._last_cost = 0.0
         self._regions: list[Swept] = []
-
-    @property
-    def resolution(self) -> dict[str, float] | None:
-        return numerics.resolution(self.spacing)
-
-    def below(self, objective: str, value: float) -> float:
-        return self.spacing[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False

@@ -11,7 +11,7 @@ from ...instances import InputError, Plan
 from ...instances.crisp.network import Network
 from ...instances.results.pareto import no_more
 from .. import numerics
-from ..front import Outcome
+from ..front import Oracle, Outcome
 from .additions import Extension
 from .arcs import Paper
 from .engines import Engine, Highs, Other, quiet_pyomo
@@ -26,7 +26,7 @@ _OWN_PARTS = ("goal", "limits", "excluded")
 _SPARE, _NEAR = 1e-6, 1e-5  # shares of a limit
 
 
-class MilpOracle:
+class MilpOracle(Oracle):
     """Trusts the solver for bounds only. Values come from the decoded routes, never from it.
 
     Every plan met on the way is kept in `known`, and serves later questions as a cut-off.
@@ -62,13 +62,6 @@ class MilpOracle:
             with quiet_pyomo(), budget.abortable():
                 self.formulation = kind(ordinary)
         self._in_steps = {name: worth[name] / step.size for name, step in self.spacing.items()}
-
-    @property
-    def resolution(self) -> dict[str, float] | None:
-        return numerics.resolution(self.spacing)
-
-    def below(self, objective: str, value: float) -> float:
-        return self.spacing[objective].below(value)
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
