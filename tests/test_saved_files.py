@@ -1,6 +1,7 @@
 """Files that earlier releases saved open whole. Each folder of data/saved is named for a commit."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -65,3 +66,24 @@ def test_a_saved_table_of_sites():
 def test_a_saved_certificate_of_optimality_still_holds():
     path = SAVED / "certificates" / "example.proof"
     assert check(example(), example_front(), certificate=path, time_limit=None).certified
+
+
+LATEST = SAVED / "3b2b3f1"
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_files_of_the_latest_release_open_whole(suffix):
+    instance = read_instance(LATEST / f"instance.{suffix}")
+    front = read_plans(LATEST / "plans.json", instance)
+    assert fingerprint(instance) == front.fingerprint
+    assert check(instance, front, certificate=LATEST / "plans.proof").certified
+    for table in ("plans.csv", "plans.xlsx"):
+        assert_same_points(read_plans(LATEST / table, instance).points, brute_force_front(instance))
+    bounds = read_bounds(LATEST / "bounds.json")
+    assert len(check(instance, [], against=bounds, time_limit=None).lines) == len(bounds.lines) > 0
+
+
+def test_a_saved_resume_file_is_continued(cli):
+    shutil.copy(LATEST / "example-stopped.proof", "state")
+    result = cli("exact", "example", "--resume", "state", "--json")
+    assert [(p["cost"], p["latency"]) for p in result.json["plans"]] == example_front().points
