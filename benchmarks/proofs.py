@@ -18,6 +18,7 @@ from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
 from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.estimates import infeasibility
+from reliefroute.model.options import SolveOptions
 
 from measuring import EVERY_FEATURE, augerat, peak_gigabytes, row, run_parts, timed
 from peers import by_vrpsolvereasy
@@ -133,7 +134,7 @@ def _compare(instance: Instance, objective: str, way: int) -> tuple[str, bool]:
     expected, network = solve(instance, objective, "enumerate"), Network.of(instance)
     if infeasibility(network):
         return "infeasible by inspection", False
-    front = solve_by_pricing(network, objective, Budget(), [], WAYS[way])
+    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], None, WAYS[way])
     same = len(front) == len(expected) and np.allclose(front.points, expected.points, 1e-9, 0)
     if same and front.status == expected.status and check(instance, front).ok:
         return f"agree that it is {front.status}", front.details["nodes"] > 2 * len(front) + 2

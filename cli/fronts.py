@@ -10,6 +10,7 @@ from ..common.errors import located
 from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.formats.writing import output_format, plans_text
+from ..instances.results.plan import Conclusion
 from ..validate.checking import certify, check
 from . import choosing, output, saving, verdicts
 
@@ -45,7 +46,7 @@ def deliver(
             _show(instance, front, seconds)
     if checking.interrupted or guard.interrupted or front.details.get("interrupted"):
         output.finish(output.INTERRUPTED)
-    if front.status == "infeasible" or (front.details.get("budget_settled") and not front.plans):
+    if front.is_settled and not front.plans:
         output.finish(output.NO)
     output.finish(output.DONE if front.plans else output.STOPPED)
 
@@ -62,7 +63,7 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
         choosing.show_choice(instance, front)
     if front.plans:
         output.say()
-    status = "within the budget" if front.details.get("budget_settled") else front.status
+    status = "within the budget" if front.status == "partial" and front.is_settled else front.status
     output.say(f"Status {status}: {_claim(front)} Method {front.method}, {seconds:.1f} s.")
     for line in caveats(front):
         output.paragraph(line)
@@ -79,15 +80,18 @@ def show_routes(plan: Plan, indent: str = "  ") -> None:
 
 def _claim(front: Front) -> str:
     plans = counted(len(front), "plan")
-    if front.status == "optimal":
-        whole = f"the complete front, {counted(len(front), 'point')}"
-        what = whole if front.objective == "front" else f"the least {front.objective}"
-        return f"{what}, proved."
-    if front.details.get("budget_settled"):
-        return "the best plan, proved." if front.plans else "no plan exists."
-    if front.status == "partial":
-        return f"{plans}, of which {sum(bool(p.proved) for p in front)} proved Pareto-optimal."
-    return "no plan exists." if front.status == "infeasible" else f"{plans}, not proved optimal."
+    match front.conclusion:
+        case Conclusion.WHOLE_FRONT:
+            return f"the complete front, {counted(len(front), 'point')}, proved."
+        case Conclusion.OPTIMAL_END:
+            return f"the least {front.objective}, proved."
+        case Conclusion.OPTIMAL_WITHIN_BUDGET:
+            return "the best plan, proved."
+        case Conclusion.NO_PLAN | Conclusion.NO_PLAN_WITHIN_BUDGET:
+            return "no plan exists."
+        case Conclusion.UNFINISHED:
+            return f"{plans}, of which {sum(bool(p.proved) for p in front)} proved Pareto-optimal."
+    return f"{plans}, not proved optimal."
 
 
 def caveats(front: Front) -> list[str]:

@@ -80,6 +80,10 @@ class Budget:
         return min(own, self._whole.remaining) if self._whole else own
 
     @property
+    def is_limited(self) -> bool:
+        return self.seconds < math.inf
+
+    @property
     def spent(self) -> bool:
         return self.remaining <= 0
 

@@ -5,7 +5,7 @@ checker proves it again before anything is built on it.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -13,15 +13,14 @@ from pathlib import Path
 
 from ..common.budget import Budget, Stopped
 from ..common.errors import InputError, TooHard, located
-from ..heuristic.supplying import Supplier
-from ..instances import Front, Instance, Plan
+from ..instances import Front, Instance
 from ..instances.crisp.network import Network
 from ..instances.formats.json import json_certificate
 from ..instances.results.certificate import Certificate
 from ..instances.results.fingerprint import difference
-from ..model.certifying import run_certifying
 from ..model.front import Sharing
-from ..solving.exact import shared_among
+from ..model.options import SolveOptions
+from ..solving.exact import certified_within, shared_among
 from ..validate.checking import check
 from ..validate.feasibility import as_plans, verdicts
 from .workers import dask_client
@@ -40,16 +39,7 @@ def on_cores_or_cluster(jobs: int | None, scheduler: str | None) -> Iterator[Sha
         yield Sharing(sharing.jobs or threads, client.get_executor(pure=False))
 
 
-def resumed(
-    instance: Instance,
-    path: Path,
-    objective: str,
-    method: str,
-    budget: Budget,
-    warm_start: Sequence[Plan] = (),
-    solver: str = "highs",
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
-) -> Certificate:
+def resumed(instance: Instance, path: Path, options: SolveOptions, budget: Budget) -> Certificate:
     """Go on from the state in `path`, if there is one, and keep it up to date on the way.
 
     The caller saves the last one. The time that checking the state takes does not count.
@@ -57,16 +47,18 @@ def resumed(
     earlier = Certificate(Front(), [])
     if path.exists():
         with _checking(path, budget) as checking:
-            earlier = _state(instance, path, objective, checking)
+            earlier = _state(instance, path, options.objective, checking)
             if earlier.front.status != "partial":
                 _require_certified(instance, earlier.front, path, budget)
                 return earlier
             earlier = _checked(instance, earlier, checking)
         budget.restart()
-    plans, trees = [*earlier.front, *warm_start], earlier.trees
+    options, trees = (
+        replace(options, warm_start=[*earlier.front, *options.warm_start]),
+        earlier.trees,
+    )
     save = partial(json_certificate.write, path=path)
-    request = objective, method, budget, plans, solver, Supplier(), math.inf, sharing
-    proof = run_certifying(instance, *request, trees, save)
+    proof = certified_within(instance, options, budget, trees, save)
     ends = [tree for tree in proof.trees if any(math.inf in box for box in tree.boxes)]
     if trees and (resumed_ends := [tree for tree in ends if tree not in trees]):
         # The copied branches were checked for the earlier bound alone, and now claim more.
@@ -99,7 +91,7 @@ def _state(instance: Instance, path: Path, objective: str, budget: Budget) -> Ce
         raise InputError(f"this state was saved for {other}")
     if state.front.objective != objective:
         raise InputError(f"this state was saved for the objective {state.front.objective}")
-    if state.front.details.get("budget_settled"):
+    if state.front.status == "partial" and state.front.is_settled:
         raise InputError("this is the certificate of a budget")
     return state
 

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ..common.budget import Budget
-from ..common.errors import choice
 from ..instances import Front, Instance, Line, Plan
 from ..instances.crisp import inspection
 from ..instances.crisp.network import Network
@@ -22,11 +20,9 @@ from ..instances.results.certificate import (
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.lines import Cut, PeriodCertificate
 from ..instances.results.pareto import TIE, corners
-from ..instances.results.plan import OBJECTIVES
 from . import numerics, sizing
-from .front import Sharing
 from .methods import run_method
-from .primal_heuristic import Heuristic
+from .options import SolveOptions
 
 _NAMES = ("cost", "latency")
 _FINEST_STEP = 5 * TIE  # of the largest value; the checker's rounding would blur a finer one
@@ -34,14 +30,8 @@ _FINEST_STEP = 5 * TIE  # of the largest value; the checker's rounding would blu
 
 def run_certifying(
     instance: Instance,
-    objective: str,
-    method: str,
+    options: SolveOptions,
     budget: Budget,
-    warm_start: Sequence[Plan] = (),
-    solver: str = "highs",
-    heuristic: Heuristic | None = None,
-    limit: float = math.inf,
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
     earlier: Sequence[ProofTree] = (),
     save: Callable[[Certificate], None] | None = None,
 ) -> Certificate:
@@ -50,43 +40,55 @@ def run_certifying(
     Only `price` takes steps that a checker can follow, so it proves again what another has found.
     It builds on the `earlier` trees, and `save` gets the certificate so far, now and then.
     """
-    choice("objective", objective, OBJECTIVES)
-    run = partial(run_method, instance, objective, budget=budget, heuristic=heuristic, limit=limit)
     network, trees = Network.outline(instance), list(earlier)
     if not inspection.too_much_demand(network):  # which needs no matrices
-        sizing.choose(network, "price", objective)
+        sizing.choose(network, "price", options.objective)
         network = Network.of(instance)
     if obstacle := inspection.obstacle(network):
-        front = run(method, warm_start=warm_start, solver=solver)
+        front = run_method(instance, options, budget)
         return _certificate(network, front, [_no_plan(instance, obstacle)])
 
     suits_pricing, first = numerics.suits_pricing(network), None
-    if method not in ("auto", "price") or solver != "highs" or not suits_pricing:
-        first = front = run(method, warm_start=warm_start, solver=solver)
-        warm_start = first.plans
+    if options.method not in ("auto", "price") or options.solver != "highs" or not suits_pricing:
+        first = front = run_method(instance, options, budget)
+        options = replace(options, warm_start=first.plans)
     if suits_pricing:
-
-        def on_progress(front: Front) -> None:
-            if save and front.status == "partial":
-                so_far = _as_far_as_proved(replace(front, method="price"), trees)
-                save(_certificate(network, so_far, trees[:]))
-
-        sharing = replace(sharing, on_progress=on_progress if save else None)
-        front = run("price", warm_start=warm_start, trees=trees, sharing=sharing)
-        if front.status != "partial" or front.details.get("budget_settled"):
+        front = _by_pricing(network, options, budget, trees, save)
+        if front.is_settled:
             if first is not None and first.status != "partial":
                 front = replace(front, method=f"{first.method} and price")
             return _certificate(network, front, trees)
+    exhaustive = by_exhaustion(network, options, budget, front)
+    return exhaustive or _certificate(network, _as_far_as_proved(front, trees), trees)
 
-    if (
-        limit == math.inf
-        and not budget.spent
-        and sizing.fitting(network, objective)[:1] == ["enumerate"]
-    ):
-        exhaustive = front if front.method == "enumerate" else run("enumerate")
-        if exhaustive.status != "partial":
-            return _by_exhaustion(network, exhaustive)
-    return _certificate(network, _as_far_as_proved(front, trees), trees)
+
+def _by_pricing(
+    network: Network,
+    options: SolveOptions,
+    budget: Budget,
+    trees: list[ProofTree],
+    save: Callable[[Certificate], None] | None,
+) -> Front:
+    def on_progress(front: Front) -> None:
+        if save and front.status == "partial":
+            so_far = _as_far_as_proved(replace(front, method="price"), trees)
+            save(_certificate(network, so_far, trees[:]))
+
+    sharing = replace(options.sharing, on_progress=on_progress if save else None)
+    pricing = replace(options, method="price", solver="highs", sharing=sharing)
+    return run_method(network.instance, pricing, budget, trees)
+
+
+def by_exhaustion(
+    network: Network, options: SolveOptions, budget: Budget, found: Front
+) -> Certificate | None:
+    """For a small instance whose numbers are too far apart for an LP: go through all plans."""
+    is_small = sizing.fitting(network, options.objective)[:1] == ["enumerate"]
+    if options.has_budget or budget.spent or not is_small:
+        return None
+    if found.method != "enumerate":
+        found = run_method(network.instance, SolveOptions(options.objective, "enumerate"), budget)
+    return _through_all_plans(network, found) if found.is_settled else None
 
 
 def _certificate(network: Network, front: Front, trees: Sequence[ProofTree]) -> Certificate:
@@ -106,8 +108,7 @@ def _no_plan(instance: Instance, obstacle: inspection.Obstacle) -> ProofTree:
     return ProofTree([(math.inf, math.inf)], [BoundStep(Line(0, 0, 0.5, periods))])
 
 
-def _by_exhaustion(network: Network, front: Front) -> Certificate:
-    """For a small instance whose numbers are too far apart for an LP: go through all plans."""
+def _through_all_plans(network: Network, front: Front) -> Certificate:
     steps, resolution, grids = [], {}, numerics.grids(network)
     for axis, name in enumerate(_NAMES):
         finest = _FINEST_STEP * max((point[axis] for point in front.points), default=0.0)

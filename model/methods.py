@@ -1,138 +1,124 @@
 """Choosing an exact method and running it. Pyomo and numba load only when one needs them."""
 
-import math
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..common.budget import Budget, Stopped
-from ..common.errors import choice
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
 from ..instances.results.certificate import ProofTree
 from ..instances.results.pareto import Point, no_more
-from ..instances.results.plan import OBJECTIVES
 from . import estimates, numerics, sizing
-from .front import Sharing, answer, partial, settled_budget
-from .primal_heuristic import Heuristic, PrimalHeuristic
+from .front import answer, partial, settled_budget
+from .options import SolveOptions
+from .primal_heuristic import PrimalHeuristic
 from .warm_start import accepted
-
-Extension = Callable[[Any], object]
 
 
 def run_method(
-    instance: Instance,
-    objective: str,
-    method: str,
-    budget: Budget,
-    warm_start: Sequence[Plan] = (),
-    solver: str = "highs",
-    heuristic: Heuristic | None = None,
-    extend: Extension | None = None,
-    trees: list[ProofTree] | None = None,
-    limit: float = math.inf,
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
+    instance: Instance, options: SolveOptions, budget: Budget, trees: list[ProofTree] | None = None
 ) -> Front:
-    """See `solve`. `heuristic` supplies first plans, which would know nothing of `extend`.
-
-    `price` adds the trees of a certificate to `trees`, and then claims only what those prove.
-    `limit` is a budget on the other objective than the one that is named.
-    """
-    choice("objective", objective, OBJECTIVES)
-    choice("method", method, sizing.METHODS)
-    if solver != "highs" and method in sizing.WITHOUT_PYOMO:
-        raise InputError(f"{method} uses no other MILP solver; choose another --method", "--solver")
+    """See `solve`. `price` adds its proof to `trees`, and then claims only what those prove."""
+    objective = options.objective
+    if options.solver != "highs" and options.method in sizing.WITHOUT_PYOMO:
+        raise InputError(f"{options.method} uses no other MILP solver", "solver")
     # Matrices take long to build at the largest sizes, so what needs none of them goes first.
     outline = Network.outline(instance)
-    if not warm_start and (obstacle := estimates.too_much_demand(outline)):
+    if not options.warm_start and (obstacle := estimates.too_much_demand(outline)):
         return Front((), "infeasible", objective, "inspection", obstacle.sentence)
-    automatic = method == "auto"
-    if automatic and solver != "highs":
-        milps = (m for m in sizing.fitting(outline, objective) if m not in sizing.WITHOUT_PYOMO)
-        method = next(milps, "tight")
-    method = sizing.choose(outline, method, objective if limit == math.inf else "front")
+    method = _method_for(outline, options)
     network = Network.of(instance)
-    known = accepted(network, warm_start)
+    known = accepted(network, options.warm_start)
     if reason := estimates.infeasibility(network):
         return Front((), "infeasible", objective, "inspection", reason)
     if not any(stage.size for stage in network.stages):
         return Front([network.plan([])], "optimal", objective, "inspection")
-    if automatic and method == "price" and not numerics.suits_pricing(network):
+    if options.method == "auto" and method == "price" and not numerics.suits_pricing(network):
         method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method
+
     budget.report(f"method {method}")
-    # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
-    may_be_stopped = budget.seconds < math.inf and (automatic or method != "enumerate")
-    is_wanted = may_be_stopped or method == "price"
-    primal = PrimalHeuristic(
-        heuristic if is_wanted else None,
-        network,
-        objective if limit == math.inf else "front",
-        budget,
-        known,
+    front = replace(
+        _beside_heuristic(network, method, options, budget, known, trees), method=method
     )
-    primal.warm_up()
-    # Once the ends are proved, the stretches of a front find better plans than the heuristic does.
-    shared = replace(sharing, on_ends_proved=primal.step_back)
-    try:
-        with primal:
-            front = _by_method(
-                network, objective, method, budget, known, solver, extend, trees, limit, shared
-            )
-    except Stopped:
-        front = partial([], [], objective, None)
-    if front.details.get("budget_settled"):
-        return replace(front, method=method)
-    if front.status == "partial":
-        proved = [plan for plan in front if plan.proved]
-        known = [plan for plan in known if no_more(plan.point[objective == "cost"], limit)]
-        front = replace(front, plans=partial([*front, *known], proved, objective, None).plans)
-    floor = estimates.floor(network) if front.status == "partial" and trees is None else (0.0, 0.0)
-    return _explained(replace(front, method=method), floor, budget)
+    if front.status == "infeasible":
+        return replace(front, reason="No way to share out the customers meets every constraint.")
+    if front.is_settled:
+        return front
+    proved = [plan for plan in front if plan.proved]
+    plans = partial([*front, *_within_budget(known, options)], proved, objective, None).plans
+    floor = estimates.floor(network) if trees is None else (0.0, 0.0)
+    return _explained(replace(front, plans=plans), floor, budget)
 
 
-def _by_method(
+def _method_for(outline: Network, options: SolveOptions) -> str:
+    method = options.method
+    if method == "auto" and options.solver != "highs":
+        fitting = sizing.fitting(outline, options.objective)
+        method = next((name for name in fitting if name not in sizing.WITHOUT_PYOMO), "tight")
+    return sizing.choose(outline, method, options.searched)
+
+
+def _within_budget(plans: list[Plan], options: SolveOptions) -> list[Plan]:
+    limited = int(options.objective == "cost")
+    return [plan for plan in plans if no_more(plan.point[limited], options.limit)]
+
+
+def _beside_heuristic(
     network: Network,
-    objective: str,
     method: str,
+    options: SolveOptions,
     budget: Budget,
     known: list[Plan],
-    solver: str,
-    extend: Extension | None,
     trees: list[ProofTree] | None,
-    limit: float,
-    sharing: Sharing,
 ) -> Front:
-    if method == "enumerate":
-        from .enumeration import enumerate_front
+    """Run the method, while the heuristic adds plans to `known`."""
+    # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
+    may_be_stopped = budget.is_limited and options.method != "enumerate"
+    heuristic = options.heuristic if may_be_stopped or method == "price" else None
+    primal = PrimalHeuristic(heuristic, network, options.searched, budget, known)
+    primal.warm_up()
+    # Once the ends are proved, the stretches of a front find better plans than the heuristic does.
+    sharing = replace(options.sharing, on_ends_proved=primal.step_back)
+    options = replace(options, method=method, sharing=sharing)
+    try:
+        with primal:
+            if method == "enumerate":
+                return _by_enumeration(network, options, budget, known)
+            if method == "price":
+                from .branch_and_price.solving import solve_by_pricing
 
-        if limit == math.inf:
-            return enumerate_front(network, objective, budget, known)
-        whole = enumerate_front(network, "front", budget, known)
-        within = [plan for plan in whole if no_more(plan.point[objective == "cost"], limit)]
-        best = partial(within, [], objective, None)
-        if not whole.is_complete:
-            return best
-        settled = settled_budget(next(iter(best), None), objective, limit)
-        return replace(settled, resolution=whole.resolution)
-    if method == "price":
-        from .branch_and_price.solving import solve_by_pricing
+                return solve_by_pricing(network, options, budget, known, trees)
+            return _by_milp(network, options, budget, known)
+    except Stopped:
+        return partial([], [], options.objective, None)
 
-        return solve_by_pricing(
-            network, objective, budget, known, trees=trees, limit=limit, sharing=sharing
-        )
+
+def _by_enumeration(
+    network: Network, options: SolveOptions, budget: Budget, known: list[Plan]
+) -> Front:
+    from .enumeration import enumerate_front
+
+    whole = enumerate_front(network, options.searched, budget, known)
+    if not options.has_budget:
+        return whole
+    best = partial(_within_budget(list(whole), options), [], options.objective, None)
+    if not whole.is_complete:
+        return best
+    settled = settled_budget(next(iter(best), None), options.objective, options.limit)
+    return replace(settled, resolution=whole.resolution)
+
+
+def _by_milp(network: Network, options: SolveOptions, budget: Budget, known: list[Plan]) -> Front:
     from .milp.oracle import FORMULATIONS, MilpOracle
 
-    oracle = MilpOracle(network, FORMULATIONS[method], budget, known, solver, extend)
-    front = answer(oracle, objective, limit)
-    details = {**front.details, "solver": solver, "lazy_cuts": oracle.formulation.lazy_cuts}
+    formulation = FORMULATIONS[options.method]
+    oracle = MilpOracle(network, formulation, budget, known, options.solver, options.extend)
+    front = answer(oracle, options.objective, options.limit)
+    details = {**front.details, "solver": options.solver, "lazy_cuts": oracle.formulation.lazy_cuts}
     return replace(front, resolution=oracle.resolution, details=details)
 
 
 def _explained(front: Front, floor: Point, budget: Budget) -> Front:
-    if front.status == "infeasible":
-        return replace(front, reason="No way to share out the customers meets every constraint.")
-    if front.status != "partial":
-        return front
+    """An unfinished result, with why it stopped and with its gap."""
     details, reason = dict(front.details), front.reason or "The solver stopped without a proof."
     if budget.interrupted:
         details["interrupted"], reason = True, "Interrupted."

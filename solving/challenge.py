@@ -13,6 +13,7 @@ from ..instances.crisp.network import Network
 from ..instances.results.pareto import Point, nondominated
 from ..model import estimates, sizing
 from ..model.bounding import lines_within
+from ..model.options import SolveOptions
 from ..model.primal_heuristic import PrimalHeuristic
 from ..model.warm_start import accepted
 from .exact import solve_within
@@ -75,7 +76,7 @@ def front_within_reach(instance: Instance, budget: Budget) -> Front:
     forecast = sizing.forecast(Network.outline(instance), "enumerate", "front")
     try:
         if forecast.gigabytes <= memory_limit() and forecast.seconds < min(600, budget.remaining):
-            return solve_within(instance, "front", "enumerate", budget)
+            return solve_within(instance, SolveOptions("front", "enumerate"), budget)
     except sizing.TooLarge:
         budget.report("the whole front does not fit in memory")
     return Front((), "partial")
@@ -88,9 +89,10 @@ def second_opinion(
     forecast = sizing.forecast(Network.outline(instance), "enumerate", objective)
     if forecast.seconds < _QUICK_SECONDS and forecast.gigabytes <= memory_limit():
         with suppress(sizing.TooLarge):
-            return solve_within(instance, objective, "enumerate", budget)
+            return solve_within(instance, SolveOptions(objective, "enumerate"), budget)
     with suppress(InputError):  # too large for `price`, or its numbers span too wide a range
-        return solve_within(instance, objective, "price", budget.part(_BRIEF_SECONDS), known)
+        options = SolveOptions(objective, "price", known)
+        return solve_within(instance, options, budget.part(_BRIEF_SECONDS))
     found: list[Plan] = []
     primal = PrimalHeuristic(Supplier(), Network.of(instance), objective, budget, found)
     primal.warm_up()
@@ -102,7 +104,7 @@ def _one_objective(
     instance: Instance, known: Sequence[Plan], objective: str, budget: Budget
 ) -> Challenge:
     try:
-        front = solve_within(instance, objective, "auto", budget, known)
+        front = solve_within(instance, SolveOptions(objective, "auto", known), budget)
     except InputError:  # no exact method suits this instance, but there are always bounds
         network = Network.of(instance)
         lines, _ = lines_within(network, objective, accepted(network, known), budget, cores())

@@ -6,19 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from ..common.budget import Budget, Progress, Stopped
-from ..common.errors import choice
 from ..common.files import PathLike, require_writable
 from ..common.scalars import number, whole_number
 from ..heuristic.supplying import Supplier
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
 from ..instances.formats.json import json_certificate
-from ..instances.results.certificate import Certificate
+from ..instances.results.certificate import Certificate, ProofTree
 from ..instances.results.fingerprint import fingerprint
 from ..model import estimates, sizing
 from ..model.certifying import run_certifying
 from ..model.front import Sharing
-from ..model.methods import Extension, run_method
+from ..model.methods import run_method
+from ..model.options import SolveOptions
 
 
 def solve(
@@ -72,23 +72,19 @@ def solve(
     """
     objective, limit = budgeted(objective, max_cost, max_latency)
     sharing = shared_among(jobs)
+    options = SolveOptions(objective, method, list(warm_start), solver, extend, limit, sharing)
     with Budget(time_limit, progress) as budget:
         if certificate is not None:
             if extend is not None:
                 raise InputError("no certificate can speak of the added rows", "extend")
             require_writable(certificate)
-            proof = certified_within(
-                instance, objective, method, budget, list(warm_start), solver, limit, sharing
-            )
+            proof = certified_within(instance, options, budget)
             json_certificate.write(proof, certificate)
             return proof.front
         if extend is not None:
             _require_extensible(instance, method, warm_start)
-            method = "tight" if method == "auto" else method
-        front = solve_within(
-            instance, objective, method, budget, list(warm_start), solver, extend, limit, sharing
-        )
-        front = replace(front, fingerprint=fingerprint(instance))
+            options = replace(options, method="tight" if method == "auto" else method)
+        front = replace(solve_within(instance, options, budget), fingerprint=fingerprint(instance))
     return front if extend is None else _marked_as_changed(front)
 
 
@@ -108,50 +104,22 @@ def budgeted(
     return free, number(limit, "the budget")
 
 
-def solve_within(
-    instance: Instance,
-    objective: str,
-    method: str,
-    budget: Budget,
-    warm_start: Sequence[Plan] = (),
-    solver: str = "highs",
-    extend: Extension | None = None,
-    limit: float = math.inf,
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
-) -> Front:
-    heuristic = Supplier() if extend is None else None
-    return run_method(
-        instance,
-        objective,
-        method,
-        budget,
-        warm_start,
-        solver,
-        heuristic,
-        extend,
-        None,
-        limit,
-        sharing,
-    )
+def solve_within(instance: Instance, options: SolveOptions, budget: Budget) -> Front:
+    heuristic = Supplier() if options.extend is None else None
+    return run_method(instance, replace(options, heuristic=heuristic), budget)
 
 
 def certified_within(
     instance: Instance,
-    objective: str,
-    method: str,
+    options: SolveOptions,
     budget: Budget,
-    warm_start: Sequence[Plan] = (),
-    solver: str = "highs",
-    limit: float = math.inf,
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
+    earlier: Sequence[ProofTree] = (),
+    save: Callable[[Certificate], None] | None = None,
 ) -> Certificate:
-    return run_certifying(
-        instance, objective, method, budget, warm_start, solver, Supplier(), limit, sharing
-    )
+    return run_certifying(instance, replace(options, heuristic=Supplier()), budget, earlier, save)
 
 
 def _require_extensible(instance: Instance, method: str, known: Front | Sequence[Plan]) -> None:
-    choice("method", method, sizing.METHODS)
     if len(known):
         raise InputError("its plans may break the added rows", "warm_start")
     if method not in ("auto", "tight", "paper"):
@@ -178,7 +146,7 @@ def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> 
 
     network, budget = Network.of(instance), Budget(time_limit)
     if estimates.infeasibility(network) or not any(stage.size for stage in network.stages):
-        return solve_within(instance, "cost", "paper", budget)
+        return solve_within(instance, SolveOptions("cost", "paper"), budget)
     sizing.choose(network, "paper", "cost")
     try:
         oracle = MilpOracle(network, FORMULATIONS["paper"], budget)

@@ -21,6 +21,7 @@ from reliefroute.instances.results.lines import Cut, PeriodCertificate
 from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
 from reliefroute.model.branch_and_price import solving
 from reliefroute.model.branch_and_price.tree.search import TreeSettings
+from reliefroute.model.options import SolveOptions
 from reliefroute.solving.exact import certified_within
 from reliefroute.validate.certificates.data import periods_of
 from reliefroute.validate.certificates.fleet import ClassedFleet
@@ -53,7 +54,7 @@ def searching(way):
 @cache
 def honest(instance, objective="front", way="usual"):
     with searching(way):
-        return certified_within(instance, objective, "auto", Budget())
+        return certified_within(instance, SolveOptions(objective, "auto"), Budget())
 
 
 def holds(instance, certificate):

@@ -10,6 +10,7 @@ from ...common.budget import Budget
 from ...instances import InputError, ReadOptions
 from ...instances.formats.json import json_certificate
 from ...instances.results.fingerprint import fingerprint
+from ...model.options import SolveOptions
 from ...solving.exact import budgeted, certified_within, solve_within
 from ...validate.checking import certify
 from .. import fronts, inputs, output, saving, verdicts
@@ -75,13 +76,13 @@ def exact(
         output.progress() as progress,
         Budget(time_limit, progress) as budget,
     ):
-        request = objective, method, budget, known, solver
+        request = SolveOptions(objective, method, known, solver, limit=limit, sharing=sharing)
         if resume:
-            proof = resumed(instance, resume, *request, sharing)
+            proof = resumed(instance, resume, request, budget)
         elif certificate:
-            proof = certified_within(instance, *request, limit, sharing)
+            proof = certified_within(instance, request, budget)
         else:
-            front = solve_within(instance, *request, None, limit, sharing)
+            front = solve_within(instance, request, budget)
         if proofs:
             front = certify(instance, proof.front)
             failures = [saving.save(proof, file, json_certificate.write) for file in proofs]

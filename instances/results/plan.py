@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from types import MappingProxyType
 from typing import Any
 
@@ -21,6 +22,18 @@ VARIABLE_INDICES = {
     "f": ("vehicle", "depot", "period"),
     "time": ("customer", "period"),
 }
+
+
+class Conclusion(Enum):
+    """What a result claims to have settled. A file spells it with `status` and `details`."""
+
+    WHOLE_FRONT = auto()
+    OPTIMAL_END = auto()
+    OPTIMAL_WITHIN_BUDGET = auto()
+    NO_PLAN_WITHIN_BUDGET = auto()
+    NO_PLAN = auto()
+    UNFINISHED = auto()  # a proof that was stopped
+    UNPROVED = auto()  # plans of a heuristic, or plans that claim nothing
 
 
 def _check_stated(frozen: object, *names: str) -> None:
@@ -237,7 +250,25 @@ class Front(_HoldsMappings, Tabular):
     @property
     def is_complete(self) -> bool:
         """Whether it claims to hold every Pareto-optimal point."""
-        return self.status == "infeasible" or (self.status, self.objective) == ("optimal", "front")
+        return self.conclusion in (Conclusion.WHOLE_FRONT, Conclusion.NO_PLAN)
+
+    @property
+    def conclusion(self) -> Conclusion:
+        """What the result claims to have settled."""
+        if self.status == "infeasible":
+            return Conclusion.NO_PLAN
+        if self.status == "optimal":
+            return Conclusion.WHOLE_FRONT if self.objective == "front" else Conclusion.OPTIMAL_END
+        if self.status != "partial":
+            return Conclusion.UNPROVED
+        if not self.details.get("budget_settled"):
+            return Conclusion.UNFINISHED
+        return Conclusion.OPTIMAL_WITHIN_BUDGET if self.plans else Conclusion.NO_PLAN_WITHIN_BUDGET
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the result claims a proved answer to the question that was asked."""
+        return self.conclusion not in (Conclusion.UNFINISHED, Conclusion.UNPROVED)
 
 
 def as_front(plans: Front | Plan | Sequence[Plan]) -> Front:

@@ -10,7 +10,8 @@ from ...common.watching import Watch
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network
 from ...instances.results.certificate import ProofTree
-from ..front import Outcome, Sharing, answer, partial
+from ..front import Outcome, answer, partial
+from ..options import SolveOptions
 from .bounds.certificates import as_tree
 from .front.scheduling import Scheduler
 from .oracle import PriceOracle
@@ -21,18 +22,17 @@ from .tree.search import TreeSettings
 
 def solve_by_pricing(
     network: Network,
-    objective: str,
+    options: SolveOptions,
     budget: Budget,
     known: list[Plan],
-    settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
     trees: list[ProofTree] | None = None,
-    limit: float = math.inf,
-    sharing: Sharing = Sharing(),  # noqa: B008 (it is frozen)
+    settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
 ) -> Front:
     """`known` holds feasible plans, and may grow meanwhile.
 
     `trees` gets those of a certificate. The search goes on from any that it holds already.
     """
+    objective, limit, sharing = options.objective, options.limit, options.sharing
     with budget.compiling():
         warm_up()
     problem, watch = Problem(network, for_latency=objective != "cost"), Watch(budget)

@@ -20,6 +20,7 @@ from reliefroute.instances.results.certificate import (
 )
 from reliefroute.model.branch_and_price.front import scheduling, stretch, tasks
 from reliefroute.model.front import Sharing
+from reliefroute.model.options import SolveOptions
 
 from forging import searching
 from support import assert_same_points, example_front
@@ -56,7 +57,7 @@ def stopped_halfway(path):
     budget = Budget(None, stop)
     known = example_front().plans[::4]  # they mark out the first stretches
     return long_proofs.resumed(
-        example(), path, "front", "auto", budget, known, sharing=Sharing(1)
+        example(), path, SolveOptions(warm_start=known, sharing=Sharing(1)), budget
     ).front
 
 
@@ -142,7 +143,7 @@ def some_nodes(instance, path, objective, count):
         budget.interrupted |= message.endswith(f" {count + 1} nodes")
 
     budget = Budget(None, stop)
-    proof = long_proofs.resumed(instance, path, objective, "price", budget)
+    proof = long_proofs.resumed(instance, path, SolveOptions(objective, "price"), budget)
     assert not path.exists() or check(instance, [], certificate=path).ok
     json_certificate.write(proof, path)
     assert check(instance, proof.front, certificate=path).certified
@@ -177,7 +178,7 @@ def test_a_front_goes_on_with_the_tree_of_an_unfinished_end(tmp_path, monkeypatc
             budget.interrupted |= message.endswith(" 2 nodes") or "best latency" in message
 
         budget = Budget(None, stop)
-        long_proofs.resumed(instance, path, "front", "price", budget, truth.plans)
+        long_proofs.resumed(instance, path, SolveOptions("front", "price", truth.plans), budget)
         saved = json_certificate.read(path, Budget())
         assert check(instance, saved.front, certificate=path).certified
         return saved.trees[0].boxes[0][0]
@@ -198,4 +199,6 @@ def test_a_branch_that_only_looks_closed_gives_no_optimum(objective, tmp_path):
     forged = replace(saved, front=poor, trees=[ProofTree([(100, math.inf)], steps)])
     json_certificate.write(forged, tmp_path / "state")
     with pytest.raises(InputError, match="lies in one of the boxes"):
-        long_proofs.resumed(example(), tmp_path / "state", objective, "price", Budget())
+        long_proofs.resumed(
+            example(), tmp_path / "state", SolveOptions(objective, "price"), Budget()
+        )

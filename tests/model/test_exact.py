@@ -24,6 +24,7 @@ from reliefroute.instances.problem.transform import restrict
 from reliefroute.instances.sources.generator import FEATURES, features_of, small_instance
 from reliefroute.model import solve, teaching
 from reliefroute.model.milp import engines
+from reliefroute.model.options import SolveOptions
 from reliefroute.solving.exact import solve_within
 from reliefroute.validate import assert_feasible, check
 
@@ -230,7 +231,7 @@ def test_a_stopped_front_marks_only_true_points_as_proved():
         budget.interrupted |= message.startswith("2 points")
 
     budget = Budget(None, stop_after_two)
-    front = solve_within(example(), "front", "routes", budget)
+    front = solve_within(example(), SolveOptions("front", "routes"), budget)
     assert front.status == "partial"
     assert [plan.point for plan in front if plan.proved] == example_front().points[:2]
     limit = front.bound.get("latency_at_most", np.inf)

@@ -17,6 +17,7 @@ from reliefroute.model import solve
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT, Labeller, TooManyLabels
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
 from reliefroute.model.estimates import infeasibility
+from reliefroute.model.options import SolveOptions
 from reliefroute.solving.exact import certified_within, solve_within
 from reliefroute.validate import assert_feasible, check
 
@@ -29,7 +30,7 @@ def priced(instance, objective, way):
     network = Network.of(instance)
     if infeasibility(network):
         return solve(instance, objective, "price")
-    front = solve_by_pricing(network, objective, Budget(), [], WAYS[way])
+    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], None, WAYS[way])
     assert front.status == ("optimal" if front.plans else "infeasible")
     assert check(instance, front).ok
     return front
@@ -71,7 +72,7 @@ def stopped_at(instance, objective, cue):
         budget.interrupted |= cue in message
 
     budget = Budget(None, stop)
-    return solve_within(instance, objective, "price", budget)
+    return solve_within(instance, SolveOptions(objective, "price"), budget)
 
 
 def test_a_stop_in_the_tie_break_says_what_is_proved():
@@ -130,7 +131,7 @@ def test_a_search_whose_labels_run_out_goes_on_with_fewer(seed, monkeypatch):
 
     monkeypatch.setattr(Labeller, "price", cramped)
     instance = generate(seed, customers=10, periods=1, vehicles=3, features=["matrices"])
-    certificate = certified_within(instance, "latency", "price", Budget())
+    certificate = certified_within(instance, SolveOptions("latency", "price"), Budget())
     assert (certificate.front.status, bool(refusals)) == ("optimal", True)
     assert_same_points(certificate.front.points, solve(instance, "latency", "enumerate").points)
     assert holds(instance, certificate)

@@ -36,6 +36,7 @@ from reliefroute.model.branch_and_price.generation.space import RouteSpace
 from reliefroute.model.branch_and_price.pool import combining
 from reliefroute.model.branch_and_price.pool.paths import Leads
 from reliefroute.model.branch_and_price.tree import search
+from reliefroute.model.options import SolveOptions
 from reliefroute.solving.exact import certified_within
 from reliefroute.validate.certificates import verifying
 from reliefroute.validate.certificates.data import periods_of
@@ -170,7 +171,7 @@ def test_a_stopped_run_certifies_what_it_has_proved(cue, verdict):
 
     budget, truth = Budget(None, stop), example_front().points
     objective = "front" if "point" in cue else "cost"
-    certificate = certified_within(example(), objective, "auto", budget)
+    certificate = certified_within(example(), SolveOptions(objective, "auto"), budget)
     front = certificate.front
     assert front.status == "partial"
     assert {plan.point for plan in front if plan.proved} <= set(truth)
@@ -298,7 +299,7 @@ def test_a_fault_in_the_solver_is_never_certified(plant, objective, way, monkeyp
             seed, customers=10, periods=1, vehicles=4, fill=0.9, features=["mixed-fleet"]
         )
         with searching(way):
-            certificate = certified_within(instance, objective, "price", Budget())
+            certificate = certified_within(instance, SolveOptions(objective, "price"), Budget())
         if certificate.front.points != solve(instance, objective, "enumerate").points:
             false.append((instance, certificate))
         if len(false) == 2:
