@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := common instances model heuristic solving validate experiment plots cli
+PACKAGES := common instances model heuristic solving validate api experiment plots cli
 
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 

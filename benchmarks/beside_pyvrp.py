@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from reliefroute import Instance, assert_feasible, generate, read_instance, search
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 
 from measuring import BEST_KNOWN_COSTS, row, run_parts
 from peers import by_pyvrp

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from reliefroute import ReadOptions, bound, check, read_instance, search, solve, write_bounds
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.instances.sources.generator import varied_instance
 
 from measuring import (

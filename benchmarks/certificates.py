@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from reliefroute import InputError, Instance, ReadOptions, check, example, read_instance, solve
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.instances.formats.json import json_certificate
 from reliefroute.instances.results.certificate import Certificate, PairStep, SplitStep
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.heuristic import search
 from reliefroute.instances import (
     InputError,

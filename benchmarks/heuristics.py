@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.heuristic import search
 from reliefroute.heuristic.searching import warm_up
 from reliefroute.instances import Front, Instance, example, generate, read_instance

@@ -11,8 +11,8 @@ import numpy as np
 
 from reliefroute import Front, Instance, ReadOptions, check, generate, read_instance, solve
 from reliefroute.common.budget import Budget
+from reliefroute.common.workers import completed
 from reliefroute.experiment.table6 import table6
-from reliefroute.experiment.workers import completed
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.branch_and_price.solving import solve_by_pricing

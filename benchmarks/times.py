@@ -11,7 +11,7 @@ from beside_pyvrp import ours
 from proofs import outcome, proof
 
 from reliefroute import Instance, bound, check, read_instance, solve
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.instances.problem.transform import first_customers
 
 from measuring import row, run_parts, timed

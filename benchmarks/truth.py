@@ -15,10 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from reliefroute import Instance, ReadOptions, check, example, read_instance, solve
+from reliefroute.api.resuming import resumed
 from reliefroute.common.budget import Budget
-from reliefroute.experiment.long_proofs import resumed
 from reliefroute.instances.formats.json import json_certificate
 from reliefroute.instances.sources.proved_fronts import ProvedFront, save_proved_front
+from reliefroute.model.options import SolveOptions
 
 from measuring import row, run_parts, timed
 from paper_instances import distinct_instances
@@ -103,7 +104,7 @@ def whole_front(name: str, public: Path) -> None:
     instance, path = named_instance(public, name), PROOFS / f"{name}.proof"
     PROOFS.mkdir(exist_ok=True)
     with Budget() as budget:
-        proof, solving = timed(resumed, instance, path, "front", "auto", budget)
+        proof, solving = timed(resumed, instance, path, SolveOptions(), budget)
     json_certificate.write(proof, path)
     row(name, proof.front.status, f"{len(proof.front)} points", f"{solving:.0f} s")
     if proof.front.is_complete:

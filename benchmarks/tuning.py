@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from reliefroute import Instance, generate, search
 from reliefroute.common.machine import cores
-from reliefroute.experiment.workers import completed
+from reliefroute.common.workers import completed
 from reliefroute.heuristic.searching import settings_for
 from reliefroute.instances.results.pareto import Point
 from reliefroute.validate.optimality.quality import indicators

@@ -11,7 +11,8 @@ from ..common.wording import counted, percent, percent_up, plain, rounded_down
 from ..instances import Front, InputError, Instance, Plan, write_plans
 from ..instances.formats.writing import output_format, plans_text
 from ..instances.results.plan import Conclusion
-from ..validate.checking import certify, check
+from ..validate.checking import check
+from ..validate.feasibility import require_valid
 from . import choosing, output, saving, verdicts
 
 _BOUND_DIGITS = 8
@@ -38,7 +39,7 @@ def deliver(
 ) -> NoReturn:
     """Validate, show, save, and end with the right status."""
     with Budget() as checking:  # Ctrl-C now waits until the result is safe
-        front = named(certify(instance, front))
+        front = named(require_valid(instance, front))
     with saving.delivering(front, path, partial(write_plans, instance=instance), json) as guard:
         if json:
             print(plans_text(front), end="")

@@ -3,12 +3,16 @@
 import importlib
 import os
 import sys
+import traceback
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ..common.budget import terminations_as_interrupts
 
 COMMANDS = {
     "verify": "The main job: prove a front, and audit the paper.",
@@ -53,7 +57,7 @@ def overview(
       reliefroute search instance.json -o plans.json
 
     Exit status: 0 done; 1 the answer is no; 2 unusable input; 3 stopped with no plan and no proof;
-    130 interrupted.
+    70 a fault in reliefroute; 130 interrupted.
     """
 
 
@@ -73,7 +77,9 @@ def _dispatch(arguments: Sequence[str]) -> int:
     try:
         app(arguments, prog_name="reliefroute", obj=arguments)
     except SystemExit as ending:
-        return int(ending.code or 0)
+        # Typer exits with 1 when the reader of our output has gone, but 1 means "no".
+        is_pipe_closed = isinstance(ending.__context__, BrokenPipeError)
+        return 2 if is_pipe_closed else int(ending.code or 0)
     return 0
 
 
@@ -98,17 +104,29 @@ def run(arguments: Sequence[str]) -> int:
         for flag in _repeated_flags(arguments):
             output.tell(f"note: {flag} is given more than once, and only the last one counts")
         try:
-            return _dispatch(arguments)
+            status = _dispatch(arguments)
+            sys.stdout.flush()
+            return status
         except InputError as error:
             for line in error.lines():
                 output.tell(f"error: {line}")
             return output.UNUSABLE
         except SolverFault as error:
             output.tell(f"error: {error} This is a bug in reliefroute; please report it.")
-            return output.NO
+            return output.OUR_FAULT
         except MemoryError:
             output.tell("error: this machine has too little memory for an instance of this size")
             return output.STOPPED
+        except OSError as error:
+            output.tell(f"error: {error.filename or 'input or output'}: {error.strerror or error}")
+            return output.UNUSABLE
+        except Exception as error:
+            where = traceback.extract_tb(error.__traceback__)[-1]
+            output.tell(
+                f"error: {type(error).__name__}: {error} ({Path(where.filename).name}, line "
+                f"{where.lineno}). This is a bug in reliefroute; please report it."
+            )
+            return output.OUR_FAULT
 
 
 def main() -> None:
@@ -117,11 +135,14 @@ def main() -> None:
         encoding = None if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        status = run(sys.argv[1:])
+        with terminations_as_interrupts():
+            status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = 130
+    except OSError:  # while printing the help
+        status = 2
     try:
         sys.stdout.flush()
-    except BrokenPipeError:
+    except OSError:  # Python would try again as it exits, and print the error
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

@@ -5,7 +5,7 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 import typer
@@ -13,7 +13,7 @@ import typer
 from ..common.budget import COMPILING, Progress
 from ..common.wording import Fixed, plain, printable
 
-DONE, NO, UNUSABLE, STOPPED, INTERRUPTED = 0, 1, 2, 3, 130
+DONE, NO, UNUSABLE, STOPPED, OUR_FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
 _WIDTH = 100
 _QUIET_SECONDS = 3
 
@@ -28,7 +28,8 @@ def paragraph(text: str, indent: str = "") -> None:
 
 
 def tell(line: str) -> None:
-    print(printable(line), file=sys.stderr, flush=True)
+    with suppress(OSError):  # a terminal that has gone must not cost the result
+        print(printable(line), file=sys.stderr, flush=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:

@@ -1,13 +1,12 @@
 """Making sure, before the work, that its result can be saved, and keeping it if that fails."""
 
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 from ..common.budget import Budget
-from ..common.files import require_writable
+from ..common.files import require_writable, save_or_keep_elsewhere
 from ..instances import InputError
 from ..instances.formats.writing import output_format
 from . import output
@@ -30,32 +29,13 @@ def require_json(path: Path | None) -> None:
         raise InputError("this result is saved as JSON; use the suffix .json", file=str(path))
 
 
-def save(
-    result: Result, path: Path | None, write: Callable[[Result, Path], None]
-) -> InputError | None:
-    """Write the result, or give the error. That names a spare copy, if one could be made."""
-    if path is None:
-        return None
-    try:
-        write(result, path)
-    except InputError as error:
-        with suppress(InputError, OSError):
-            spare = Path(tempfile.mkdtemp(prefix="reliefroute-"), "result.json")
-            write(result, spare)
-            return InputError(
-                f"{error.cause}; the result is kept in {spare}", error.place, error.file
-            )
-        return error
-    return None
-
-
 @contextmanager
 def delivering(
     result: Result, path: Path | None, write: Callable[[Result, Path], None], quiet: bool
 ) -> Iterator[Budget]:
     """Save the result, then let the block show it. Ctrl-C waits, and marks the given budget."""
     with Budget() as guard:
-        failure = save(result, path, write)
+        failure = path and save_or_keep_elsewhere(result, path, write)
         yield guard
         if path and not failure and not quiet:
             output.say(f"Saved to {path}.")

@@ -140,6 +140,26 @@ class Budget:
                 raise Stopped
 
 
+@contextmanager
+def terminations_as_interrupts() -> Iterator[None]:
+    """SIGTERM and SIGHUP act like Ctrl-C, unless the host program has its own plans for them."""
+
+    def forward(number: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    free = [n for n in known if is_main and signal.getsignal(n) == signal.SIG_DFL]
+    for kind in free:
+        signal.signal(kind, forward)
+    try:
+        yield
+    finally:
+        for kind in free:
+            signal.signal(kind, signal.SIG_DFL)
+
+
 def _is_fragile(frame: FrameType | None) -> bool:
     """Whether an exception here would be lost, or leave a lock held or a stream redirected."""
     while frame and frame.f_globals.get("__name__") not in _FRAGILE:

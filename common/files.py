@@ -4,14 +4,16 @@ import codecs
 import os
 import secrets
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from . import limits
 from .errors import InputError, notify, shown
 
 PathLike = str | os.PathLike[str]
+Result = TypeVar("Result")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -108,6 +110,44 @@ def require_writable(path: PathLike) -> None:
         tempfile.TemporaryFile(dir=target.parent).close()
     except OSError as error:
         raise InputError(f"cannot write it: {error.strerror}", file=str(path)) from None
+
+
+@contextmanager
+def locked(path: PathLike) -> Iterator[None]:
+    """Refuse a file that another run is using. The lock never outlives its process."""
+    import filelock
+
+    target = Path(os.path.realpath(path))
+    # The file itself is replaced whenever it is saved, so the lock is one beside it.
+    lock = filelock.FileLock(target.with_name(f".{target.name[:200]}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError("another run is using it", file=str(path)) from None
+    except OSError as error:
+        raise InputError(f"cannot lock it: {error.strerror}", file=str(path)) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.unlink(lock.lock_file)
+        lock.release()
+
+
+def save_or_keep_elsewhere(
+    result: Result, path: Path, write: Callable[[Result, Path], None]
+) -> InputError | None:
+    """Write the result, or give the error. The error names a spare copy, if one could be made."""
+    try:
+        write(result, path)
+    except InputError as error:
+        with suppress(InputError, OSError):
+            spare = Path(tempfile.mkdtemp(prefix="reliefroute-"), "result.json")
+            write(result, spare)
+            cause = f"{error.cause}; the result is kept in {spare}"
+            return InputError(cause, error.place, error.file)
+        return error
+    return None
 
 
 def write_text(path: PathLike, text: str) -> None:

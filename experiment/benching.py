@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..common.budget import Progress
+from ..common.budget import Progress, terminations_as_interrupts
 from ..common.display import Row as Record
 from ..common.display import Tabular
 from ..common.errors import InputError, located, shown
@@ -144,7 +144,8 @@ def bench(
         for seed in range(whole_number(seeds, "--seeds"))
     ]
     processes = workers or max(1, cores() // jobs)
-    fronts, resumed = campaign.run(trials, folder, processes, scheduler, report)
+    with terminations_as_interrupts():
+        fronts, resumed = campaign.run(trials, folder, processes, scheduler, report)
     shipped = proving.shipped_fronts(trials, fronts)
     shipped = {name: front for name, front in shipped.items() if name not in certified}
     exact, lines = certified | shipped, {}

@@ -4,21 +4,26 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
+from ..common import workers
 from ..common.budget import Progress
+from ..common.errors import shown
 from ..common.files import make_folder, write_bytes
 from ..instances import Front, InputError, Instance, read_plans, write_plans
 from ..instances.formats.writing import instance_text
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.pareto import nondominated
 from ..validate import check
-from ..validate.checking import as_plans, certify
+from ..validate.checking import as_plans
+from ..validate.feasibility import require_valid
 from ..validate.stressing.runners import Fault, Transcript
-from . import workers
-from .entrants import Algorithm, Entrant
+from .entrants import Algorithm, Entrant, Outsider
+
+_LOST = "lost"
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,17 @@ class Trial:
             front = self._validated(self.entrant.run(self, transcript))
         except Fault as fault:
             front = Front(details={"failure": fault.kind, "problem": fault.message})
+        except InputError:
+            raise
+        except Exception as error:  # one bad run must not end the campaign
+            problem = f"{type(error).__name__}: {error}"
+            front = Front(details={"failure": "crash", "problem": problem})
         seconds = round(transcript.seconds, 3) if transcript.seconds >= 0 else None
         return replace(front, details={**front.details, "seconds": seconds}), transcript
 
     def _validated(self, front: Front) -> Front:
         if isinstance(self.entrant, Entrant):
-            return certify(self.instance, front)
+            return require_valid(self.instance, front)
         try:
             report = check(self.instance, front)
         except InputError as error:
@@ -53,6 +63,30 @@ class Trial:
         return Front(nondominated(as_plans(report), lambda plan: plan.point), "heuristic")
 
 
+@dataclass(frozen=True)
+class _RemoteTrial:
+    """A worker on another machine, or in another folder, may find other files under one name."""
+
+    trial: Trial
+    identity: object  # as the client sees it
+
+    def __call__(self) -> tuple[Front, Transcript]:
+        entrant, found = self.trial.entrant, None
+        with suppress(InputError, OSError):
+            found = (entrant.reread() if isinstance(entrant, Outsider) else entrant).identity(
+                self.trial
+            )
+        if found != self.identity:
+            cause = f"a worker lacks the files of {shown(entrant.algorithm)}, or has other ones"
+            raise InputError(f"{cause}; start it in a copy of this folder", "scheduler")
+        return self.trial()
+
+
+def _lost_run() -> tuple[Front, Transcript]:
+    details = {"failure": _LOST, "problem": "its worker process died", "seconds": None}
+    return Front(details=details), Transcript()
+
+
 def run(
     trials: Sequence[Trial], folder: Path, processes: int, scheduler: str | None, report: Progress
 ) -> tuple[list[Front], int]:
@@ -61,7 +95,12 @@ def run(
     fronts = {n: _reread(path, trials[n].instance) for n, path in enumerate(paths) if path.exists()}
     resumed, missing = len(fronts), [n for n in range(len(trials)) if n not in fronts]
     report(f"{resumed} of {len(trials)} runs done")
-    finished = workers.completed([trials[n] for n in missing], processes, scheduler)
+    tasks = [trials[n] for n in missing]
+    if scheduler and tasks:
+        remote = [_RemoteTrial(trial, trial.entrant.identity(trial)) for trial in tasks]
+        finished = workers.completed_on_cluster(remote, scheduler, processes, _lost_run)
+    else:
+        finished = workers.completed(tasks, processes, _lost_run)
     for position, (front, transcript) in finished:
         if front.details.get("interrupted"):
             raise KeyboardInterrupt  # a run that was cut short did not have its equal budget
@@ -69,7 +108,8 @@ def run(
         if "failure" in front.details:
             front = replace(front, details={**front.details, "output": _keep(transcript, paths[n])})
         fronts[n] = front
-        write_plans(front, paths[n])
+        if front.details.get("failure") != _LOST:  # that may be no fault of the algorithm's
+            write_plans(front, paths[n])
         report(f"{len(fronts)} of {len(trials)} runs done")
     return [fronts[n] for n in range(len(trials))], resumed
 

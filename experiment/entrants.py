@@ -4,11 +4,14 @@ import ast
 import hashlib
 import importlib.util
 import itertools
+import os
 import shutil
+import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -68,35 +71,55 @@ class Outsider:
 
     @classmethod
     def of_command(cls, name: str, template: str, grace: float) -> "Outsider":
-        words = Command(template).words
-        files = [shutil.which(words[0]) or "", *(word.rpartition("=")[2] for word in words[1:])]
-        return cls(name, tuple(words), _code_digest(map(Path, files)), grace)
+        return cls(name, tuple(Command(template).words), "", grace).reread()
 
     @classmethod
     def of_function(cls, name: str, target: str, grace: float) -> "Outsider":
-        words, source = call.command_for(target), target.rpartition(":")[0]
-        if not source.endswith(".py"):
-            found = importlib.util.find_spec(source.partition(".")[0])
-            source = (found and found.origin) or ""
-        return cls(name, tuple(words), _code_digest([Path(source)]), grace, is_function=True)
+        return cls(name, tuple(call.command_for(target)), "", grace, is_function=True).reread()
+
+    def reread(self) -> "Outsider":
+        """With the digest of the files that its words name on this machine, in this folder."""
+        if not self.is_function:
+            arguments = (word.rpartition("=")[2] for word in self.words[1:])
+            files = [shutil.which(self.words[0]) or "", *arguments]
+        elif (source := self._target.rpartition(":")[0]).endswith(".py"):
+            files = [source]
+        else:
+            package = source.partition(".")[0]
+            found = PathFinder.find_spec(package, [os.getcwd(), *sys.path])
+            found = found or importlib.util.find_spec(package)
+            files = [(found and found.origin) or ""]
+        return replace(self, code=_code_digest(map(Path, files)))
+
+    @property
+    def _target(self) -> str:
+        return self.words[3]
 
     def __str__(self) -> str:
         return self.algorithm
 
     def identity(self, trial: "Trial") -> object:
-        words = [self.words[3].rpartition(":")[2]] if self.is_function else self.words
+        words = [self._target.rpartition(":")[2]] if self.is_function else self.words
         return words, self.code, self.grace
 
     def run(self, trial: "Trial", transcript: Transcript) -> Front:
         assert trial.seconds is not None
         longest = _OVERRUN * trial.seconds + self.grace
-        timeout = longest + _LOADING_SECONDS * self.is_function
+        words, timeout = self.words, longest
+        if self.is_function:  # it ends itself, so that the time to load it does not count
+            words, timeout = (sys.executable, *words[1:], str(longest)), longest + _LOADING_SECONDS
         try:
-            front = Command(self.words).run(
+            front = Command(words).run(
                 trial.instance, timeout, trial.seed, trial.seconds, transcript
             )
+        except InputError as error:  # the program was there when the campaign began
+            raise Fault("crash", str(error)) from None
         except Fault as fault:
-            raise Fault(fault.kind.replace("time-out", "overrun"), fault.message) from None
+            if fault.kind == "time-out" or (
+                self.is_function and call.TIMED_OUT in transcript.printed
+            ):
+                raise Fault("overrun", f"it gave no answer within {longest:g} s") from None
+            raise
         if self.is_function:
             transcript.seconds = float(front.details.get("seconds", transcript.seconds))
         _require_in_time(transcript.seconds, trial.seconds, self.grace)

@@ -13,6 +13,9 @@ from ..instances import Front, Line
 from ..validate.optimality.gaps import exact_front_gap, front_gap
 from ..validate.optimality.quality import indicators
 from .campaign import Trial
+from .friedman import friedman_p
+
+_TIE_DIGITS = 9  # hypervolumes that agree in so many places differ by rounding alone
 
 
 @dataclass(frozen=True)
@@ -167,11 +170,12 @@ def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -
         cells[run.algorithm][problem if several else run.seed].append(run.hypervolume or 0.0)
     names = list(cells)
     volumes = np.array([[np.mean(values) for values in cells[name].values()] for name in names])
-    ranks = stats.rankdata(-volumes, axis=0).mean(axis=1)
+    volumes = _with_ties(volumes)
+    ranks = stats.rankdata(-volumes, axis=0)
     testable = len(names) > 2 and volumes.shape[1] > 1 and np.ptp(volumes, axis=0).any()
     duels = []
     for one, other in itertools.combinations(range(len(names)), 2):
-        lead = volumes[one] - volumes[other]
+        lead = np.round(volumes[one] - volumes[other], _TIE_DIGITS + 1)
         p = float(stats.wilcoxon(lead[lead != 0]).pvalue) if np.count_nonzero(lead) > 1 else 1.0
         duels.append((p, names[one], names[other], int((lead > 0).sum()), int((lead < 0).sum())))
     pairs, adjusted = [], 0.0
@@ -181,7 +185,17 @@ def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -
     return Ranking(
         volumes.shape[1],
         "instance" if several else "seed",
-        dict(zip(names, ranks.tolist(), strict=True)),
-        float(stats.friedmanchisquare(*volumes).pvalue) if testable else None,
+        dict(zip(names, ranks.mean(axis=1).tolist(), strict=True)),
+        friedman_p(ranks) if testable else None,
         pairs,
     )
+
+
+def _with_ties(volumes: np.ndarray) -> np.ndarray:
+    """[algorithm, block], with values that differ by rounding alone made equal."""
+    tied = volumes.copy()
+    for block in tied.T:
+        for lower, higher in itertools.pairwise(np.argsort(block)):
+            if block[higher] - block[lower] < 10.0**-_TIE_DIGITS:
+                block[higher] = block[lower]
+    return tied

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from ..api.solving import solve
 from ..common.budget import Progress
 from ..common.wording import pair
 from ..heuristic import searching
@@ -18,7 +19,8 @@ from ..model import sizing
 from ..solving import exact
 from ..validate import Report
 from ..validate.certificates.verifying import warm_up
-from ..validate.checking import certify, check, compare
+from ..validate.checking import check, compare
+from ..validate.feasibility import require_valid
 from .workers import local_pool
 
 _FEW_ROUTES = 100_000
@@ -95,7 +97,7 @@ def verify(
 
     def attempt(name: str, method: Callable[[], Front]) -> None:
         try:
-            outcome.results[name] = certify(instance, method())
+            outcome.results[name] = require_valid(instance, method())
         except InputError as error:
             outcome.refused[name] = str(error)
             return
@@ -110,7 +112,7 @@ def verify(
         aside = {}
         if "routes" in methods:  # this process is busy with that, while `price` is compiled
             aside["price"] = pool.submit(
-                exact.solve,
+                solve,
                 instance,
                 method="price",
                 time_limit=time_limit,
@@ -128,10 +130,10 @@ def verify(
         )
         for method in methods:
             if method not in aside:
-                solve = partial(exact.solve, instance, method=method, time_limit=time_limit)
+                solving = partial(solve, instance, method=method, time_limit=time_limit)
                 path = certificate if method == "price" else None
                 attempt(
-                    method, partial(solve, progress=partial(report_on, method), certificate=path)
+                    method, partial(solving, progress=partial(report_on, method), certificate=path)
                 )
         meanwhile()
         warm_up(combining=True)

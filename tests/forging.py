@@ -8,6 +8,7 @@ from functools import cache, partial
 from unittest import mock
 
 from reliefroute import InputError, Line
+from reliefroute.api.certifying import certified_within
 from reliefroute.common.budget import Budget
 from reliefroute.common.watching import Watch
 from reliefroute.instances.results.certificate import (
@@ -22,7 +23,6 @@ from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES,
 from reliefroute.model.branch_and_price import solving
 from reliefroute.model.branch_and_price.tree.search import TreeSettings
 from reliefroute.model.options import SolveOptions
-from reliefroute.solving.exact import certified_within
 from reliefroute.validate.certificates.data import periods_of
 from reliefroute.validate.certificates.fleet import ClassedFleet
 from reliefroute.validate.certificates.tree import StepChecker

@@ -10,7 +10,7 @@ from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.results.fingerprint import difference
 from ..instances.results.ids import with_known_ids
 from ..instances.results.plan import OBJECTIVES, as_front
-from .feasibility import SolverFault, as_plans, certify, verdicts
+from .feasibility import SolverFault, as_plans, require_valid, verdicts
 from .optimality import sources
 from .optimality.claims import contradictions, has_claims
 from .optimality.evidence import Evidence
@@ -18,6 +18,8 @@ from .optimality.judging import judged
 from .report import Report
 
 __all__ = ["Plans", "SolverFault", "as_plans", "certify", "check", "false_claims"]
+
+certify = require_valid  # its released name
 
 Plans = Front | Plan | Sequence[Plan]
 
@@ -127,8 +129,10 @@ def _concluded(
     else:
         no_plan = bool(evidence and evidence.no_plan)
         false = tuple(dict.fromkeys([*false, *contradictions(front, report.plans, known, no_plan)]))
-    certified = report.certified and not false
-    return replace(report, notes=report.notes + false, false_claims=false, certified=certified)
+    if false and report.certified:
+        notes = tuple(note for note in report.notes if not note.startswith("Certified"))
+        report = replace(report, notes=notes, certified=False, claim=None, tolerance=None)
+    return replace(report, notes=report.notes + false, false_claims=false)
 
 
 def false_claims(front: Front, report: Report) -> list[str]:

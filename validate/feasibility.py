@@ -30,7 +30,7 @@ def as_plans(report: Report) -> list[Plan]:
     ]
 
 
-def certify(instance: Instance, front: Front) -> Front:
+def require_valid(instance: Instance, front: Front) -> Front:
     """Return `front` if all its plans pass. Every command calls this before it shows a plan."""
     report = verdicts(instance, with_known_ids(instance, front))
     false_claims = contradictions(front, report.plans, as_plans(report), no_plan=False)

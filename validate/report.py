@@ -1,6 +1,7 @@
 """The validator's whole answer."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -37,6 +38,8 @@ class Report(Tabular):
             by a solver in this run, or "file" for the reference's own word.
         certified: Whether a certificate was checked, and shows all that is claimed: by the
             reference if there is one, and otherwise by the plans.
+        claim: If `certified`, exactly what was proved, in words.
+        tolerance: If `certified`, by how much a plan may beat a claimed cost or latency.
     """
 
     plans: tuple[Verdict, ...]
@@ -54,6 +57,8 @@ class Report(Tabular):
     unfinished: bool = False
     basis: str | None = None
     certified: bool = False
+    claim: str | None = None
+    tolerance: Mapping[str, float] | None = None
 
     @property
     def proved(self) -> bool:
@@ -184,6 +189,8 @@ class Report(Tabular):
                     {"cost": n.cost, "latency": n.latency, "value": n.value} for n in self.lines
                 ],
             }
+        if self.certified:
+            document |= {"claim": self.claim, "tolerance": dict(self.tolerance or {})}
         return {**document, "certified": self.certified, "false_claims": list(self.false_claims)}
 
 

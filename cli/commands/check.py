@@ -7,7 +7,7 @@ import typer
 
 from ...common.budget import Budget
 from ...common.errors import choice
-from ...common.files import write_text
+from ...common.files import save_or_keep_elsewhere, write_text
 from ...common.wording import percent
 from ...instances import Front, InputError, ReadOptions
 from ...instances.results.plan import OBJECTIVES
@@ -100,7 +100,9 @@ def check(
             doubts = report.doubts(*thresholds, require_proof, require_certificate)
         ok = report.ok and not missed and not doubts
         content = {**report.as_json(), "ok": ok, "shortfalls": missed, "undecided": doubts}
-        failure = saving.save(json_module.dumps(content, indent=1) + "\n", path, _write)
+        failure = path and save_or_keep_elsewhere(
+            json_module.dumps(content, indent=1) + "\n", path, _write
+        )
         if json:
             output.document(content)
         else:

@@ -1,18 +1,14 @@
-import math
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ...api.proof_files import ProofFiles
+from ...api.solving import budgeted, cores_or_cluster, solve_and_save
 from ...common.budget import Budget
 from ...instances import InputError, ReadOptions
-from ...instances.formats.json import json_certificate
-from ...instances.results.fingerprint import fingerprint
 from ...model.options import SolveOptions
-from ...solving.exact import budgeted, certified_within, solve_within
-from ...validate.checking import certify
 from .. import fronts, inputs, output, saving, verdicts
 
 
@@ -56,41 +52,24 @@ def exact(
       reliefroute exact example -o front.json --certificate front.proof
       reliefroute exact example -o front.json --resume front.proof --time-limit 600
     """
-    from ...experiment.long_proofs import on_cores_or_cluster, resumed
-
     objective, limit = budgeted(objective, max_cost, max_latency)
-    if resume and limit < math.inf:
-        raise InputError("it is for a front or one end, and not for a budget", "--resume")
+    budget = Budget(time_limit)
     instance = inputs.load_instance(instance_file, options)
     fronts.require_savable(path, objective, instance_file, instance)
-    proofs = list({file.resolve(): file for file in (resume, certificate) if file}.values())
-    for file in proofs:
+    for file, flag in ((certificate, "--certificate"), (resume, "--resume")):
         saving.require_output(file, instance_file, warm_start)
-        if path and file.resolve() == path.resolve():
-            flag = "--certificate" if file == certificate else "--resume"
+        if file and path and file.resolve() == path.resolve():
             raise InputError("the front and its certificate need a file each", flag)
     known = verdicts.feasible_plans(instance, warm_start, options) if warm_start else []
-    began, failures = time.monotonic(), []
-    with (
-        on_cores_or_cluster(jobs, scheduler) as sharing,
-        output.progress() as progress,
-        Budget(time_limit, progress) as budget,
-    ):
+    began = time.monotonic()
+    with output.progress() as progress, budget, cores_or_cluster(jobs, scheduler) as sharing:
+        budget.report = progress
         request = SolveOptions(objective, method, known, solver, limit=limit, sharing=sharing)
-        if resume:
-            proof = resumed(instance, resume, request, budget)
-        elif certificate:
-            proof = certified_within(instance, request, budget)
-        else:
-            front = solve_within(instance, request, budget)
-        if proofs:
-            front = certify(instance, proof.front)
-            failures = [saving.save(proof, file, json_certificate.write) for file in proofs]
-    front = replace(front, fingerprint=fingerprint(instance))
+        solved = solve_and_save(instance, request, ProofFiles(certificate, resume), budget)
     try:
-        fronts.deliver(instance, front, time.monotonic() - began, path, json)
+        fronts.deliver(instance, solved.front, time.monotonic() - began, path, json)
     finally:  # delivering ends the command
-        for failure in filter(None, failures):
+        for failure in solved.failures:
             raise failure
-        if proofs and not json:
-            output.say(f"Saved the certificate to {proofs[-1]}; check --certificate verifies it.")
+        if solved.saved and not json:
+            output.say(f"Saved the certificate to {' and '.join(map(str, solved.saved))}.")

@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
+from ...api import solving
 from ...instances import ReadOptions
-from ...solving import exact
 from .. import inputs, output, saving
 
 
@@ -31,7 +31,7 @@ def export(
     """
     instance = inputs.load_instance(instance_file, options)
     saving.require_output(path, instance_file)
-    exact.export(instance, path, objective, method, limit=limit)
+    solving.export(instance, path, objective, method, limit=limit)
     names = [
         path.with_suffix(suffix) for suffix in (".row", ".col") if path.suffix.lower() == ".nl"
     ]

@@ -13,6 +13,7 @@ from ...instances.results.certificate import ProofTree
 from ..front import Outcome, answer, partial
 from ..options import SolveOptions
 from .bounds.certificates import as_tree
+from .front.near_ties import settle_near_ties
 from .front.scheduling import Scheduler
 from .oracle import PriceOracle
 from .precompiling import warm_up
@@ -36,9 +37,10 @@ def solve_by_pricing(
     with budget.compiling():
         warm_up()
     problem, watch = Problem(network, for_latency=objective != "cost"), Watch(budget)
-    if objective == "front":
-        return watch.run([Scheduler(problem, watch, known, settings, trees, sharing).run])[0]
     oracle = PriceOracle(problem, watch, known, settings, certifying=trees is not None)
+    if objective == "front":
+        [front] = watch.run([Scheduler(problem, watch, known, settings, trees, sharing).run])
+        return _without_near_ties(front, oracle, trees) if front.status == "optimal" else front
     earlier = list(trees or ())
     oracle.earlier = earlier[-1] if earlier and limit == math.inf else None
 
@@ -62,3 +64,11 @@ def solve_by_pricing(
     return replace(
         front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details
     )
+
+
+def _without_near_ties(front: Front, oracle: PriceOracle, trees: list[ProofTree] | None) -> Front:
+    watch = oracle.labeller.watch = Watch(oracle.budget)
+    [settled] = watch.run([lambda: settle_near_ties(oracle)])
+    if trees is not None:
+        trees += [as_tree(oracle.problem, chapter) for chapter in oracle.chapters]
+    return replace(front, plans=settled.plans, status=settled.status, reason=oracle.trouble)

@@ -5,7 +5,6 @@ import sys
 
 import pytest
 
-from reliefroute.cli.commands import exact
 from reliefroute.cli.main import COMMANDS
 from reliefroute.experiment.verification import Verification
 from reliefroute.instances import Front, Plan, example, generate, read_plans, write_instance
@@ -106,9 +105,11 @@ def test_thresholds_fail_a_feasible_plan(cli):
 
 
 def test_a_solvers_bad_plan_never_reaches_the_user(cli, monkeypatch):
-    monkeypatch.setattr(exact, "solve_within", lambda *_, **__: Front([Plan()], "optimal"))
+    monkeypatch.setattr(
+        "reliefroute.api.solving.solve_within", lambda *_, **__: Front([Plan()], "optimal")
+    )
     result = cli("exact", "example", "--json")
-    assert (result.status, result.out) == (1, "")
+    assert (result.status, result.out) == (70, "")
     assert "invalid plan" in result.err
 
 

@@ -42,7 +42,7 @@ def test_a_file_may_be_replaced_by_one_of_its_kind(cli):
 
 @pytest.mark.parametrize("name", ["x" * 300 + ".json", "two-periods.sol"])
 def test_the_output_is_tested_before_the_work(cli, monkeypatch, name):
-    monkeypatch.setattr("reliefroute.cli.commands.exact.solve_within", pytest.fail)
+    monkeypatch.setattr("reliefroute.api.solving.solve_within", pytest.fail)
     assert cli("exact", "example", "--objective", "cost", "-o", name).status == 2
 
 
@@ -62,12 +62,12 @@ def test_a_failed_write_keeps_the_result_elsewhere(cli, monkeypatch, tmp_path):
 
 
 def test_ctrl_c_during_the_check_keeps_the_result(cli, monkeypatch):
-    certify = fronts.certify
+    require_valid = fronts.require_valid
 
     def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
-        return certify(*arguments)
+        return require_valid(*arguments)
 
-    monkeypatch.setattr(fronts, "certify", interrupted)
+    monkeypatch.setattr(fronts, "require_valid", interrupted)
     assert cli("exact", "example", "-o", "f.json").status == 130
     assert read_plans("f.json").points == example_front().points

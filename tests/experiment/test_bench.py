@@ -59,7 +59,7 @@ def test_the_statistics_by_hand():
     assert table7(runs)[0].mean_cost == 10.5
     result = ranking(runs)
     assert result.mean_ranks == {"best": 1, "middle": 2, "worst": 3}
-    assert result.friedman_p == pytest.approx(0.00248, abs=1e-5)  # chi-squared 12, on 2 degrees
+    assert result.friedman_p == pytest.approx(6 / 6**6)  # all six blocks in one of six orders
     assert result.pairs[0] == ("best", "middle", 6, 0, 3 * 2 / 2**6)
 
 
@@ -105,3 +105,21 @@ def test_table_6():
     assert len(set(originals(instances).values())) == 8
     sizes = [sum(len(p.customers) for p in i.periods) for i in instances]
     assert sizes == [100, 125, 150, 125, 150, 175, 175, 200, 225, 225, 275]
+
+
+def scores(*volumes):
+    return [
+        Score("one", f"algorithm {k}", seed, 1, 1, 1, 1, 1, volume, 1)
+        for k, own in enumerate(volumes)
+        for seed, volume in enumerate(own)
+    ]
+
+
+def test_friedmans_test_is_exact_for_few_blocks():
+    # The same one of four leads in all three blocks: 4 of the 4³ ways.
+    assert ranking(scores([0.9] * 3, *[[0.5] * 3] * 3)).friedman_p == 0.0625
+
+
+def test_hypervolumes_that_differ_by_rounding_are_tied():
+    result = ranking(scores([0.1 + 0.2] * 6, [0.3] * 6))
+    assert (result.pairs[0][2:], set(result.mean_ranks.values())) == ((0, 0, 1.0), {1.5})

@@ -29,7 +29,7 @@ from reliefroute import (
 from reliefroute.common.budget import Budget
 from reliefroute.instances.results.fingerprint import fingerprint
 from reliefroute.instances.results.lines import PeriodCertificate
-from reliefroute.validate.checking import SolverFault, certify, compare
+from reliefroute.validate.checking import SolverFault, compare, require_valid
 from reliefroute.validate.constraints.ledger import credibility, measures
 from reliefroute.validate.optimality import sources
 from reliefroute.validate.optimality.evidence import (
@@ -133,7 +133,7 @@ def test_credibility(mode, expected):
 
 def test_a_solvers_faulty_plan_is_stopped():
     with pytest.raises(SolverFault):
-        certify(ONE, Front([Plan()]))
+        require_valid(ONE, Front([Plan()]))
     with pytest.raises(InputError, match="misses"):
         compare(ONE, BEST, Front([WORST], "optimal"))
 

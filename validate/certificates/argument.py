@@ -25,7 +25,7 @@ from .fleet import ClassedFleet
 # Each customer, vehicle and row adds at most this share of the size of the terms to the rounding
 # error of a bound. One operation errs by a 32nd of that.
 ROUNDING = 16 * 2.0**-52
-_UNDERFLOW = 1e-200
+UNDERFLOW = 1e-200  # more than products of tiny numbers can lose in all
 
 
 class Branch(NamedTuple):
@@ -120,7 +120,7 @@ def lagrangian_bound(
             terms.append(-penalty * branch.bound)
             size += abs(penalty) * max(branch.bound, 2 * period.data.nodes)
         operations += period.data.nodes + vehicles + len(period.cuts) + len(period.branches)
-    return math.fsum(terms) - ROUNDING * operations * size - _UNDERFLOW
+    return math.fsum(terms) - ROUNDING * operations * size - UNDERFLOW
 
 
 def _allowance(cut: PricedCut, data: PeriodData, fleet: ClassedFleet) -> float:

@@ -24,7 +24,7 @@ from ...instances.results.certificate import (
     SplitStep,
     Step,
 )
-from .argument import ROUNDING, Branch, PricedPeriod, lagrangian_bound, priced_periods
+from .argument import ROUNDING, UNDERFLOW, Branch, PricedPeriod, lagrangian_bound, priced_periods
 from .combining import LastLine, combined
 from .data import Array, PeriodData
 from .fleet import ClassedFleet
@@ -117,7 +117,7 @@ class StepChecker:
         """The excesses of a plan's routes add up to no more than its height above the line."""
         line, priced = step.line, self._priced(step, region)
         region = replace(region, boxes=_reaching(line, region.boxes))
-        reach = region.boxes @ (line.cost, line.latency) * (1 + self.rounding)
+        reach = region.boxes @ (line.cost, line.latency) * (1 + self.rounding) + UNDERFLOW
         gap = float((reach - line.value).max(initial=0.0))
         narrowing = LastLine(priced, float(reach.max(initial=0.0)), gap)
         if region.pools is None:

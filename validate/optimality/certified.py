@@ -1,7 +1,7 @@
 """Evidence from a certificate of optimality, and what it makes of a front's claims."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..certificates.data import periods_of
 from ..certificates.verifying import verify_trees
 from ..feasibility import as_plans, verdicts
 from . import sources
-from .claims import contradictions, has_claims
+from .claims import StatedBound, contradictions, has_claims
 from .evidence import CERTIFICATE, UNPROVED, Evidence, from_reference
 
 _NAMES = ("cost", "latency")
@@ -102,8 +102,22 @@ def _checked(
     if missed or refutation or not (has_claims(claim) and checked.ok):
         note = "The certificate holds, but it does not show these plans to be optimal."
         return replace(evidence, notes=(*evidence.notes, note))
-    note = f"Certified: {_in_words(claim)}. The certificate was checked here, without any solver."
-    return replace(evidence, notes=(note, *evidence.notes), certified=True)
+    tolerance = _tolerance(replace(claim, plans=marked), scale)
+    words = _in_words(replace(claim, plans=marked), tolerance)
+    note = f"Certified: {words}. The certificate was checked here, without any solver."
+    notes = (note, *evidence.notes)
+    return replace(evidence, notes=notes, certified=True, claim=words, tolerance=tolerance)
+
+
+def _tolerance(claim: Front, scale: tuple[Scale, Scale]) -> dict[str, float]:
+    """For each objective, the most by which a plan may beat a claimed value."""
+    values = [[point[axis] for point in claim.points] for axis in range(2)]
+    if bound := StatedBound.of(claim):
+        values[bound.axis].append(bound.value)
+    return {
+        name: own.tolerance(max(claimed, default=0.0))
+        for name, own, claimed in zip(_NAMES, scale, values, strict=True)
+    }
 
 
 def _from_boxes(
@@ -135,17 +149,24 @@ def _from_boxes(
     )
 
 
-def _in_words(claim: Front) -> str:
-    if claim.status == "infeasible":
-        return "no plan exists"
+def _in_words(claim: Front, tolerance: Mapping[str, float]) -> str:
+    """Each statement that was proved, with its condition, and then the tolerance."""
+    parts, proved = [], sum(bool(plan.proved) for plan in claim)
     if claim.is_complete:
-        return "the front is complete, and each of its plans is Pareto-optimal"
-    if claim.status == "optimal":
-        other = "faster" if claim.objective == "cost" else "cheaper"
-        return f"no plan has a lower {claim.objective}, and none with the same is {other}"
-    proved = sum(bool(plan.proved) for plan in claim)
-    words = f"the {counted(proved, 'plan')} marked as proved" if proved else "no optimum"
-    value = (claim.bound or {}).get("value")
-    if isinstance(value, int | float):
-        words += f", {'and' if proved else 'but'} the bound of {plain(value)}"
-    return words
+        whole = "the front is complete, and each of its plans is Pareto-optimal"
+        parts.append(whole if claim.plans else "no plan exists")
+    elif claim.status == "optimal":
+        axis = _NAMES.index(claim.objective)
+        least = plain(min((point[axis] for point in claim.points), default=math.inf))
+        other = ("faster", "cheaper")[axis]
+        parts.append(
+            f"no plan has a lower {claim.objective} than {least}, and none with the same is {other}"
+        )
+    elif proved:
+        verb = "is" if proved == 1 else "are"
+        parts.append(f"the {counted(proved, 'plan')} marked as proved {verb} Pareto-optimal")
+    if bound := StatedBound.of(claim):
+        parts.append(str(bound))
+    margins = [f"{plain(size)} in {name}" for name, size in tolerance.items() if size]
+    margin = f"to within {' and '.join(margins)}" if margins else "with no tolerance"
+    return f"{', and '.join(parts)}, {margin}"

@@ -36,6 +36,7 @@ class Evidence:
         unfinished: Whether time ran out before all of the evidence was checked.
         basis: CERTIFICATE, SOLVER or FILE, or None if nothing was proved.
         certified: Whether a certificate was checked, and shows all that it was to show.
+        claim: What a certificate has shown, in words, to within `tolerance`.
         false_claims: Where the front that was to be certified is contradicted.
     """
 
@@ -50,6 +51,8 @@ class Evidence:
     basis: str | None = FILE
     certified: bool = False
     false_claims: tuple[str, ...] = ()
+    claim: str | None = None
+    tolerance: Mapping[str, float] | None = None
 
     @property
     def no_plan(self) -> bool:

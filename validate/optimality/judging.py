@@ -58,6 +58,8 @@ def judged(report: Report, own: Sequence[Plan], evidence: Evidence, objective: s
         unfinished=evidence.unfinished,
         basis=evidence.basis,
         certified=evidence.certified,
+        claim=evidence.claim,
+        tolerance=evidence.tolerance,
     )
 
 

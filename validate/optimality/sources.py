@@ -12,7 +12,7 @@ from ...instances.results.fingerprint import difference
 from ...instances.results.ids import with_known_ids
 from ...instances.results.pareto import Point, covers, nondominated
 from ...instances.sources.proved_fronts import proved_front
-from ..feasibility import SolverFault, as_plans, certify, verdicts
+from ..feasibility import SolverFault, as_plans, require_valid, verdicts
 from .evidence import CERTIFICATE, FILE, ON_TRUST, SOLVER, Evidence, from_reference
 
 PROOFS = ("optimal", "infeasible")
@@ -47,7 +47,7 @@ def solved(instance: Instance, known: list[Plan], objective: str, budget: Budget
     from ...solving.challenge import challenge
 
     outcome = challenge(instance, known, objective, budget)
-    found = certify(instance, outcome.rivals)
+    found = require_valid(instance, outcome.rivals)
     points = [plan.point for plan in known]
     for line in outcome.lines:
         for cost, latency in (*points, *found.points):
@@ -123,7 +123,7 @@ def opinion_on(instance: Instance, reference: Front, budget: Budget) -> Front:
     if (opinion := _opinions.get(key)) is None:
         budget.report("testing the reference's claim")
         opinion = second_opinion(instance, reference.plans, reference.objective, budget)
-        certify(instance, opinion)
+        require_valid(instance, opinion)
         if len(_opinions) >= _MOST_REMEMBERED:
             _opinions.clear()
         if not budget.spent:

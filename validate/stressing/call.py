@@ -1,9 +1,12 @@
 """A Python callable as a command. Its arguments are TARGET, INSTANCE, PLANS, SEED and SECONDS.
 
+A sixth argument gives the seconds after which the function, once it is loaded, is killed.
+
 In its own process, a heuristic can hang or die in compiled code without taking its caller with it.
 """
 
 import contextlib
+import faulthandler
 import importlib
 import sys
 import time
@@ -16,6 +19,8 @@ from ...instances import InputError, Instance, read_instance, write_plans
 from ...instances.results.plan import as_front
 from ..checking import Plans
 from .runners import called
+
+TIMED_OUT = b"Timeout ("  # what `faulthandler` prints
 
 
 def load(target: str) -> Callable[[Instance], Plans]:
@@ -45,10 +50,20 @@ def command_for(target: str) -> list[str]:
     return [sys.executable, "-m", __name__, target, "{instance}", "{plans}", "{seed}", "{seconds}"]
 
 
-def _main(target: str, instance_file: str, plans_file: str, seed: str, seconds: str) -> None:
+def _main(
+    target: str,
+    instance_file: str,
+    plans_file: str,
+    seed: str,
+    seconds: str,
+    longest: str = "",
+) -> None:
     heuristic, instance = load(target), read_instance(instance_file)
+    if longest:  # this timer also ends compiled code that never lets Python run
+        faulthandler.dump_traceback_later(float(longest), exit=True)
     began = time.monotonic()
     front = as_front(called(heuristic, instance, int(seed), float(seconds)))
+    faulthandler.cancel_dump_traceback_later()
     details = {**front.details, "seconds": time.monotonic() - began}
     write_plans(replace(front, details=details), plans_file)
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...common.budget import Progress
+from ...common.budget import Budget, Progress
 from ...common.errors import choice
 from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
@@ -110,9 +110,10 @@ def stress(
 
 
 def _exact(instance: Instance) -> Front:
-    from ...solving.exact import solve
+    from ...solving.exact import SolveOptions, solve_within
 
-    front = solve(instance)
+    with Budget() as budget:
+        front = solve_within(instance, SolveOptions(), budget)
     if front.details.get("interrupted"):
         raise KeyboardInterrupt
     return front

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -26,6 +27,16 @@ from ..checking import Plans
 
 GAVE_UP = 3  # the exit status of a search that found no plan
 _MOST_PRINTED = 100_000  # bytes
+# Its input closes when we close it, or die. It then kills the whole group, since a wrapper script
+# would leave its solver running.
+_WATCHDOG = """
+import os, sys
+sys.stdin.read()
+try:
+    os.killpg(int(sys.argv[1]), 9)
+except OSError:
+    pass
+"""
 
 
 class Fault(Exception):
@@ -79,8 +90,8 @@ class Command:
     ) -> Front:
         """`seconds` is by default half the `timeout`, which leaves time to start and to save."""
         transcript = transcript or Transcript()
-        with tempfile.TemporaryDirectory() as folder:
-            given, answer, log = (Path(folder, n) for n in ("instance.json", "plans.json", "log"))
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            given, answer = Path(folder, "instance.json"), Path(folder, "plans.json")
             write_instance(instance, given)
             allowed = exact_text(timeout / 2 if seconds is None else seconds)
             values = {"instance": given, "plans": answer, "seed": seed, "seconds": allowed}
@@ -88,12 +99,10 @@ class Command:
             words = [placeholder.sub(lambda m: str(values[m[1]]), word) for word in self.words]
             began = time.monotonic()
             try:
-                status = _exit_status(words, log, timeout)
+                status = _exit_status(words, transcript, timeout)
             finally:
                 transcript.seconds = time.monotonic() - began
-                with log.open("rb") as stream, contextlib.suppress(InputError):
-                    stream.seek(max(0, log.stat().st_size - _MOST_PRINTED))
-                    transcript.printed = stream.read()
+                with contextlib.suppress(InputError):
                     transcript.plans = read_bytes(answer)
             try:
                 if status == 0:
@@ -111,29 +120,48 @@ class Command:
         raise Fault("crash", " | ".join([f"it exited with status {status}", *map(str.strip, last)]))
 
 
-def _exit_status(words: list[str], log: Path, timeout: float) -> int:
-    with log.open("wb") as stream:
-        try:
-            process = subprocess.Popen(
-                words,
-                stdin=subprocess.DEVNULL,
-                stdout=stream,
-                stderr=stream,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise InputError(
-                f"cannot run {shown(words[0])}: {error.strerror}", "--command"
-            ) from None
+def _exit_status(words: list[str], transcript: Transcript, timeout: float) -> int:
     try:
-        return process.wait(timeout)
+        process = subprocess.Popen(
+            words,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            bufsize=0,
+            start_new_session=True,
+        )
+    except OSError as error:
+        raise InputError(f"cannot run {shown(words[0])}: {error.strerror}", "--command") from None
+
+    def keep_the_end() -> None:
+        assert process.stdout
+        with process.stdout as stream:
+            while printed := stream.read(_MOST_PRINTED):
+                transcript.printed = (transcript.printed + printed)[-_MOST_PRINTED:]
+
+    reader = threading.Thread(target=keep_the_end, daemon=True)
+    try:
+        with _ended_with_us(process):
+            reader.start()
+            return process.wait(timeout)
     except subprocess.TimeoutExpired:
         raise _timed_out(timeout) from None
     finally:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            # The whole group, or a wrapper script would leave its solver running.
-            os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
         process.wait()
+        if reader.ident:
+            reader.join(1)  # a child that left the group may hold the pipe open
+
+
+@contextlib.contextmanager
+def _ended_with_us(process: subprocess.Popen[bytes]) -> Iterator[None]:
+    """Kill the process and its children when the block ends, or when we are killed ourselves."""
+    with contextlib.ExitStack() as ending:
+        ending.callback(process.kill)
+        if os.name == "posix":
+            words = [sys.executable, "-IS", "-c", _WATCHDOG, str(process.pid)]
+            watchdog = subprocess.Popen(words, stdin=subprocess.PIPE, start_new_session=True)
+            ending.enter_context(watchdog)
+        yield
 
 
 def _timed_out(timeout: float) -> Fault:

@@ -30,6 +30,7 @@ from ...results.certificate import (
 )
 from ...results.lines import PeriodCertificate, ids
 from ...results.pareto import Point
+from ...results.plan import Front
 from . import json_plans
 from . import json_tree as tree
 from .json_bounds import each, mapping, read_line
@@ -66,6 +67,13 @@ def read(path: PathLike, budget: Budget) -> Certificate:
             else:
                 trees[-1][1].append(_step(node))
     return Certificate(front, [ProofTree(*parts) for parts in trees], classes, grid)
+
+
+def read_claim(path: PathLike, budget: Budget) -> Front:
+    """The front alone, which is quick whatever the size of the proof."""
+    lines = _lines(path, budget)
+    _header(next(lines, "{}"))
+    return json_plans.read(next(lines, ""))
 
 
 def _lines(path: PathLike, budget: Budget) -> Iterator[str]:

@@ -11,9 +11,11 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from ....common.errors import notify
 from ....common.pacing import now_and_then
 from ....common.watching import Watch
 from ....common.wording import counted
+from ....common.workers import ClusterLost, WorkerLost
 from ....instances import Front, Plan
 from ....instances.results.certificate import ProofTree
 from ... import numerics
@@ -65,12 +67,21 @@ class Scheduler:
                         self._take_in(*self._interim.get())
                         self._tell()
                     for future in done:
-                        self._take_in(self._running.pop(future), future.result())
+                        self._collect(future)
                     if done:
                         self._tell()
             finally:
                 self._watch.flag[0] = True  # so that an error here ends the other threads
         return self._front(self._staircase())
+
+    def _collect(self, future: Future[Result]) -> None:
+        subject = self._running.pop(future)
+        try:
+            self._take_in(subject, future.result())
+        except (ClusterLost, WorkerLost) as loss:  # its window is free again
+            if self._sharing.cluster:
+                notify(f"{loss}, so the proof goes on with this machine's cores")
+            self._sharing = replace(self._sharing, cluster=None, jobs=None)
 
     def _tell(self) -> None:
         stairs = self._staircase()

@@ -1,5 +1,6 @@
 import pytest
 
+from reliefroute.api.certifying import certified_within
 from reliefroute.common.budget import Budget
 from reliefroute.instances import (
     Customer,
@@ -18,7 +19,7 @@ from reliefroute.model.branch_and_price.pricing.labelling import EXACT, Labeller
 from reliefroute.model.branch_and_price.solving import solve_by_pricing
 from reliefroute.model.estimates import infeasibility
 from reliefroute.model.options import SolveOptions
-from reliefroute.solving.exact import certified_within, solve_within
+from reliefroute.solving.exact import solve_within
 from reliefroute.validate import assert_feasible, check
 
 from brute_force import brute_force_front

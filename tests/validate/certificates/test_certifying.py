@@ -26,6 +26,7 @@ from reliefroute import (
     write_instance,
     write_plans,
 )
+from reliefroute.api.certifying import certified_within
 from reliefroute.common.budget import Budget
 from reliefroute.common.errors import TooHard
 from reliefroute.instances.formats.json import json_certificate
@@ -37,7 +38,6 @@ from reliefroute.model.branch_and_price.pool import combining
 from reliefroute.model.branch_and_price.pool.paths import Leads
 from reliefroute.model.branch_and_price.tree import search
 from reliefroute.model.options import SolveOptions
-from reliefroute.solving.exact import certified_within
 from reliefroute.validate.certificates import verifying
 from reliefroute.validate.certificates.data import periods_of
 from reliefroute.validate.certificates.tree import Region, StepChecker

@@ -7,9 +7,9 @@ from itertools import pairwise
 import pytest
 
 from reliefroute import InputError, check, example, generate, read_plans, solve, write_instance
+from reliefroute.api import resuming
 from reliefroute.common import pacing
 from reliefroute.common.budget import Budget
-from reliefroute.experiment import long_proofs
 from reliefroute.instances.formats.json import json_certificate
 from reliefroute.instances.results.certificate import (
     CombineStep,
@@ -56,7 +56,7 @@ def stopped_halfway(path):
 
     budget = Budget(None, stop)
     known = example_front().plans[::4]  # they mark out the first stretches
-    return long_proofs.resumed(
+    return resuming.resumed(
         example(), path, SolveOptions(warm_start=known, sharing=Sharing(1)), budget
     ).front
 
@@ -143,7 +143,7 @@ def some_nodes(instance, path, objective, count):
         budget.interrupted |= message.endswith(f" {count + 1} nodes")
 
     budget = Budget(None, stop)
-    proof = long_proofs.resumed(instance, path, SolveOptions(objective, "price"), budget)
+    proof = resuming.resumed(instance, path, SolveOptions(objective, "price"), budget)
     assert not path.exists() or check(instance, [], certificate=path).ok
     json_certificate.write(proof, path)
     assert check(instance, proof.front, certificate=path).certified
@@ -171,14 +171,16 @@ def test_a_front_goes_on_with_the_tree_of_an_unfinished_end(tmp_path, monkeypatc
     features = ["matrices", "mixed-fleet", "starts"]
     instance = generate(5, customers=10, periods=2, fill=0.85, features=features)
     truth, path = solve(instance, "cost", "enumerate"), tmp_path / "state"
-    monkeypatch.setattr(long_proofs, "Supplier", lambda: None)  # so that each run is the same
+    monkeypatch.setattr(
+        "reliefroute.solving.exact.Supplier", lambda: None
+    )  # so that each run is the same
 
     def killed_in_its_second_node():
         def stop(message):
             budget.interrupted |= message.endswith(" 2 nodes") or "best latency" in message
 
         budget = Budget(None, stop)
-        long_proofs.resumed(instance, path, SolveOptions("front", "price", truth.plans), budget)
+        resuming.resumed(instance, path, SolveOptions("front", "price", truth.plans), budget)
         saved = json_certificate.read(path, Budget())
         assert check(instance, saved.front, certificate=path).certified
         return saved.trees[0].boxes[0][0]
@@ -199,6 +201,4 @@ def test_a_branch_that_only_looks_closed_gives_no_optimum(objective, tmp_path):
     forged = replace(saved, front=poor, trees=[ProofTree([(100, math.inf)], steps)])
     json_certificate.write(forged, tmp_path / "state")
     with pytest.raises(InputError, match="lies in one of the boxes"):
-        long_proofs.resumed(
-            example(), tmp_path / "state", SolveOptions(objective, "price"), Budget()
-        )
+        resuming.resumed(example(), tmp_path / "state", SolveOptions(objective, "price"), Budget())

@@ -5,47 +5,35 @@ checker proves it again before anything is built on it.
 """
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 
 from ..common.budget import Budget, Stopped
 from ..common.errors import InputError, TooHard, located
+from ..common.files import PathLike
 from ..instances import Front, Instance
 from ..instances.crisp.network import Network
 from ..instances.formats.json import json_certificate
 from ..instances.results.certificate import Certificate
 from ..instances.results.fingerprint import difference
-from ..model.front import Sharing
 from ..model.options import SolveOptions
-from ..solving.exact import certified_within, shared_among
 from ..validate.checking import check
 from ..validate.feasibility import as_plans, verdicts
-from .workers import dask_client
+from .certifying import certified_within
+from .proof_files import checkpoints
 
 
-@contextmanager
-def on_cores_or_cluster(jobs: int | None, scheduler: str | None) -> Iterator[Sharing]:
-    """With a Dask `scheduler`, the default is one job for each thread of its workers."""
-    sharing = shared_among(jobs)
-    if scheduler is None:
-        yield sharing
-        return
-    with dask_client(scheduler) as client:
-        if not (threads := sum(client.nthreads().values())):
-            raise InputError("it has no workers", "--scheduler")
-        yield Sharing(sharing.jobs or threads, client.get_executor(pure=False))
-
-
-def resumed(instance: Instance, path: Path, options: SolveOptions, budget: Budget) -> Certificate:
+def resumed(
+    instance: Instance, path: PathLike, options: SolveOptions, budget: Budget
+) -> Certificate:
     """Go on from the state in `path`, if there is one, and keep it up to date on the way.
 
     The caller saves the last one. The time that checking the state takes does not count.
     """
     earlier = Certificate(Front(), [])
-    if path.exists():
+    if os.path.exists(path):
         with _checking(path, budget) as checking:
             earlier = _state(instance, path, options.objective, checking)
             if earlier.front.status != "partial":
@@ -57,8 +45,7 @@ def resumed(instance: Instance, path: Path, options: SolveOptions, budget: Budge
         replace(options, warm_start=[*earlier.front, *options.warm_start]),
         earlier.trees,
     )
-    save = partial(json_certificate.write, path=path)
-    proof = certified_within(instance, options, budget, trees, save)
+    proof = certified_within(instance, options, budget, trees, checkpoints(path))
     ends = [tree for tree in proof.trees if any(math.inf in box for box in tree.boxes)]
     if trees and (resumed_ends := [tree for tree in ends if tree not in trees]):
         # The copied branches were checked for the earlier bound alone, and now claim more.
@@ -68,7 +55,7 @@ def resumed(instance: Instance, path: Path, options: SolveOptions, budget: Budge
 
 
 @contextmanager
-def _checking(path: Path, budget: Budget) -> Iterator[Budget]:
+def _checking(path: PathLike, budget: Budget) -> Iterator[Budget]:
     with located(file=path), Budget(None, budget.report) as checking:
         try:
             yield checking
@@ -85,7 +72,7 @@ def _verify(instance: Instance, proof: Certificate, budget: Budget) -> None:
     verify_trees(instance, periods_of(instance), proof, budget)
 
 
-def _state(instance: Instance, path: Path, objective: str, budget: Budget) -> Certificate:
+def _state(instance: Instance, path: PathLike, objective: str, budget: Budget) -> Certificate:
     state = json_certificate.read(path, budget)
     if state.front.fingerprint and (other := difference(state.front.fingerprint, instance)):
         raise InputError(f"this state was saved for {other}")
@@ -96,7 +83,7 @@ def _state(instance: Instance, path: Path, objective: str, budget: Budget) -> Ce
     return state
 
 
-def _require_certified(instance: Instance, front: Front, path: Path, budget: Budget) -> None:
+def _require_certified(instance: Instance, front: Front, path: PathLike, budget: Budget) -> None:
     report = check(instance, front, certificate=path, time_limit=None, progress=budget.report)
     if report.interrupted:
         raise KeyboardInterrupt
