@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -52,6 +53,7 @@ MaxLatency = Annotated[
 ]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; default all.")]
 
+_SET_UP_SECONDS_PER_ROAD = 4e-7
 _READING: dict[str, tuple[Any, str | None, str]] = {
     "vehicles": (int | None, "N", "Input: the number of vehicles."),
     "capacity": (str | None, "Q[,Q...]", "Input: their capacities."),
@@ -173,6 +175,17 @@ def path_of(name: str) -> Path:
 
 def load_instance(name: str, options: ReadOptions) -> Instance:
     return read_instance(path_of(name), options)
+
+
+def note_short_limit(instance: Instance, seconds: float | None) -> None:
+    """Working out the roads cannot be cut short, so say at once if that alone takes longer."""
+    roads = sum(len(instance.sites(t)) ** 2 for t in range(len(instance.periods)))
+    needed = _SET_UP_SECONDS_PER_ROAD * roads
+    if seconds is not None and needed > max(1.0, seconds / 2):
+        notify(
+            f"a time limit of {seconds:g} s is too short: setting up {roads:,} roads takes about "
+            f"{math.ceil(needed)} s, and cannot be stopped"
+        )
 
 
 def load_plans(name: str, instance: Instance | None, options: ReadOptions) -> Front:

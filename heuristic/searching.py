@@ -8,6 +8,8 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from ..common.budget import Budget, Progress
 from ..common.bulk import collector_paused
 from ..common.errors import choice
@@ -23,6 +25,10 @@ from .settings import configured
 
 ALGORITHMS = ("aco-ls", "aco-sa", "mcso", "mofdo")
 DEFAULT_SECONDS = 10.0
+# Writing out, validating and saving a large front takes long. That work gets a share of the time
+# limit beyond its first second, and the front is thinned to what fits.
+_FREE_SECONDS, _FINISHING_SHARE, _FEWEST_PLANS = 1.0, 0.25, 3
+_SECONDS_PER_ROUTE, _SECONDS_PER_STOP = 3e-5, 2e-6
 
 
 def search(
@@ -114,19 +120,33 @@ def run_search(
     jobs: int,
 ) -> tuple[list[Plan], int]:
     """The nondominated plans that were found, and the number of whole iterations."""
+    from .kernels.archive import archive_size
     from .kernels.problem import compact, trips
     from .run import Run
 
+    affordable = _FREE_SECONDS + _FINISHING_SHARE * budget.remaining
+    problem, each = compact(network), _seconds_to_finish_a_plan(network)
+    wanted = archive_size(problem) if objective == "front" else 1
+    most = int(min(wanted, max(_FEWEST_PLANS, affordable / each)))
+    searching = budget.part(max(0.0, budget.remaining - max(0.0, most * each - _FREE_SECONDS)))
     with ThreadPoolExecutor(jobs) as pool:
-        run = Run(compact(network), seed, iterations, budget, objective, pool, jobs)
+        run = Run(problem, seed, iterations, searching, objective, pool, jobs)
         try:
             _module(algorithm).search(run, settings)
         finally:
             run.problem.stop[0] = True
     members = run.archive.members()[1]
-    kept = {"front": slice(None), "cost": slice(1), "latency": slice(-1, None)}[objective]
-    found = [network.plan(trips(run.problem, packed)) for packed in members[kept]]
+    if objective != "front":
+        members = members[:1] if objective == "cost" else members[-1:]
+    elif len(members) > most:
+        members = members[np.linspace(0, len(members) - 1, most).round().astype(int)]
+    found = [network.plan(trips(problem, packed)) for packed in members]
     return nondominated(found, lambda plan: plan.point), run.completed
+
+
+def _seconds_to_finish_a_plan(network: Network) -> float:
+    routes = sum(min(stage.size, network.vehicles) for stage in network.stages)
+    return _SECONDS_PER_ROUTE * routes + _SECONDS_PER_STOP * sum(s.size for s in network.stages)
 
 
 def _module(algorithm: str) -> ModuleType:

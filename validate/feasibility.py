@@ -6,7 +6,7 @@ from ..common.bulk import collector_paused
 from ..instances import Front, Instance, Plan
 from ..instances.results.ids import with_known_ids
 from .constraints.checker import Checker
-from .optimality.claims import contradictions
+from .optimality.claims import contradictions, has_claims
 from .report import Report
 
 
@@ -33,7 +33,8 @@ def as_plans(report: Report) -> list[Plan]:
 def require_valid(instance: Instance, front: Front) -> Front:
     """Return `front` if all its plans pass. Every command calls this before it shows a plan."""
     report = verdicts(instance, with_known_ids(instance, front))
-    false_claims = contradictions(front, report.plans, as_plans(report), no_plan=False)
+    known = as_plans(report) if has_claims(front) else []
+    false_claims = contradictions(front, report.plans, known, no_plan=False)
     if problems := [*report.problems(), *false_claims]:
         raise SolverFault(f"{front.method or 'a solver'} returned an invalid plan: {problems[0]}")
     return front

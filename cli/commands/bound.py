@@ -41,6 +41,7 @@ def bound(
     saving.require_output(path, instance_file, plans_file)
     saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
+    inputs.note_short_limit(instance, time_limit)
     plans = verdicts.feasible_plans(instance, plans_file, options) if plans_file else []
     began = time.monotonic()
     with output.progress() as progress:

@@ -55,6 +55,7 @@ def exact(
     objective, limit = budgeted(objective, max_cost, max_latency)
     budget = Budget(time_limit)
     instance = inputs.load_instance(instance_file, options)
+    inputs.note_short_limit(instance, time_limit)
     fronts.require_savable(path, objective, instance_file, instance)
     for file, flag in ((certificate, "--certificate"), (resume, "--resume")):
         saving.require_output(file, instance_file, warm_start)

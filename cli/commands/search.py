@@ -46,6 +46,7 @@ def search(
       reliefroute search example --algorithm aco-sa --iterations 200 --set q0=0.8
     """
     instance = inputs.load_instance(instance_file, options)
+    inputs.note_short_limit(instance, time_limit)
     fronts.require_savable(path, objective, instance_file, instance)
     number(gap_time_limit, "--gap-time-limit")
     given = inputs.assignments(settings, "--set")

@@ -37,8 +37,12 @@ class Archive(Bundle):
         return Archive(*(array.copy() for array in arrays))
 
 
+def archive_size(problem: SearchProblem) -> int:
+    return max(_FEWEST_PLANS, min(_MOST_PLANS, _MOST_STOPS // int(problem.size.sum())))
+
+
 def new_archive(problem: SearchProblem, by_period: bool = False) -> Archive:
-    slots = 1 + max(_FEWEST_PLANS, min(_MOST_PLANS, _MOST_STOPS // int(problem.size.sum())))
+    slots = 1 + archive_size(problem)
     first_column = problem.first_column if by_period else problem.first_column[[0, -1]]
     fronts = len(first_column) - 1
     return Archive(

@@ -108,8 +108,9 @@ class Problem:
         self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
         self.subproblems = []
         for t, period in enumerate(self.periods):
+            lightest = _lightest_loads(period, largest)
             for c, vehicles in enumerate(self.classes):
-                if most := _most_steps(period, vehicles.room):
+                if most := int(np.flatnonzero(lightest <= vehicles.room[0] * _AMPLE)[-1]):
                     depots = range(self.depots) if network.closed_routes else [None]
                     self.subproblems += [Subproblem(t, c, depot, most) for depot in depots]
         self.steps = np.concatenate([period.steps[self.depots :] for period in self.periods])
@@ -203,11 +204,11 @@ def _steps(load: Array, room: float) -> Array:
     return np.maximum(1, np.rint(load / unit)).astype(np.int64)
 
 
-def _most_steps(period: PeriodGraph, room: Array) -> int:
-    """The most steps of any set of customers that fits: a knapsack problem."""
-    lightest = np.zeros(1)  # the least load with which each number of steps can be reached
+def _lightest_loads(period: PeriodGraph, room: float) -> Array:
+    """[steps]: the least load of a set of customers with so many steps: a knapsack problem."""
+    lightest = np.zeros(1)
     for steps, load in zip(period.steps, period.load[:, 0], strict=True):
         grown = np.concatenate([lightest, np.full(steps, np.inf)])
         grown[steps:] = np.minimum(grown[steps:], lightest + load)
-        lightest = grown[: np.flatnonzero(grown <= room[0] * _AMPLE)[-1] + 1]
-    return len(lightest) - 1
+        lightest = grown[: np.flatnonzero(grown <= room * _AMPLE)[-1] + 1]
+    return lightest

@@ -53,7 +53,7 @@ class Ascent:
 
     def __init__(self, master: Master, duals: Array) -> None:
         self._master, self.duals, self.routes = master, duals, Routes.joined([])
-        self._matrix = sparse.csr_array(master.fleet_columns())
+        self._matrix = master.fleet_columns()
         self._moves = self._matrix.shape[0]
         self._shares = np.zeros(self._moves)
         self._balance = 3.0
@@ -61,7 +61,7 @@ class Ascent:
         self.add(master.routes)
 
     def add(self, routes: Routes) -> None:
-        columns = sparse.csr_array(self._master.columns(routes))
+        columns = self._master.columns(routes)
         self._matrix = sparse.vstack([self._matrix, columns], format="csr")
         self._shares = np.concatenate([self._shares, np.zeros(len(routes))])
         self.routes = Routes.joined([self.routes, routes])

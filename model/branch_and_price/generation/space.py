@@ -3,6 +3,7 @@
 import copy
 import math
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from ..pricing.labelling import (
 )
 from ..pricing.labels import Graph, Labels
 from ..pricing.ng_sets import FIRST_SIZE, NgSets
-from ..problem import Array, Problem, Subproblem
+from ..problem import Array, Problem
 from ..routes import Routes
 
 _MOST_NEW_ROUTES = 60  # from one pool in one round
@@ -51,7 +52,8 @@ class RouteSpace:
     def __init__(self, problem: Problem, prices: Array, neighbours: int = FIRST_SIZE) -> None:
         self.problem = problem
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
-        self.open = [_open_roads(problem, subproblem) for subproblem in problem.subproblems]
+        roads = cache(partial(_open_roads, problem))  # the classes of a period share theirs
+        self.open = [roads(each.period, each.depot) for each in problem.subproblems]
         self.is_weakened = False  # whether the labels have once run out of memory
         self.pools: list[Routes] | None = None
         self._shortlists: dict[int, Routes] = {}
@@ -61,7 +63,8 @@ class RouteSpace:
         ]
         self.labels = [0] * len(problem.subproblems)  # of the last exact search
         # [from, to]: how often the routes that were found of late take each road.
-        self.usage = [np.zeros(roads.shape, dtype=np.float32) for roads in self.open]
+        unused = [np.zeros(period.open.shape, dtype=np.float32) for period in problem.periods]
+        self.usage = [unused[subproblem.period] for subproblem in problem.subproblems]
 
     def copy(self) -> "RouteSpace":
         twin = copy.copy(self)
@@ -269,12 +272,12 @@ def _varied(stops: Array, nodes: int, depots: int) -> Array:
     return stops[chosen]
 
 
-def _open_roads(problem: Problem, subproblem: Subproblem) -> Array:
-    is_open = problem.periods[subproblem.period].open
-    if subproblem.depot is None:
+def _open_roads(problem: Problem, period: int, depot: int | None) -> Array:
+    is_open = problem.periods[period].open
+    if depot is None:
         return is_open
     usable = np.arange(len(is_open)) >= problem.depots
-    usable[subproblem.depot] = True
+    usable[depot] = True
     return is_open & np.outer(usable, usable)
 
 

@@ -18,6 +18,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ....common.watching import Watch
 from ..problem import Array, Problem
@@ -97,9 +98,12 @@ class Master:
         lower = np.where(np.arange(len(self._upper)) < problem.customers, 1.0, -math.inf)
         self.highs.addRows(len(lower), lower, self._upper, *_sparse(np.zeros((len(lower), 0))))
         moves = self.fleet_columns()
-        self._add_columns(np.zeros(len(moves)), _sparse(moves))
+        self._add_columns(np.zeros(moves.shape[0]), _entries(moves))
         # One artificial column for each customer, and one for all branching rows.
-        self._first_artificial, each = len(moves), np.arange(problem.customers + 1, dtype=np.int32)
+        self._first_artificial, each = (
+            moves.shape[0],
+            np.arange(problem.customers + 1, dtype=np.int32),
+        )
         entries = problem.customers, each, each[:-1], np.ones(problem.customers)
         self._add_columns(np.zeros(len(each)), entries)
         self.first_route = self.highs.getNumCol()
@@ -111,7 +115,7 @@ class Master:
     def right_side(self) -> Array:
         return np.concatenate([self._upper, self.rows.sign * self.rows.bound])
 
-    def fleet_columns(self) -> Array:
+    def fleet_columns(self) -> sparse.csr_array:
         """[move, row]: each of these takes a vehicle from one row to another, at no cost."""
         rows, stays, moves = self._fleet_row, self.problem.network.idle_stays, []
         for t, c, depot in np.ndindex(*rows.shape[:2], self.problem.depots):
@@ -119,32 +123,35 @@ class Master:
                 moves.append((rows[t, c, -1], rows[t, c, depot]))
             if t + 1 < len(rows):
                 moves.append((rows[t, c, depot], rows[t + 1, c, depot if stays else -1]))
-        matrix = np.zeros((len(moves), len(self.right_side)))
-        matrix[np.arange(len(moves))[:, None], moves] = 1, -1
-        return matrix
+        entries = np.tile([1.0, -1.0], len(moves)), np.ravel(moves), 2 * np.arange(len(moves) + 1)
+        return sparse.csr_array(entries, shape=(len(moves), len(self.right_side)))
 
     def _add_columns(self, prices: Array, entries: tuple[Any, ...]) -> None:
         count = len(prices)
         self.highs.addCols(count, prices, np.zeros(count), np.full(count, math.inf), *entries)
 
-    def columns(self, routes: Routes) -> Array:
-        """[route, row]: the routes' coefficients."""
+    def columns(self, routes: Routes) -> sparse.csr_array:
+        """[route, row]: the routes' coefficients. With many classes, most rows are the fleet's."""
         problem, every = self.problem, np.arange(len(routes))
-        matrix = np.zeros((len(routes), len(self._upper) + len(self.rows)))
-        route, place = np.nonzero(routes.stops >= problem.depots)
-        np.add.at(
-            matrix, (route, problem.offset[routes.period[route]] + routes.stops[route, place]), 1
-        )
-        matrix[every, self._fleet_row[routes.period, routes.vehicle_class, routes.start]] = 1
-        early = routes.period + 1 < len(problem.periods)
+        visiting, place = np.nonzero(routes.stops >= problem.depots)
+        early = every[routes.period + 1 < len(problem.periods)]
         arrival = routes.period[early] + 1, routes.vehicle_class[early], routes.end[early]
-        matrix[every[early], self._fleet_row[arrival]] = -1
-        matrix[:, self._limit_row] = routes.values @ self.goal.limited
-        matrix[:, len(self._upper) :] = self.rows.counts(routes) * self.rows.sign
-        return matrix
+        # The limit, and then the cuts and branching decisions.
+        counts = self.rows.counts(routes) * self.rows.sign
+        last_rows = np.column_stack([routes.values @ self.goal.limited, counts])
+        counted, row = np.nonzero(last_rows)
+        blocks = [
+            (visiting, problem.offset[routes.period[visiting]] + routes.stops[visiting, place], 1),
+            (every, self._fleet_row[routes.period, routes.vehicle_class, routes.start], 1),
+            (early, self._fleet_row[arrival], -1),
+            (counted, self._limit_row + row, last_rows[counted, row]),
+        ]
+        values = np.concatenate([np.ones(len(block[0])) * block[2] for block in blocks])
+        places = tuple(np.concatenate([block[axis] for block in blocks]) for axis in range(2))
+        return sparse.csr_array((values, places), (len(routes), len(self._upper) + len(self.rows)))
 
-    def add_routes(self, routes: Routes, columns: Array | None = None) -> None:
-        entries = _sparse(self.columns(routes) if columns is None else columns)
+    def add_routes(self, routes: Routes, columns: sparse.csr_array | None = None) -> None:
+        entries = _entries(self.columns(routes) if columns is None else columns)
         self._add_columns(routes.values @ self.goal.prices, entries)
         self.routes = Routes.joined([self.routes, routes])
         self._strategy = _PRIMAL_SIMPLEX
@@ -269,8 +276,14 @@ class Master:
         )
 
 
+def _entries(matrix: sparse.csr_array) -> tuple[Any, ...]:
+    """A sparse matrix line by line, as HiGHS takes it."""
+    indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, *indices, matrix.data
+
+
 def _sparse(matrix: Array, first_index: int = 0) -> tuple[Any, ...]:
-    """A matrix line by line, as HiGHS takes it."""
+    """The same for a dense matrix."""
     line, index = np.nonzero(matrix)
     starts = np.searchsorted(line, np.arange(len(matrix))).astype(np.int32)
     return len(line), starts, (index + first_index).astype(np.int32), matrix[line, index]
