@@ -97,7 +97,8 @@ def show_choice(instance: Instance, front: Front) -> None:
     positions, kinds, units = spread(front.points), notable(front.points), instance.units
     verdicts = check(instance, [front[k] for k in positions]).plans
     cost, time = (f" ({unit})" if unit else "" for unit in (units.cost, units.time))
-    header = ["plan", f"cost{cost}", "latency", f"mean arrival{time}", "latest", "longest day"]
+    arrival = "mean arrival" if len(instance.periods) == 1 else "mean arrival in its period"
+    header = ["plan", f"cost{cost}", "latency", f"{arrival}{time}", "latest", "longest day"]
     header += ["credibility", "routes", *["proved"] * (front.status == "partial"), ""]
     rows = []
     for k, verdict in zip(positions, verdicts, strict=True):
@@ -116,9 +117,9 @@ def show_choice(instance: Instance, front: Front) -> None:
         )
     output.table(header, rows)
     output.paragraph(
-        f"{len(rows)} of {len(front)} plans are listed. The mean arrival is weighted like the "
-        "latency, and the credibility is the least that any load fits. --json or -o FILE gives "
-        "the routes."
+        f"{len(rows)} of {len(front)} plans are listed. Times count from each period's departure. "
+        "The mean arrival is weighted like the latency, and the credibility is the least that any "
+        "load fits. --json or -o FILE gives the routes."
     )
 
 

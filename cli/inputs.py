@@ -63,6 +63,7 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "service": (float | None, "TIME", "Input: one service time for all customers."),
     "max_duration": (float | None, "TIME", "Input: one working day for all vehicles."),
     "time_unit": (str | None, "s|min|h", "Input: the unit of the travel times."),
+    "start": (str | None, "HH:MM", "Input: when vehicles leave; windows are then clock times."),
     "open_routes": (bool, None, "Input: the way back to a depot costs nothing."),
     "close_road": (list[str] | None, "A,B", "Input: close this road; A>B closes one way."),
     "unit_weights": (bool, None, "Input: give every customer the latency weight 1."),
@@ -73,7 +74,11 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "speed": (float | None, "KM/H", "Input: times are distances divided by this."),
     "cost_matrix": (str | None, "FILE", "Input: costs, as CSV or a router's reply."),
     "time_matrix": (str | None, "FILE", "Input: times, as CSV or a router's reply."),
-    "column": (list[str] | None, "THEIRS=OURS", "Input: what a heading, site type or sheet means."),
+    "column": (
+        list[str] | None,
+        "THEIRS=OURS",
+        "Input: what a heading, type or sheet means, or ignore.",
+    ),
     "encoding": (str | None, "NAME", "Input: the code page, such as cp1250."),
     "decimal": (str | None, "point|comma", "Input: the decimal mark in CSV."),
 }

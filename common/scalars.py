@@ -28,8 +28,22 @@ class Printed(float):
         return Printed, (self.text,)
 
 
+class Rounded(float):
+    """A number from a clock time, such as 1:58, which may be off by `rounding`."""
+
+    rounding = 0.0
+
+    @classmethod
+    def of(cls, value: float, rounding: float) -> Self:
+        result = cls(value)
+        result.rounding = rounding
+        return result
+
+
 def printed_rounding(value: float) -> float:
     """Half a unit in the last printed digit: 0.05 for 256.2, and 0.5 for 8040."""
+    if isinstance(value, Rounded):
+        return value.rounding
     _, digits, exponent = Decimal(repr(value)).as_tuple()
     if int(exponent) > 0 and len(digits) < 3:
         return 0.5  # 1e3 is a way to write 1000, not a claim of ±500
@@ -38,7 +52,7 @@ def printed_rounding(value: float) -> float:
 
 def number(value: Any, place: str = "", *, signed: bool = False) -> float:
     """`value` as a plain int, float or Printed, if it is a finite and (by default) not negative."""
-    if type(value) not in (float, Printed, int):
+    if type(value) not in (float, Printed, int, Rounded):
         if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"expected a number, found {shown(value)}", place)
         value = int(value) if isinstance(value, Integral) else float(value)

@@ -1,10 +1,8 @@
-import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...common.errors import shown
 from ...common.files import write_bytes
 from ...common.wording import counted
 from ...instances import InputError, ReadOptions
@@ -20,9 +18,6 @@ def dispatch(
     plan: inputs.PlanName = None,
     max_cost: inputs.MaxCost = None,
     max_latency: inputs.MaxLatency = None,
-    start: Annotated[
-        str | None, typer.Option(metavar="HH:MM", help="When the vehicles leave. Default 00:00.")
-    ] = None,
     json: inputs.Json = False,
     *,
     options: ReadOptions,
@@ -42,21 +37,12 @@ def dispatch(
     if path.suffix.lower() not in formats:
         raise InputError("the name must end in .html or .xlsx", file=str(path))
     saving.require_output(path, instance_file, plans_file)
-    minutes, instance = _minutes(start), inputs.load_instance(instance_file, options)
+    instance = inputs.load_instance(instance_file, options)
     wish = Wish(plan, max_cost, max_latency)
     verdict = verdicts.one_valid_plan(instance, plans_file, wish, options)[1]
     if not verdict.drives:
         raise InputError("no vehicle drives in this plan", file=plans_file)
-    pages = list(sheets(instance, verdict, minutes))
-    write_bytes(path, formats[path.suffix.lower()](pages))
-    if start is None:
+    write_bytes(path, formats[path.suffix.lower()](sheets(instance, verdict)))
+    if instance.departure is None:
         output.tell("note: times count from the departure; --start HH:MM makes them clock times")
-    output.saved([path], f"{counted(len(pages), 'sheet')} for plan {verdict.name}", json)
-
-
-def _minutes(start: str | None) -> int | None:
-    if start is None:
-        return None
-    if not (parts := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])", start)):
-        raise InputError(f"expected a time such as 07:30, found {shown(start)}", "--start")
-    return 60 * int(parts[1]) + int(parts[2])
+    output.saved([path], f"{counted(len(verdict.drives), 'sheet')} for plan {verdict.name}", json)

@@ -10,8 +10,8 @@ from ...common.errors import InputError, choice, located, notify
 from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
 from ..problem.instance import Rules, Vehicle, checked_speed
+from ..problem.units import SECONDS, minutes_of
 
-SECONDS = {"s": 1, "min": 60, "h": 3600}
 ROUNDINGS = {
     "nearest": "rounded",
     "none": "unrounded",
@@ -37,12 +37,15 @@ class ReadOptions:
         decimal: "point" or "comma", for tables.
         speed: What distances are divided by to give times.
         cost_matrix: A CSV file or a routing service's reply with costs; so is `time_matrix`.
-        columns: Maps the user's own headings, kinds of site and names of sheets to ours.
+        columns: Maps the user's own headings, kinds of site and names of sheets to ours, or a
+            heading or sheet to "ignore".
         service: One service time for all customers, in the unit of the travel times.
         max_duration: One working day for all vehicles, in the same unit.
         time_unit: "s", "min" or "h": the unit of travel times that state none.
         open_routes: The way back to a depot costs nothing.
         closed_roads: Each is "A,B" to close the road between two sites, or "A>B" for one way.
+        start: The time of day at which vehicles leave, such as "07:30". A table's windows are
+            then clock times.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -69,6 +72,7 @@ class ReadOptions:
     time_unit: str | None = None
     open_routes: bool = False
     closed_roads: Sequence[str] = ()
+    start: str | None = None
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, "--capacity")
@@ -86,6 +90,8 @@ class ReadOptions:
             number(time or 0, flag)
         if self.time_unit is not None:
             choice("--time-unit", self.time_unit, SECONDS)
+        if self.start is not None:
+            minutes_of(self.start, "--start")
         if self.decimal is not None:
             choice("--decimal", self.decimal, ("point", "comma"))
 
@@ -132,9 +138,8 @@ class ReadOptions:
         given = self.fleet(len(own), 0)
         names = [vehicle.id for vehicle in (own if len(given) == len(own) else given)]
         capacities, starts = [v.capacity for v in own], [v.start for v in own]
-        days = [vehicle.max_duration for vehicle in own]
         if len(given) != len(own):
-            if len(set(days)) > 1 and self.max_duration is None:
+            if len({v.max_duration for v in own}) > 1 and self.max_duration is None:
                 raise InputError(
                     "its vehicles' days differ, so another number needs --max-duration"
                 )
@@ -144,11 +149,11 @@ class ReadOptions:
             if len(starts) > 1 and not self.starts:
                 notify("the new vehicles take the old ones' first depots in turn; see --starts")
         return [
-            Vehicle(
-                name,
-                new.capacity if self.capacity else capacities[k % len(capacities)],
-                new.start if self.starts else starts[k % len(starts)],
-                max_duration=days[k % len(days)],
+            replace(
+                own[k % len(own)],
+                id=name,
+                capacity=new.capacity if self.capacity else capacities[k % len(capacities)],
+                start=new.start if self.starts else starts[k % len(starts)],
             )
             for k, (name, new) in enumerate(zip(names, given, strict=True))
         ]

@@ -1,6 +1,8 @@
 """Reading files. Their format is recognised by their content."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
@@ -8,12 +10,14 @@ from ...common.files import PathLike, decode, read_bytes, read_text
 from ..problem.instance import Instance
 from ..problem.transform import (
     with_closed_road,
+    with_limits_in,
     with_max_duration,
     with_open_routes,
     with_service,
     with_unit_weights,
     without_times,
 )
+from ..problem.units import Units, minutes_of
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
@@ -74,18 +78,47 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
             has_times = all(period.time is not None for period in instance.periods)
             if has_times and opened.kind not in ("csv", "xlsx", "geojson"):
                 raise InputError("it has its own times, so --speed does not apply")
-            instance = replace(instance, speed=options.speed)
+            instance = _with_speed(instance, options.speed, opened.kind)
         instance = _with_changed_times(instance, options, opened.file)
         if instance.is_timed and opened.kind != "json" and _times_are_kilometres(instance):
             raise InputError("it has times, but its roads have only lengths; give --speed in km/h")
+        instance = _with_clock(instance, options, opened.file)
     _note_derived_roads(instance, opened.file)
-    if options.time_unit:
-        instance = replace(instance, stated_units=replace(instance.units, time=options.time_unit))
     for road in options.closed_roads:
         with located("--close-road"):
             instance = with_closed_road(instance, road)
     instance = with_open_routes(instance) if options.open_routes else instance
     return with_unit_weights(instance) if options.unit_weights else instance
+
+
+def _with_speed(instance: Instance, speed: float, kind: str) -> Instance:
+    """A speed is in km/h, so it makes the travel times hours."""
+    units = instance.stated_units
+    if kind == "json" and all(period.time is None for period in instance.periods) and units.time:
+        instance, units = with_limits_in(instance, units.time, "h"), replace(units, time="h")
+    return replace(instance, speed=units.speed_of(speed), stated_units=units)
+
+
+def _with_clock(instance: Instance, options: ReadOptions, file: str) -> Instance:
+    if options.time_unit and instance.units.time not in (None, options.time_unit):
+        raise InputError(f"the travel times are in {instance.units.time}", "--time-unit")
+    if options.time_unit:
+        instance = replace(instance, stated_units=replace(instance.units, time=options.time_unit))
+    if options.start is None:
+        return instance
+    if instance.units.time is None:
+        if not instance.speed:
+            raise InputError("the times have no unit; give --speed or --time-unit", "--start")
+        notify(f"{file}: the speed is taken to be for each hour")
+        instance = replace(instance, stated_units=replace(instance.units, time="h"))
+    if instance.departure and minutes_of(instance.departure) != minutes_of(options.start):
+        customers = (customer for period in instance.periods for customer in period.customers)
+        if any(customer.earliest or customer.latest is not None for customer in customers):
+            raise InputError(
+                f"its windows count from a departure at {instance.departure}", "--start"
+            )
+        notify(f"{file}: the vehicles now leave at {options.start}, and not {instance.departure}")
+    return replace(instance, departure=options.start)
 
 
 def _with_changed_times(instance: Instance, options: ReadOptions, file: str) -> Instance:
@@ -112,17 +145,38 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
         sites = csv_sites.read(records, options, file)
         periods = assembly.with_roads(sites, roads, options.speed, file)
         units = assembly.units_of(sites, roads, options)
-        return Instance(sites.depots, options.fleet(), periods, stated_units=units)
+        fleet = assembly.with_depot_ids(options.fleet(), sites.depots)
+        return Instance(sites.depots, fleet, periods, stated_units=units)
     if opened.kind == "json":
         parts = json_instance.parts(opened.text)
         parts["vehicles"] = options.changed_fleet(parts["vehicles"])
     else:
         parts = dict(vars(_BENCHMARKS[opened.kind].read(opened.text, options, file)))
-    if roads:
-        customers = (customer for period in parts["periods"] for customer in period.customers)
-        sites = csv_sites.Sites(parts["depots"], parts["periods"], [*parts["depots"], *customers])
-        parts["periods"] = assembly.with_roads(sites, roads, options.speed, file)
-    return Instance(**parts)
+    return _with_other_roads(parts, roads, options, file) if roads else Instance(**parts)
+
+
+def _with_other_roads(
+    parts: dict[str, Any], roads: assembly.Roads, options: ReadOptions, file: str
+) -> Instance:
+    """The instance of these arguments, with its limits in the unit of the new travel times."""
+    own = parts.get("stated_units", Units())
+    with suppress(InputError):  # without the new roads, the parts may be no instance
+        own = Instance(**parts).units
+    customers = (customer for period in parts["periods"] for customer in period.customers)
+    sites = csv_sites.Sites(parts["depots"], parts["periods"], [*parts["depots"], *customers])
+    parts["periods"] = assembly.with_roads(sites, roads, options.speed, file)
+    instance = Instance(**parts)
+    units = replace(own, cost=assembly.cost_unit(roads)) if ("cost", None) in roads else own
+    if ("time", None) in roads:
+        unit = assembly.with_time_unit(options, roads, None).time_unit
+        if own.time and unit:
+            instance = with_limits_in(instance, own.time, unit)
+        elif unit and instance.is_timed:
+            notify(f"{file}: its times state no unit, so they are read in {unit}, like the roads")
+        elif own.time:
+            notify(f"{roads['time', None].file}: it states no unit, so it is read in {own.time}")
+        units = replace(units, time=unit or own.time)
+    return replace(instance, stated_units=units)
 
 
 def _matrix_files(options: ReadOptions) -> assembly.Roads:
@@ -132,7 +186,7 @@ def _matrix_files(options: ReadOptions) -> assembly.Roads:
             continue
         with located(file=path):
             text = read_text(path, options.encoding)
-            if not text.lstrip().startswith("{"):
+            if not text.lstrip().startswith(("{", "[")):
                 roads[kind, None] = matrices.read(table.grid(text), kind, options, str(path))
                 continue
             replies = matrix_replies.read(text, str(path))

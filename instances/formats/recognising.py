@@ -38,7 +38,8 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
     raise InputError(
         "the format is not recognised: expected JSON, a VRPLIB or Cordeau file, or a table with "
         "the columns id, type, x, y, demand (sites) or vehicle, start, customers, end (routes); "
-        "--column maps other headings to these"
+        "--column maps other headings to these."
+        + table.near_miss(head, csv_sites.LAYOUT, options or ReadOptions())
     )
 
 
@@ -56,6 +57,6 @@ def _kind_of_json(text: str) -> tuple[str, str]:
         raise InputError(
             "this is one of VROOM's files, which are not read; list its sites or routes as a table"
         )
-    if has("(durations|distances|sources_to_targets)") and not has("periods"):
+    if has("(durations|distances|sources_to_targets|originIndex)") and not has("periods"):
         raise InputError("this is a routing service's matrix; give it as --cost-matrix")
     return "json", "instance"

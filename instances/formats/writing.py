@@ -71,6 +71,7 @@ def instance_text(instance: Instance, format: str = "json") -> str:
         vehicle_ids = [str(k + 1) for k in range(len(instance.vehicles))]
         renamed = [vehicle.id for vehicle in instance.vehicles] != vehicle_ids
         losses = {"vehicle ids": renamed, "the name": bool(instance.name)}
+        losses["the number of the first day"] = instance.first_day > 1
     else:
         module = vrplib if format == "vrplib" else cordeau
         text = module.write(instance)
@@ -90,6 +91,9 @@ def _label_losses(original: Instance, copy: Instance) -> dict[str, bool]:
         "ids (sites and vehicles are numbered in order)": ids(original) != ids(copy),
         "the name": original.name not in ("", copy.name),
         "the sites' names": any(site.name for site in original.sites(0)),
+        "the units": original.units != copy.units,
+        "the time of departure": original.departure != copy.departure,
+        "the number of the first day": original.first_day != copy.first_day,
         "coordinates": placed(original) != placed(copy),
         "rules that make no difference to this instance": original.rules != copy.rules,
     }

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from ...common import limits
 from ...common.display import Row, Tabular
 from ...common.errors import InputError, choice, located, shown, unknown
-from ...common.scalars import assign, identifier, items, number, text
+from ...common.scalars import assign, identifier, items, number, text, whole_number
 from ...common.wording import counted
 from .fuzzy import Quantity, Triangular
 from .matrix import as_matrix, crisp, distances, great_circles
 from .sites import Customer, Depot
+from .units import Units, clock_text, minutes_of
 from .view import PeriodView
 
 __all__ = ["Customer", "Depot", "Instance", "Period", "Rules", "Source", "Vehicle"]
@@ -143,15 +144,6 @@ class Source:
     cumulative: bool = False
 
 
-@dataclass(frozen=True)
-class Units:
-    """What the numbers are in, where that is known. They only label what is shown to people."""
-
-    cost: str | None = None
-    time: str | None = None
-    load: str | None = None
-
-
 @dataclass(frozen=True, repr=False)
 class Instance(Tabular):
     """A routing problem.
@@ -163,6 +155,9 @@ class Instance(Tabular):
         rules: The choices that the paper leaves open.
         name: What tables and pictures call it.
         speed: What distances are divided by, where times come from the sites' places.
+        stated_units: The units of the numbers, where they are known; see `units`.
+        departure: The time of day at which the vehicles leave, such as "07:30". That is time 0.
+        first_day: The number under which people know the first period, after planning again.
 
     Raises:
         InputError: If the parts do not fit together, for example a matrix and its sites.
@@ -182,6 +177,8 @@ class Instance(Tabular):
     source: Source | None = field(default=None, compare=False, repr=False)
     speed: float | None = None
     stated_units: Units = field(default=Units(), compare=False, repr=False)
+    departure: str | None = field(default=None, compare=False)
+    first_day: int = field(default=1, compare=False)
 
     def __post_init__(self) -> None:
         for name, kind, limit in (
@@ -199,6 +196,11 @@ class Instance(Tabular):
         assign(self, name=text(self.name, "name"))
         if self.speed is not None:
             assign(self, speed=checked_speed(self.speed))
+        if not isinstance(self.stated_units, Units):
+            raise InputError(f"expected Units, found {shown(self.stated_units)}", "stated_units")
+        if self.departure is not None:
+            assign(self, departure=clock_text(minutes_of(self.departure, "departure")))
+        assign(self, first_day=whole_number(self.first_day, "first_day"))
         sites = [*self.depots, *(c for period in self.periods for c in period.customers)]
         if any(site.latitude is not None for site in sites) and not self.is_geographic:
             lacking = next(site for site in sites if site.latitude is None)
@@ -268,12 +270,14 @@ class Instance(Tabular):
 
     @property
     def units(self) -> Units:
-        """As the file stated them. Latitudes give kilometres, and with a speed also hours."""
-        stated, on_globe = self.stated_units, self.is_geographic
-        in_kilometres = on_globe and all(period.cost is None for period in self.periods)
-        in_hours = on_globe and self.speed and all(period.time is None for period in self.periods)
-        cost, time = "km" if in_kilometres else None, "h" if in_hours else None
-        return Units(stated.cost or cost, stated.time or time, stated.load)
+        """As stated, or as the places imply. Latitudes give kilometres, and with a speed hours."""
+        stated, periods = self.stated_units, self.periods
+        place = "km" if self.is_geographic else stated.place
+        cost = place if all(period.cost is None for period in periods) else None
+        in_hours = place and self.speed and all(period.time is None for period in periods)
+        return replace(
+            stated, cost=stated.cost or cost, time=stated.time or ("h" if in_hours else None)
+        )
 
     @property
     def is_timed(self) -> bool:

@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...common.errors import InputError, notify, shown, unknown
 from ...common.scalars import number, whole_number
+from .fields import Field, Kind, given
 from .fuzzy import Triangular
-from .instance import Customer, Depot, Instance, Period
+from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
 from .matrix import ranked
+from .units import converted
+
+Member = TypeVar("Member", Depot, Customer, Vehicle, Rules)
 
 
 def restrict(
@@ -57,10 +62,40 @@ def with_max_duration(instance: Instance, limit: float | None) -> Instance:
     return replace(instance, vehicles=[replace(v, max_duration=limit) for v in instance.vehicles])
 
 
+def map_fields(instance: Instance, change: Callable[[Field, Any], Any]) -> Instance:
+    """Each value of a depot, customer, vehicle or rule becomes what `change` makes of it."""
+
+    def changed(member: Member) -> Member:
+        values = {field.name: change(field, value) for field, value in given(member)}
+        is_same = all(value is getattr(member, name) for name, value in values.items())
+        return member if is_same else replace(member, **values)
+
+    return replace(
+        instance,
+        depots=list(map(changed, instance.depots)),
+        vehicles=list(map(changed, instance.vehicles)),
+        periods=[replace(p, customers=list(map(changed, p.customers))) for p in instance.periods],
+        rules=changed(instance.rules),
+    )
+
+
 def without_times(instance: Instance) -> Instance:
     """No service times, time windows or working days. Travel times stay."""
-    free = map_customers(instance, lambda c: replace(c, service=None, earliest=None, latest=None))
-    return with_max_duration(free, None)
+    timed = ("service", "windows", "max-duration")
+    return map_fields(instance, lambda field, value: None if field.feature in timed else value)
+
+
+def with_limits_in(instance: Instance, unit: str, wanted: str) -> Instance:
+    """All times but those of the roads go from one unit to another."""
+
+    def convert(field: Field, value: Any) -> Any:
+        if field.dimension != "time":
+            return value
+        if field.kind is Kind.TRIANGLE:
+            return Triangular(*(converted(part, unit, wanted) for part in value))
+        return converted(value, unit, wanted)
+
+    return map_fields(instance, convert)
 
 
 def fuzzify(instance: Instance, spread: float) -> Instance:
@@ -81,7 +116,7 @@ def fuzzify(instance: Instance, spread: float) -> Instance:
         matrices = (instance.matrix(t, name) for name in ("cost", "time"))
         cost, time = (np.where(m[..., :1] == m[..., 2:], m * factors, m) for m in matrices)
         periods.append(Period([widen(customer) for customer in period.customers], cost, time))
-    return replace(instance, periods=periods)
+    return replace(instance, periods=periods, stated_units=instance.units)
 
 
 def defuzzify(instance: Instance) -> Instance:
@@ -90,23 +125,15 @@ def defuzzify(instance: Instance) -> Instance:
         notify("ranking the demands changes which loads fit under the worst-case rule")
     if instance.rules.confidence:
         notify("ranking the demands changes which loads fit with the given confidence")
+
+    def rank(field: Field, value: Any) -> Any:
+        return Triangular.of(value.rank) if field.kind is Kind.TRIANGLE else value
+
     periods = [
-        Period(
-            [
-                replace(
-                    c,
-                    demand=Triangular.of(c.demand.rank),
-                    weight=c.weight and Triangular.of(c.weight.rank),
-                    service=c.service and Triangular.of(c.service.rank),
-                )
-                for c in p.customers
-            ],
-            *(None if matrix is None else ranked(matrix) for matrix in (p.cost, p.time)),
-        )
+        Period(p.customers, *(None if m is None else ranked(m) for m in (p.cost, p.time)))
         for p in instance.periods
     ]
-    fleet = [replace(v, capacity=Triangular.of(v.capacity.rank)) for v in instance.vehicles]
-    return replace(instance, vehicles=fleet, periods=periods)
+    return map_fields(replace(instance, periods=periods), rank)
 
 
 def _place(depot: Depot) -> tuple[float | None, ...]:
@@ -123,9 +150,14 @@ def join_periods(instances: Sequence[Instance]) -> Instance:
                 f"input {position} has other depots than the first, and its matrices do not "
                 "reach the first one's (for VRPLIB coordinates, --rounding none avoids matrices)"
             )
+        for name, unit in vars(other.units).items():
+            if len({unit, own := getattr(first.units, name)} - {None}) > 1:
+                raise InputError(
+                    f"input {position} counts {name} in {unit}, but the first in {own}"
+                )
         differing = [
             n
-            for n in ("depots", "vehicles", "rules", "speed")
+            for n in ("depots", "vehicles", "rules", "speed", "departure")
             if getattr(other, n) != getattr(first, n)
         ]
         if differing:

@@ -18,4 +18,10 @@ def remainder(instance: Instance, plan: Plan, first_period: int) -> Instance:
         idle = standing if instance.rules.idle == "stay" else dict.fromkeys(standing)
         standing = {**idle, **ends}
     fleet = [replace(vehicle, start=standing[vehicle.id]) for vehicle in instance.vehicles]
-    return replace(instance, vehicles=fleet, periods=instance.periods[first_period - 1 :])
+    return replace(
+        instance,
+        vehicles=fleet,
+        periods=instance.periods[first_period - 1 :],
+        stated_units=instance.units,
+        first_day=instance.first_day + first_period - 1,
+    )

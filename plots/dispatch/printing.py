@@ -4,7 +4,9 @@ import html
 import io
 import math
 import re
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ...common.wording import plain, printable
 from ...instances.formats.tables.workbook import fill
@@ -27,11 +29,15 @@ svg { width: 100%; height: auto; display: block; margin: auto; }
 """
 _LINES_AT_FULL_SIZE = 26  # beside the map, on A4 or Letter; a longer sheet is set smaller
 _NAME_LETTERS = 24  # on one line of the table
-_WIDTHS = (7, 34, 22, 22, 13, 11, 24)
-_ROWS_OF_A_MAP = 22
+# In letters. Together they fill the width of A4 or Letter, so nothing is shrunk in print.
+_WIDTHS = (5, 27, 11, 14, 9, 9, 14)
+_POINTS_A_LINE = 15
+_ROWS_OF_A_MAP = 18
+_MAP_PIXELS = (460, 320)
+_LONGEST_TAB = 31
 
 
-def as_html(sheets: Sequence[Sheet]) -> bytes:
+def as_html(sheets: Iterable[Sheet]) -> bytes:
     head = "<meta charset='utf-8'><link rel='icon' href='data:,'><title>Drivers' sheets</title>"
     body = "\n".join(map(_section, sheets))
     page = f"<!doctype html><html lang='en'><head>{head}<style>{_STYLE}</style></head><body>{body}"
@@ -58,36 +64,69 @@ def _section(sheet: Sheet) -> str:
     return f"<section><h1>{_text(sheet.title)}</h1>{''.join(parts)}</section>"
 
 
-def as_workbook(sheets: Sequence[Sheet]) -> bytes:
+def as_workbook(sheets: Iterable[Sheet]) -> bytes:
     import openpyxl
-    from openpyxl.drawing.image import Image
-    from openpyxl.styles import Alignment, Font
 
     book = openpyxl.Workbook()
     book.remove(book.active)
     for sheet in sheets:
-        page = book.create_sheet(re.sub(r"[^\w -]", "", sheet.title)[:27].strip())
-        sentences = [
-            sheet.title,
-            *(f"{name}: {value}" for name, value in sheet.facts),
-            *sheet.risks,
-        ]
-        for row, sentence in enumerate(sentences, 1):
-            fill(page.cell(row, 1), printable(sentence).strip())
-            page.merge_cells(start_row=row, end_row=row, start_column=1, end_column=len(_WIDTHS))
-        page["A1"].font = Font(bold=True, size=16)
-        table: list[Sequence[str | float]] = [sheet.header, *sheet.rows]
-        for row, cells in enumerate(table, len(sentences) + 2):
-            for column, value in ((k, value) for k, value in enumerate(cells, 1) if value != ""):
-                cell = page.cell(row, column)
-                fill(cell, printable(value).strip() if isinstance(value, str) else value)
-                cell.font = Font(bold=cells is sheet.header)
-                cell.alignment = Alignment("left", "top", wrap_text=True)
-        for letter, width in zip("ABCDEFG", _WIDTHS, strict=True):
-            page.column_dimensions[letter].width = width
-        page.print_area = f"A1:G{page.max_row + 2 + _ROWS_OF_A_MAP}"
-        page.add_image(Image(io.BytesIO(rendered(sheet.map, "png"))), f"B{page.max_row + 2}")
-        page.sheet_properties.pageSetUpPr.fitToPage = True
+        _fill_page(book.create_sheet(_tab_name(sheet.title, book.sheetnames)), sheet)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _tab_name(title: str, taken: Sequence[str]) -> str:
+    """Long names often differ only at their ends, so the middle goes."""
+    name = re.sub(r"[^\w -]", "", title).strip()
+    if len(name) > _LONGEST_TAB:
+        name = f"{name[:16]}…{name[17 - _LONGEST_TAB :]}"
+    is_taken = name.lower() in (other.lower() for other in taken)
+    return f"{name[: _LONGEST_TAB - 7]} ({len(taken) + 1})" if is_taken else name
+
+
+def _fill_page(page: Any, sheet: Sheet) -> None:
+    from openpyxl.drawing.image import Image
+
+    _add_row(page, 1, [sheet.title], [sum(_WIDTHS)], size=16, bold=True)
+    sentences = [*(f"{name}: {value}" for name, value in sheet.facts), *sheet.risks]
+    for row, sentence in enumerate(sentences, 2):
+        _add_row(page, row, [sentence], [sum(_WIDTHS)])
+    top = len(sentences) + 3
+    _add_row(page, top, sheet.header, _WIDTHS, bold=True)
+    for row, cells in enumerate(sheet.rows, top + 1):
+        _add_row(page, row, cells, _WIDTHS)
+    for letter, width in zip("ABCDEFG", _WIDTHS, strict=True):
+        page.column_dimensions[letter].width = width
+    picture = Image(io.BytesIO(rendered(sheet.map, "png")))
+    picture.width, picture.height = _MAP_PIXELS
+    page.print_area = f"A1:G{page.max_row + 2 + _ROWS_OF_A_MAP}"
+    page.add_image(picture, f"B{page.max_row + 2}")
+    # A long route goes on to a second page, and is not set smaller.
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    page.page_setup.fitToHeight = 0
+    page.page_margins.left = page.page_margins.right = 0.5
+
+
+def _add_row(
+    page: Any,
+    row: int,
+    cells: Sequence[str | float],
+    widths: Sequence[int],
+    size: int = 11,
+    bold: bool = False,
+) -> None:
+    """Programs do not all fit a row to its wrapped text, so its height is set here."""
+    from openpyxl.styles import Alignment, Font
+
+    lines = 1
+    for column, (value, width) in enumerate(zip(cells, widths, strict=True), 1):
+        if value != "":
+            cell = page.cell(row, column)
+            fill(cell, printable(value).strip() if isinstance(value, str) else value)
+            cell.font = Font(name="Calibri", size=size, bold=bold)
+            cell.alignment = Alignment("left", "top", wrap_text=True)
+            lines = max(lines, len(textwrap.wrap(str(value), int(width * 10 / size))))
+    if len(cells) == 1:
+        page.merge_cells(start_row=row, end_row=row, start_column=1, end_column=len(_WIDTHS))
+    page.row_dimensions[row].height = lines * _POINTS_A_LINE * size / 11

@@ -1,16 +1,18 @@
 """What a driver's sheet says, whichever format it is printed from."""
 
+import gc
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from ...common.errors import InputError
 from ...common.wording import plain, readable
 from ...instances import Customer, Depot, Instance, Triangular
-from ...instances.formats.options import SECONDS
+from ...instances.problem.units import clock_text, converted, minutes_of
 from ...instances.results.pareto import no_more
 from ...validate import Verdict
 from ...validate.constraints.findings import Drive
@@ -18,12 +20,12 @@ from ...validate.constraints.ledger import RANKING, Ledger
 from ..labels import Caption, write_labels
 from ..layout import COLOURS, positions
 
-_MINUTES_A_DAY = 24 * 60
+_SHEETS_BETWEEN_COLLECTIONS = 10
 
 
 @dataclass(frozen=True)
 class Sheet:
-    period: int
+    day: int
     vehicle: str
     facts: list[tuple[str, str]]
     header: list[str]
@@ -33,38 +35,40 @@ class Sheet:
 
     @property
     def title(self) -> str:
-        return f"Day {self.period}: {self.vehicle}"
+        return f"Day {self.day}: {self.vehicle}"
 
 
 class WallClock:
-    """Times as a watch shows them, if their unit is known. `start` is in minutes after midnight."""
+    """Times as a watch shows them, if their unit is known."""
 
-    def __init__(self, unit: str | None, start: int | None) -> None:
-        if unit is None and start is not None:
-            raise InputError("the times have no unit; give --speed or --time-unit", "--start")
-        self.unit, self.start = unit, start or 0
+    def __init__(self, instance: Instance) -> None:
+        self.unit, self.start = instance.units.time, minutes_of(instance.departure or "0:00")
 
     def __call__(self, time: float) -> str:
         if self.unit is None:
             return plain(readable(time, 4))
-        days, minutes = divmod(self.start + round(time * SECONDS[self.unit] / 60), _MINUTES_A_DAY)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + (f" +{days} d" if days else "")
+        return clock_text(self.start + round(converted(time, self.unit, "min")))
 
 
-def sheets(instance: Instance, verdict: Verdict, start: int | None) -> Iterator[Sheet]:
-    """`verdict` is that of a feasible plan. A vehicle that stays at its depot gets no sheet."""
-    clock, order = (
-        WallClock(instance.units.time, start),
-        [vehicle.id for vehicle in instance.vehicles],
-    )
-    for drive in sorted(
-        verdict.drives, key=lambda d: (d.route.period, order.index(d.route.vehicle))
-    ):
-        yield _sheet(instance, drive, verdict.name, clock)
+def sheets(instance: Instance, verdict: Verdict) -> Iterator[Sheet]:
+    """`verdict` is that of a feasible plan. A vehicle that stays at its depot gets no sheet.
+
+    Each sheet is made when it is asked for, since its map takes much memory.
+    """
+    clock, order = WallClock(instance), [vehicle.id for vehicle in instance.vehicles]
+    drives = sorted(verdict.drives, key=lambda d: (d.route.period, order.index(d.route.vehicle)))
+    for period, own in groupby(drives, lambda drive: drive.route.period):
+        ledger, spots = Ledger(instance, period), positions(instance, period - 1)
+        for count, drive in enumerate(own):
+            yield _sheet(instance, ledger, spots, drive, verdict.name, clock)
+            if count % _SHEETS_BETWEEN_COLLECTIONS == 0:
+                gc.collect()  # a figure refers to itself, so only the collector frees it
 
 
-def _sheet(instance: Instance, drive: Drive, plan: str, clock: WallClock) -> Sheet:
-    route, units, ledger = drive.route, instance.units, Ledger(instance, drive.route.period)
+def _sheet(
+    instance: Instance, ledger: Ledger, spots: np.ndarray, drive: Drive, plan: str, clock: WallClock
+) -> Sheet:
+    route, units = drive.route, instance.units
     vehicle = next(vehicle for vehicle in instance.vehicles if vehicle.id == route.vehicle)
     path = [
         ledger.depot_row[route.start],
@@ -103,9 +107,8 @@ def _sheet(instance: Instance, drive: Drive, plan: str, clock: WallClock) -> She
     header = ["stop", "name", "place", f"quantity{load and f' ({units.load})'}"]
     header += [f"distance{length and f' ({units.cost})'}", "time", "note"]
     risks = list(_risks(drive, sites, vehicle.capacity, vehicle.max_duration, clock))
-    return Sheet(
-        route.period, vehicle.id, facts, header, rows, risks, _map(instance, route.period - 1, path)
-    )
+    day = route.period + instance.first_day - 1
+    return Sheet(day, vehicle.id, facts, header, rows, risks, _map(instance, spots, path))
 
 
 def _quantity(amount: Triangular) -> str:
@@ -144,9 +147,9 @@ def _risks(
             yield f"Lateness: on slow roads you arrive {late} at {site.label}."
 
 
-def _map(instance: Instance, t: int, path: list[int]) -> Figure:
+def _map(instance: Instance, spots: np.ndarray, path: list[int]) -> Figure:
     figure = Figure(figsize=(4.6, 3.2), layout="constrained")
-    ax, spots = figure.add_subplot(), positions(instance, t)
+    ax = figure.add_subplot()
     way = spots[path]
     ax.plot(*way.T, "o-", color=COLOURS[0], markersize=4, linewidth=1.2)
     ax.plot(*way[[0, -1]].T, "s", color="black", markerfacecolor="white", markersize=8)

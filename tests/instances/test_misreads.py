@@ -255,5 +255,5 @@ def test_the_replies_of_routing_services(tmp_path, kind):
     assert placed.matrix(0, "time")[..., 1].tolist() == [[0, INF], [360, 0]]
     in_order = sites(tmp_path, "id,type,demand\nA,camp,1\nW,depot,", cost_matrix=reply, speed=40)
     assert in_order.matrix(0, "time")[1, 0, 1] == pytest.approx(0.1)
-    with pytest.raises(InputError, match="within 10 km of 'A'"):
+    with pytest.raises(InputError, match="that of 'A', so it was not in the request"):
         sites(tmp_path, "id,type,lat,lon,demand\nW,depot,0,30,\nA,camp,5,31,1", cost_matrix=reply)

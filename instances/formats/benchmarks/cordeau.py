@@ -47,9 +47,11 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
             fleets.append((to_number(words[0]) or None, to_number(words[1])))
     for count, (place, words) in enumerate(body[depot_count:], 1):
         with located(place):
-            site, visits = _site(words, count, kind)
+            site, visits, allowed = _site(words, count, kind)
             if visits > 1:
                 unsupported.append("repeat visits")
+            if count <= size and allowed and not allowed >= {2**d for d in range(depot_count)}:
+                unsupported.append("customers that only some depots may serve")
             if count <= size:
                 customers.append(site)
                 continue
@@ -72,8 +74,11 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     return Instance(depots, vehicles, [period], Rules(end="start"), source=Source(rounding))
 
 
-def _site(words: list[str], count: int, kind: int) -> tuple[Customer, int]:
-    """A depot comes as a customer too. The number says how often it is to be visited."""
+def _site(words: list[str], count: int, kind: int) -> tuple[Customer, int, set[float]]:
+    """The site, how often it is to be visited, and its depots as powers of two.
+
+    A depot comes as a customer too.
+    """
     if len(words) < 5:
         raise InputError("expected number, x, y, service time and demand")
     if to_count(words[0], least=0) != count:
@@ -86,7 +91,7 @@ def _site(words: list[str], count: int, kind: int) -> tuple[Customer, int]:
             raise InputError("the row's length does not match its count of depot combinations")
     earliest, latest = rest[-2:] if kind == _WITH_WINDOWS else (None, None)
     site = Customer(count, demand, x, y, service=service or None, earliest=earliest, latest=latest)
-    return site, int(rest[0]) if rest else 1
+    return site, int(rest[0]) if rest else 1, set(rest[2 : 2 + int(rest[1])] if rest else ())
 
 
 def _home_fleets(instance: Instance) -> list[list[Vehicle]]:

@@ -1,14 +1,19 @@
 """VRPLIB instances (.vrp)."""
 
+import json
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ....common import limits
-from ....common.errors import InputError, choice, shown
+from ....common.errors import InputError, choice, located, shown
 from ....common.scalars import exact_text
 from ...problem.instance import Customer, Depot, Instance, Period, Rules, Source, Vehicle
+from ...problem.matrix import distances
+from ...problem.units import Units
+from ..json import json_tree
 from ..losses import refuse_obstacles
 from ..options import ReadOptions
 from ..words import to_count, to_number
@@ -16,9 +21,16 @@ from . import classic, vrplib_times
 from .tsplib_metrics import METRICS
 from .vrplib_text import Document
 
-_ROUNDING = {"EUC_2D": "nearest", "EXACT_2D": "none", "FLOAT_2D": "none", "EXPLICIT": "none"}
+_ROUNDING = {
+    "EUC_2D": "nearest",
+    "FLOOR_2D": "down",
+    "EXACT_2D": "none",
+    "FLOAT_2D": "none",
+    "EXPLICIT": "none",
+}
 _TYPES = ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP", "DCVRP", "VRPTW", "CVRPTW", "MDVRPTW")
 _CAPACITIES, _HOMES = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
+_OUR_COMMENT = "reliefroute units "
 _COSMETIC = ("COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE")
 _LACKING = {
     "FIXED_COST": "fixed vehicle costs",
@@ -33,6 +45,11 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     document = Document.parse(text)
     specs = document.specs
     name, kind = specs.pop("NAME", ""), specs.pop("TYPE", "CVRP").upper()
+    if "DEMAND_SECTION" not in document.sections:
+        raise InputError(
+            f"this file of TYPE {shown(kind)} has no DEMAND_SECTION; a routing instance needs "
+            "demands, a DEPOT_SECTION and a CAPACITY"
+        )
     size = to_count(document.spec("DIMENSION"), "DIMENSION")
     limits.at_most(size, limits.SITES, "nodes")
     metric = document.spec("EDGE_WEIGHT_TYPE").upper()
@@ -57,6 +74,14 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         matrix = document.matrix(size)[np.ix_(depot_nodes + others, depot_nodes + others)]
         matrix = classic.rounded(matrix, rounding)
         period = Period(customers, matrix, matrix)
+        if has_points and np.array_equal(matrix, distances(np.array(points)[depot_nodes + others])):
+            period = Period(customers)
+    elif metric in ("EUC_2D", "FLOOR_2D") and "SCALE" in specs:
+        # Distances are rounded after they are multiplied by this.
+        scale = to_count(specs.pop("SCALE"), "SCALE")
+        lengths = distances(np.array(points)[depot_nodes + others])
+        matrix = classic.rounded(scale * lengths, rounding) / scale
+        period = Period(customers, matrix, matrix)
     elif metric in METRICS:
         matrix = METRICS[metric](np.array(points, dtype=float)[depot_nodes + others])
         period = Period(customers, matrix, matrix)
@@ -77,7 +102,34 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         lacking.append(f"the rules of TYPE {shown(kind)}")
     options.refuse_or_drop(lacking, file)
     rules = Rules(end="start" if len(depots) > 1 else "any")
-    return Instance(depots, vehicles, [period], rules, name, Source(rounding, kind == "CCVRP"))
+    source, labels = Source(rounding, kind == "CCVRP"), _labels(specs.get("COMMENT", ""))
+    return Instance(depots, vehicles, [period], rules, name, source, **labels)
+
+
+def _labels(comment: str) -> dict[str, Any]:
+    """The format has no fields for units or a clock, so we keep ours in the comment."""
+    if not comment.startswith(_OUR_COMMENT):
+        return {}
+    with located("COMMENT"):
+        node = json_tree.parse(comment.removeprefix(_OUR_COMMENT), float)
+        labels = json_tree.fields(node, (), (*vars(Units()), "departure"))
+        return {"departure": labels.pop("departure", None), "stated_units": Units(**labels)}
+
+
+def _comment(instance: Instance) -> list[str]:
+    labels = json_tree.without_none(**vars(instance.units), departure=instance.departure)
+    return [f"COMMENT : {_OUR_COMMENT}{json.dumps(labels)}"] if labels else []
+
+
+def _type(instance: Instance, is_cumulative: bool, is_symmetric: bool) -> str:
+    """Some solvers obey only the sections that the type announces."""
+    if is_cumulative:
+        return "CCVRP"
+    if vrplib_times.has_windows(instance):
+        return "CVRPTW"
+    if instance.vehicles[0].max_duration is not None:
+        return "DCVRP"
+    return "CVRP" if is_symmetric else "ACVRP"
 
 
 def _is_zero(word: str) -> bool:
@@ -150,13 +202,12 @@ def write(instance: Instance) -> str:
     }
     refuse_obstacles("a VRPLIB file", classic.common_obstacles(instance) | obstacles)
 
-    implied = (
-        m for m in ("EUC_2D", "EXACT_2D") if classic.is_euclidean(instance, "cost", _ROUNDING[m])
-    )
-    metric = next(implied, "EXPLICIT")
+    # Other tools scale EXACT_2D in their own ways, so unrounded distances are written out.
+    metric = "EUC_2D" if classic.is_euclidean(instance, "cost", "nearest") else "EXPLICIT"
     rows = [
         f"NAME : {' '.join(instance.name.split()) or 'unnamed'}",
-        f"TYPE : {'CCVRP' if weighted else 'CVRP'}",
+        *_comment(instance),
+        f"TYPE : {_type(instance, weighted, np.array_equal(cost, cost.T))}",
         f"DIMENSION : {len(sites)}",
         f"VEHICLES : {len(instance.vehicles)}",
         *([] if is_mixed else [f"CAPACITY : {exact_text(fleet[0].capacity.mode)}"]),

@@ -65,13 +65,13 @@ def obstacles(instance: Instance) -> dict[str, bool]:
     is_open_ended = None in days or any(customer.latest is None for customer in customers)
     return {
         "working days that differ": len(days) > 1,
-        "time windows without an end": _has_windows(instance) and is_open_ended,
+        "time windows without an end": has_windows(instance) and is_open_ended,
     }
 
 
 def specs(instance: Instance) -> list[str]:
     day = instance.vehicles[0].max_duration
-    return [] if day is None or _has_windows(instance) else [f"DISTANCE : {exact_text(day)}"]
+    return [] if day is None or has_windows(instance) else [f"DISTANCE : {exact_text(day)}"]
 
 
 def sections(instance: Instance) -> list[str]:
@@ -79,7 +79,7 @@ def sections(instance: Instance) -> list[str]:
     services = [0.0] * depots + [c.service.mode if c.service else 0.0 for c in customers]
     if any(services):
         rows += [_SERVICES, *(f"{i} {exact_text(time)}" for i, time in enumerate(services, 1))]
-    if _has_windows(instance):
+    if has_windows(instance):
         windows = [(0.0, instance.vehicles[0].max_duration or 0.0)] * depots
         windows += [(c.earliest or 0.0, c.latest or 0.0) for c in customers]
         rows.append(_WINDOWS)
@@ -87,5 +87,5 @@ def sections(instance: Instance) -> list[str]:
     return rows
 
 
-def _has_windows(instance: Instance) -> bool:
+def has_windows(instance: Instance) -> bool:
     return any(c.earliest or c.latest is not None for c in instance.periods[0].customers)

@@ -10,7 +10,7 @@ from ....common.scalars import items
 from ...problem.instance import Customer, Depot, Instance
 from ...results.plan import Front
 from ..losses import refuse_obstacles
-from ..tables import assembly, table
+from ..tables import assembly, synonyms, table
 from . import json_tree as tree
 
 Position = tuple[float, float]  # longitude, latitude
@@ -37,7 +37,12 @@ def _row(feature: dict[str, Any]) -> dict[str, Any]:
             "geometry": {"type": "Point", "coordinates": [longitude, latitude, *_]},
             "properties": dict(properties),
         }:
-            return {**properties, "longitude": longitude, "latitude": latitude}
+            # A map program may copy the place into the properties, and keep the id outside them.
+            means = {key: synonyms.meaning(key, synonyms.SITES) for key in properties}
+            row = {k: v for k, v in properties.items() if means[k] not in ("latitude", "longitude")}
+            if "id" in feature and not {"id", "name"} & set(means.values()):
+                row["id"] = feature["id"]
+            return {**row, "longitude": longitude, "latitude": latitude}
     found = shown(feature.get("geometry"))
     raise InputError(f"only sites are read, as points with properties, but this is {found}")
 

@@ -1,6 +1,5 @@
 """Instances as JSON."""
 
-import dataclasses
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -10,13 +9,14 @@ import numpy as np
 
 from ....common.errors import InputError, located, shown
 from ....common.scalars import Printed, items
-from ...problem.instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
+from ...problem.fields import FIELDS, Kind, given
+from ...problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
+from ...problem.units import Units
 from . import json_tree as tree
 
 Member = TypeVar("Member")
 
-_SITE_KEYS = ("x", "y", "latitude", "longitude", "name")
-_WINDOW = ("earliest", "latest")
+_SETTINGS = ("name", "speed", "departure", "first_day")
 _FRACTIONAL_ID = re.compile(r'"(id|start)"\s*:\s*-?\d+[.eE]')
 
 
@@ -27,76 +27,72 @@ def parts(text: str) -> dict[str, Any]:
     if isinstance(document, dict) and "plans" in document:
         raise InputError("this file holds plans, but an instance is expected here")
     tree.check_version(document)
-    top = tree.fields(
-        document, ("depots", "vehicles", "periods"), ("format", "name", "rules", "speed")
-    )
-    depots = _members(top["depots"], Depot, ("id",), _SITE_KEYS)
-    vehicles = _members(top["vehicles"], Vehicle, ("id", "capacity"), ("start", "max_duration"))
-    periods = []
+    optional = ("format", "rules", "units", *_SETTINGS)
+    top = tree.fields(document, ("depots", "vehicles", "periods"), optional)
+    arguments: dict[str, Any] = {key: top[key] for key in _SETTINGS if key in top}
+    arguments["depots"] = _members(top["depots"], Depot)
+    arguments["vehicles"] = _members(top["vehicles"], Vehicle)
+    arguments["periods"] = []
     for t, node in enumerate(items(top["periods"], "periods"), 1):
         with located(f"period {t}"):
             period = tree.fields(node, ("customers",), ("cost", "time"))
-            optional = (*_SITE_KEYS, "weight", "service", *_WINDOW)
-            customers = _members(period.pop("customers"), Customer, ("id", "demand"), optional)
-            periods.append(Period(customers, **period))
+            customers = _members(period.pop("customers"), Customer)
+            arguments["periods"].append(Period(customers, **period))
     with located("rules"):
-        rules = Rules(**tree.fields(top.get("rules", {}), (), (*RULE_CHOICES, "confidence")))
-    settings: dict[str, Any] = {key: top[key] for key in ("name", "speed") if key in top}
-    return {"depots": depots, "vehicles": vehicles, "periods": periods, "rules": rules, **settings}
+        arguments["rules"] = Rules(**tree.fields(top.get("rules", {}), *_keys(Rules)))
+    with located("units"):
+        arguments["stated_units"] = Units(**tree.fields(top.get("units", {}), (), [*vars(Units())]))
+    return arguments
 
 
-def _members(
-    nodes: Any, kind: Callable[..., Member], required: tuple[str, ...], optional: tuple[str, ...]
-) -> list[Member]:
-    noun, members = kind.__name__.lower(), []
+def _keys(kind: Callable[..., Any]) -> tuple[list[str], list[str]]:
+    """The required keys, and the optional ones."""
+    fields = FIELDS[kind.__name__]
+    return [f.name for f in fields if f.required], [f.name for f in fields if not f.required]
+
+
+def _members(nodes: Any, kind: Callable[..., Member]) -> list[Member]:
+    noun, members, keys = kind.__name__.lower(), [], _keys(kind)
     for position, node in enumerate(items(nodes, f"{noun}s"), 1):
         named = isinstance(node, dict) and "id" in node
         with located(f"{noun} {shown(node['id'])}" if named else f"{noun}s, entry {position}"):
-            members.append(kind(**tree.fields(node, required, optional)))
+            members.append(kind(**tree.fields(node, *keys)))
     return members
 
 
 def write(instance: Instance) -> str:
-    vehicles = [
-        tree.without_none(
-            id=v.id,
-            capacity=_quantity(v.capacity),
-            start=v.start,
-            max_duration=v.max_duration and _short(v.max_duration),
-        )
-        for v in instance.vehicles
-    ]
     periods = [
         tree.without_none(
-            customers=[_site(customer) for customer in period.customers],
+            customers=list(map(_node, period.customers)),
             cost=_rows(period.cost),
             time=_rows(period.time),
         )
         for period in instance.periods
     ]
+    units = tree.without_none(**vars(instance.stated_units))
     document = tree.without_none(
         format=tree.FORMAT_VERSION,
         name=instance.name or None,
-        depots=[_site(depot) for depot in instance.depots],
-        vehicles=[tree.line(vehicle) for vehicle in vehicles],
+        depots=list(map(_node, instance.depots)),
+        vehicles=list(map(_node, instance.vehicles)),
         periods=periods,
-        rules=tree.line(tree.without_none(**dataclasses.asdict(instance.rules))),
+        rules=_node(instance.rules),
         speed=instance.speed and _short(instance.speed),
+        units=tree.line(units) if units else None,
+        departure=instance.departure,
+        first_day=instance.first_day if instance.first_day > 1 else None,
     )
     return tree.layout(document) + "\n"
 
 
-def _site(site: Depot | Customer) -> tree.OneLine:
-    node: dict[str, Any] = {"id": site.id}
-    if isinstance(site, Customer):
-        node["demand"] = _quantity(site.demand)
-        for key in ("weight", "service"):
-            if getattr(site, key) is not None:
-                node[key] = _quantity(getattr(site, key))
-    for key in (*_WINDOW, *_SITE_KEYS):
-        if (value := getattr(site, key, None)) is not None:
-            node[key] = value if key == "name" else _short(value)
-    return tree.line(node)
+def _node(member: object) -> tree.OneLine:
+    return tree.line({field.name: _value(field.kind, value) for field, value in given(member)})
+
+
+def _value(kind: Kind, value: Any) -> Any:
+    if kind is Kind.TRIANGLE:
+        return _quantity(value)
+    return _short(value) if kind is Kind.NUMBER else value
 
 
 def _rows(matrix: np.ndarray | None) -> list[tree.OneLine] | None:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from ....common.errors import InputError, notify, shown
 from ...problem.fuzzy import Triangular
-from ..options import SECONDS
 from ..words import to_number
 
 _PLACEHOLDERS = ("", "na", "n/a", "null", "none", "nan", "-", "–", "—")
@@ -138,32 +137,6 @@ class TableRow:
     def number(self, column: str) -> float | None:
         cell = self.cells.get(column, "")
         return None if is_blank(cell) else self.notation.number(cell, column)
-
-    def time(self, column: str, unit: str | None, travel_unit: str | None) -> Triangular | None:
-        """In the unit of the travel times. `unit` is the column's, if it states one."""
-        cell = self.cells.get(column, "")
-        if is_blank(cell):
-            return None
-        value = self.notation.triangle(cell, column, timed=True)
-        unit = "h" if ":" in cell else unit
-        if unit is None or unit == travel_unit:
-            return value
-        if unit not in SECONDS:
-            raise InputError(f"{shown(unit)} is no unit of time that we know: s, min or h", column)
-        if travel_unit is None:
-            raise InputError(
-                f"it is in {unit}, but the travel times have no unit; give --speed in km/h, or "
-                "--time-unit",
-                column,
-            )
-        return Triangular(*(part * SECONDS[unit] / SECONDS[travel_unit] for part in value))
-
-    def moment(self, column: str, unit: str | None, travel_unit: str | None) -> float | None:
-        """Like `time`, for a limit, which cannot be a triangle."""
-        value = self.time(column, unit, travel_unit)
-        if value and not value.is_crisp:
-            raise InputError("a limit is one number, and no triangle", column)
-        return None if value is None else value.mode
 
     def quantity(self, columns: Sequence[str]) -> Triangular | None:
         """From the first of four columns, or from the others as low, mode and high."""

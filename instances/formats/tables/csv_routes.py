@@ -3,21 +3,27 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ....common.errors import Faults, InputError, shown
 from ....common.scalars import whole_number
 from ...problem.instance import Instance
+from ...problem.units import SECONDS
+from ...results.ids import Spellings
 from ...results.plan import Front, Plan, Route
 from ..losses import note_losses, refuse_obstacles
 from ..options import ReadOptions
 from . import synonyms, table
 from .cells import TableRow, is_blank
+from .headings import Layout
+from .times import Form, Times, form_of, listed
 
-LAYOUT = table.Layout(
+LAYOUT = Layout(
     synonyms.ROUTES,
     marks=("customer", "customers"),
     numeric=("period", "stop", "arrival", "arrivals", "cost", "latency"),
 )
+_ARRIVALS = ("arrival", "arrivals")
 _SEPARATOR = re.compile(r"->|[>→|;,]")
 _LIST = re.compile(r"\[(.*)\]|\((.*)\)", re.DOTALL)  # as Python prints one
 
@@ -38,65 +44,90 @@ def read(
         for row in given.rows:
             with faults.at(row.place):
                 by_plan[row.required("plan") if "plan" in columns else None].append(row)
-        plans = [_plan(name, rows, known, faults) for name, rows in by_plan.items()]
+        unit = instance.units.time if instance else options.time_unit
+        start = instance.departure if instance else options.start
+        times = _arrival_times(given, replace(options, time_unit=unit, start=start), file)
+        vehicles = Spellings([vehicle.id for vehicle in instance.vehicles] if instance else ())
+        depots = Spellings([depot.id for depot in instance.depots] if instance else ())
+        reader = _Reader(known, vehicles, depots, times, faults)
+        plans = [reader.plan(name, rows) for name, rows in by_plan.items()]
     return Front(plans)
 
 
-def _plan(name: str | None, rows: list[TableRow], known: set[str], faults: Faults) -> Plan:
-    stops: dict[tuple[Trip, str], list[TableRow]] = defaultdict(list)
-    for row in rows:
-        with faults.at(row.place):
-            stops[_trip(row), row.place if "customers" in row.cells else ""].append(row)
-    routes = []
-    for ((period, vehicle, start, end), own_row), members in stops.items():
-        customers, arrivals = ([], []) if own_row else _in_order(members, faults)
-        with faults.at(members[0].place):
-            if own_row:
-                customers, arrivals = _listed(members[0], known)
-            routes.append(Route(period, vehicle, start, customers, end, arrivals or None))
-    return Plan(routes, _shared(rows, "cost", faults), _shared(rows, "latency", faults), name)
+def _arrival_times(given: table.Table, options: ReadOptions, file: str) -> Times:
+    """Plain numbers are in the instance's unit, as a plan's always are, so they need no note."""
+    unit, headings = options.time_unit, dict(given.headings)
+    for name in headings.keys() & set(_ARRIVALS):
+        words = [word for row in given.rows for word in listed(row.text(name))]
+        if headings[name].unit is None and all(form_of(word) is Form.NUMBER for word in words):
+            headings[name] = headings[name]._replace(unit=unit)
+        elif unit is None:  # so the instance must be in the unit that the table is in
+            options = replace(
+                options,
+                time_unit="h" if headings[name].unit not in SECONDS else headings[name].unit,
+            )
+    return Times(given._replace(headings=headings), (), _ARRIVALS, options, file, _period)
 
 
-def _trip(row: TableRow) -> Trip:
+def _period(row: TableRow) -> int:
     period = row.notation.number(row.required("period"), "period") if "period" in row.cells else 1
-    vehicle, start, end = map(row.required, ("vehicle", "start", "end"))
-    return whole_number(period, "period"), vehicle, start, end
+    return whole_number(period, "period")
 
 
-def _listed(row: TableRow, known: set[str]) -> tuple[list[str], list[float]]:
-    cell = row.text("customers")
-    if cell in known:
-        names = [cell]
-    elif _LIST.fullmatch(cell):
-        names = _members(cell)
-    else:
-        names = [name.strip() for name in _SEPARATOR.split(cell)]
-        names = cell.split() if len(names) == 1 else names
-    times = row.text("arrivals")
-    words = _members(times) if _LIST.fullmatch(times) else times.split()
-    return names, [row.notation.hours(word, "arrivals") for word in words]
+@dataclass(frozen=True)
+class _Reader:
+    customers: set[str]
+    vehicles: Spellings
+    depots: Spellings
+    times: Times
+    faults: Faults
 
+    def plan(self, name: str | None, rows: list[TableRow]) -> Plan:
+        stops: dict[tuple[Trip, str], list[TableRow]] = defaultdict(list)
+        faults = self.faults
+        for row in rows:
+            with faults.at(row.place):
+                stops[self._trip(row), row.place if "customers" in row.cells else ""].append(row)
+        routes = []
+        for ((period, vehicle, start, end), own_row), members in stops.items():
+            customers, arrivals = ([], []) if own_row else self._in_order(members)
+            with faults.at(members[0].place):
+                if own_row:
+                    customers, arrivals = self._listed(members[0])
+                routes.append(Route(period, vehicle, start, customers, end, arrivals or None))
+        return Plan(routes, _shared(rows, "cost", faults), _shared(rows, "latency", faults), name)
 
-def _members(cell: str) -> list[str]:
-    """Those of a list such as [1, 2], ['a', 'b'] or NumPy's [1 2]."""
-    found = re.findall(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""", cell[1:-1])
-    return ["".join(groups) for groups in found]
+    def _trip(self, row: TableRow) -> Trip:
+        """Two spellings of one id, such as 1 and 1.0, must not split a route."""
+        vehicle, start, end = map(row.required, ("vehicle", "start", "end"))
+        return _period(row), self.vehicles(vehicle), self.depots(start), self.depots(end)
 
+    def _listed(self, row: TableRow) -> tuple[list[str], list[float]]:
+        cell = row.text("customers")
+        if cell in self.customers:
+            names = [cell]
+        elif _LIST.fullmatch(cell):
+            names = listed(cell)
+        else:
+            names = [name.strip() for name in _SEPARATOR.split(cell)]
+            names = cell.split() if len(names) == 1 else names
+        words = listed(row.text("arrivals"))
+        return names, [self.times.value(row, word, "arrivals") for word in words]
 
-def _in_order(rows: list[TableRow], faults: Faults) -> tuple[list[str], list[float]]:
-    stops: dict[float, tuple[str, float | None]] = {}
-    for count, row in enumerate(rows):
-        with faults.at(row.place):
-            position: float = count
-            if "stop" in row.cells:
-                position = row.notation.number(row.required("stop"), "stop")
-            if position in stops:
-                raise InputError(f"this route has two stops numbered {shown(position)}")
-            time = row.text("arrival")
-            arrival = None if is_blank(time) else row.notation.hours(time, "arrival")
-            stops[position] = row.required("customer"), arrival
-    ordered = [stops[position] for position in sorted(stops)]
-    return [name for name, _ in ordered], [time for _, time in ordered if time is not None]
+    def _in_order(self, rows: list[TableRow]) -> tuple[list[str], list[float]]:
+        stops: dict[float, tuple[str, float | None]] = {}
+        for count, row in enumerate(rows):
+            with self.faults.at(row.place):
+                position: float = count
+                if "stop" in row.cells:
+                    position = row.notation.number(row.required("stop"), "stop")
+                if position in stops:
+                    raise InputError(f"this route has two stops numbered {shown(position)}")
+                time = row.text("arrival")
+                arrival = None if is_blank(time) else self.times.value(row, time, "arrival")
+                stops[position] = row.required("customer"), arrival
+        ordered = [stops[position] for position in sorted(stops)]
+        return [name for name, _ in ordered], [time for _, time in ordered if time is not None]
 
 
 def _shared(rows: list[TableRow], column: str, faults: Faults) -> float | None:

@@ -13,11 +13,13 @@ from ...problem.instance import Customer, Depot
 from ...results.ids import Spellings
 from ..options import ReadOptions
 from . import synonyms, table
-from .cells import Notation, is_blank, is_clock_time, parts_of, unguarded
+from .cells import Notation, is_blank, parts_of, unguarded
+from .headings import Layout
+from .times import Form, one_form
 
 _DEPOT = "depot "  # in front of an id, it tells a depot from a customer of the same id
 _CLOSED = ("inf", "infinity", "∞")
-LIST_OF_ROADS = table.Layout(synonyms.ROADS, marks=("to",), numeric=("cost", "time"), fewest=2)
+LIST_OF_ROADS = Layout(synonyms.ROADS, marks=("to",), numeric=("cost", "time"), fewest=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +72,22 @@ def _grid(records: table.Records, options: ReadOptions, file: str) -> RoadTable:
     if len(rows) < 2:
         raise InputError("expected ids along the top and down the side")
     (place, header), *body = rows
+    if merged := next((at for at, _ in records.merged if at in dict(body)), None):
+        raise InputError(
+            "it has merged cells, and an empty cell closes a road; unmerge them", merged
+        )
     # R leaves out the corner cell, and then the first heading is already an id.
     has_corner = max(len(cells) for _, cells in body) <= len(header) or not header[0]
     with located(place):
         goals = _positions(list(map(unguarded, header[1:] if has_corner else header)))
     width = len(goals)
     body, stated_unit = _without_extra_rows(body, goals, file)
-    origins = _positions([unguarded(cells[0]) for _, cells in body])
+    if nameless := next((at for at, cells in body if not cells[0]), None):
+        raise InputError("the row has no id; if it holds totals, call it Total", nameless)
+    sides = [unguarded(cells[0]) for _, cells in body]
+    if header[0] and len(body) == len(header) == len(body[0][1]) and not goals.keys() & set(sides):
+        raise InputError("it has ids along the top, but none down the side; add them as a column")
+    origins = _positions(sides)
     # A column of remarks or totals is no site's, so nothing in it is read.
     is_site = Spellings(origins).find
     wanted = {name: column for name, column in goals.items() if is_site(name)}
@@ -99,8 +110,12 @@ def _grid(records: table.Records, options: ReadOptions, file: str) -> RoadTable:
                         values[column] = _road(cells[column + 1], notation, f"column {shown(name)}")
     if placeholder := next((cell for cell in entries if cell and is_blank(cell)), None):
         notify(f"{file}: {shown(placeholder)} is read as a closed road")
-    unit = "h" if any(map(is_clock_time, words)) else stated_unit
-    return RoadTable(origins, goals, matrix, file, unit)
+    return RoadTable(origins, goals, matrix, file, _unit_of(words, stated_unit))
+
+
+def _unit_of(words: list[str], stated: str | None) -> str | None:
+    open_roads = [word for word in words if word.lower() not in _CLOSED]
+    return "h" if one_form(open_roads, stated) is Form.COLON or stated == "h:mm" else stated
 
 
 def _without_extra_rows(
@@ -139,8 +154,8 @@ def _list_of_roads(records: table.Records, kind: str, options: ReadOptions, file
     matrix = np.full((len(sites), len(sites), 3), math.inf)
     for (origin, goal), value in roads.items():
         matrix[sites[origin], sites[goal]] = value
-    is_timed = any(is_clock_time(row.cells[kind]) for row in given.rows)
-    result = RoadTable(sites, sites, matrix, file, "h" if is_timed else given.units[kind])
+    words = [word for row in given.rows for word in parts_of(row.text(kind))]
+    result = RoadTable(sites, sites, matrix, file, _unit_of(words, given.units[kind]))
     unlisted = len(sites) * (len(sites) - 1) - sum(origin != goal for origin, goal in roads)
     if unlisted and not _is_one_half(result):
         notify(f"{file}: it does not list {counted(unlisted, 'road')}; each is taken as closed")

@@ -2,13 +2,14 @@
 
 OSRM's `table` gives metres and seconds. Openrouteservice's `matrix` gives seconds, and the units
 that its request names, by default metres. Valhalla's `sources_to_targets` gives seconds, and
-kilometres or miles. All three write null where they found no way.
+kilometres or miles. GraphHopper's `matrix` gives metres and seconds, but no places. All write
+null where they found no way.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,18 @@ from .matrices import RoadTable, label
 
 _KEYS = {"cost": "distances", "time": "durations"}
 _VALHALLA_KEYS = {"cost": "distance", "time": "time"}
-_FARTHEST_ROAD = 10.0  # kilometres from a site to the place on a road that stands for it
+# In kilometres: how far a site may lie from the place that was asked for, as its digits may be
+# rounded, and from the place on a road that stands for it, if the reply does not say.
+_SAME_PLACE, _USUAL_SNAP = 0.2, 1.0
+_TOO_FAR = 1e12
 
-Place = tuple[float, float]  # latitude, longitude
+
+class Place(NamedTuple):
+    """The site of a row lies within `reach` kilometres of here."""
+
+    latitude: float
+    longitude: float
+    reach: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +41,7 @@ class Reply:
     """A matrix without ids. `places` are those of its rows, if the reply gives them."""
 
     cells: np.ndarray
-    places: list[Place]
+    places: list[Place | None]
     file: str
     unit: str
 
@@ -52,22 +62,29 @@ class Reply:
     def _nearest_rows(self, sites: list[Depot | Customer]) -> list[int]:
         from scipy.optimize import linear_sum_assignment
 
-        if len(sites) > len(self.places):
-            cause = f"it has {len(self.places)} rows, but there are {len(sites)} sites"
-            raise InputError(cause, file=self.file)
-        places = [(site.latitude, site.longitude) for site in sites] + self.places
-        apart = great_circles(places)[: len(sites), len(sites) :]
-        rows = linear_sum_assignment(apart**2)[1].tolist()
-        for site, kilometres in zip(sites, apart[range(len(sites)), rows], strict=True):
-            if kilometres > _FARTHEST_ROAD:
-                cause = f"none of its places is within {_FARTHEST_ROAD:g} km of {shown(site.id)}"
-                raise InputError(cause, file=self.file)
-        return rows
+        known = {row: place for row, place in enumerate(self.places) if place}
+        points = [(site.latitude, site.longitude) for site in sites]
+        points += [place[:2] for place in known.values()]
+        apart = great_circles(points)[: len(sites), len(sites) :]
+        is_near = apart <= [place.reach for place in known.values()]
+        pairs = linear_sum_assignment(np.where(is_near, apart**2, _TOO_FAR))
+        rows = {k: [*known][column] for k, column in zip(*pairs, strict=True) if is_near[k, column]}
+        if strange := next((site for k, site in enumerate(sites) if k not in rows), None):
+            cause = (
+                f"none of its places is that of {shown(strange.id)}, so it was not in the request"
+            )
+            raise InputError(f"{cause}; ask the service again", file=self.file)
+        return [rows[k] for k in range(len(sites))]
 
 
 def read(text: str, file: str) -> dict[str, Reply]:
     """The "cost" and "time" matrices, of which a reply may have one or both."""
     reply = json_tree.parse(text, float)
+    if isinstance(reply, list) and '"originIndex"' in text:
+        raise InputError(
+            "this is a reply of Google's Routes API, which numbers its places but does not say "
+            "where they are; save it as a table with the columns from, to, distance and duration"
+        )
     try:
         if "error" in reply or reply.get("code", "Ok") != "Ok":
             message = reply.get("error") or reply.get("message") or reply["code"]
@@ -75,12 +92,15 @@ def read(text: str, file: str) -> dict[str, Reply]:
         matrices, units = _matrices(reply), _units(reply)
         sources = _places(reply.get("sources"))
         targets = _places(reply.get("destinations") or reply.get("targets"))
+        requested = _requested(reply)
     except InputError:
         raise
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
         matrices = {}
     if not matrices:
-        raise InputError("this is no matrix reply of OSRM, openrouteservice or Valhalla")
+        raise InputError(
+            "this is no matrix reply of OSRM, openrouteservice, Valhalla or GraphHopper"
+        )
     if targets and sources != targets:
         raise InputError("its sources and destinations differ; ask for all sites to all sites")
     if reply.get("fallback_speed_cells"):
@@ -88,8 +108,8 @@ def read(text: str, file: str) -> dict[str, Reply]:
     replies = {}
     for kind, rows in matrices.items():
         with located(_KEYS[kind]):
-            replies[kind] = Reply(as_matrix(rows), sources, file, units[kind])
-            if len(sources) not in (0, len(rows)):
+            replies[kind] = Reply(as_matrix(rows), requested or sources, file, units[kind])
+            if {len(sources), len(requested)} - {0, len(rows)}:
                 raise InputError(f"it has {len(rows)} rows for {len(sources)} sources")
     return replies
 
@@ -101,6 +121,7 @@ def _matrices(reply: dict[str, Any]) -> dict[str, Any]:
             kind: [[road[key] for road in row] for row in body]
             for kind, key in _VALHALLA_KEYS.items()
         }
+    body = {"durations": body.get("times"), **body}  # GraphHopper's name
     return {kind: body[key] for kind, key in _KEYS.items() if body.get(key) is not None}
 
 
@@ -114,13 +135,33 @@ def _units(reply: dict[str, Any]) -> dict[str, str]:
     return {"cost": unit, "time": "s"}
 
 
-def _places(waypoints: Any) -> list[Place]:
-    if not waypoints or None in waypoints:  # openrouteservice found no road near one
-        return []
-    if isinstance(waypoints[0], list):  # Valhalla used to nest them
+def _requested(reply: dict[str, Any]) -> list[Place | None]:
+    """Openrouteservice repeats the request, which tells the places better than the roads do."""
+    query = reply.get("metadata", {}).get("query", {})
+    locations, chosen = query.get("locations", []), query.get("sources", ["all"])
+    if chosen != ["all"]:
+        locations = [locations[int(k)] for k in chosen]
+    return [_place(latitude, longitude, _SAME_PLACE) for longitude, latitude in locations]
+
+
+def _places(waypoints: Any) -> list[Place | None]:
+    """None stands for a place near which the service found no road."""
+    if waypoints and isinstance(waypoints[0], list):  # Valhalla used to nest them
         waypoints = waypoints[0]
-    pairs = (p["location"][1::-1] if "location" in p else (p["lat"], p["lon"]) for p in waypoints)
-    places = [(float(latitude), float(longitude)) for latitude, longitude in pairs]
-    if not all(math.isfinite(sum(place)) for place in places):
-        raise InputError("a place is not finite")
+    places: list[Place | None] = []
+    for point in waypoints or ():
+        if point is None:
+            places.append(None)
+            continue
+        metres = point.get("snapped_distance", point.get("distance"))
+        reach = _SAME_PLACE + (_USUAL_SNAP if metres is None else metres / 1000)
+        spot = point["location"][1::-1] if "location" in point else (point["lat"], point["lon"])
+        places.append(_place(spot[0], spot[1], reach))
     return places
+
+
+def _place(latitude: Any, longitude: Any, reach: float) -> Place:
+    place = Place(float(latitude), float(longitude), reach)
+    if not math.isfinite(sum(place)):
+        raise InputError("a place is not finite")
+    return place

@@ -9,9 +9,10 @@ from collections.abc import Mapping
 from unicodedata import normalize
 
 Vocabulary = Mapping[str, str]  # each name of ours, and its synonyms with spaces between
+USERS_OWN = -2  # the rank of a meaning that the user has given
 
 SITES = {
-    "id": "site siteid node code pcode",
+    "id": "site siteid node code pcode sitecode",
     "name": "sitename label village settlement",
     "type": "kind role sitetype",
     "period": "day",
@@ -19,10 +20,10 @@ SITES = {
     "y": "ycoord ycoordinate northing",
     "latitude": "lat gpslatitude locationlatitude geopointlatitude",
     "longitude": "lon lng long gpslongitude locationlongitude geopointlongitude",
-    "demand": "quantity qty",
-    "low": "demandlow lowdemand",
-    "mode": "demandmode modedemand likely mostlikely",
-    "high": "demandhigh highdemand",
+    "demand": "quantity qty need needs",
+    "low": "demandlow lowdemand needlow lowneed",
+    "mode": "demandmode modedemand likely mostlikely demandlikely needlikely likelyneed",
+    "high": "demandhigh highdemand needhigh highneed",
     "weight": "",
     "weightlow": "",
     "weightmode": "",
@@ -34,7 +35,7 @@ SITES = {
 }
 FLEET = {
     "id": "vehicle vehicleid name truck lorry",
-    "start": "startdepot depot home homedepot warehouse",
+    "start": "startdepot depot home homedepot warehouse basedat base",
     "count": "quantity qty numberofvehicles howmany",
     "capacity": "payload",
     "capacitylow": "",
@@ -78,19 +79,32 @@ SHEETS = {
 UNITS = {
     "kg": "kgs kilograms",
     "t": "tonnes tons mt",
+    "lb": "lbs pounds",
+    "g": "grams",
     "m": "metres meters",
     "km": "kilometres kilometers",
     "mi": "miles",
     "s": "sec secs seconds",
     "min": "mins minutes",
-    "h": "hr hrs hour hours hmm hhmm",
+    "h": "hr hrs hour hours",
+    "h:mm": "hmm hhmm hmmss hhmmss",  # a way to write times, which says nothing of their meaning
 }
+MASSES = ("kg", "t", "lb", "g")
+IGNORE = {"ignore": "skip"}
 TOTALS = {"total": "totals sum grandtotal summe gesamt somme suma"}
-EVERYTHING = (SITES, FLEET, ROUTES, ROADS, SITE_TYPES, SHEETS)
+EVERYTHING = (SITES, FLEET, ROUTES, ROADS, SITE_TYPES, SHEETS, IGNORE)
 
 
 def word(text: str) -> str:
     return re.sub(r"[\W_]+", "", normalize("NFC", text).lower())
+
+
+def is_ignored(text: str, own: Mapping[str, str]) -> bool:
+    """Whether the user has asked to skip the column or sheet of this name."""
+    return any(
+        word(theirs) == word(text) and any(meaning(part, IGNORE) for part in ours.split(","))
+        for theirs, ours in own.items()
+    )
 
 
 def meaning(text: str, vocabulary: Vocabulary, own: Mapping[str, str] | None = None) -> str | None:
@@ -109,7 +123,7 @@ def ranked_meaning(
     for theirs, ours in own.items():
         if word(theirs) == spelt:
             for name in filter(None, (meaning(part, vocabulary) for part in ours.split(","))):
-                return name, -2
+                return name, USERS_OWN
     for name, others in vocabulary.items():
         spellings = [name, *others.split()]
         if spelt in spellings:

@@ -2,73 +2,38 @@
 
 import contextlib
 import csv
-import difflib
 import io
 import itertools
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ....common.errors import Faults, InputError, located, notify, shown, unknown
+from ....common.errors import Faults, InputError, located, notify, shown
 from ....common.scalars import exact_text
 from ..options import ReadOptions
 from . import synonyms
 from .cells import Notation, TableRow, guarded, is_blank
+from .headings import Heading, Layout, column_flag, meanings, unit_named
 
 Cell = str | float | None
 Record = tuple[str, list[str]]  # a row's place, and its cells
+CellPlace = tuple[str, int]  # a row's place, and a column
 _DELIMITERS = ",;\t|"
 _HEADER_SEARCH = 50  # rows
-_WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]|(.+?)[\s_/,]+(?:in )?([a-zA-Z]+)")
-_SYNONYMS_AHEAD = 100  # a heading with a unit ranks behind all that have none
-# A column that seems to hold a constraint must not be passed over as if it were an address.
-_CONSTRAINT = re.compile(
-    r"window|^tw|ready|^due|deadline|earliest|latest|^open|^clos|service|duration|pickup|priority"
-    r"|skill|^max|limit|capacity|volume|fixedcost|penalty|(start|end|from|until)time|time(from|to)"
-    r"|loading|unload|(deliver|arrive|return|back|needed)(by|before|after)|not(before|after|later)"
-    r"|hours|minutes|shift|curfew|dwell|stoptime|driving|working|stock|range$"
-)
-
-
-class Heading(NamedTuple):
-    name: str
-    rank: int  # of two headings with one name, the lower is taken
-    unit: str | None = None
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A kind of table: its columns, and those among them that mark it and that hold numbers."""
-
-    columns: synonyms.Vocabulary
-    marks: Collection[str]
-    numeric: Collection[str]
-    fewest: int = 3  # of its columns make a header
-
-    def heading(self, text: str, options: ReadOptions) -> Heading | None:
-        split = _WITH_UNIT.fullmatch(text[:200])
-        unit = _unit(split[2] or split[4] or "") if split else _unit(text)
-        if found := synonyms.ranked_meaning(text, self.columns, options.columns):
-            return Heading(*found, unit)
-        if split and (split[1] or unit):
-            found = synonyms.ranked_meaning(split[1] or split[3], self.columns, options.columns)
-        if found and split and found[0] in self.numeric:
-            return Heading(found[0], found[1] + _SYNONYMS_AHEAD, unit or split[2].lower())
-        return None
-
-
-def _unit(text: str) -> str | None:
-    return synonyms.meaning(text, synonyms.UNITS)
 
 
 @dataclass(frozen=True)
 class Records:
-    """A table's rows that are not blank. Only CSV has a delimiter."""
+    """A table's rows that are not blank. Only CSV has a delimiter.
+
+    `merged` has, for each cell that a merged one covers, the cell that holds their value.
+    """
 
     rows: list[Record]
     delimiter: str | None = None
+    merged: Mapping[CellPlace, CellPlace] = field(default_factory=dict)
 
     def header(self, layout: Layout, options: ReadOptions) -> int | None:
         """The position of the first row that can head this kind of table."""
@@ -83,16 +48,24 @@ class Records:
 
 
 class Table(NamedTuple):
-    """`units` has an entry for each column that is present: its unit, or None."""
+    """`headings` has an entry for each column that is present, under our name for it."""
 
-    units: dict[str, str | None]
+    headings: dict[str, Heading]
     rows: list[TableRow]
 
+    @property
+    def units(self) -> dict[str, str | None]:
+        return {name: heading.unit for name, heading in self.headings.items()}
+
     def require(self, *names: str) -> None:
+        found = ", ".join(shown(heading.text) for heading in self.headings.values())
         with Faults() as faults:
-            for name in (name for name in names if name not in self.units):
+            for name in (name for name in names if name not in self.headings):
                 with faults.at(""):
-                    raise InputError(f"the column {name!r} is missing; --column can name it")
+                    raise InputError(
+                        f"the column {name!r} is missing beside {found}; "
+                        f"--column HEADING={name} names it"
+                    )
 
     def unit_of(self, names: Sequence[str]) -> str | None:
         """The one unit of these columns, if any states it."""
@@ -152,9 +125,12 @@ def read(given: Records, layout: Layout, options: ReadOptions, file: str, faults
     (place, header), body = given.rows[position], given.rows[position + 1 :]
     if not header[0] and body and all(cells[0].isdigit() for _, cells in body):
         header = ["(row numbers)", *header[1:]]  # as pandas writes them
+    columns = [
+        [cells[k] if k < len(cells) else "" for _, cells in body] for k in range(len(header))
+    ]
     with located(place):
-        headings = _headings(header, layout, options, file)
-    units = {heading.name: heading.unit for heading in headings if heading}
+        headings = meanings(header, columns, layout, options, file)
+    by_name = {heading.name: heading for heading in headings if heading}
 
     rows = []
     for place, cells in body:
@@ -168,15 +144,17 @@ def read(given: Records, layout: Layout, options: ReadOptions, file: str, faults
         place, row = rows.pop(0)
         notify(f"{file}: {place} is taken as a row of {kind}")
         for name in layout.numeric if kind == "units" else ():
-            if name in units and not is_blank(row.get(name, "")):
-                units[name] = units[name] or _unit(row[name]) or synonyms.word(row[name])
+            if name in by_name and not is_blank(row.get(name, "")):
+                unit = by_name[name].unit or unit_named(row[name]) or synonyms.word(row[name])
+                by_name[name] = by_name[name]._replace(unit=unit)
     if len(rows) > 1 and _is_total(rows[-1][1], layout):
         notify(f"{file}: {rows.pop()[0]} is taken as a row of totals")
+    _fill_merged(dict(rows), headings, given, layout, faults)
 
     cells_of_numbers = (row.get(name, "") for _, row in rows for name in layout.numeric)
     words = (word for cell in cells_of_numbers for word in cell.replace("|", " ").split())
     notation = given.notation((word.strip("[](),") for word in words), options, file)
-    return Table(units, [TableRow(place, row, notation) for place, row in rows])
+    return Table(by_name, [TableRow(place, row, notation) for place, row in rows])
 
 
 def _second_heading(row: dict[str, str], layout: Layout) -> str | None:
@@ -197,36 +175,41 @@ def _is_total(row: dict[str, str], layout: Layout) -> bool:
     return len(marked) == 1 and all(name in (*marked, *layout.numeric) for name in filled)
 
 
-def _headings(
-    header: list[str], layout: Layout, options: ReadOptions, file: str
-) -> list[Heading | None]:
-    """What each column means, or None if it is passed over."""
-    headings = [layout.heading(cell, options) for cell in header]
-    best = {h.name: h for h in sorted(filter(None, headings), key=lambda h: -h.rank)}
-    ranks = [heading[:2] for heading in headings if heading]
-    missing = [name for name in layout.columns if name not in best and len(name) > 3]
-    advice = "--column maps it to one of ours, and --drop-unsupported skips it"
-    with Faults() as faults:
-        for name, heading in best.items():
-            with faults.at(""):
-                if ranks.count(heading[:2]) > 1:
-                    raise InputError(f"two columns both mean {name!r}")
-        for cell, found in zip(header, headings, strict=True):
-            word = "" if found or options.drop_unsupported else synonyms.word(cell)
-            with faults.at(""):
-                if _CONSTRAINT.search(word):
-                    cause = (
-                        f"the column {shown(cell)} looks like a constraint that this model lacks"
-                    )
-                    raise InputError(f"{cause} ({advice})")
-                if word and difflib.get_close_matches(
-                    word, missing, cutoff=0.8
-                ):  # a slip of the pen
-                    raise InputError(f"{unknown('column', cell, missing).cause} ({advice})")
-    headings = [h if h and best[h.name] is h else None for h in headings]
-    if strangers := [cell for cell, h in zip(header, headings, strict=True) if cell and not h]:
-        notify(f"{file}: passed over the columns {', '.join(map(shown, strangers))}")
-    return headings
+def _fill_merged(
+    rows: dict[str, dict[str, str]],
+    headings: Sequence[Heading | None],
+    given: Records,
+    layout: Layout,
+    faults: Faults,
+) -> None:
+    """A cell that is merged down a column holds for each of its rows. A workbook stores it once."""
+    cells = dict(given.rows)
+    for (place, column), (first_place, first_column) in given.merged.items():
+        heading = headings[column]
+        if not (heading and place in rows and first_place in rows):
+            continue
+        with faults.at(place):
+            if not (value := cells[first_place][first_column]):
+                continue
+            if column != first_column or heading.name in layout.amounts:
+                cause = "the cell is merged with others, so it is unclear what holds for each"
+                raise InputError(f"{cause}; unmerge them", heading.text)
+            rows[place][heading.name] = value
+
+
+def near_miss(text: str, layout: Layout, options: ReadOptions) -> str:
+    """For a text without a header: what its first row has, and which flags would help."""
+    with contextlib.suppress(InputError, IndexError):
+        header = [cell for cell in grid(text).rows[0][1] if cell]
+        known = [shown(cell) for cell in header if layout.heading(cell, options)]
+        # A survey puts the name of a group before each of its questions.
+        tails = {cell: layout.heading(cell.rpartition("/")[2], options) for cell in header}
+        flags = [column_flag(cell, h.name) for cell, h in tails.items() if h and "/" in cell]
+        if len(header) > 1:
+            found = f" Its first row has {len(header)} headings, of which we know"
+            advice = f" Try {' '.join(flags)}" if flags else ""
+            return f"{found} {', '.join(known) or 'none'}.{advice}"
+    return ""
 
 
 def cell_of(low: float, mode: float, high: float) -> Cell:

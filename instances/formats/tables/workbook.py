@@ -6,21 +6,25 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from ....common import limits
 from ....common.errors import Faults, InputError, located, notify, shown
 from ....common.scalars import exact_text
 from ...problem.instance import Instance
+from ...problem.units import Units
 from ...results.plan import Front
 from ..losses import refuse_obstacles
 from ..options import ReadOptions
 from . import assembly, csv_routes, csv_sites, matrices, synonyms, table
+from .headings import Layout, column_flag, states_a_limit, suggests_a_limit, with_unit
+from .sheet_layout import merged_and_hidden
 
 Sheets = dict[str, table.Records]
 _NUMBERED = re.compile(r"(.*?)[ _-]*(\d{1,4})?\s*(?:\((.*)\))?\s*", re.DOTALL)
 _UNCALCULATED = re.compile(rb"fullCalcOnLoad\s*=\s*[\"'](1|true)")
+_HEADER_ROWS = 5
 _LONGEST_TEXT = 32_767  # in one cell
 
 
@@ -38,12 +42,14 @@ def load(data: bytes, file: str) -> Sheets:
             is_stale = any(_UNCALCULATED.search(archive.read(part)) for part in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's remarks on styles and extensions
-            sheets, formulas = _sheets(data)
+            sheets, formulas, notes = _sheets(data, file)
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in zipfile, XML or openpyxl
         raise InputError(f"this workbook is damaged: {shown(str(error))}") from None
     _require_results(formulas, is_stale, file)
+    for note in notes:
+        notify(note)
     return sheets
 
 
@@ -60,15 +66,15 @@ def _require_results(formulas: dict[str, Any], is_stale: bool, file: str) -> Non
         notify(f"{file}: it asks to be recalculated, so its formulas' results may be out of date")
 
 
-def _sheets(data: bytes) -> tuple[Sheets, dict[str, Any]]:
-    """The sheets, and the stored result of each formula, by its place."""
+def _sheets(data: bytes, file: str) -> tuple[Sheets, dict[str, Any], list[str]]:
+    """The sheets, the stored result of each formula by its place, and notes on what is hidden."""
     import openpyxl
 
     results, formulas = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
-    sheets, stored, count = {}, {}, 0
+    sheets, stored, count, notes = {}, {}, 0, []
     for sheet, source in zip(results.worksheets, formulas.worksheets, strict=True):
         sheet.reset_dimensions()  # some programs state them wrongly
         source.reset_dimensions()
@@ -88,8 +94,16 @@ def _sheets(data: bytes) -> tuple[Sheets, dict[str, Any]]:
             count += width * len(rows) - sum(len(texts) for _, texts in rows)
             limits.at_most(count, limits.WORKBOOK_CELLS, "cells")
             padded = [(place, texts + [""] * (width - len(texts))) for place, texts in rows]
-            sheets[sheet.title] = table.Records(padded)
-    return sheets, stored
+            with (
+                zipfile.ZipFile(io.BytesIO(data)) as archive,
+                archive.open(sheet._worksheet_path) as xml,
+            ):
+                merged, hidden = merged_and_hidden(xml, [place for place, _ in rows], width)
+            sheets[sheet.title] = table.Records(padded, None, merged)
+            if hidden:
+                listed = ", ".join(hidden[:10]) + (", ..." if len(hidden) > 10 else "")
+                notes.append(f"{file}: sheet {shown(sheet.title)}: hidden, but read: {listed}")
+    return sheets, stored, notes
 
 
 def content(sheets: Sheets, options: ReadOptions) -> str:
@@ -115,17 +129,18 @@ def _role(name: str, options: ReadOptions) -> tuple[str | None, int | None, str 
     return role, int(parts[2]) if parts[2] else None, unit
 
 
-def _holding(sheets: Sheets, layout: table.Layout, options: ReadOptions) -> list[str]:
+def _holding(sheets: Sheets, layout: Layout, options: ReadOptions) -> list[str]:
     """The names of the sheets with this kind of table."""
     return [
         name
         for name, records in sheets.items()
         if _role(name, options)[0] not in ("cost", "time")
+        and not synonyms.is_ignored(name, options.columns)
         and records.header(layout, options) is not None
     ]
 
 
-def _only(sheets: Sheets, layout: table.Layout, options: ReadOptions, kind: str) -> str:
+def _only(sheets: Sheets, layout: Layout, options: ReadOptions, kind: str) -> str:
     names = _holding(sheets, layout, options)
     if len(names) > 1:
         names = [name for name in names if _role(name, options)[0] == kind] or names
@@ -144,9 +159,10 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
     named: dict[tuple[str, int | None], str] = {}  # each sheet's name, by its role and period
     for name in (name for name in sheets if name != listing):
         role, period, _ = _role(name, options)
-        if role not in ("cost", "time", "fleet", "rules"):
-            advice = "--column NAME=fleet, cost or time would read it"
-            notify(f"{file}: sheet {shown(name)} is passed over; {advice}")
+        if synonyms.is_ignored(name, options.columns):
+            notify(f"{file}: sheet {shown(name)} is passed over")
+        elif role not in ("cost", "time", "fleet", "rules"):
+            _pass_over(name, sheets[name], options, file)
         elif named.setdefault((role, period), name) != name:
             raise InputError("another sheet has given this already", f"sheet {shown(name)}")
 
@@ -164,21 +180,48 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
             elif role != "fleet" and (role, None) not in given:
                 matrix = matrices.read(records, role, options, where)
                 roads[role, period] = replace(matrix, unit=matrix.unit or _role(name, options)[2])
-    speed = options.speed or settings.get("speed")
-    options = assembly.with_time_unit(options, roads, speed)
+    speed, stated = options.speed or settings.get("speed"), settings.pop("stated_units", Units())
+    # A stated unit is that of the workbook's own travel times, which flags may replace.
+    has_own_times = ("time", None) not in given and (
+        not options.speed or any(kind == "time" for kind, _ in roads)
+    )
+    if stated.time and has_own_times:
+        options = replace(options, time_unit=options.time_unit or stated.time)
+    options = assembly.with_time_unit(
+        options, roads, None if stated.time and has_own_times else speed
+    )
+    options = replace(options, start=options.start or settings.get("departure"), speed=speed)
     with opened(listing) as (records, where):
-        sites = csv_sites.read(records, options, where)
+        sites = csv_sites.read(records, options, where, settings.get("first_day", 1))
     if ("fleet", None) in named:
         with opened(named["fleet", None]) as (records, where):
-            own = assembly.read_fleet(records, sites.load_unit, options, where)
-        fleet = options.changed_fleet(own)
+            fleet = options.changed_fleet(assembly.read_fleet(records, sites, options, where))
     else:
         fleet = options.fleet()
-    periods, units = (
-        assembly.with_roads(sites, roads, speed, file),
-        assembly.units_of(sites, roads, options),
-    )
-    return Instance(sites.depots, fleet, periods, **settings, stated_units=units)
+    units = assembly.units_of(sites, roads, options)
+    own_cost = None if ("cost", None) in given else stated.cost
+    units = replace(units, cost=units.cost or own_cost, load=units.load or stated.load)
+    settings |= {"stated_units": units, "speed": speed and units.speed_of(speed)}
+    fleet = assembly.with_depot_ids(fleet, sites.depots)
+    return Instance(sites.depots, fleet, assembly.with_roads(sites, roads, speed, file), **settings)
+
+
+def _pass_over(name: str, records: table.Records, options: ReadOptions, file: str) -> None:
+    """A sheet of notes needs no more than a note. One that may hold a limit is refused."""
+    tops = [cells for _, cells in records.rows[:_HEADER_ROWS] if sum(map(bool, cells)) > 1]
+    cells = [cell for _, row in records.rows for cell in row]
+    is_a_list_of_roads = records.header(matrices.LIST_OF_ROADS, options) is not None
+    headings = [name, *(tops[0] if tops else ())]
+    if not (any(map(suggests_a_limit, headings)) or is_a_list_of_roads or states_a_limit(cells)):
+        advice = "--column NAME=fleet, cost or time would read it"
+        notify(f"{file}: sheet {shown(name)} is passed over; {advice}")
+    elif options.drop_unsupported:
+        options.refuse_or_drop([f"the sheet {shown(name)}"], file)
+    else:
+        raise InputError(
+            f"the sheet {shown(name)} looks like a constraint that this model lacks; "
+            f"{column_flag(name, 'ignore')} skips it, or --column maps it to one of ours"
+        )
 
 
 def read_routes(
@@ -195,17 +238,17 @@ def write(instance: Instance) -> bytes:
     periods = instance.periods
     obstacles = {"a last period without customers": len(periods) > 1 and not periods[-1].customers}
     refuse_obstacles("a workbook", obstacles)
+    day = with_unit("max duration", instance.units.time)
     fleet: list[Sequence[table.Cell]] = [
-        ["id", "capacity low", "capacity mode", "capacity high", "start", "max duration"],
+        ["id", "capacity low", "capacity mode", "capacity high", "start", day],
         *([v.id, *v.capacity, v.start, v.max_duration] for v in instance.vehicles),
     ]
     if all(vehicle.max_duration is None for vehicle in instance.vehicles):
         fleet = [row[:-1] for row in fleet]
-    settings = {**asdict(instance.rules), "speed": instance.speed, "name": instance.name}
     sheets: dict[str, Iterable[Sequence[table.Cell]]] = {
         "sites": csv_sites.rows_of(instance),
         "fleet": fleet,
-        "rules": [[key, value] for key, value in settings.items() if value],
+        "rules": assembly.settings_of(instance),
     }
     for t, period in enumerate(periods, 1):
         for name in ("cost", "time"):
