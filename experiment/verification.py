@@ -10,6 +10,7 @@ from pathlib import Path
 from ..api.solving import solve
 from ..common.budget import Progress
 from ..common.wording import pair
+from ..common.workers import local_pool
 from ..heuristic import searching
 from ..instances import Front, InputError, Instance
 from ..instances.crisp.network import Network
@@ -21,7 +22,6 @@ from ..validate import Report
 from ..validate.certificates.verifying import warm_up
 from ..validate.checking import check, compare
 from ..validate.feasibility import require_valid
-from .workers import local_pool
 
 _FEW_ROUTES = 100_000
 _ITERATIONS = {"aco-ls": 3}  # its iterations are far longer than the others'

@@ -140,7 +140,7 @@ class Master:
         counts = self.rows.counts(routes) * self.rows.sign
         last_rows = np.column_stack([routes.values @ self.goal.limited, counts])
         counted, row = np.nonzero(last_rows)
-        blocks = [
+        blocks: list[tuple[Array, Array, Array | int]] = [
             (visiting, problem.offset[routes.period[visiting]] + routes.stops[visiting, place], 1),
             (every, self._fleet_row[routes.period, routes.vehicle_class, routes.start], 1),
             (early, self._fleet_row[arrival], -1),

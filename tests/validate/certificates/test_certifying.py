@@ -137,14 +137,11 @@ def test_a_tie_that_is_broken_wrongly_is_not_certified(verdict, is_certified):
         {"grid": {"cost": 0.25, "time": 1e3, "weight": 0.25}},
         {"grid": {"cost": 1e20, "time": 0.25, "weight": 0.25}},
         {"grid": {"cost": 0.0}},
-        {"resolution": {"cost": 0.01}},
-        {"resolution": {"latency": 1e6}},
     ],
 )
-def test_a_coarse_grid_or_resolution_is_refused(change, verdict):
+def test_a_coarse_grid_is_refused(change, verdict):
     certificate = honest(example(), "cost")
-    front = replace(certificate.front, resolution=change.get("resolution"))
-    forged = replace(certificate, front=front, grid=change.get("grid", certificate.grid))
+    forged = replace(certificate, **change)
     with pytest.raises(InputError, match=next(iter(change))):
         verdict(example(), forged)
 

@@ -191,7 +191,7 @@ def test_values_on_a_grid():
 
 def test_the_corners_of_each_claim():
     def corners(**claim):
-        whole = Scale(1, False)
+        whole = Scale(1, True)
         return [
             tuple(map(round, np.minimum(c, 99)))
             for c in claimed_corners(Front(**claim), whole, whole)
@@ -202,16 +202,21 @@ def test_the_corners_of_each_claim():
     assert corners(bound={"objective": "latency", "value": 7, "cost_at_most": 20}) == [(20, 6)]
 
 
-def test_a_resolution_is_held_to_its_own_objective():
-    periods = step_checker(on_a_line(Customer("a", 1000, 5, 0), fleet=[Vehicle("v", 1000)])).periods
+def test_the_checker_sets_the_tolerance():
+    def scale(x, grid=None, **resolution):
+        instance = on_a_line(
+            Customer("a", 10, x, 4), Customer("b", 1, 3, 0), fleet=[Vehicle(1, 11)]
+        )
+        certificate = Certificate(Front(resolution=resolution), [], grid=grid or {})
+        return scales(step_checker(instance).periods, certificate)[0]
 
-    def scale(grid=None, **resolution):
-        return scales(periods, Certificate(Front(resolution=resolution), [], grid=grid or {}))
-
-    assert scale(latency=1e-4) == (Scale(0, False), Scale(1e-4, False))
-    for coarse in ({"cost": 1e-4}, {"grid": {"cost": 1e-300}}):
+    assert scale(3, cost=0.5) == Scale(1, True)  # the roads are 3, 4 and 5
+    assert [scale(1, cost=0.5).tolerance(value) for value in (100, 1e7)] == pytest.approx(
+        [1e-4, 0.5]
+    )
+    for coarse in ({"cost": 2}, {"grid": {"cost": 1e-300}}, {"grid": {"cost": 1e100}}):
         with pytest.raises(InputError):
-            scale(**coarse)
+            scale(1, **coarse)
 
 
 def test_a_route_may_end_at_the_depot_with_the_lowest_price():
