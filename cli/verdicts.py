@@ -166,7 +166,11 @@ def _show_warnings(report: Report) -> None:
 
 def show_timetable(verdict: Verdict) -> None:
     rows = (
-        (d.route.period, d.route.vehicle, *(float(f"{x:.6g}") for x in (d.cost, d.waiting, d.back)))
+        (
+            d.route.period,
+            d.route.vehicle,
+            *(float(f"{x:.6g}") for x in (d.length, d.waiting, d.back)),
+        )
         for d in verdict.drives
     )
     output.table(("period", "vehicle", "length", "waiting", "back at"), rows, "  ")

@@ -7,6 +7,7 @@ WORKBOOK_CELLS = 5_000_000
 NESTING = 32
 DEPOTS = 1_000
 VEHICLES = 10_000
+TRIPS = 100
 PERIODS = 1_000
 SITES = 5_000  # depots and customers in one period
 ROADS = 100_000_000  # matrix cells over all periods

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..instances import InputError
-from ..instances.crisp.network import Network, Stage
+from ..instances.crisp.network import Network
 from ..instances.results.pareto import TIE
 
 # A MILP is trusted while its largest objective term is at most this many steps.
@@ -58,10 +58,15 @@ def grid(values: np.ndarray) -> float | None:
 
 def _factors(network: Network) -> dict[str, list[np.ndarray]]:
     """Each objective is a sum of products, with one factor from each of these arrays."""
-    cost, weight = (
-        _positive([getattr(stage, name) for stage in network.stages]) for name in ("cost", "weight")
-    )
-    time = _positive([times for stage in network.stages for times in (stage.time, stage.earliest)])
+    stages, requests = network.stages, network.requests
+    costs = [factor * stage.cost for factor in set(network.cost_factor) - {0} for stage in stages]
+    cost = _positive([*costs, network.fixed_cost, requests.unserved[:, 0]])
+    weight = _positive([stage.weight for stage in stages])
+    # A wait for a later period lasts whole periods. Only the longest is as large as it can get.
+    periods = (requests.last - requests.first + requests.is_optional).max(initial=0)
+    waits = (network.instance.rules.period_length or 0.0) * np.array([min(1, periods), periods])
+    reloads = network.reload[network.most_trips > 1]
+    time = _positive([*(t for s in stages for t in (s.time, s.earliest)), waits, reloads])
     return {"cost": [cost], "latency": [time, weight]}
 
 
@@ -141,20 +146,27 @@ def scaled(network: Network) -> tuple[Network, dict[str, float]]:
         for name in ("cost", "time", "weight", "load")
     )
     stages = tuple(
-        Stage(
-            s.cost / cost,
-            s.time / time,
-            s.weight / weight,
-            s.load / load,
-            s.earliest / time,
-            s.latest / time,
+        replace(
+            s,
+            cost=s.cost / cost,
+            time=s.time / time,
+            weight=s.weight / weight,
+            load=s.load / load,
+            earliest=s.earliest / time,
+            latest=s.latest / time,
+            waited=s.waited / time,
         )
         for s in network.stages
     )
+    unserved = network.requests.unserved / (cost, time * weight)
     result = replace(
         network,
         stages=stages,
         capacity=network.capacity / load,
         max_duration=network.max_duration / time,
+        requests=replace(network.requests, unserved=unserved),
+        stock=network.stock / load,
+        fixed_cost=network.fixed_cost / cost,
+        reload=network.reload / time,
     )
     return result, {"cost": cost, "latency": time * weight}

@@ -6,6 +6,8 @@ This package cannot import the validator, which sits above it and gives the full
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..instances import Front, InputError, Plan
 from ..instances.crisp.network import Network, Trip
 from ..instances.results.ids import with_known_ids
@@ -15,28 +17,40 @@ def accepted(network: Network, plans: Sequence[Plan]) -> list[Plan]:
     """The plans with their values recomputed."""
     plans = with_known_ids(network.instance, Front(plans)).plans
     for position, plan in enumerate(plans, 1):
-        if not is_feasible(network, network.trips(plan)):
+        try:
+            is_usable = is_feasible(network, network.trips(plan))
+        except KeyError:  # a customer is visited on a day that is not one of its own
+            is_usable = False
+        if not is_usable:
             cause = "a warm start needs feasible routes; check says what is wrong with these"
             raise InputError(cause, f"plan {position}")
     return [network.plan(network.trips(plan)) for plan in plans]
 
 
 def is_feasible(network: Network, trips: list[Trip]) -> bool:
-    position = dict(enumerate(network.starts))
-    for t, stage in enumerate(network.stages):
-        today = [trip for trip in trips if trip.period == t]
-        ends = {trip.vehicle: trip.end for trip in today}
-        served = sorted(i for trip in today for i in trip.customers)
-        if len(ends) < len(today) or served != list(range(stage.size)):
+    requests, visits = network.requests, np.zeros(len(network.requests), dtype=int)
+    # For each vehicle: where it stands, the period of its last trip, and how many it drove then.
+    state = {k: (start, -1, 0) for k, start in enumerate(network.starts)}
+    for trip, times in network.timed(trips):
+        stage, path, customers = (
+            network.stages[trip.period],
+            network.path(trip),
+            list(trip.customers),
+        )
+        position, period, driven = state[trip.vehicle]
+        if trip.period > period + 1 and not network.idle_stays:
+            position = None
+        if (
+            trip.order != (driven if period == trip.period else 0)
+            or trip.order >= network.most_trips[trip.vehicle]
+            or position not in (None, trip.start)
+            or (network.closed_routes and trip.start != trip.end)
+            or not stage.may_serve[trip.vehicle, customers].all()
+            or math.isinf(stage.cost[path[:-1], path[1:]].sum())
+            or not (network.fits(trip) and network.is_on_time(trip, times[0]))
+        ):
             return False
-        for trip in today:
-            path = network.path(trip)
-            if (
-                not network.allows(trip)
-                or position.get(trip.vehicle) not in (None, trip.start)
-                or (network.closed_routes and trip.start != trip.end)
-                or math.isinf(stage.cost[path[:-1], path[1:]].sum())
-            ):
-                return False
-        position = {**position, **ends} if network.idle_stays else {**ends}
-    return True
+        state[trip.vehicle] = trip.end, trip.period, trip.order + 1
+        np.add.at(visits, stage.request[customers], 1)
+    is_served_once = (visits == 1) | ((visits == 0) & requests.is_optional)
+    return bool(is_served_once.all()) and not network.overdrawn(trips).any()

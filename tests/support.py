@@ -1,13 +1,17 @@
 import json
 import subprocess
 import sys
+from functools import cache
 from itertools import count
 from pathlib import Path
 
 import pytest
 
 from reliefroute.instances import read_instance, read_plans
+from reliefroute.instances.sources.additions import ADDITIONS
 from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
+
+from brute_force import brute_force_front
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -48,3 +52,21 @@ def timed_instance(seed, most=5):
     """A small instance that may have any feature, and has at least one of TIMES."""
     drawn = (varied_instance(n, [*FEATURES, *OPTIONAL_FEATURES], most) for n in count(100 * seed))
     return next(instance for instance in drawn if instance.is_timed)
+
+
+RULES = DATA / "rules"
+RULE_FRONTS = json.loads((RULES / "fronts.json").read_text())
+
+
+@cache
+def short_instance(seed, trips=False):
+    """A small instance that may have any feature, and has shortage or a real fleet."""
+    features = [*FEATURES, *OPTIONAL_FEATURES, "shortage", "fleets", *["trips"] * trips]
+    drawn = (varied_instance(n, features, 4) for n in count(100 * seed))
+    wanted = {"trips"} if trips else set(ADDITIONS)
+    return next(i for i in drawn if i.features & wanted and len(i.requests) <= 6 - trips)
+
+
+@cache
+def true_front(instance):
+    return brute_force_front(instance)

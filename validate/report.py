@@ -200,7 +200,10 @@ def _finite(value: float | None) -> float | None:
 
 def _plan_json(plan: Plan) -> dict[str, Any]:
     keys = ("period", "vehicle", "start", "customers", "end")
-    routes = [{key: getattr(route, key) for key in keys} for route in plan.routes]
+    routes = [
+        {key: getattr(route, key) for key in keys} | ({"trip": route.trip} if route.trip else {})
+        for route in plan.routes
+    ]
     return {"cost": plan.cost, "latency": plan.latency, "routes": routes}
 
 
@@ -214,6 +217,9 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
         "latency": verdict.latency,
         "fuzzy_cost": verdict.fuzzy_cost and list(verdict.fuzzy_cost),
         "fuzzy_latency": verdict.fuzzy_latency and list(verdict.fuzzy_latency),
+        "penalties": verdict.penalties,
+        "waiting": [asdict(wait) for wait in verdict.waiting],
+        "unserved": [asdict(wait) for wait in verdict.unserved],
         "mismatches": [asdict(mismatch) for mismatch in verdict.mismatches],
         "warnings": list(verdict.warnings),
         "routes": [
@@ -222,7 +228,9 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
                 "vehicle": d.route.vehicle,
                 "load": list(d.load),
                 "credibility": d.credibility,
-                "length": _finite(d.cost),
+                "length": _finite(d.length),
+                "cost": _finite(d.cost),
+                "trip": d.route.trip or 1,
                 "waiting": d.waiting,
                 "back": _finite(d.back),
             }

@@ -1,5 +1,4 @@
 import warnings
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -119,7 +118,8 @@ def _changed(
                 "the vehicles start as in period 1; give a plan and --from-period to start them "
                 "where that plan leaves them"
             )
-        instance = replace(instance, periods=[instance.periods[number - 1] for number in kept])
+        with located("--period"):
+            instance = transform.select_periods(instance, kept)
     if first is not None:
         instance = transform.first_customers(instance, first)
     if spread is not None:

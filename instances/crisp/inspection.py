@@ -1,6 +1,8 @@
 """Reasons for infeasibility that need no solver."""
 
 import math
+from collections import Counter
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,8 @@ import numpy as np
 from ...common.wording import plain
 from ..results.pareto import TIE
 from .network import Network
+
+_NAME = "{name}"  # stands for the id of a customer in a reason
 
 
 def shortest_from_depots(
@@ -33,6 +37,7 @@ class Obstacle(NamedTuple):
     sentence: str
     period: int
     customer: str | None = None
+    is_stock: bool = False  # whether it is too much for the stock, and not for the fleet
 
 
 def infeasibility(network: Network) -> str | None:
@@ -42,70 +47,111 @@ def infeasibility(network: Network) -> str | None:
 
 
 def obstacle(network: Network) -> Obstacle | None:
-    return too_much_demand(network) or _cut_off_customer(network) or _too_little_time(network)
+    return too_much_demand(network) or _hopeless_customer(network, _too_late)
 
 
 def too_much_demand(network: Network) -> Obstacle | None:
-    room, rule = network.room, network.instance.rules.load_rule
-    kinds = np.unique(room, axis=0)
+    """The obstacles that need no matrices."""
+    found = _hopeless_customer(network, _too_heavy)
+    return found or _too_much_for_the_fleet(network) or _too_much_for_the_stock(network)
+
+
+def _hopeless_customer(
+    network: Network, reasons: Callable[[Network, int], Mapping[int, str]]
+) -> Obstacle | None:
+    """One who must be served, and cannot be in any of its periods.
+
+    `reasons` says of some customers of a period why they cannot be served in it.
+    """
+    requests, strikes = network.requests, Counter[int]()
     for t, stage in enumerate(network.stages):
-        names = [customer.id for customer in network.instance.periods[t].customers]
-        for name, load in zip(names, stage.load, strict=True):
-            if not (load <= kinds).all(axis=1).any():
-                return Obstacle(
-                    f"In period {t + 1}, customer {name} needs {plain(load[-1])} ({rule}), which "
-                    f"fits no vehicle: the largest holds {plain(network.capacity[:, -1].max())}. "
-                    "To split its delivery, list the site twice, under two ids.",
-                    t,
-                    name,
-                )
+        for i, reason in reasons(network, t).items() if stage.size else ():
+            number = stage.request[i]
+            strikes[number] += 1
+            first, last = requests.first[number], requests.last[number]
+            if strikes[number] > last - first and not requests.is_optional[number]:
+                when = f"period {t + 1}" if first == last else f"periods {first + 1} to {t + 1}"
+                name = network.instance.requests[number].customer.id
+                return Obstacle(f"In {when}, {reason.replace(_NAME, name, 1)}", int(first), name)
+    return None
+
+
+def _too_heavy(network: Network, t: int) -> dict[int, str]:
+    stage, found = network.stages[t], {}
+    first_of_class = [members[0] for members in network.classes]
+    fits = (stage.load <= network.room[first_of_class, None]).all(axis=2)
+    for i in np.flatnonzero(~(fits & stage.may_serve[first_of_class]).any(axis=0)).tolist():
+        allowed = network.capacity[stage.may_serve[:, i], -1]
+        which = "" if stage.may_serve[:, i].all() else " that may serve it"
+        found[i] = f"no vehicle that works may serve customer {_NAME}."
+        if len(allowed):
+            found[i] = (
+                f"customer {_NAME} needs {plain(stage.load[i, -1])} "
+                f"({network.instance.rules.load_rule}), which fits no vehicle{which}: the largest "
+                f"holds {plain(allowed.max())}. To split its delivery, list the site twice, under "
+                "two ids."
+            )
+    return found
+
+
+def _too_much_for_the_fleet(network: Network) -> Obstacle | None:
+    for t, stage in enumerate(network.stages):
+        due = stage.load[network.requests.is_due[stage.request]].sum(axis=0)
+        trips = network.most_trips * stage.may_serve.any(axis=1)
         for total, fleet, most in zip(
-            stage.load.sum(0), network.capacity.sum(0), room.sum(0), strict=True
+            due, trips @ network.capacity, trips @ network.room, strict=True
         ):
             if total > most:
                 return Obstacle(
-                    f"In period {t + 1}, the demand of {plain(total)} ({rule}) is above the "
-                    f"fleet's whole capacity of {plain(fleet)}.",
+                    f"In period {t + 1}, the demand of {plain(total)} "
+                    f"({network.instance.rules.load_rule}) is above the fleet's whole capacity of "
+                    f"{plain(fleet)}.",
                     t,
                 )
     return None
 
 
-def _cut_off_customer(network: Network) -> Obstacle | None:
+def _too_much_for_the_stock(network: Network) -> Obstacle | None:
+    requests, needed = network.requests, 0.0
     for t, stage in enumerate(network.stages):
-        names = [customer.id for customer in network.instance.periods[t].customers]
-        for roads, way in ((stage.cost, "from a depot to"), (stage.cost.T, "to a depot from")):
-            if np.isfinite(roads[: network.depots, network.depots :]).any(axis=0).all():
-                continue
-            for i in np.flatnonzero(np.isinf(shortest_from_depots(roads, network.depots))):
-                sentence = (
-                    f"In period {t + 1}, closed roads leave no way {way} customer {names[i]}."
+        is_owed = (requests.last[stage.request] == t) & ~requests.is_optional[stage.request]
+        needed += stage.load[is_owed].sum(axis=0)
+        for total, arrived, most in np.column_stack(
+            [needed, network.stock[t].sum(axis=0), network.supply[t].sum(axis=0)]
+        ):
+            if total > most:
+                return Obstacle(
+                    f"By the end of period {t + 1}, {plain(total)} "
+                    f"({network.instance.rules.load_rule}) must be delivered, but only "
+                    f"{plain(arrived)} has arrived at the depots.",
+                    t,
+                    is_stock=True,
                 )
-                return Obstacle(sentence, t, names[i])
     return None
 
 
-def _too_little_time(network: Network) -> Obstacle | None:
-    depots, longest_day = network.depots, network.max_duration.max()
-    for t, stage in enumerate(network.stages):
-        if not (stage.size and network.is_scheduled(t)):
-            continue
-        names = [customer.id for customer in network.instance.periods[t].customers]
-        soonest = shortest_from_depots(stage.time, depots, stage.earliest[depots:])
-        back = soonest + shortest_from_depots(stage.time.T, depots)
-        for i in np.flatnonzero(soonest > stage.deadlines[depots:]):
-            return Obstacle(
-                f"In period {t + 1}, customer {names[i]} must be reached by "
-                f"{plain(stage.latest[depots + i])}, but no vehicle can be there before "
-                f"{plain(soonest[i])}.",
-                t,
-                names[i],
-            )
-        for i in np.flatnonzero(back > longest_day * (1 + 2 * TIE)):
-            return Obstacle(
-                f"In period {t + 1}, no vehicle that serves customer {names[i]} can be back before "
-                f"{plain(back[i])}, but the longest working day is {plain(longest_day)}.",
-                t,
-                names[i],
-            )
-    return None
+def _too_late(network: Network, t: int) -> dict[int, str]:
+    """Those whom closed roads cut off, and those for whom the time is too short."""
+    stage, depots, found = network.stages[t], network.depots, dict[int, str]()
+    for roads, way in ((stage.cost, "from a depot to"), (stage.cost.T, "to a depot from")):
+        if not np.isfinite(roads[:depots, depots:]).any(axis=0).all():
+            for i in np.flatnonzero(np.isinf(shortest_from_depots(roads, depots))).tolist():
+                found.setdefault(i, f"closed roads leave no way {way} customer {_NAME}.")
+    if not network.is_scheduled(t):
+        return found
+    longest_day = network.max_duration.max()
+    soonest = shortest_from_depots(stage.time, depots, stage.earliest[depots:])
+    back = soonest + shortest_from_depots(stage.time.T, depots)
+    for i in np.flatnonzero(soonest > stage.deadlines[depots:]).tolist():
+        found.setdefault(
+            i,
+            f"customer {_NAME} must be reached by {plain(stage.latest[depots + i])}, but no "
+            f"vehicle can be there before {plain(soonest[i])}.",
+        )
+    for i in np.flatnonzero(back > longest_day * (1 + 2 * TIE)).tolist():
+        found.setdefault(
+            i,
+            f"no vehicle that serves customer {_NAME} can be back before {plain(back[i])}, but the "
+            f"longest working day is {plain(longest_day)}.",
+        )
+    return found

@@ -1,8 +1,9 @@
 """The ranked, crisp view of an instance that every solver works on. The validator never uses it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,17 @@ from ..results.plan import Plan, Route
 
 
 class Trip(NamedTuple):
-    """A route by position: all fields count from 0, and customers count within their period."""
+    """A route by position: all fields count from 0, and customers count within their period.
+
+    `order` is its place in the vehicle's day.
+    """
 
     period: int
     vehicle: int
     start: int
     customers: tuple[int, ...]
     end: int
+    order: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,9 @@ class Stage:
     load: np.ndarray  # shape (customers, measures); see Network.capacity
     earliest: np.ndarray  # shape (sites,), like `latest`; a depot has 0 and inf
     latest: np.ndarray
+    request: np.ndarray  # [customer]: its number in Network.requests
+    waited: np.ndarray  # [customer]: the time since the start of its own period
+    may_serve: np.ndarray  # [vehicle, customer]; a vehicle that does not work may serve nobody
 
     @property
     def size(self) -> int:
@@ -52,18 +60,50 @@ class Stage:
         """`latest` with the allowance for float noise."""
         return self.latest * (1 + TIE)
 
-    def arrivals(self, stops: np.ndarray) -> np.ndarray:
+    def arrivals(self, stops: np.ndarray, leaves: float = 0.0) -> np.ndarray:
         """When service starts at each stop. Both arrays are indexed [route, place], from the depot.
 
         All solvers add up whole routes here. Their searches extend partial ones by the same rule.
         """
-        legs, times = self.time[stops[:, :-1], stops[:, 1:]], np.zeros(stops.shape)
+        legs, times = self.time[stops[:, :-1], stops[:, 1:]], np.full(stops.shape, leaves)
         if not self.has_waiting:
-            times[:, 1:] = np.cumsum(legs, axis=1)
+            times[:, 1:] += np.cumsum(legs, axis=1)
             return times
         for place, leg in enumerate(legs.T, 1):
             times[:, place] = np.maximum(times[:, place - 1] + leg, self.earliest[stops[:, place]])
         return times
+
+
+@dataclass(frozen=True, eq=False)
+class Requests:
+    """The customers of all periods. Each is served once, in one of its periods, or goes without."""
+
+    first: np.ndarray  # its own period
+    last: np.ndarray
+    is_optional: np.ndarray
+    unserved: np.ndarray  # [request, cost or latency]: what going without adds; 0 if not optional
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Requests":
+        requests, length = instance.requests, instance.rules.period_length or 0.0
+        unserved = [
+            (r.customer.penalty.rank, r.unserved_latency(length)) if r.customer.penalty else (0, 0)
+            for r in requests
+        ]
+        return cls(
+            np.array([request.first for request in requests], dtype=int),
+            np.array([request.last for request in requests], dtype=int),
+            np.array([request.customer.penalty is not None for request in requests], dtype=bool),
+            np.array(unserved, dtype=float).reshape(-1, 2),
+        )
+
+    @cached_property
+    def is_due(self) -> np.ndarray:
+        """Whether it must be served, and in its own period, as every customer of the paper's is."""
+        return (self.first == self.last) & ~self.is_optional
+
+    def __len__(self) -> int:
+        return len(self.first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,20 +115,50 @@ class Network:
     capacity: np.ndarray
     starts: tuple[int | None, ...]
     max_duration: np.ndarray  # of each vehicle, or inf
+    requests: Requests
+    stock: np.ndarray  # [period, depot, measure]: all that has arrived by then, or inf
+    fixed_cost: np.ndarray  # [vehicle], like the next three
+    cost_factor: np.ndarray
+    most_trips: np.ndarray
+    reload: np.ndarray
 
     @classmethod
     def outline(cls, instance: Instance) -> "Network":
         """The network with empty matrices. It is quick to make, and enough to judge sizes."""
         loads, no_roads, stages = Loads.of(instance), np.zeros((0, 0)), []
-        for period, load in zip(instance.periods, loads.demands, strict=True):
-            weight = np.array([customer.latency_weight.rank for customer in period.customers])
+        fleet, length = instance.vehicles, instance.rules.period_length or 0.0
+        for t, load in enumerate(loads.demands):
+            requests, customers = instance.requests_in(t), instance.customers(t)
+            weight = np.array([customer.latency_weight.rank for customer in customers])
             windows = [(0.0, math.inf)] * len(instance.depots)
-            windows += [(c.earliest or 0.0, _limit(c.latest)) for c in period.customers]
-            stages.append(Stage(no_roads, no_roads, weight, load, *np.array(windows).T.copy()))
+            windows += [(c.earliest or 0.0, _limit(c.latest)) for c in customers]
+            earliest, latest = np.array(windows).T.copy()
+            works = np.array([vehicle.works_in(t + 1) for vehicle in fleet])
+            may_serve = np.repeat(works[:, None], len(customers), axis=1)
+            for i, customer in enumerate(customers):
+                if customer.vehicles is not None:
+                    may_serve[:, i] &= [customer.admits(vehicle.id) for vehicle in fleet]
+            numbers = np.array([request.number for request in requests], dtype=int)
+            waited = np.array([(t - request.first) * length for request in requests])
+            stages.append(
+                Stage(
+                    no_roads, no_roads, weight, load, earliest, latest, numbers, waited, may_serve
+                )
+            )
         position = {depot.id: d for d, depot in enumerate(instance.depots)}
-        starts = tuple(None if v.start is None else position[v.start] for v in instance.vehicles)
-        days = np.array([_limit(vehicle.max_duration) for vehicle in instance.vehicles])
-        return cls(instance, tuple(stages), loads.capacities, starts, days)
+        return cls(
+            instance=instance,
+            stages=tuple(stages),
+            capacity=loads.capacities,
+            starts=tuple(None if v.start is None else position[v.start] for v in fleet),
+            max_duration=np.array([_limit(vehicle.max_duration) for vehicle in fleet]),
+            requests=Requests.of(instance),
+            stock=loads.stock,
+            fixed_cost=np.array([v.fixed_cost.rank if v.fixed_cost else 0.0 for v in fleet]),
+            cost_factor=np.array([vehicle.cost_factor for vehicle in fleet]),
+            most_trips=np.array([vehicle.trips for vehicle in fleet]),
+            reload=np.array([v.reload.rank if v.reload else 0.0 for v in fleet]),
+        )
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
@@ -97,7 +167,7 @@ class Network:
             cost = time = ranked(instance.matrix(t, "cost"))
             if not instance.has_one_matrix(t):
                 time = ranked(instance.matrix(t, "time"))
-            service = [c.service.rank if c.service else 0.0 for c in instance.periods[t].customers]
+            service = [c.service.rank if c.service else 0.0 for c in instance.customers(t)]
             if any(service):
                 time = time + np.pad(service, (depots, 0))[:, None]
             closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
@@ -133,14 +203,35 @@ class Network:
         return self.max_duration * (1 + TIE)
 
     @property
+    def supply(self) -> np.ndarray:
+        """`stock` with the same allowance."""
+        return self.stock * (1 + TIE)
+
+    @property
+    def has_stock(self) -> bool:
+        return bool(np.isfinite(self.stock).any())
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether more than where the vehicles stand ties the periods, or the routes, together."""
+        return self.has_stock or not self.requests.is_due.all()
+
+    @property
     def limits(self) -> np.ndarray:
-        """[vehicle]: its room, and then its day. Vehicles with equal limits form a class."""
+        """[vehicle]: its room, and then its day."""
         return np.column_stack([self.room, self.day])
+
+    @cached_property
+    def profiles(self) -> np.ndarray:
+        """[vehicle]: its limits and all its other terms. Vehicles with equal ones form a class."""
+        barred = np.hstack([~stage.may_serve for stage in self.stages])
+        terms = self.fixed_cost, self.cost_factor, self.most_trips, self.reload
+        return np.column_stack([self.limits, *terms, barred[:, barred.any(axis=0)]])
 
     @property
     def classes(self) -> list[tuple[int, ...]]:
         """The vehicles of each class, in ascending order of the limits."""
-        class_of = np.unique(self.limits, axis=0, return_inverse=True)[1].ravel()
+        class_of = np.unique(self.profiles, axis=0, return_inverse=True)[1].ravel()
         return [tuple(np.flatnonzero(class_of == c).tolist()) for c in range(class_of.max() + 1)]
 
     @property
@@ -157,44 +248,68 @@ class Network:
         return np.array([trip.start, *(self.depots + i for i in trip.customers), trip.end])
 
     def allows(self, trip: Trip) -> bool:
+        """For a first trip."""
         return self.fits(trip) and self.is_on_time(trip)
 
-    def is_on_time(self, trip: Trip) -> bool:
+    def is_on_time(self, trip: Trip, leaves: float = 0.0) -> bool:
         stage, path = self.stages[trip.period], self.path(trip)
-        times = stage.arrivals(path[None])[0]
+        times = stage.arrivals(path[None], leaves)[0]
         return bool((times <= stage.deadlines[path]).all() and times[-1] <= self.day[trip.vehicle])
 
-    def fits(self, trip: Trip) -> bool:
-        load = self.stages[trip.period].load[list(trip.customers)].sum(axis=0)
-        return bool((load <= self.room[trip.vehicle]).all())
+    def load(self, trip: Trip) -> np.ndarray:
+        return self.stages[trip.period].load[list(trip.customers)].sum(axis=0)
 
-    def arrivals(self, trip: Trip) -> list[float]:
-        """When each of its customers is reached."""
-        return self.stages[trip.period].arrivals(self.path(trip)[None])[0, 1:-1].tolist()
+    def fits(self, trip: Trip) -> bool:
+        return bool((self.load(trip) <= self.room[trip.vehicle]).all())
+
+    def overdrawn(self, trips: Iterable[Trip]) -> np.ndarray:
+        """[period, depot]: whether more has left it by then than has arrived."""
+        drawn = np.zeros(self.stock.shape)
+        for trip in trips if self.has_stock else ():
+            drawn[trip.period :, trip.start] += self.load(trip)
+        return (drawn > self.supply).any(axis=2)
+
+    def timed(self, trips: Iterable[Trip]) -> Iterator[tuple[Trip, np.ndarray]]:
+        """The trips in order, each with the times at its depots and at its customers."""
+        back = 0.0
+        for trip in sorted(trips, key=lambda trip: (trip.period, trip.vehicle, trip.order)):
+            leaves = back + self.reload[trip.vehicle] if trip.order else 0.0
+            times = self.stages[trip.period].arrivals(self.path(trip)[None], leaves)[0]
+            back = times[-1]
+            yield trip, times
 
     def plan(self, trips: Iterable[Trip]) -> Plan:
         """The plan that drives these trips, with its values and earliest arrivals."""
         instance, routes = self.instance, []
         costs: list[float] = []
         waits: list[float] = []
-        for trip in sorted(trips):
-            t, vehicle, start, customers, end = trip
-            stage, visited = self.stages[t], np.array(customers)
-            path, arrivals = self.path(trip), self.arrivals(trip)
-            costs += stage.cost[path[:-1], path[1:]].tolist()
-            waits += (arrivals * stage.weight[visited]).tolist()
-            ids = [instance.periods[t].customers[i].id for i in customers]
+        is_unserved = self.requests.is_optional.copy()
+        for trip, times in self.timed(trips):
+            t, vehicle, start, customers, end, order = trip
+            stage, visited, path = self.stages[t], np.array(customers), self.path(trip)
+            costs += (self.cost_factor[vehicle] * stage.cost[path[:-1], path[1:]]).tolist()
+            costs += [] if order else [self.fixed_cost[vehicle]]
+            waits += ((times[1:-1] + stage.waited[visited]) * stage.weight[visited]).tolist()
+            is_unserved[stage.request[visited]] = False
+            requests, driver = instance.requests_in(t), instance.vehicles[vehicle]
+            ids = [requests[i].customer.id for i in customers]
             origin, goal = instance.depots[start].id, instance.depots[end].id
-            driver = instance.vehicles[vehicle].id
-            routes.append(Route(t + 1, driver, origin, ids, goal, arrivals))
-        return Plan(routes, _tidy(math.fsum(costs)), _tidy(math.fsum(waits)))
+            number = order + 1 if driver.trips > 1 else None
+            routes.append(
+                Route(t + 1, driver.id, origin, ids, goal, times[1:-1].tolist(), trip=number)
+            )
+        penalties, unserved_waits = self.requests.unserved[is_unserved].T.tolist()
+        return Plan(
+            routes, _tidy(math.fsum(costs + penalties)), _tidy(math.fsum(waits + unserved_waits))
+        )
 
     def trips(self, plan: Plan) -> list[Trip]:
         """The inverse of `plan`, for a plan whose ids are all known."""
         instance = self.instance
         depot = {site.id: d for d, site in enumerate(instance.depots)}
         vehicle = {member.id: k for k, member in enumerate(instance.vehicles)}
-        customer = [{c.id: i for i, c in enumerate(p.customers)} for p in instance.periods]
+        periods = range(len(self.stages))
+        customer = [{c.id: i for i, c in enumerate(instance.customers(t))} for t in periods]
         return [
             Trip(
                 route.period - 1,
@@ -202,6 +317,7 @@ class Network:
                 depot[route.start],
                 tuple(customer[route.period - 1][name] for name in route.customers),
                 depot[route.end],
+                (route.trip or 1) - 1,
             )
             for route in plan.routes
             if route.customers

@@ -1,7 +1,7 @@
 """Reading files. Their format is recognised by their content."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from ...common.bulk import collector_paused
@@ -151,7 +151,8 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
         parts = json_instance.parts(opened.text)
         parts["vehicles"] = options.changed_fleet(parts["vehicles"])
     else:
-        parts = dict(vars(_BENCHMARKS[opened.kind].read(opened.text, options, file)))
+        read = _BENCHMARKS[opened.kind].read(opened.text, options, file)
+        parts = {field.name: getattr(read, field.name) for field in fields(read)}
     return _with_other_roads(parts, roads, options, file) if roads else Instance(**parts)
 
 

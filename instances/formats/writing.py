@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ...common.errors import InputError, choice, located
 from ...common.files import PathLike, write_bytes, write_text
+from ..problem.features import require_support
 from ..problem.instance import Instance
+from ..problem.transform import with_closures_in_matrices
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front, Plan, as_front
@@ -65,7 +67,8 @@ def instance_text(instance: Instance, format: str = "json") -> str:
         return json_instance.write(instance)
     if format in ("xlsx", "geojson"):
         raise InputError(_NO_TEXT if format == "xlsx" else "GeoJSON holds plans; give those too")
-    options = ReadOptions()
+    require_support("format", format, instance)
+    options, instance = ReadOptions(), with_closures_in_matrices(instance)
     if format == "csv":
         text = csv_sites.write(instance)
         vehicle_ids = [str(k + 1) for k in range(len(instance.vehicles))]

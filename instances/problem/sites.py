@@ -1,10 +1,11 @@
 """Depots and customers."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ...common.errors import InputError
-from ...common.scalars import assign, identifier, number, text
+from ...common.scalars import assign, identifier, items, number, text, whole_number
 from ...common.wording import plain
 from .fuzzy import Quantity, Triangular
 
@@ -51,6 +52,8 @@ class Depot(_Site):
         x: A coordinate, like `y`. A place is needed unless every period has both matrices.
         latitude: In degrees, like `longitude`. They take the place of `x` and `y`.
         name: What pictures call it. The default is the id.
+        stock: What arrives at the start of each period. What is left carries over. None means
+            that the depot has no limit.
 
     Raises:
         InputError: If the id is empty, or the place is given by halves or is out of range.
@@ -63,15 +66,19 @@ class Depot(_Site):
     latitude: float | None = None
     longitude: float | None = None
     name: str | None = None
+    stock: Sequence[Any] | None = None
 
     def __post_init__(self) -> None:
+        if self.stock is not None:
+            arriving = items(self.stock, "stock")
+            assign(self, stock=tuple(Triangular.of(amount, "stock") for amount in arriving))
         place = {"latitude": self.latitude, "longitude": self.longitude}
         self._assign_place(self.id, self.name, x=self.x, y=self.y, **place)
 
 
 @dataclass(frozen=True, init=False)
 class Customer(_Site):
-    """A place that must be visited once in its period.
+    """A place that is to be visited once, by default in its own period.
 
     Attributes:
         id: Unique within the period.
@@ -83,6 +90,9 @@ class Customer(_Site):
         service: How long a vehicle stays. A number, or a triangle.
         earliest: Service starts no sooner, and an early vehicle waits. Vehicles leave at time 0.
         latest: Service starts no later.
+        until: The number of the last period in which it may be served. None means its own.
+        penalty: What it adds to the cost if it goes unserved. None means that it must be served.
+        vehicles: The ids of the vehicles that may serve it. None means all.
 
     Raises:
         InputError: If a number is out of range, or a triangle is out of order.
@@ -99,6 +109,9 @@ class Customer(_Site):
     service: Triangular | None = None
     earliest: float | None = None
     latest: float | None = None
+    until: int | None = None
+    penalty: Triangular | None = None
+    vehicles: tuple[str, ...] | None = None
 
     def __init__(
         self,
@@ -114,11 +127,19 @@ class Customer(_Site):
         service: Quantity | None = None,
         earliest: float | None = None,
         latest: float | None = None,
+        until: int | None = None,
+        penalty: Quantity | None = None,
+        vehicles: Sequence[str | int] | None = None,
     ) -> None:
         self._assign_place(id, name, x=x, y=y, latitude=latitude, longitude=longitude)
         assign(self, demand=Triangular.of(demand, "demand"))
         assign(self, weight=None if weight is None else Triangular.of(weight, "weight"))
         assign(self, service=None if service is None else Triangular.of(service, "service"))
+        assign(self, until=None if until is None else whole_number(until, "until"))
+        assign(self, penalty=None if penalty is None else Triangular.of(penalty, "penalty"))
+        if vehicles is not None:
+            names = (identifier(name, "vehicles") for name in items(vehicles, "vehicles"))
+            assign(self, vehicles=tuple(names))
         for side, time in (("earliest", earliest), ("latest", latest)):
             assign(self, **{side: None if time is None else float(number(time, side))})
         if earliest is not None and latest is not None and latest < earliest:
@@ -127,3 +148,6 @@ class Customer(_Site):
     @property
     def latency_weight(self) -> Triangular:
         return self.demand if self.weight is None else self.weight
+
+    def admits(self, vehicle: str) -> bool:
+        return self.vehicles is None or vehicle in self.vehicles

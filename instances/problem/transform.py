@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.errors import InputError, notify, shown, unknown
 from ...common.scalars import number, whole_number
+from .closures import ClosedRoad
 from .fields import Field, Kind, given
 from .fuzzy import Triangular
 from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
@@ -27,16 +28,53 @@ def restrict(
     A vehicle whose start depot goes becomes free to start anywhere.
     """
     depots = range(len(instance.depots)) if depots is None else depots
+    own = [
+        [r for r in instance.requests_in(t) if r.first == t] for t in range(len(instance.periods))
+    ]
+    kept = (
+        own if customers is None else [[own[t][i] for i in customers[t]] for t in range(len(own))]
+    )
     periods = []
     for t, period in enumerate(instance.periods):
-        kept = range(len(period.customers)) if customers is None else customers[t]
-        rows = [*depots, *(len(instance.depots) + i for i in kept)]
+        listed = [*kept[t], *(r for earlier in kept[:t] for r in earlier if r.last >= t)]
+        row = {r.number: k for k, r in enumerate(instance.requests_in(t), len(instance.depots))}
+        rows = [*depots, *(row[request.number] for request in listed)]
         cost, time = (m if m is None else m[np.ix_(rows, rows)] for m in (period.cost, period.time))
-        periods.append(Period([period.customers[i] for i in kept], cost, time))
+        periods.append(Period([request.customer for request in kept[t]], cost, time))
     sites = [instance.depots[d] for d in depots]
     names = {site.id for site in sites}
     fleet = [v if v.start in names else replace(v, start=None) for v in instance.vehicles]
-    return replace(instance, depots=sites, vehicles=fleet, periods=periods)
+    names |= {customer.id for period in periods for customer in period.customers}
+    closed = [road for road in instance.closed_roads if {road.origin, road.goal} <= names]
+    return replace(instance, depots=sites, vehicles=fleet, periods=periods, closed_roads=closed)
+
+
+def with_closures_in_matrices(instance: Instance) -> Instance:
+    """The same problem with no list of closed roads, for a change that cannot keep one."""
+    if not instance.closed_roads:
+        return instance
+    periods = [
+        Period(p.customers, instance.matrix(t, "cost"), instance.matrix(t, "time"))
+        if instance.detours(t)
+        else p
+        for t, p in enumerate(instance.periods)
+    ]
+    return replace(instance, periods=periods, closed_roads=(), stated_units=instance.units)
+
+
+def select_periods(instance: Instance, numbers: Sequence[int]) -> Instance:
+    """Only the periods of these numbers, in this order. They must not depend on each other."""
+    if linked := instance.features & {"stock", "until"}:
+        raise InputError(f"{' and '.join(sorted(linked))} tie the periods together")
+    instance = with_closures_in_matrices(instance)
+
+    def renumbered(field: Field, value: Any) -> Any:
+        if field.kind is Kind.PERIODS:
+            return [new for new, old in enumerate(numbers, 1) if old in value]
+        return None if field.kind is Kind.PERIOD else value
+
+    periods = [instance.periods[number - 1] for number in numbers]
+    return map_fields(instance, renumbered, periods)
 
 
 def first_customers(instance: Instance, count: int) -> Instance:
@@ -62,8 +100,13 @@ def with_max_duration(instance: Instance, limit: float | None) -> Instance:
     return replace(instance, vehicles=[replace(v, max_duration=limit) for v in instance.vehicles])
 
 
-def map_fields(instance: Instance, change: Callable[[Field, Any], Any]) -> Instance:
-    """Each value of a depot, customer, vehicle or rule becomes what `change` makes of it."""
+def map_fields(
+    instance: Instance, change: Callable[[Field, Any], Any], periods: Sequence[Period] = ()
+) -> Instance:
+    """Each value of a depot, customer, vehicle or rule becomes what `change` makes of it.
+
+    Any `periods` take the place of the instance's own.
+    """
 
     def changed(member: Member) -> Member:
         values = {field.name: change(field, value) for field, value in given(member)}
@@ -74,7 +117,10 @@ def map_fields(instance: Instance, change: Callable[[Field, Any], Any]) -> Insta
         instance,
         depots=list(map(changed, instance.depots)),
         vehicles=list(map(changed, instance.vehicles)),
-        periods=[replace(p, customers=list(map(changed, p.customers))) for p in instance.periods],
+        periods=[
+            replace(p, customers=list(map(changed, p.customers)))
+            for p in periods or instance.periods
+        ],
         rules=changed(instance.rules),
     )
 
@@ -111,7 +157,7 @@ def fuzzify(instance: Instance, spread: float) -> Instance:
         low, _, high = (float(f"{part:.15g}") for part in factors * mode)
         return replace(customer, demand=Triangular(min(low, mode), mode, max(high, mode)))
 
-    periods = []
+    instance, periods = with_closures_in_matrices(instance), []
     for t, period in enumerate(instance.periods):
         matrices = (instance.matrix(t, name) for name in ("cost", "time"))
         cost, time = (np.where(m[..., :1] == m[..., 2:], m * factors, m) for m in matrices)
@@ -127,13 +173,15 @@ def defuzzify(instance: Instance) -> Instance:
         notify("ranking the demands changes which loads fit with the given confidence")
 
     def rank(field: Field, value: Any) -> Any:
+        if field.kind is Kind.TRIANGLES:
+            return [amount.rank for amount in value]
         return Triangular.of(value.rank) if field.kind is Kind.TRIANGLE else value
 
     periods = [
         Period(p.customers, *(None if m is None else ranked(m) for m in (p.cost, p.time)))
         for p in instance.periods
     ]
-    return map_fields(replace(instance, periods=periods), rank)
+    return map_fields(instance, rank, periods)
 
 
 def _place(depot: Depot) -> tuple[float | None, ...]:
@@ -142,6 +190,9 @@ def _place(depot: Depot) -> tuple[float | None, ...]:
 
 def join_periods(instances: Sequence[Instance]) -> Instance:
     """All the instances' periods in a row, with the first one's depots, fleet and rules."""
+    if linked := {name for i in instances for name in i.features} & {"stock", "until", "periods"}:
+        raise InputError(f"instances with {' or '.join(sorted(linked))} cannot be joined")
+    instances = [with_closures_in_matrices(instance) for instance in instances]
     first, periods = instances[0], list(instances[0].periods)
     for position, other in enumerate(instances[1:], 2):
         moved = list(map(_place, other.depots)) != list(map(_place, first.depots))
@@ -162,15 +213,18 @@ def join_periods(instances: Sequence[Instance]) -> Instance:
         ]
         if differing:
             notify(f"input {position} takes the first input's {' and '.join(differing)}")
-        periods += other.periods
+        periods += [
+            replace(p, customers=[replace(c, until=None) for c in p.customers])
+            for p in other.periods
+        ]
     return replace(first, periods=periods, name=" + ".join(i.name for i in instances if i.name))
 
 
 def with_open_routes(instance: Instance) -> Instance:
     """The way back to a depot costs nothing. It still takes its time, and may still be closed."""
-    depots, periods = len(instance.depots), []
+    instance, depots, periods = with_closures_in_matrices(instance), len(instance.depots), []
     for t, period in enumerate(instance.periods):
-        if period.customers:
+        if instance.customers(t):
             cost = instance.matrix(t, "cost").copy()
             home = cost[depots:, :depots]
             home[np.isfinite(home)] = 0
@@ -179,9 +233,9 @@ def with_open_routes(instance: Instance) -> Instance:
     return replace(instance, periods=periods, stated_units=instance.units)
 
 
-def with_closed_road(instance: Instance, road: str) -> Instance:
+def with_closed_road(instance: Instance, road: str, first_period: int = 1) -> Instance:
     """`road` is "A,B" for both ways, or "A>B" for one. A and B are ids or names."""
-    sites = [site for t in range(len(instance.periods)) for site in instance.sites(t)]
+    sites = [*instance.depots, *(request.customer for request in instance.requests)]
     known = dict.fromkeys(name for site in sites for name in (site.id, site.name) if name)
     readings = [
         (road[:k].strip(), mark, road[k + 1 :].strip())
@@ -193,21 +247,21 @@ def with_closed_road(instance: Instance, road: str) -> Instance:
         raise unknown("site", next(name for name in readings[0][::2] if name not in known), known)
     if len(fitting) != 1:
         raise InputError(f"expected two sites, as A,B or for one way A>B, found {shown(road)}")
-    (origin, mark, goal), periods, is_found = fitting[0], [], False
-    for t, period in enumerate(instance.periods):
-        ends = [
-            [i for i, s in enumerate(instance.sites(t)) if name in (s.id, s.name)]
-            for name in (origin, goal)
-        ]
-        if any(min(rows) < len(instance.depots) <= max(rows) for rows in ends if rows):
-            raise InputError(f"in {shown(road)}, one word names both a depot and a customer")
-        if all(ends) and ends[0] != ends[1] and max(map(max, ends)) >= len(instance.depots):
-            time, is_found = instance.matrix(t, "time").copy(), True
-            time[np.ix_(*ends)] = np.inf
-            if mark == ",":
-                time[np.ix_(*ends[::-1])] = np.inf
-            period = replace(period, time=time)
-        periods.append(period)
-    if not is_found:
-        raise InputError(f"no period has a road between {shown(origin)} and {shown(goal)}")
-    return replace(instance, periods=periods, stated_units=instance.units)
+    origin, mark, goal = fitting[0]
+    closed = closures_between(sites, origin, goal, mark == ">", first_period)
+    return replace(instance, closed_roads=list(dict.fromkeys([*instance.closed_roads, *closed])))
+
+
+def closures_between(
+    sites: Sequence[Depot | Customer], origin: str, goal: str, one_way: bool, first_period: int
+) -> list[ClosedRoad]:
+    """Each end is an id or a name. The parts of a divided delivery share their name."""
+    ends = []
+    for word in (origin, goal):
+        named = [site for site in sites if word in (site.id, site.name)]
+        if not named:
+            raise unknown("site", word, dict.fromkeys(site.label for site in sites))
+        if len({type(site) for site in named}) > 1:
+            raise InputError(f"{shown(word)} names both a depot and a customer")
+        ends.append(dict.fromkeys(site.id for site in named))
+    return [ClosedRoad(a, b, one_way, first_period) for a in ends[0] for b in ends[1]]

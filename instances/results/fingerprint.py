@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError, shown
+from ..problem.features import TIMES
+from ..problem.fields import FIELDS, Kind
 from ..problem.instance import Instance
 from ..problem.loads import Loads, credible
 from ..problem.matrix import ranked
@@ -20,6 +22,10 @@ Fingerprint = Mapping[str, str]
 
 PARTS = ("costs", "times", "demands", "weights", "fleet", "rules")
 _SCHEDULE = "schedule"  # a further part, which only an instance with times has
+_EXTENSIONS = "extensions"  # another, for shortage and fleets
+# The other parts cover these, in a way that saved fingerprints depend on.
+_RELEASED_FIELDS = {"x", "y", "latitude", "longitude", "demand", "weight", "capacity", "confidence"}
+_RELEASED_FIELDS |= {"service", "earliest", "latest", "max_duration"}
 _DIGITS = 16
 _NOISE_BITS = 12  # the last bits of a float differ between machines, so they are rounded away
 
@@ -28,9 +34,9 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     """A digest for each of PARTS. The rules are written out, to be read in an error message."""
     digests = {part: hashlib.sha256() for part in PARTS[:-1]}
     loads, depots = Loads.of(instance), _by_id(instance.depots)
-    for t, period in enumerate(instance.periods):
-        customers = _by_id(period.customers)
-        weights = np.array([customer.latency_weight.rank for customer in period.customers])
+    for t in range(len(instance.periods)):
+        customers = _by_id(instance.customers(t))
+        weights = np.array([customer.latency_weight.rank for customer in instance.customers(t)])
         digests["demands"].update(_digest(loads.demands[t][customers]))
         digests["weights"].update(_digest(weights[customers]))
         cost, time = _roads(instance, t, np.concatenate([depots, customers + len(depots)]))
@@ -50,12 +56,14 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     parts = {part: digest.hexdigest()[:_DIGITS] for part, digest in digests.items()}
     if instance.is_timed:
         parts[_SCHEDULE] = _schedule(instance, fleet)
+    if instance.features - TIMES:
+        parts[_EXTENSIONS] = _extensions(instance, fleet, loads)
     return {**parts, "rules": _rules(instance)}
 
 
 def checked_fingerprint(value: Any) -> dict[str, str]:
     """A fingerprint from a file."""
-    is_mapping = isinstance(value, Mapping) and set(value) - {_SCHEDULE} == set(PARTS)
+    is_mapping = isinstance(value, Mapping) and set(value) - {_SCHEDULE, _EXTENSIONS} == set(PARTS)
     if not is_mapping or not all(isinstance(part, str) for part in value.values()):
         cause = f"expected an object with the texts {', '.join(PARTS)}, found {shown(value)}"
         raise InputError(cause, "fingerprint")
@@ -70,6 +78,8 @@ def difference(saved: Fingerprint, instance: Instance) -> str | None:
     names = ["another fleet" if p == "fleet" else f"other {p}" for p in PARTS if saved[p] != own[p]]
     if not names and saved.get(_SCHEDULE) != own.get(_SCHEDULE):
         return "other service times, time windows or working days"
+    if not names and saved.get(_EXTENSIONS) != own.get(_EXTENSIONS):
+        return "other stock, days, penalties or terms for its vehicles"
     return " and ".join(names) or None
 
 
@@ -85,8 +95,8 @@ def _digest(values: np.ndarray) -> bytes:
 
 
 def _roads(instance: Instance, t: int, order: np.ndarray) -> tuple[bytes, bytes]:
-    period, depots = instance.periods[t], len(instance.depots)
-    if not period.customers:
+    depots = len(instance.depots)
+    if not instance.customers(t):
         return b"", b""
     names = ["cost"] if instance.has_one_matrix(t) else ["cost", "time"]
     matrices = [ranked(instance.matrix(t, name))[np.ix_(order, order)] for name in names]
@@ -103,8 +113,8 @@ def _schedule(instance: Instance, fleet: np.ndarray) -> str:
     days = [np.inf if v.max_duration is None else v.max_duration for v in instance.vehicles]
     fleet = np.column_stack([fleet, days])
     digest, depots = hashlib.sha256(_digest(fleet[np.lexsort(fleet.T)])), _by_id(instance.depots)
-    for t, period in enumerate(instance.periods):
-        if not period.customers:
+    for t in range(len(instance.periods)):
+        if not (customers := instance.customers(t)):
             continue
         times = [
             (
@@ -112,9 +122,9 @@ def _schedule(instance: Instance, fleet: np.ndarray) -> str:
                 c.earliest or 0,
                 np.inf if c.latest is None else c.latest,
             )
-            for c in period.customers
+            for c in customers
         ]
-        order = _by_id(period.customers)
+        order = _by_id(customers)
         digest.update(_digest(np.array(times, float)[order]))
         if min(days) < np.inf:  # only then does the way home count
             home = np.ix_(order + len(depots), depots)
@@ -123,11 +133,44 @@ def _schedule(instance: Instance, fleet: np.ndarray) -> str:
     return digest.hexdigest()[:_DIGITS]
 
 
+def _extensions(instance: Instance, fleet: np.ndarray, loads: Loads) -> str:
+    """Every field that came after the first release, from the table of fields."""
+    requests = sorted(instance.requests, key=lambda request: (request.first, request.customer.id))
+    periods, depots = range(1, len(instance.periods) + 1), _by_id(instance.depots)
+
+    def numbers(member: Any) -> list[float]:
+        found: list[float] = []
+        for field in FIELDS[type(member).__name__]:
+            value = getattr(member, field.name)
+            if field.name in _RELEASED_FIELDS:
+                continue
+            if field.kind is Kind.PERIODS:
+                found += map(member.works_in, periods)
+            elif field.kind in (Kind.NUMBER, Kind.TRIANGLE):
+                found.append(-1 if value is None else getattr(value, "rank", value))
+        return found
+
+    # A vehicle has no place of its own in the order, so its row says whom it may serve.
+    vehicles = [
+        [*row, -1 if v.max_duration is None else v.max_duration, *numbers(v)]
+        + [request.customer.admits(v.id) for request in requests]
+        for v, row in zip(instance.vehicles, fleet.tolist(), strict=True)
+    ]
+    customers = [[r.first, r.last, *numbers(r.customer)] for r in requests]
+    tables = [sorted(vehicles), customers, numbers(instance.rules), loads.stock[:, depots]]
+    for t in range(len(periods)) if "trips" in instance.features else ():
+        home = np.ix_(_by_id(instance.customers(t)) + len(depots), depots)
+        tables.append(ranked(instance.matrix(t, "time"))[home])
+    parts = (_digest(np.array(table, dtype=float)) for table in tables)
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:_DIGITS]
+
+
 def _rules(instance: Instance) -> str:
     """Those that can make a difference to this instance."""
     rules, words = instance.rules, []
     quantities = [vehicle.capacity for vehicle in instance.vehicles]
     quantities += [customer.demand for p in instance.periods for customer in p.customers]
+    quantities += [amount for depot in instance.depots for amount in depot.stock or ()]
     is_fuzzy = not all(quantity.is_crisp for quantity in quantities)
     if is_fuzzy and rules.capacity != "ranked":
         words.append(f"capacity {rules.capacity}")

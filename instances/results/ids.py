@@ -39,7 +39,12 @@ class _Known:
     def __init__(self, instance: Instance) -> None:
         self.depot = Spellings(depot.id for depot in instance.depots)
         self.vehicle = Spellings(vehicle.id for vehicle in instance.vehicles)
-        self.customers = [Spellings(c.id for c in period.customers) for period in instance.periods]
+        # Where a customer's day is a choice, a wrong day is a broken rule, and no unknown id.
+        periods = range(len(instance.periods))
+        if "until" in instance.features:
+            self.customers = [Spellings(r.customer.id for r in instance.requests)] * len(periods)
+        else:
+            self.customers = [Spellings(c.id for c in instance.customers(t)) for t in periods]
 
     def of(self, kind: str, period: int) -> Spellings:
         if period > len(self.customers):

@@ -62,6 +62,7 @@ class Route:
         end: The id of the depot where it ends.
         arrivals: A stated time for each customer, which `check` tests. So are `cost` and `load`.
         duration: The stated time at which it is back at a depot.
+        trip: Its place in the vehicle's day, from 1. None means the first.
 
     Raises:
         InputError: If a field has the wrong type, or the arrivals do not match the customers.
@@ -76,6 +77,7 @@ class Route:
     cost: float | None = None
     load: float | None = None
     duration: float | None = None
+    trip: int | None = None
 
     def __post_init__(self) -> None:
         customers = items(self.customers, "customers")
@@ -88,6 +90,8 @@ class Route:
             customers=tuple([identifier(customer, "customers") for customer in customers]),
         )
         _check_stated(self, "cost", "load", "duration")
+        if self.trip is not None:
+            assign(self, trip=whole_number(self.trip, "trip"))
         if self.arrivals is not None:
             arrivals = items(self.arrivals, "arrivals")
             if len(arrivals) != len(customers):

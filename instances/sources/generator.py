@@ -1,8 +1,7 @@
-"""Seeded random instances. Only random.Random.random() is used, whose stream never changes."""
+"""Seeded random instances."""
 
 import math
-import random
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,8 +13,9 @@ from ...common.scalars import number, whole_number
 from ..problem.fuzzy import Triangular
 from ..problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
 from ..problem.transform import map_customers, restrict
+from .additions import ADDITIONS, GROUPS, additions_among, with_additions
+from .dice import Dice
 
-Option = TypeVar("Option")
 Site = TypeVar("Site", Depot, Customer)
 
 FEATURES = {
@@ -43,14 +43,6 @@ OPTIONAL_FEATURES = {
 }
 
 
-class _Dice(random.Random):
-    def between(self, low: int, high: int) -> int:
-        return low + int(self.random() * (high - low + 1))
-
-    def pick(self, options: Sequence[Option]) -> Option:
-        return options[self.between(0, len(options) - 1)]
-
-
 def generate(
     seed: int = 0,
     *,
@@ -67,7 +59,8 @@ def generate(
         seed: The seed of the random numbers.
         customers: How many each period has. `depots`, `vehicles` and `periods` are counts too.
         fill: The busiest period's demand, as a share of the fleet's capacity.
-        features: Names from FEATURES, such as "closed-roads".
+        features: Names from FEATURES, such as "closed-roads", or from ADDITIONS, such as "stock".
+            "shortage" and "fleets" each stand for several of those.
 
     Returns:
         The instance. Nothing guarantees that the demands can be packed, or that closed roads
@@ -82,7 +75,7 @@ def generate(
         '2 depots, 3 vehicles, 2 periods of 20 customers'
     """
     for feature in features:
-        choice("feature", feature, FEATURES)
+        choice("feature", feature, [*FEATURES, *ADDITIONS, *GROUPS])
     sites = whole_number(customers, "customers") + whole_number(depots, "depots")
     limits.at_most(sites, limits.SITES, "depots and customers")
     limits.at_most(whole_number(vehicles, "vehicles"), limits.VEHICLES, "vehicles")
@@ -90,7 +83,7 @@ def generate(
     limits.at_most(periods * sites**2, limits.ROADS, "roads over all periods")
     if not 0.001 <= number(fill, "fill") <= 2:
         raise InputError("expected a share between 0.001 and 2", "fill")
-    dice = _Dice(whole_number(seed, "seed", least=0))
+    dice = Dice(whole_number(seed, "seed", least=0))
     on_map = not {"matrices", "closed-roads"} & set(features)
 
     def quantity(low: int, high: int) -> tuple[int, int, int]:
@@ -143,7 +136,8 @@ def generate(
             replace(v, start=dice.pick(homes).id) if f else v
             for v, f in zip(fleet, fixed, strict=True)
         ]
-    return Instance(homes, fleet, stages, rules, f"generated with seed {seed}")
+    instance = Instance(homes, fleet, stages, rules, f"generated with seed {seed}")
+    return with_additions(instance, additions_among(features), dice)
 
 
 def small_instance(
@@ -152,7 +146,7 @@ def small_instance(
     """A test case: a random small size, and a random selection from `features`."""
     for feature in features:
         choice("feature", feature, FEATURES)
-    dice = _Dice(whole_number(seed, "seed", least=0) + 1_000_003)
+    dice = Dice(whole_number(seed, "seed", least=0) + 1_000_003)
     usual = {"multi-depot": 0.85, "multi-period": 0.7, "fuzzy": 0.8, "matrices": 0.65}
     chosen = [
         name for name in FEATURES if dice.random() < usual.get(name, 0.3) and name in features
@@ -179,8 +173,8 @@ def varied_instance(
     That is fuzzy capacities, periods of different sizes, weights for some customers only, and one
     matrix beside coordinates.
     """
-    basic = [name for name in features if name not in OPTIONAL_FEATURES]
-    instance, dice = small_instance(seed, basic, most), _Dice(seed + 2_000_003)
+    basic = [name for name in features if name not in (*OPTIONAL_FEATURES, *ADDITIONS, *GROUPS)]
+    instance, dice = small_instance(seed, basic, most), Dice(seed + 2_000_003)
     present = features_of(instance)
     if "fuzzy" in present and dice.random() < 0.5:
         fleet = []
@@ -211,10 +205,12 @@ def varied_instance(
             for p in instance.periods
         ]
         instance = replace(instance, depots=depots, periods=periods, speed=40)
-    return _with_times(instance, _Dice(seed + 3_000_003), features)
+    instance, dice = _with_times(instance, Dice(seed + 3_000_003), features), Dice(seed + 4_000_003)
+    chosen = [name for name in additions_among(features) if dice.random() < 0.55]
+    return with_additions(instance, chosen, dice)
 
 
-def _with_times(instance: Instance, dice: _Dice, features: Collection[str]) -> Instance:
+def _with_times(instance: Instance, dice: Dice, features: Collection[str]) -> Instance:
     """Times are whole multiples of a unit, so that limits are often met exactly."""
     chosen = [f for f in ("service", "windows", "max-duration") if dice.random() < 0.5]
     chosen = [feature for feature in chosen if feature in features]
@@ -289,4 +285,4 @@ def features_of(instance: Instance) -> set[str]:
         "windows": any((c.earliest, c.latest) != (None, None) for c in customers),
         "max-duration": any(vehicle.max_duration is not None for vehicle in fleet),
     }
-    return {name for name, found in present.items() if found}
+    return {name for name, found in present.items() if found} | instance.features

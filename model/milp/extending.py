@@ -42,8 +42,8 @@ class Extended(Tight):
         m = self.model
         known = {id(variable): float(is_on(variable)) for variable in binaries(m)}
         on_time = True
-        for trip in self.trips():
-            for i, arrival in zip(trip.customers, self.network.arrivals(trip), strict=True):
+        for trip, times in self.network.timed(self.trips()):
+            for i, arrival in zip(trip.customers, times[1:-1].tolist(), strict=True):
                 time = m.time[i + 1, trip.period + 1]
                 known[id(time)] = arrival
                 on_time &= time.ub is None or arrival <= time.ub * (1 + TOLERANCE)

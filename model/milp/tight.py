@@ -125,7 +125,7 @@ def add_symmetry_breaking(m: Model, network: Network) -> None:
     latest: dict[tuple[Any, ...], int] = {}
     twins = []
     for k in m.K:
-        kind = (*network.limits[k - 1], network.starts[k - 1])
+        kind = (*network.profiles[k - 1], network.starts[k - 1])
         if kind in latest:
             twins.append((latest[kind], k))
         latest[kind] = k

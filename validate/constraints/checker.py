@@ -10,9 +10,10 @@ import numpy as np
 
 from ...common.scalars import printed_rounding
 from ...common.wording import plain
-from ...instances import Instance, Plan, Route, Rules, Triangular
+from ...instances import Instance, Plan, Route, Rules, Triangular, Vehicle
+from ...instances.problem.features import SHORTAGE, require_support
 from ...instances.results.pareto import TIE
-from . import itinerary, timetable
+from . import fleets, itinerary, shortage, timetable
 from .findings import Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, credibility, excess, overload, too_early
 
@@ -32,10 +33,12 @@ class Checker:
         self._vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._is_timed = instance.is_timed
         self._capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+        require_support("check", "the validator", instance)
 
     def verdict(self, plan: Plan, name: str) -> Verdict:
         if plan.variables is None:
             return self._of_routes(plan, name, STATED)
+        require_support("check", "a plan of raw variables", self.instance)
         from . import variables  # it loads networkx, which route lists do not need
 
         found = tuple(variables.violations(self.instance, self._ledgers, plan.variables))
@@ -57,21 +60,26 @@ class Checker:
         return replace(verdict, violations=(*found, *missed))
 
     def _of_routes(self, plan: Plan, name: str, share: float) -> Verdict:
+        routes, features = (
+            [route for route in plan.routes if route.customers],
+            self.instance.features,
+        )
+        if "until" in features and (
+            misplaced := tuple(shortage.on_other_days(self.instance, self._ledgers, routes))
+        ):
+            return Verdict(name, misplaced)  # that day has no roads to them, so nothing adds up
         by_period = defaultdict(list)
-        for route in plan.routes:
-            if route.customers:
-                by_period[route.period].append(route)
-        violations: list[Violation] = []
+        for route in sorted(routes, key=lambda route: route.trip or 1):
+            by_period[route.period].append(route)
+        violations = list(itinerary.visits(self._ledgers, routes))
         drives: list[Drive] = []
         totals = np.zeros((2, 3))
-        for ledger in self._ledgers:
-            routes = by_period[ledger.number]
-            violations += itinerary.visits(ledger, routes)
-            if routes:
-                measured, sums, closed = _drive(ledger, routes, self._capacity)
-                violations += closed
-                drives += measured
-                totals += sums
+        for period in sorted(by_period):
+            ledger = self._ledgers[period - 1]
+            measured, sums, closed = _drive(ledger, by_period[period], self._vehicles)
+            violations += closed
+            drives += measured
+            totals += sums
         rules, warnings = self.instance.rules, list(self._warnings(plan, drives))
         for drive in drives:
             route = drive.route
@@ -80,9 +88,20 @@ class Checker:
             violations += _early_arrivals(drive)
             if self._is_timed:
                 violations += self._timetable(drive, warnings)
+            if not features.isdisjoint(("periods", "vehicles")):
+                ledger = self._ledgers[route.period - 1]
+                violations += fleets.barred(ledger, route, self._vehicles[route.vehicle])
         violations += itinerary.positions(self.instance, plan.routes)
 
+        violations += shortage.overdrawn(self.instance, drives)
         verdict = Verdict(name, tuple(violations), (), tuple(warnings))
+        if features & SHORTAGE:
+            waiting, unserved, added = shortage.outcomes(self.instance, self._ledgers, drives)
+            totals += added
+            penalties = float(f"{added[0] @ RANKING:.15g}")
+            verdict = replace(
+                verdict, penalties=penalties, waiting=(*waiting,), unserved=(*unserved,)
+            )
         if not np.isfinite(totals).all():
             return replace(verdict, drives=tuple(drives))
         cost, latency = (float(f"{value:.15g}") for value in totals @ RANKING)
@@ -143,9 +162,12 @@ def _who(route: Route) -> str:
 
 
 def _drive(
-    ledger: Ledger, routes: Sequence[Route], capacity: dict[str, Triangular]
+    ledger: Ledger, routes: Sequence[Route], vehicles: dict[str, Vehicle]
 ) -> tuple[list[Drive], np.ndarray, list[Violation]]:
-    """Measure one period's routes: each drive, the cost and latency triangles, the closed roads."""
+    """Measure one period's routes: each drive, the cost and latency triangles, the closed roads.
+
+    A vehicle's trips must come in their order.
+    """
     tails: list[int] = []
     heads: list[int] = []
     firsts = []
@@ -158,34 +180,66 @@ def _drive(
     time += ledger.service[tails]
     durations = (time @ RANKING).tolist()
     opening = ledger.earliest[heads].tolist()
-    route_costs = np.add.reduceat(cost @ RANKING, firsts).tolist()
+    route_costs = np.add.reduceat(cost, firsts)
+    lengths = (route_costs @ RANKING).tolist()
     loads = np.add.reduceat(ledger.demand[heads], firsts).tolist()
 
     drives, clock, closed = [], [], []
-    for route, first, route_cost, load in zip(routes, firsts, route_costs, loads, strict=True):
-        last = first + len(route.customers)
-        earliest = opening[first:last]
-        arrivals, waiting = _arrivals(durations[first:last], earliest)
-        clock += [*arrivals, 0.0]
-        carried = Triangular.computed(*load)
-        fitting = credibility(carried, capacity[route.vehicle])
-        schedule = time[last], earliest, arrivals[-1] + durations[last], waiting
-        drives.append(
-            Drive(route, route_cost, carried, arrivals, time[first:last], fitting, *schedule)
-        )
-        if math.isinf(route_cost):
+    trip_before: dict[str, Drive] = {}
+    for route, first, triangle, length, load in zip(
+        routes, firsts, route_costs, lengths, loads, strict=True
+    ):
+        last, vehicle = first + len(route.customers), vehicles[route.vehicle]
+        before = trip_before.get(route.vehicle) if (route.trip or 1) > 1 else None
+        leaves, earliest, price = _leaving(vehicle, before), opening[first:last], length
+        if math.isinf(length):
             legs = (leg for leg in range(first, last + 1) if math.isinf(durations[leg]))
             closed += [ledger.closed_road(route.vehicle, tails[leg], heads[leg]) for leg in legs]
+        elif vehicle.fixed_cost or vehicle.cost_factor != 1:
+            triangle *= vehicle.cost_factor
+            triangle += tuple(vehicle.fixed_cost) if vehicle.fixed_cost and not before else 0
+            price = float(triangle @ RANKING)
+        arrivals, waiting = _arrivals(leaves[1], durations[first:last], earliest)
+        clock += [*arrivals, 0.0]
+        carried = Triangular.computed(*load)
+        trip_before[route.vehicle] = drive = Drive(
+            route=route,
+            cost=price,
+            load=carried,
+            arrivals=arrivals,
+            legs=time[first:last],
+            credibility=credibility(carried, vehicle.capacity),
+            home=time[last],
+            earliest=earliest,
+            back=arrivals[-1] + durations[last],
+            waiting=waiting,
+            length=length,
+            leaves=leaves,
+        )
+        drives.append(drive)
     if closed:
         return drives, np.full((2, 3), math.inf), closed
-    return drives, np.array([cost.sum(axis=0), np.array(clock) @ ledger.weight[heads]]), closed
+    latency = (np.array(clock) + ledger.waited[heads]) @ ledger.weight[heads]
+    return drives, np.array([route_costs.sum(axis=0), latency]), closed
 
 
-def _arrivals(legs: list[float], earliest: list[float]) -> tuple[list[float], float]:
+def _leaving(vehicle: Vehicle, before: Drive | None) -> tuple[float, float, float]:
+    """When a trip leaves, with all times low, ranked and high."""
+    if before is None:
+        return 0.0, 0.0, 0.0
+    reload = vehicle.reload or Triangular(0, 0, 0)
+    return (
+        before.times(0)[-1] + reload.low,
+        before.back + reload.rank,
+        before.times(2)[-1] + reload.high,
+    )
+
+
+def _arrivals(start: float, legs: list[float], earliest: list[float]) -> tuple[list[float], float]:
     """When service starts at each stop, and how long the vehicle waits in all."""
     if not any(earliest):
-        return list(accumulate(legs)), 0.0
-    clock, waiting, arrivals = 0.0, 0.0, []
+        return list(accumulate(legs, initial=start))[1:], 0.0
+    clock, waiting, arrivals = start, 0.0, []
     for leg, opening in zip(legs, earliest, strict=True):
         waiting += max(0.0, opening - (clock + leg))
         clock = max(clock + leg, opening)
@@ -205,7 +259,7 @@ def _early_arrivals(drive: Drive) -> Iterator[Violation]:
         return
     if all(abs(a - b) <= TIE * b for a, b in zip(route.arrivals, drive.arrivals, strict=True)):
         return
-    origin, said_before, at_least = f"depot {route.start}", 0.0, 0.0
+    origin, said_before, at_least = f"depot {route.start}", drive.leaves[1], drive.leaves[1]
     legs = (drive.legs @ RANKING).tolist()
     stops = zip(route.customers, route.arrivals, legs, drive.earliest, strict=True)
     for customer, said, leg, opening in stops:

@@ -13,7 +13,7 @@ STATED_TIMES = ("7", "8", "arrival")  # these concern stated arrivals, and not t
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken constraint: "3" to "17", or a word from docs/validator.md, such as "road"."""
+    """A broken constraint: "3" to "17", or a word from docs/validator.md, such as "stock"."""
 
     constraint: str
     message: str
@@ -44,7 +44,8 @@ class Drive:
     """A route as the checker measured it.
 
     `legs` has a triangle for the way to each customer, with the service before it, and `home` one
-    for the way back. Service starts at the `arrivals`, no sooner than `earliest`.
+    for the way back. Service starts at the `arrivals`, no sooner than `earliest`. `cost` is
+    what the route adds to the plan's, and `length` the sum of its roads' own costs.
     """
 
     route: Route
@@ -57,10 +58,12 @@ class Drive:
     earliest: Sequence[float] = ()
     back: float = 0.0  # when it reaches its last depot
     waiting: float = 0.0
+    length: float = 0.0
+    leaves: tuple[float, float, float] = (0.0, 0.0, 0.0)  # with all times low, ranked and high
 
     def times(self, part: int) -> list[float]:
         """The arrivals and then the time back, with every time at its low (0) or high (2)."""
-        clock, times = 0.0, []
+        clock, times = self.leaves[part], []
         for leg, earliest in zip_longest(self.legs[:, part].tolist(), self.earliest, fillvalue=0.0):
             clock = max(clock + leg, earliest)
             times.append(clock)
@@ -68,10 +71,25 @@ class Drive:
 
 
 @dataclass(frozen=True)
+class Wait:
+    """A customer who is served after its own `period`, or with `served_in` None never.
+
+    `time` counts from the start of its own period.
+    """
+
+    customer: str
+    period: int
+    served_in: int | None
+    time: float
+    penalty: float = 0.0
+
+
+@dataclass(frozen=True)
 class Verdict:
     """`cost` and `latency` come from the routes alone, with earliest arrivals.
 
     They are None where undefined: over a closed road, or for variables that form no routes.
+    `penalties` is the part of the cost that the `unserved` customers add.
     """
 
     name: str
@@ -83,6 +101,9 @@ class Verdict:
     fuzzy_cost: Triangular | None = None
     fuzzy_latency: Triangular | None = None
     drives: tuple[Drive, ...] = field(default=(), repr=False, compare=False)
+    penalties: float = 0.0
+    waiting: tuple[Wait, ...] = ()
+    unserved: tuple[Wait, ...] = ()
 
     @property
     def feasible(self) -> bool:

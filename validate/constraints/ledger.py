@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...common.wording import plain
-from ...instances import Instance, Rules, Triangular
+from ...instances import Customer, Depot, Instance, Rules, Triangular
 from ...instances.problem.sites import EARTH_RADIUS
 from ...instances.results.pareto import TIE
 from .findings import Violation
@@ -18,7 +18,8 @@ class Ledger:
 
     def __init__(self, instance: Instance, number: int) -> None:
         self.number, self.period = number, instance.periods[number - 1]
-        customers, depots = self.period.customers, instance.depots
+        customers, depots = instance.customers(number - 1), instance.depots
+        self.requests = instance.requests_in(number - 1)
         self.depot_row = {depot.id: row for row, depot in enumerate(depots)}
         self.customer_row = {c.id: row for row, c in enumerate(customers, len(depots))}
         self.names = [f"depot {d.id}" for d in depots] + [f"customer {c.id}" for c in customers]
@@ -35,6 +36,18 @@ class Ledger:
             (s.latitude, s.longitude) if self._on_globe else (s.x or 0, s.y or 0) for s in sites
         ]
         self._spots = np.array(spots, float)
+        length = instance.rules.period_length or 0.0
+        self.waited = np.array(
+            [0.0] * len(depots) + [(number - 1 - r.first) * length for r in self.requests]
+        )
+        self._closures = {
+            road: self._way_round([sites[road[0]], *passed, sites[road[1]]]) if passed else np.inf
+            for road, passed in instance.detours(number - 1).items()
+        }
+
+    def _way_round(self, sites: Sequence[Depot | Customer]) -> float:
+        spots = [(s.latitude, s.longitude) if self._on_globe else (s.x, s.y) for s in sites]
+        return float(self._lengths(np.array(spots[:-1], float), np.array(spots[1:], float)).sum())
 
     def roads(
         self, tails: Sequence[int] | np.ndarray, heads: Sequence[int] | np.ndarray
@@ -48,6 +61,9 @@ class Ledger:
         time = (
             length / self._speed if self.period.time is None else self.period.time[origins, goals]
         )
+        for (tail, head), detour in self._closures.items():
+            is_driven = (origins == tail) & (goals == head)
+            cost[is_driven], time[is_driven] = detour, detour / self._speed
         closed = np.isinf(cost[:, 1]) | np.isinf(time[:, 1])
         cost[closed] = time[closed] = np.inf
         cost[origins == goals] = time[origins == goals] = 0  # the diagonal is unused
@@ -67,7 +83,7 @@ class Ledger:
             f"{self.names[head]}, but that road is closed. Take another way."
         )
         site = max(tail, head) if head < len(self.depot_row) else head
-        customer = self.period.customers[site - len(self.depot_row)].id
+        customer = self.requests[site - len(self.depot_row)].customer.id
         return Violation("road", message, self.number, vehicle, customer, 1)
 
 
@@ -77,8 +93,9 @@ def measures(instance: Instance, triangles: np.ndarray, of_vehicles: bool) -> np
         return (triangles @ _leaning(confidence, of_vehicles))[:, None]
     if instance.rules.capacity == "ranked":
         return (triangles @ RANKING)[:, None]
-    fuzzy_fleet = not all(vehicle.capacity.is_crisp for vehicle in instance.vehicles)
-    return triangles if fuzzy_fleet else triangles[:, 2:]
+    rooms = [vehicle.capacity for vehicle in instance.vehicles]
+    rooms += [amount for depot in instance.depots for amount in depot.stock or ()]
+    return triangles[:, 2:] if all(room.is_crisp for room in rooms) else triangles
 
 
 def _leaning(confidence: float, of_vehicles: bool) -> np.ndarray:

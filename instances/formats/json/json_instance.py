@@ -9,10 +9,12 @@ import numpy as np
 
 from ....common.errors import InputError, located, shown
 from ....common.scalars import Printed, items
+from ...problem.closures import ClosedRoad
 from ...problem.fields import FIELDS, Kind, given
 from ...problem.instance import Customer, Depot, Instance, Period, Rules, Vehicle
 from ...problem.units import Units
 from . import json_tree as tree
+from .json_bounds import each
 
 Member = TypeVar("Member")
 
@@ -27,7 +29,7 @@ def parts(text: str) -> dict[str, Any]:
     if isinstance(document, dict) and "plans" in document:
         raise InputError("this file holds plans, but an instance is expected here")
     tree.check_version(document)
-    optional = ("format", "rules", "units", *_SETTINGS)
+    optional = ("format", "rules", "units", "closed_roads", *_SETTINGS)
     top = tree.fields(document, ("depots", "vehicles", "periods"), optional)
     arguments: dict[str, Any] = {key: top[key] for key in _SETTINGS if key in top}
     arguments["depots"] = _members(top["depots"], Depot)
@@ -42,7 +44,19 @@ def parts(text: str) -> dict[str, Any]:
         arguments["rules"] = Rules(**tree.fields(top.get("rules", {}), *_keys(Rules)))
     with located("units"):
         arguments["stated_units"] = Units(**tree.fields(top.get("units", {}), (), [*vars(Units())]))
+    arguments["closed_roads"] = each(top.get("closed_roads", ()), "closed road", _closed_road)
     return arguments
+
+
+def _closed_road(node: Any) -> ClosedRoad:
+    road = tree.fields(node, ("from", "to"), ("one_way", "first_period"))
+    return ClosedRoad(road.pop("from"), road.pop("to"), **road)
+
+
+def _closed_road_node(road: ClosedRoad) -> tree.OneLine:
+    first = road.first_period if road.first_period > 1 else None
+    rest = tree.without_none(one_way=road.one_way or None, first_period=first)
+    return tree.line({"from": road.origin, "to": road.goal, **rest})
 
 
 def _keys(kind: Callable[..., Any]) -> tuple[list[str], list[str]]:
@@ -76,6 +90,7 @@ def write(instance: Instance) -> str:
         depots=list(map(_node, instance.depots)),
         vehicles=list(map(_node, instance.vehicles)),
         periods=periods,
+        closed_roads=list(map(_closed_road_node, instance.closed_roads)) or None,
         rules=_node(instance.rules),
         speed=instance.speed and _short(instance.speed),
         units=tree.line(units) if units else None,
@@ -92,7 +107,9 @@ def _node(member: object) -> tree.OneLine:
 def _value(kind: Kind, value: Any) -> Any:
     if kind is Kind.TRIANGLE:
         return _quantity(value)
-    return _short(value) if kind is Kind.NUMBER else value
+    if kind is Kind.TRIANGLES:
+        return list(map(_quantity, value))
+    return _short(float(value)) if kind is Kind.NUMBER else value
 
 
 def _rows(matrix: np.ndarray | None) -> list[tree.OneLine] | None:

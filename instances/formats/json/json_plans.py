@@ -19,7 +19,7 @@ _CLAIMS = (
 )
 _PLAN_KEYS = ("name", "cost", "latency", "proved")
 _ROUTE_KEYS = ("period", "vehicle", "start", "customers", "end")
-_ROUTE_CLAIMS = ("arrivals", "cost", "load", "duration")
+_ROUTE_CLAIMS = ("arrivals", "cost", "load", "duration", "trip")
 
 
 def read(text: str) -> Front:

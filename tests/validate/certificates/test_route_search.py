@@ -63,7 +63,7 @@ def all_walks(instance, line, branches):
     [period], [given], vehicle = instance.periods, line.certificate, instance.vehicles[0]
     depots, sites = len(instance.depots), instance.sites(0)
     names, customers = [site.id for site in sites], range(depots, len(sites))
-    between = cache(lambda i, j: (both := road(instance, period, i, j)) and list(map(float, both)))
+    between = cache(lambda i, j: (both := road(instance, instance.periods.index(period) + 1, i, j)) and list(map(float, both)))
     is_light = cache(lambda nodes: fits(instance, [sites[i] for i in nodes], vehicle))
     sets = [tuple(i for i in customers if bits >> i & 1) for bits in range(0, 1 << len(sites), 4)]
     most_steps = max(sum(given.steps.get(names[i], 1) for i in s) for s in sets if is_light(s))
