@@ -9,7 +9,6 @@ from ..instances.results.certificate import Certificate, ProofTree
 from ..model.certifying import by_exhaustion, run_certifying
 from ..model.options import SolveOptions
 from ..solving.exact import with_heuristic
-from ..validate.certificates.corners import is_supported
 
 
 class Uncertifiable(Exception):
@@ -31,6 +30,8 @@ def certified_within(
     save: Callable[[Certificate], None] | None = None,
 ) -> Certificate:
     """See `run_certifying`. Raises Uncertifiable."""
+    from ..validate.certificates.claims import is_supported  # this loads numba
+
     proof = run_certifying(instance, with_heuristic(options), budget, earlier, save)
     if is_supported(instance, proof):
         return proof

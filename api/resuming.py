@@ -66,10 +66,9 @@ def _checking(path: PathLike, budget: Budget) -> Iterator[Budget]:
 
 
 def _verify(instance: Instance, proof: Certificate, budget: Budget) -> None:
-    from ..validate.certificates.data import periods_of  # these load numba
-    from ..validate.certificates.verifying import verify_trees
+    from ..validate.certificates.verifying import verify_trees  # this loads numba
 
-    verify_trees(instance, periods_of(instance), proof, budget)
+    verify_trees(instance, proof, budget)
 
 
 def _state(instance: Instance, path: PathLike, objective: str, budget: Budget) -> Certificate:

@@ -1,25 +1,25 @@
 """The figures on certificates of optimality in docs/measurements.md."""
 
 import os
+import random
 import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from reliefroute import InputError, Instance, ReadOptions, check, example, read_instance, solve
+from reliefroute import Instance, ReadOptions, check, example, read_instance, solve
 from reliefroute.common.workers import completed
-from reliefroute.instances.formats.json import json_certificate
-from reliefroute.instances.results.certificate import Certificate, PairStep, SplitStep
+from reliefroute.instances.results.certificate import Certificate
 
 from measuring import augerat, row, run_parts, timed
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from forging import WAYS, any_instance, honest
+from forging import WAYS, any_instance, fuzzed, honest, texts, verdicts_on
+from support import short_instance, true_front
 
 Question = tuple[str, Instance, str]
 
@@ -84,59 +84,46 @@ def others(public: Path) -> None:
     measure([(path.stem, read_instance(path), "cost") for path in files], 120)
 
 
-def _is_certified(instance: Instance, certificate: Certificate) -> bool:
+def _verdicts(instance: Instance, certificate: Certificate) -> tuple[bool, bool]:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "proof")
-        json_certificate.write(certificate, path)
-        try:
-            return check(instance, certificate.front, certificate=path, time_limit=None).certified
-        except InputError:
-            return False
+        return verdicts_on(instance, *texts(instance, certificate)[1:], Path(folder))
 
 
-def _small_case(seed: int) -> list[str]:
+def _small_case(seed: int, has_new_rules: bool) -> list[str]:
     objective, way = ("front", "cost", "latency")[seed % 3], list(WAYS)[seed // 3 % len(WAYS)]
     is_slow = objective == "front" and way not in ("usual", "no sweeps")
-    instance = any_instance(seed, 3 if is_slow else 5 if objective == "front" else 7)
-    certificate, truth = honest(instance, objective, way), solve(instance, method="enumerate")
+    if has_new_rules:
+        truth = true_front(instance := short_instance(seed))
+    else:
+        instance = any_instance(seed, 3 if is_slow else 5 if objective == "front" else 7)
+        truth = solve(instance, method="enumerate").points
+    certificate = honest(instance, objective, way)
     front = certificate.front
-    expected = {"cost": truth.points[:1], "latency": truth.points[-1:]}.get(objective, truth.points)
+    expected = {"cost": truth[:1], "latency": truth[-1:]}.get(objective, truth)
     agrees = len(front) == len(expected) and np.allclose(front.points, expected, 1e-9, 0)
-    words = [
-        f"{front.status}, certified"
-        if agrees and _is_certified(instance, certificate)
-        else f"FAILED {seed}"
-    ]
-    steps = (step for tree in certificate.trees for step in tree.steps)
-    words += ["branched"] * any(isinstance(step, SplitStep | PairStep) for step in steps)
-    # The certificate is given the same false front, so that only its trees can object.
-    for kind, plans in _false_fronts(instance, certificate, truth.plans, seed):
-        forged = replace(certificate, front=replace(front, plans=plans))
-        words.append(
-            f"FALSELY CERTIFIED {seed}" if _is_certified(instance, forged) else f"{kind}, refused"
-        )
+    is_right = agrees and all(_verdicts(instance, certificate))
+    words = [f"{front.status}, certified by both" if is_right else f"FAILED {seed}"]
+    kinds = {type(step).__name__ for tree in certificate.trees for step in tree.steps}
+    words += [f"has a {kind}" for kind in kinds]
+    with tempfile.TemporaryDirectory() as folder:
+        dice = random.Random(seed)
+        for is_false, verdicts in fuzzed(instance, certificate, truth, dice, 5, Path(folder)):
+            refusal = f"FALSELY CERTIFIED {seed}" if any(verdicts) else "a false claim, refused"
+            words.append(refusal if is_false else "a damaged file, no crash")
     return words
 
 
-def _false_fronts(instance: Instance, certificate: Certificate, truth: list, seed: int) -> Iterable:
-    plans = list(certificate.front)
-    if not plans:
-        return
-    chosen = plans.pop(seed % len(plans))
-    yield "a point removed", plans
-    turned = [replace(r, customers=r.customers[::-1], arrivals=None) for r in chosen.routes]
-    rivals = [replace(chosen, routes=turned, cost=None, latency=None), *truth[:1], *truth[-1:]]
-    for rival, verdict in zip(rivals, check(instance, rivals).plans, strict=True):
-        if verdict.ok and not np.allclose(verdict.point, chosen.point, 1e-5, 0):
-            yield "a point worsened", [*plans, rival]
-            return
-
-
-def agreement(_: Path) -> None:
-    results = completed([partial(_small_case, seed) for seed in range(1000)], 2)
+def agreement(_: Path, has_new_rules: bool = False) -> None:
+    results = completed([partial(_small_case, seed, has_new_rules) for seed in range(1000)], 2)
     for outcome, count in sorted(Counter(word for _, words in results for word in words).items()):
         row(outcome, count)
 
 
+def shortage(public: Path) -> None:
+    """The same on instances with stock, waiting, penalties and mixed fleets, beside brute force."""
+    agreement(public, has_new_rules=True)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {p.__name__: p for p in (small, large, latency, others, agreement)})
+    parts = small, large, latency, others, agreement, shortage
+    run_parts(__doc__, {part.__name__: part for part in parts})

@@ -39,6 +39,7 @@ def checked(
     options: ReadOptions,
     objective: str = "front",
     certificate: Path | None = None,
+    by_reference: bool = False,
 ) -> Report:
     if exact and against:
         raise InputError("give --exact or --against, not both")
@@ -53,6 +54,7 @@ def checked(
             time_limit=time_limit,
             progress=progress,
             certificate=certificate,
+            reference=by_reference,
         )
 
 

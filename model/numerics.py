@@ -11,6 +11,8 @@ from ..instances.results.pareto import TIE
 
 # A MILP is trusted while its largest objective term is at most this many steps.
 MOST_STEPS = 1e8
+# Branch-and-price works out its bounds itself, so it can tell more whole numbers apart.
+_MOST_WHOLE_STEPS = 1e11
 _FAR_BELOW = 10
 _FINE_STEPS = 1e6
 _UNSCALED = (1e-2, 1e6)
@@ -95,7 +97,9 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
     busiest = max(float(stage.weight.sum()) for stage in network.stages)
     for name, (roads, *weights) in _factors(network).items():
         largest = roads.max(initial=0) * (busiest if weights else 1)
-        if not largest or ((unit := units[name]) and largest <= MOST_STEPS * unit):
+        are_quarters = not any((4 * values % 1).any() for values in (roads, *weights))
+        most = _MOST_WHOLE_STEPS if many_roads and are_quarters else MOST_STEPS
+        if not largest or ((unit := units[name]) and largest <= most * unit):
             size = units[name] or 1.0
             spacing[name] = Spacing(size, True, largest > _FINE_STEPS * size)
             continue

@@ -34,6 +34,7 @@ def check(
     time_limit: float | None = 60,
     progress: Progress | None = None,
     certificate: PathLike | None = None,
+    reference: bool = False,
 ) -> Report:
     """Check every plan against every constraint, recompute its values, and say how good it is.
 
@@ -50,6 +51,7 @@ def check(
         progress: Is called with a line of text now and then.
         certificate: A file that `solve` saved. It is to prove the claims of `against` if that is
             given, and otherwise those of `plans`. If it does, the report is `certified`.
+        reference: Check the certificate with the reference checker, which is short and slow.
 
     Returns:
         A verdict for each plan and, with `exact` or `against`, its gaps.
@@ -68,6 +70,8 @@ def check(
         raise InputError("compare with the exact front or with a given one, not both")
     if certificate is not None and (exact or isinstance(against, Bounds)):
         raise InputError("it goes with a saved front, and not with exact or bounds", "certificate")
+    if reference and certificate is None:
+        raise InputError("the reference checker needs a certificate", "reference")
     front = with_known_ids(instance, as_front(plans))
     report = verdicts(instance, front)
     if not exact and against is None and certificate is None:
@@ -77,7 +81,9 @@ def check(
             from .optimality.certified import from_certificate  # this loads numba
 
             subject, known = _to_certify(instance, front, against), as_plans(report)
-            evidence = from_certificate(instance, certificate, subject, known, objective, budget)
+            evidence = from_certificate(
+                instance, certificate, subject, known, objective, budget, reference
+            )
         elif against is None:
             evidence = sources.shipped(instance, report.points, objective) or sources.solved(
                 instance, as_plans(report), objective, budget

@@ -39,6 +39,9 @@ def check(
         Path | None,
         typer.Option(metavar="FILE", help="Prove the plans, or the --against front, from this."),
     ] = None,
+    reference: Annotated[
+        bool, typer.Option("--reference", help="Check the certificate with the reference checker.")
+    ] = False,
     require_certificate: Annotated[
         bool, typer.Option("--require-certificate", help="Exit 3 unless the result is certified.")
     ] = False,
@@ -88,7 +91,7 @@ def check(
     if time_limit is None:
         time_limit = _SECONDS_FOR_A_CERTIFICATE if certificate else _SECONDS
     report = verdicts.checked(
-        instance, plans, exact, against, time_limit, options, objective, certificate
+        instance, plans, exact, against, time_limit, options, objective, certificate, reference
     )
 
     with Budget() as guard:  # Ctrl-C now waits until the result is safe

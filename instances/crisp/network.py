@@ -267,7 +267,7 @@ class Network:
         drawn = np.zeros(self.stock.shape)
         for trip in trips if self.has_stock else ():
             drawn[trip.period :, trip.start] += self.load(trip)
-        return (drawn > self.supply).any(axis=2)
+        return np.asarray((drawn > self.supply).any(axis=2))
 
     def timed(self, trips: Iterable[Trip]) -> Iterator[tuple[Trip, np.ndarray]]:
         """The trips in order, each with the times at its depots and at its customers."""

@@ -398,7 +398,8 @@ class Instance(Tabular):
         pairs = [pair for pair in pairs if max(pair) >= len(self.depots)]
         if not pairs or period.cost is not None or period.time is not None:
             return dict.fromkeys(pairs)
-        others = [s for s in (*self.depots, *(r.customer for r in self.requests)) if s.is_placed]
+        every: list[Depot | Customer] = [*self.depots, *(r.customer for r in self.requests)]
+        others = [site for site in every if site.is_placed]
         return {(i, j): way_round(sites[i], sites[j], others, closed) for i, j in pairs}
 
     def view(self, t: int) -> PeriodView:

@@ -41,11 +41,19 @@ class PeriodCertificate:
     cuts: Sequence[Cut] = ()
     neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
     steps: Mapping[str, int] = field(default_factory=dict)
+    stock_prices: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         assign(self, depot_prices=items(self.depot_prices, "depot_prices"))
         assign(self, cuts=items(self.cuts, "cuts", Cut))
         assign(self, neighbours={name: tuple(near) for name, near in self.neighbours.items()})
+        prices = {
+            depot: tuple(
+                float(number(price, "stock_prices")) for price in items(own, "stock_prices")
+            )
+            for depot, own in self.stock_prices.items()
+        }
+        assign(self, stock_prices=prices)
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,8 @@ Item = TypeVar("Item")
 # share of their size. Loads and objective values that close count as equal everywhere.
 TIE = 1e-12
 
-# A claim may miss a better plan by at most this share of its value, and on data with a unit by
-# nothing. Data have a unit if their largest term is at most so many units.
+# A claim may miss a better plan by at most this share of its value.
 MOST_TOLERANCE = 1e-6
-MOST_UNITS = 1e8
 
 
 def no_more(a: float, b: float) -> bool:

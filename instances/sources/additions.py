@@ -1,8 +1,9 @@
 """Adding shortage and real fleets to a random instance."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def with_additions(instance: Instance, chosen: Collection[str], dice: Dice) -> I
 
     cost, time = _unit(instance, "cost"), _unit(instance, "time")
     periods, names = range(1, len(instance.periods) + 1), [v.id for v in instance.vehicles]
-    draws = {
+    draws: dict[str, Callable[[], dict[str, Any]]] = {
         "fixed_cost": lambda: {"fixed_cost": dice.pick((None, amount(cost, 5, 40)))},
         "cost_factor": lambda: {"cost_factor": dice.pick((0.5, 1, 1.5, 2))},
         "periods": lambda: {"periods": [t for t in periods if dice.random() < 0.8]},
@@ -65,7 +66,7 @@ def with_additions(instance: Instance, chosen: Collection[str], dice: Dice) -> I
         instance = map_customers(
             instance,
             lambda c: replace(
-                c, vehicles=dice.pick((None, None, [dice.pick(names)], names[1:] or None))
+                c, vehicles=dice.pick((None, None, (dice.pick(names),), tuple(names[1:]) or None))
             ),
         )
     if "until" in chosen or ("penalty" in chosen and dice.random() < 0.7):

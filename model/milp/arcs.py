@@ -63,7 +63,7 @@ class Paper(Formulation):
             return True
         # The solver's tolerance can let a load through that is a hair too heavy, or too late.
         overloaded = [trip for trip in self.trips() if not self.network.fits(trip)]
-        for period, vehicle, _, customers, _ in overloaded:
+        for period, vehicle, _, customers, *_ in overloaded:
             visits = sum(paper.enters(m, i + 1, vehicle + 1, period + 1) for i in customers)
             m.c6_overload.add(visits <= len(customers) - 1)
         late = [trip for trip in self.trips() if not self.network.is_on_time(trip)]

@@ -1,31 +1,34 @@
 """From prizes and penalties to the bound that they prove.
 
-Take any plan, and value it at the line's prices. Each customer is served once, so subtracting its
-prize from the route that serves it and adding it back changes nothing. No cut or branch is counted
-more often than it allows, so charging each count and crediting the allowance can only lower the
-value. What is left of a route is its reduced cost, and that is no less than the least of any route.
-So each vehicle adds at least the cheapest way through the periods, driving or idling in each.
+Take any plan, and value it at the line's prices. Each customer is served once or goes without, so
+subtracting its prize there and adding it back changes nothing. No cut, branch or stock is counted
+more than it allows, so charging each count and crediting the allowance can only lower the value.
+What is left of a route is its reduced cost, and that is no less than the least of any route. So
+each vehicle adds at least the cheapest way through the periods, driving or idling in each.
+
+Any dual values give a true bound, so it does no harm to round them to whole ticks.
 """
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.errors import InputError, located, unknown
+from ...common.errors import InputError, located, shown
 from ...common.scalars import number
 from ...common.wording import counted
-from ...instances import Rules
 from ...instances.results.lines import Line, PeriodCertificate
-from .data import Array, PeriodData
+from .data import MEASURES, InstanceData
 from .fleet import ClassedFleet
+from .reference import LINE_SLACK
+from .steps import steps_of
+from .ticks import NEVER, ONE, Array, Ticks, exact, product
 
-# Each customer, vehicle and row adds at most this share of the size of the terms to the rounding
-# error of a bound. One operation errs by a 32nd of that.
-ROUNDING = 16 * 2.0**-52
-UNDERFLOW = 1e-200  # more than products of tiny numbers can lose in all
+# No route gains more than this from all its duals, and none has a value or penalties above it.
+LARGEST = ONE // 8
+NO_ROUTE = NEVER**2  # the least reduced cost where there is no route, and the bound without a plan
 
 
 class Branch(NamedTuple):
@@ -41,106 +44,185 @@ class Branch(NamedTuple):
 
 class PricedCut(NamedTuple):
     members: list[int]
-    penalty: float
+    penalty: int
     memory: list[int] | None  # None for a capacity cut
 
 
 class PricedPeriod:
-    """One period of a line. A route's reduced cost is its value at `prices`, less the prizes, plus
-    the penalties, plus what it pays on `leaving` a depot, less what it earns on `arriving`."""
+    """One period of a line. A route's reduced cost is its value at the line's prices, less the
+    prizes, plus the penalties, plus what it pays on `leaving` a depot, less what it earns on
+    `arriving`. A load that leaves a depot pays for its stock by earning a smaller prize."""
 
-    def __init__(
-        self, data: PeriodData, fleet: ClassedFleet, line: Line, given: PeriodCertificate
-    ) -> None:
-        self.data, self.given, self.prices = data, given, (line.cost, line.latency)
-        self.prize = np.zeros(data.nodes)
-        self.prize[data.customers(given.prizes)] = [
-            number(prize, "prizes", signed=True) for prize in given.prizes.values()
-        ]
+    def __init__(self, line: "PricedLine", t: int, given: PeriodCertificate) -> None:
+        self.line, self.number, self.given = line, t, given
+        self.data = data = line.data.periods[t]
+        self.prize = np.zeros((data.depots, data.nodes), dtype=np.int64)  # [first depot, node]
         self.cuts = [
             PricedCut(
                 data.customers(cut.customers),
-                cut.penalty,
+                line.dual(cut.penalty),
                 None if cut.memory is None else data.customers(cut.memory),
             )
             for cut in given.cuts
             if cut.penalty
         ]
-        self.branches: list[tuple[Branch, float]] = []
-        self.leaving = _depot_prices(data, given, len(fleet.room))  # [class, depot]
+        self.branches: list[tuple[Branch, int]] = []
+        self.leaving = self._depot_prices(len(line.fleet.room))  # [class, depot]
         self.arriving = np.zeros_like(self.leaving)
+        self.stock_price = self._stock_prices()  # [depot, measure], as a share of ONE
+
+    def _depot_prices(self, classes: int) -> Array:
+        if len(self.given.depot_prices) not in (0, classes):
+            raise InputError(
+                f"expected one entry for each of the {classes} classes", "depot_prices"
+            )
+        prices = np.zeros((classes, self.data.depots), dtype=np.int64)
+        for k, entry in enumerate(self.given.depot_prices):
+            prices[k, self.data.depots_named(entry)] = list(map(self.line.dual, entry.values()))
+        return prices
+
+    def _stock_prices(self) -> Array:
+        whole, given = self.line.data, self.given.stock_prices
+        prices = np.zeros((self.data.depots, MEASURES), dtype=np.int64)
+        for d, (name, own) in zip(self.data.depots_named(given), given.items(), strict=True):
+            if whole.instance.depots[d].stock is None or len(own) != whole.measures:
+                cause = f"depot {shown(name)} needs a stock, and {counted(whole.measures, 'price')}"
+                raise InputError(cause, "stock_prices")
+            prices[d, -len(own) :] = [self.line.share(price, whole.load) for price in own]
+        return prices * (whole.supply[self.number] < NEVER)  # a stock that never runs out is free
 
 
-def priced_periods(
-    periods: Sequence[PeriodData],
-    fleet: ClassedFleet,
-    line: Line,
-    branches: Sequence[Branch] = (),
-    penalties: Sequence[float] = (),
-) -> list[PricedPeriod]:
-    if len(line.certificate) != len(periods):
-        raise InputError(f"expected {counted(len(periods), 'period')}", "certificate")
-    if len(penalties) != len(branches):
-        raise InputError(f"expected {counted(len(branches), 'number')}", "branch_penalties")
-    priced = []
-    for t, (data, given) in enumerate(zip(periods, line.certificate, strict=True), 1):
-        with located(f"period {t}"):
-            priced.append(PricedPeriod(data, fleet, line, given))
-            highest = line.cost * data.cost.max() + line.latency * data.ceiling(0)[1]
-            if not highest < 1e290:
-                raise InputError("the prices are so high that sums would overflow")
-    for earlier, later in pairwise(priced):
-        earlier.arriving = later.leaving
-    for branch, penalty in zip(branches, penalties, strict=True):
-        priced[branch.period].branches.append((branch, branch.sign * penalty))
-    return priced
+class PricedLine:
+    """A line with its duals in ticks of worth, which are so coarse that nothing can overflow."""
 
+    def __init__(
+        self,
+        data: InstanceData,
+        fleet: ClassedFleet,
+        line: Line,
+        branches: Sequence[Branch] = (),
+        penalties: Sequence[float] = (),
+    ) -> None:
+        if len(line.certificate) != len(data.periods):
+            raise InputError(f"expected {counted(len(data.periods), 'period')}", "certificate")
+        if len(penalties) != len(branches):
+            raise InputError(f"expected {counted(len(branches), 'number')}", "branch_penalties")
+        self.data, self.fleet, self.line = data, fleet, line
+        self.ticks = Ticks.holding(self._largest_sum(penalties), LARGEST)
+        self.prices = self.share(line.cost, data.cost), self.share(line.latency, data.latency)
+        self.periods, self.prizes = [], np.zeros(len(data.is_due), dtype=np.int64)
+        for t, given in enumerate(line.certificate):
+            with located(f"period {t + 1}"):
+                self.periods.append(PricedPeriod(self, t, given))
+                self._read_prizes(t, given)
+        # No prize counts for more than leaving its customer unserved would be worth.
+        self.unserved = self.worth(data.unserved.T)
+        self.prizes = np.where(
+            data.is_optional, np.minimum(self.prizes, self.unserved), self.prizes
+        )
+        for t, period in enumerate(self.periods):
+            stock_price = sum(later.stock_price for later in self.periods[t:])
+            period.prize[:, period.data.depots :] = self.prizes[period.data.request]
+            period.prize -= product(period.data.load, np.array(stock_price)[:, None]).sum(axis=2)
+            period.arriving = (
+                self.periods[t + 1].leaving if t + 1 < len(self.periods) else period.arriving
+            )
+        for branch, penalty in zip(branches, penalties, strict=True):
+            self.periods[branch.period].branches.append((branch, branch.sign * self.dual(penalty)))
 
-def lagrangian_bound(
-    priced: Sequence[PricedPeriod], least: Sequence[Array], fleet: ClassedFleet, rules: Rules
-) -> float:
-    """No route from a depot has a reduced cost below `least[period][class, depot]`."""
-    onward = np.zeros_like(priced[0].leaving)  # the least that a vehicle here adds from now on
-    for period, cheapest in reversed(list(zip(priced, least, strict=True))):
-        arriving = period.arriving + onward
-        if rules.end != "start":
-            arriving = arriving.min(axis=1, keepdims=True)
-        idling = onward if rules.idle == "stay" else onward.min(axis=1, keepdims=True)
-        onward = np.minimum(idling, cheapest - period.leaving + arriving)
-    terms = (fleet.standing * np.column_stack([onward, onward.min(axis=1)])).ravel().tolist()
+    def dual(self, value: float) -> int:
+        return round(math.ldexp(value, self.ticks.exponent))
 
-    vehicles, size, operations = len(fleet.largest), math.fsum(map(abs, terms)), 0
-    for period in priced:
-        terms += period.prize.tolist()
-        size += np.abs(period.prize).sum() + 2 * vehicles * np.abs(period.leaving).max()
-        for cut in period.cuts:
-            terms.append(-cut.penalty * _allowance(cut, period.data, fleet))
-            size += cut.penalty * len(cut.members)
-        for branch, penalty in period.branches:
-            terms.append(-penalty * branch.bound)
-            size += abs(penalty) * max(branch.bound, 2 * period.data.nodes)
-        operations += period.data.nodes + vehicles + len(period.cuts) + len(period.branches)
-    return math.fsum(terms) - ROUNDING * operations * size - UNDERFLOW
+    def share(self, price: float, ticks: Ticks) -> int:
+        """The ticks of worth that ONE of these ticks comes to, at this price."""
+        return math.floor(exact(price) * ONE * self.ticks.per_unit / ticks.per_unit)
 
+    def worth(self, values: Array) -> Array:
+        """For [cost or latency, ...], rounded down."""
+        return product(values[0], self.prices[0]) + product(values[1], self.prices[1])
 
-def _allowance(cut: PricedCut, data: PeriodData, fleet: ClassedFleet) -> float:
-    """The most that all routes of a plan together can count in this cut."""
-    if cut.memory is not None or not cut.members:
-        return len(cut.members) // 2  # pairs of members that share a route
-    suffices = (data.load[cut.members].sum(axis=0) <= fleet.largest).all(axis=1)
-    if not suffices.any():
-        return -math.inf  # the whole fleet cannot carry it, so there is no plan
-    vehicles = 1 + int(suffices.argmax())
-    return len(cut.members) - vehicles  # roads between members
+    def reach(self, boxes: Array) -> list[int]:
+        """What the far corner of each box is worth, rounded up."""
+        return [(c * self.prices[0] + w * self.prices[1]) // ONE + 1 for c, w in boxes.tolist()]
 
+    @property
+    def claimed(self) -> int:
+        """The line's own value, less the slack that it is allowed for the solver's rounding."""
+        stated = exact(self.line.value) * self.ticks.per_unit
+        slack = LINE_SLACK * (abs(stated) + sum(map(abs, self.prizes.tolist())))
+        # Each stop of each route may lose a few ticks in the checker's own rounding.
+        stops = sum(period.data.nodes for period in self.periods) * self.fleet.size
+        return math.floor(stated - slack) - 16 * stops
 
-def _depot_prices(data: PeriodData, given: PeriodCertificate, classes: int) -> Array:
-    if len(given.depot_prices) not in (0, classes):
-        raise InputError(f"expected one entry for each of the {classes} classes", "depot_prices")
-    prices, rows = np.zeros((classes, data.depots)), data.ledger.depot_row
-    for k, entry in enumerate(given.depot_prices):
-        for name, price in entry.items():
-            if name not in rows:
-                raise unknown("depot", name, rows)
-            prices[k, rows[name]] = number(price, "depot_prices", signed=True)
-    return prices
+    def _largest_sum(self, penalties: Sequence[float]) -> Fraction:
+        data, line, periods = self.data, self.line, self.line.certificate
+        values = exact(line.cost) / data.cost.per_unit + exact(line.latency) / data.latency.per_unit
+        stock = sum(price for p in periods for own in p.stock_prices.values() for price in own)
+        prizes = [abs(number(v, "prizes", signed=True)) for p in periods for v in p.prizes.values()]
+        entries = (entry for period in periods for entry in period.depot_prices)
+        depots = [abs(number(v, "depot_prices", signed=True)) for e in entries for v in e.values()]
+        cuts = max(sum(cut.penalty * len(cut.customers) for cut in p.cuts) for p in periods)
+        stops = max(self._most_stops(t) for t in range(len(periods)))
+        duals = (
+            stops * (max(prizes, default=0) + sum(penalties)) + 2 * max(depots, default=0) + cuts
+        )
+        return ONE * (values + Fraction(stock) / data.load.per_unit) + Fraction(duals)
+
+    def _most_stops(self, t: int) -> int:
+        """Of a route that may return to its customers."""
+        period = self.data.periods[t]
+        with located(f"period {t + 1}"):
+            steps = steps_of(period, self.line.certificate[t])[period.depots :]
+        most = steps.sum() // steps.min() if len(steps) else 0
+        lightest, room = (
+            period.load[period.depots :, -1].min(initial=ONE),
+            self.fleet.room[:, -1].max(),
+        )
+        if lightest and room < period.load[:, -1].sum():  # then every class counts its loads
+            most = min(most, room // lightest)
+        return 2 + max(period.nodes, int(most))
+
+    def _read_prizes(self, t: int, given: PeriodCertificate) -> None:
+        period = self.data.periods[t]
+        requests = period.request[
+            np.array(period.customers(given.prizes), dtype=int) - period.depots
+        ]
+        if (self.data.first[requests] != t).any():
+            raise InputError("a prize stands in its customer's own period", "prizes")
+        self.prizes[requests] = list(map(self.dual, given.prizes.values()))
+
+    def bound(self, least: Sequence[Array]) -> int:
+        """No route from a depot has a reduced cost below `least[period][class, depot]`.
+
+        These sums are in Python's own integers, which have no limit.
+        """
+        rules, total = self.data.rules, sum(self.prizes.tolist())
+        onward = np.zeros(least[0].shape, dtype=object)  # the least that a vehicle here adds
+        for period, cheapest in reversed(list(zip(self.periods, least, strict=True))):
+            arriving = period.arriving.astype(object) + onward
+            if rules.end != "start":
+                arriving = arriving.min(axis=1, keepdims=True)
+            idling = onward if rules.idle == "stay" else onward.min(axis=1, keepdims=True)
+            onward = np.minimum(idling, cheapest - period.leaving.astype(object) + arriving)
+            for cut in period.cuts:
+                if (allowance := self._allowance(cut, period)) is None:
+                    return NO_ROUTE
+                total -= cut.penalty * allowance
+            total -= sum(penalty * branch.bound for branch, penalty in period.branches)
+            refunds = period.stock_price.astype(object) * self.data.supply[period.number]
+            total += -int(refunds.sum()) // ONE
+        by_home = np.column_stack([onward, onward.min(axis=1)])
+        return int(total + (self.fleet.standing.astype(object) * by_home).sum())
+
+    def _allowance(self, cut: PricedCut, period: PricedPeriod) -> int | None:
+        """The most that all routes of a plan can count in this cut, or None if there is no plan."""
+        if cut.memory is not None or not cut.members:
+            return len(cut.members) // 2  # pairs of members that share a route
+        data = period.data
+        due = [node for node in cut.members if self.data.is_due[data.request[node - data.depots]]]
+        suffices = (data.load[due].sum(axis=0) <= self.fleet.largest[period.number]).all(axis=1)
+        if due and not suffices.any():
+            return None
+        return (
+            len(cut.members) - 1 - (int(suffices.argmax()) if due else 0)
+        )  # roads between members

@@ -13,13 +13,13 @@ import numpy as np
 from ...common.errors import TooHard
 from ...common.watching import Watch
 from ...instances import Rules
-from .argument import PricedPeriod
-from .data import Array
+from .argument import PricedLine
 from .fleet import ClassedFleet
 from .pool import ListedRoutes
+from .ticks import NEVER, Array
 from .ways import PeriodSearch, PeriodWays, rows_as_items
 
-_TRIALS = (0.125, 0.25, 0.5)  # shares of the gap
+_TRIALS = (8, 4, 2)  # the gap is divided by these
 _BYTES_PER_POINT = 100
 
 
@@ -27,9 +27,9 @@ class LastLine(NamedTuple):
     """The last line on listed routes. A plan in a box is worth at most `reach` at its prices, and
     spends at most `gap`."""
 
-    periods: Sequence[PricedPeriod]
-    reach: float
-    gap: float
+    priced: PricedLine
+    reach: int
+    gap: int
 
 
 class Moves(NamedTuple):
@@ -39,33 +39,24 @@ class Moves(NamedTuple):
     after: Array
 
 
-def combined(
-    line: LastLine,
-    pools: Sequence[ListedRoutes],
-    fleet: ClassedFleet,
-    rules: Rules,
-    memory: float,
-    watch: Watch,
-) -> Array:
+def combined(line: LastLine, pools: Sequence[ListedRoutes], memory: float, watch: Watch) -> Array:
     """[plan, cost or latency]: points that match or beat every plan within the gap and reach."""
-    searches = [
-        PeriodSearch(period, pool, fleet, t == 0, t == len(pools) - 1)
-        for t, (period, pool) in enumerate(zip(line.periods, pools, strict=True))
-    ]
+    priced = line.priced
+    searches = [PeriodSearch(*pair) for pair in zip(priced.periods, pools, strict=True)]
     # Each period spends at least so much of the gap, which the others then cannot have.
-    least = np.zeros(len(searches))
+    least = [0] * len(searches)
     for t, search in enumerate(searches if len(searches) > 1 else ()):
-        for share in _TRIALS:
-            trial = search.ways(share * line.gap, memory, watch)
+        for divisor in _TRIALS:
+            trial = search.ways(line.gap // divisor, memory, watch)
             least[t] = trial.least_spent
             if len(trial.values):
                 break
     ways = [
-        search.ways(line.gap - np.delete(least, t).sum(), memory, watch)
-        for t, search in enumerate(searches)
+        search.ways(max(-1, line.gap - sum(least) + own), memory, watch)
+        for search, own in zip(searches, least, strict=True)
     ]
-    moves = _moves(ways, fleet, rules, memory, watch)
-    return _sums(ways, moves, np.array(line.periods[0].prices), line.reach, memory, watch)
+    moves = _moves(ways, priced.fleet, priced.data.rules, memory, watch)
+    return _sums(ways, moves, priced, line.reach, memory, watch)
 
 
 def _moves(
@@ -104,24 +95,26 @@ def _moves(
 def _sums(
     ways: list[PeriodWays],
     moves: list[list[Moves]],
-    prices: Array,
-    reach: float,
+    priced: PricedLine,
+    reach: int,
     memory: float,
     watch: Watch,
 ) -> Array:
-    worth = [period.values @ prices for period in ways]
-    rest = [np.zeros(1)]  # [period][state]: the least that the periods from there on are worth
+    worth = [priced.worth(period.values.T) for period in ways]
+    rest = [
+        np.zeros(1, dtype=np.int64)
+    ]  # [period][state]: the least that the periods from there on are worth
     for own, onward in zip(reversed(worth), reversed(moves), strict=True):
-        least = [(own[way] + rest[0][after]).min(initial=np.inf) for way, after in onward]
-        rest.insert(0, np.array(least))
+        least = [(own[way] + rest[0][after]).min(initial=NEVER) for way, after in onward]
+        rest.insert(0, np.array(least, dtype=np.int64))
 
-    points = {0: np.zeros((1, 2))}
+    points = {0: np.zeros((1, 2), dtype=np.int64)}
     for t, period in enumerate(ways):
         reached, held = defaultdict(list), 0
         for state, so_far in points.items():
             watch.check()
             way, after = moves[t][state]
-            least, before = worth[t][way] + rest[t + 1][after], so_far @ prices
+            least, before = worth[t][way] + rest[t + 1][after], priced.worth(so_far.T)
             is_near = least + before.min() <= reach
             for following in np.unique(after[is_near]).tolist():
                 chosen = is_near & (after == following)
@@ -132,10 +125,10 @@ def _sums(
                 reached[following].append(sums)
                 held += len(sums)
         points = {state: _nondominated(np.vstack(parts)) for state, parts in reached.items()}
-    return points.get(0, np.zeros((0, 2)))
+    return points.get(0, np.zeros((0, 2), dtype=np.int64))
 
 
 def _nondominated(points: Array) -> Array:
     points = points[np.lexsort((points[:, 1], points[:, 0]))]
-    fastest_before = np.minimum.accumulate(np.append(np.inf, points[:-1, 1]))
+    fastest_before = np.minimum.accumulate(np.append(NEVER, points[:-1, 1]))
     return points[points[:, 1] < fastest_before]

@@ -8,6 +8,10 @@ A label carries a mark for each customer that it remembers, and for each subset 
 next member makes a pair. Meeting a mark again costs its penalty, which for a customer is infinite.
 Marks may be forgotten, which can only lower a reduced cost. So no choice of neighbours, memories
 or steps in a certificate can make a false bound pass.
+
+All numbers are whole; see ticks.py. A clock or a weight that would pass ONE stays there, which can
+only lower a reduced cost. A label whose reduced cost reaches ONE is dropped: no route gains enough
+to bring it back, and no true route is so dear.
 """
 
 from typing import NamedTuple
@@ -15,19 +19,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.caching import cached
-from .data import Array
-from .fleet import MEASURES
+from .data import MEASURES
+from .ticks import NEVER, ONE, PRODUCT_ERROR, Array, product
 
+TABLE_IS_FULL = 1  # what `grow` gives in place of a reduced cost, which is never positive
 WORD = 63  # marks in one integer
 SLOTS = 67  # the powers of two in a word all leave different remainders by this
 _BUCKETS = 32_749
 _FIELDS = np.dtype(
     [
-        ("reduced", "f8"),
-        ("clock", "f8"),  # forward, the delay; backward, minus the largest delay that it can bear
-        ("weight", "f8"),  # backward, of all that a delay makes later; forward, 0
-        ("cost", "f8"),
-        ("latency", "f8"),
+        ("reduced", "i8"),
+        ("clock", "i8"),  # forward, the delay; backward, minus the largest delay that it can bear
+        ("priced_weight", "i8"),  # backward, of all that a delay makes later; forward, 0
+        ("weight", "i8"),  # the same without the price; this and the next two serve only lists
+        ("cost", "i8"),
+        ("latency", "i8"),
         ("node", "i2"),
         ("origin", "i2"),
         ("parent", "i4"),
@@ -42,14 +48,15 @@ class Direction(NamedTuple):
     """A period as one kind of vehicle sees it. Matrices are indexed [head, tail], in the order of
     growth, and other arrays [node]."""
 
-    road: Array  # the priced cost, with penalties and depot prices; inf if closed
+    road: Array  # the priced cost, with penalties and depot prices; NEVER if closed
     cost: Array
     delay: Array
-    prize: Array
+    prize: Array  # less the priced latency that does not depend on the route
     low: Array  # a lower clock is raised to this, by waiting
     high: Array
     soonest: Array  # the part of the latency that does not depend on the route
     weight: Array
+    priced_weight: Array
     load: Array  # [node, measure]
     room: Array  # [measure]
     steps: Array
@@ -58,14 +65,14 @@ class Direction(NamedTuple):
     penalty: Array  # [word, slot]
     branch_tails: Array  # [node, branch]
     branch_heads: Array
+    weight_to_come: Array  # [level]: the most priced weight that a label can still serve
     forward: bool
     depots: int
     most_steps: int
-    price: float  # of latency
-    lateness: float  # the most that a unit of delay costs for each step to come; inf under limits
+    has_deadlines: bool
     lists: bool  # whether a label may be dropped only for one that can stand in for it
-    cost_lead: float  # one that is this much cheaper can stand in, however slow it is
-    latency_lead: float
+    cost_lead: int  # one that is this much cheaper can stand in, however slow it is
+    latency_lead: int
 
 
 class LabelTable(NamedTuple):
@@ -80,32 +87,32 @@ class LabelTable(NamedTuple):
     first: Array  # [node, level]
     end: Array
     cheapest: Array  # [node, level]: the least reduced cost up to that level
-    least_weight: Array  # [level]; inf if it has no labels
+    least_weight: Array  # [level]: priced, and NEVER if it has no labels
     last_level: int
     half: Array  # [node]: labels with a higher clock may be missing
 
 
 @cached
 def grow(
-    way: Direction, table: LabelTable, opposite: LabelTable, below: float, taken: Array, stop: Array
-) -> float:
+    way: Direction, table: LabelTable, opposite: LabelTable, below: int, taken: Array, stop: Array
+) -> int:
     """Fill `table`. Where `opposite` has all completions, keep only what stays under `below`.
 
     `taken[head, tail]` is set for each road on which a route under `below` was completed. The
-    result is the least reduced cost of those completed, or 0. It is nan if the table is full, or
-    if `stop` was set. The helpers are nested because numba is slow to pass arrays to functions.
+    result is the least reduced cost of those completed, or 0. It is TABLE_IS_FULL also if `stop`
+    was set. The helpers are nested because numba is slow to pass arrays to functions.
     """
     labels, loads, marks, first, end, cheapest, least_weight = table[:7]
     others, other_loads, other_marks, other_first, other_end, other_cheapest = opposite[:6]
     other_least_weight = opposite.least_weight
-    road, cost, delay, prize, low, high, soonest, weight, load, room, steps = way[:11]
-    own_marks, kept_marks, penalty, branch_tails, branch_heads = way[11:16]
+    road, cost, delay, prize, low, high, soonest, weight, priced_weight, load, room = way[:11]
+    steps, own_marks, kept_marks, penalty, branch_tails, branch_heads, weight_to_come = way[11:18]
     words, nodes = len(penalty), len(steps)
     newest = np.zeros(_BUCKETS, dtype=np.int32)
 
-    def penalties(word: int, met_twice: int) -> float:
-        total = 0.0
-        while met_twice and total < np.inf:
+    def penalties(word: int, met_twice: int) -> int:
+        total = 0
+        while met_twice and total < NEVER:
             lowest = met_twice & -met_twice
             total += penalty[word, lowest % SLOTS]
             met_twice ^= lowest
@@ -114,30 +121,47 @@ def grow(
     def extend(old: int, head: int, new: int) -> bool:
         """Make label `new` by driving on from `old` to `head`. False if that is not allowed."""
         before, after = labels[old], labels[new]
-        tail = before.node
-        after.clock = max(before.clock + delay[head, tail], low[head])
-        if after.clock > high[head]:
+        drive = delay[head, before.node]
+        arrival = before.clock if before.clock == -NEVER else before.clock + drive
+        if max(arrival, low[head]) > high[head]:
             return False
+        after.clock = min(ONE, max(arrival, low[head]))
         for m in range(MEASURES):
             loads[new, m] = loads[old, m] + load[head, m]
             if loads[new, m] > room[m]:
                 return False
-        latency = soonest[head] + delay[head, tail] * before.weight
+        after.reduced = before.reduced + road[head, before.node] - prize[head]
         if way.forward:
-            latency += weight[head] * after.clock
-        after.reduced = before.reduced + road[head, tail] + way.price * latency - prize[head]
+            after.reduced += product(after.clock, priced_weight[head])
+        else:
+            after.reduced += product(drive, before.priced_weight)
         for word in range(words):
             kept = marks[old, word] & kept_marks[head, word]
             after.reduced += penalties(word, kept & own_marks[head, word])
+            if after.reduced >= ONE:
+                return False
             marks[new, word] = kept ^ own_marks[head, word]
+        after.priced_weight = (
+            0 if way.forward else min(ONE, before.priced_weight + priced_weight[head])
+        )
+        after.node, after.origin, after.parent = head, before.origin, old
+        after.bucket = 0
+        return True
+
+    def add_true_values(old: int, head: int, new: int) -> None:
+        """What a list needs to know of a label beyond that. Its route returns to no customer."""
+        before, after = labels[old], labels[new]
+        tail = before.node
         for k in range(marks.shape[1] - words):
             counts = branch_tails[tail, k] & branch_heads[head, k]
             marks[new, words + k] = marks[old, words + k] + counts
-        after.weight = 0.0 if way.forward else before.weight + weight[head]
-        after.cost, after.latency = before.cost + cost[head, tail], before.latency + latency
-        after.node, after.origin, after.parent = head, before.origin, old
+        after.cost, after.latency = before.cost + cost[head, tail], before.latency + soonest[head]
+        if way.forward:
+            after.latency += product(after.clock, weight[head])
+        else:
+            after.latency += product(delay[head, tail], before.weight)
+        after.weight = before.weight + weight[head]
         after.bucket = (before.bucket + head**3 % _BUCKETS * head) % _BUCKETS  # any hash will do
-        return after.reduced < np.inf
 
     def can_stand_in(one: int, other: int) -> bool:
         """On one level, and with no customer that the other lacks, it has the same customers."""
@@ -163,8 +187,11 @@ def grow(
             if loads[one, m] > loads[other, m]:
                 return False
         if a.clock > b.clock:
-            lead -= (a.clock - b.clock) * way.lateness * (way.most_steps - level + 1)
-        return lead >= 0 and way.price * a.weight <= way.price * b.weight
+            if way.has_deadlines:
+                return False
+            if weight_to_come[level]:
+                lead -= product(a.clock - b.clock, weight_to_come[level]) + PRODUCT_ERROR
+        return lead >= 0 and a.priced_weight <= b.priced_weight
 
     def is_dominated(new: int, level: int) -> bool:
         node, reduced = labels[new].node, labels[new].reduced
@@ -183,25 +210,30 @@ def grow(
                     return True
         return False
 
-    def joined(old: int, head: int, other: int) -> float:
+    def joined(old: int, head: int, other: int) -> int:
         """The reduced cost of `old`, the road to `head`, and the opposite label `other` there."""
         a, b = labels[old], others[other]
         drive = delay[head, a.node]
         if a.clock + drive + b.clock > 0:
-            return np.inf
+            return NEVER
         for m in range(MEASURES):
             if loads[old, m] + other_loads[other, m] > room[m]:
-                return np.inf
-        latency = (a.clock + drive) * b.weight if way.forward else (b.clock + drive) * a.weight
-        total = a.reduced + road[head, a.node] + b.reduced + way.price * latency
+                return NEVER
+        total = a.reduced + road[head, a.node] + b.reduced
+        if way.forward:
+            total += product(a.clock + drive, b.priced_weight)
+        else:
+            total += product(b.clock + drive, a.priced_weight)
         for word in range(words):
             total += penalties(word, marks[old, word] & other_marks[other, word])
+            if total >= ONE:
+                return NEVER
         return total
 
-    def best_partner(head: int, most: int, weight_behind: float) -> tuple[int, float]:
+    def best_partner(head: int, most: int, weight_behind: int) -> tuple[int, int]:
         """The opposite label up to level `most` that adds least to a label of at least this
         weight, and how much that is."""
-        partner, least_added = -1, np.inf
+        partner, least_added = -1, NEVER
         for level in range(most, -1, -1):
             if other_cheapest[head, level] >= least_added:
                 break
@@ -210,20 +242,20 @@ def grow(
                 if added >= least_added:
                     break
                 if not way.forward:
-                    added += way.price * others[other].clock * weight_behind
+                    added += product(others[other].clock, weight_behind)
                 if added < least_added:
                     partner, least_added = other, added
         return partner, least_added
 
     def cheapest_route(
-        old: int, head: int, most: int, partner: int, least_added: float, enough: float
-    ) -> float:
+        old: int, head: int, most: int, partner: int, least_added: int, enough: int
+    ) -> int:
         """The least of `joined` up to level `most`, if that is under `enough`. Otherwise it is
-        any one under `below`, or inf if there is none."""
-        tail, best, limit = labels[old].node, np.inf, max(below, enough)
+        any one under `below`, or NEVER if there is none."""
+        tail, best, limit = labels[old].node, NEVER, max(below, enough)
         base = labels[old].reduced + road[head, tail]
-        base += way.price * delay[head, tail] * labels[old].weight
-        if base + least_added >= limit:
+        base += product(delay[head, tail], labels[old].priced_weight)
+        if partner < 0 or base + least_added >= limit:
             return best
         total = joined(old, head, partner)
         if total < limit:
@@ -232,9 +264,8 @@ def grow(
             if base + max(least_added, other_cheapest[head, level]) >= limit:
                 break
             floor = base
-            if way.forward and other_least_weight[level] < np.inf:
-                arrival = labels[old].clock + delay[head, tail]
-                floor += way.price * arrival * other_least_weight[level]
+            if way.forward and other_least_weight[level] < NEVER:
+                floor += product(labels[old].clock + delay[head, tail], other_least_weight[level])
             for other in range(other_first[head, level], other_end[head, level]):
                 if floor + others[other].reduced >= limit:
                     break
@@ -243,21 +274,21 @@ def grow(
                     best, limit = total, min(total, enough)
         return best
 
-    least, used, trials = 0.0, way.depots, len(labels) * 3 // 4
+    least, used, trials = 0, way.depots, len(labels) * 3 // 4
     for level in range(1, table.last_level + 1):
         for head in range(nodes - 1, -1, -1):  # depots take no step, so they come last
             before, new = level - steps[head], trials
             rest = 0 if head < way.depots else way.most_steps - before
             is_complete, half = rest <= opposite.last_level, opposite.half[head]
-            partner, least_added = -1, np.inf
-            if is_complete and before >= 0 and least_weight[before] < np.inf:
+            partner, least_added = -1, NEVER
+            if is_complete and before >= 0 and least_weight[before] < NEVER:
                 partner, least_added = best_partner(head, rest, least_weight[before])
             for tail in range(way.depots if before else 0, nodes if before >= 0 else 0):
-                if road[head, tail] == np.inf:
+                if road[head, tail] == NEVER:
                     continue
                 for old in range(first[tail, before], end[tail, before]):
                     if stop[0] or new == len(labels):
-                        return np.nan
+                        return TABLE_IS_FULL
                     if not extend(old, head, new):
                         continue
                     if is_complete and labels[new].clock >= -half:
@@ -266,6 +297,8 @@ def grow(
                         if total >= below:
                             continue
                         taken[head, tail] = True
+                    if way.lists:
+                        add_true_values(old, head, new)
                     new += 1
 
             first[head, level] = end[head, level] = used
@@ -274,7 +307,7 @@ def grow(
                 continue
             for k in np.argsort(labels[trials:new]["reduced"]):
                 if stop[0] or used == trials:
-                    return np.nan
+                    return TABLE_IS_FULL
                 if not is_dominated(trials + k, level):
                     labels[used] = labels[trials + k]
                     for m in range(MEASURES):
@@ -283,7 +316,7 @@ def grow(
                         marks[used, word] = marks[trials + k, word]
                     label = labels[used]
                     cheapest[head, level] = min(cheapest[head, level], label.reduced)
-                    least_weight[level] = min(least_weight[level], label.weight)
+                    least_weight[level] = min(least_weight[level], label.priced_weight)
                     label.older, newest[label.bucket] = newest[label.bucket], used
                     end[head, level] = used = used + 1
     return least

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.caching import cached
-from .data import Array
 from .labelling import SLOTS, WORD
+from .ticks import Array
 
 
 class CustomerSets(NamedTuple):
@@ -52,8 +52,8 @@ class FoundWays(NamedTuple):
 
 @cached
 def ways_to_serve(
-    sets: CustomerSets, routes: RouteTerms, due: Array, gap: float, ways: FoundWays, stop: Array
-) -> tuple[int, float]:
+    sets: CustomerSets, routes: RouteTerms, due: Array, gap: int, ways: FoundWays, stop: Array
+) -> tuple[int, int]:
     """Fill `ways`. Gives their number, or -1 if they run out or `stop` is set, and the least that
     any way spends, or `gap` if there is none.
 
@@ -66,7 +66,11 @@ def ways_to_serve(
     # At each depth: what the sets before it add up to, its candidates, and the one that it tries.
     served = np.zeros((most + 1, words), dtype=np.int64)
     counted = np.zeros((most + 1, row_words), dtype=np.int64)
-    spent, load, with_routes = np.zeros(most + 1), np.zeros(most + 1), np.zeros(most + 1)
+    spent, load, with_routes = (
+        np.zeros(most + 1, np.int64),
+        np.zeros(most + 1, np.int64),
+        np.zeros(most + 1, np.int64),
+    )
     candidates = np.empty((most + 1, len(least)), dtype=np.int32)
     number, place = np.zeros(most + 1, dtype=np.int64), np.zeros(most + 1, dtype=np.int64)
     customer, tried, picked = np.full(most + 1, -1), np.full(most + 1, -1), np.full(most + 1, -1)
@@ -152,7 +156,10 @@ def ways_to_serve(
                 missed &= missed - 1
 
     def choose_customer(depth: int) -> None:
-        """Fill `having`. Any unserved customer would do, but few and dear candidates are best."""
+        """Fill `having`. Any unserved customer would do, but few and dear candidates are best.
+
+        Only this choice uses floating point, and it changes no result.
+        """
         for each in range(customers):
             options[each] = 0.0
             for k in range(number[depth] // WORD + 1):
@@ -162,7 +169,7 @@ def ways_to_serve(
             if spent[depth] + least[other] > gap:
                 number[depth] = k
                 break
-            spare = (gap - spent[depth] - least[other]) / gap if 0 < gap < np.inf else 1.0
+            spare = (gap - spent[depth] - least[other]) / gap if gap > 0 else 1.0
             for word in range(words):
                 bits = members[other, word]
                 while bits:
@@ -179,7 +186,7 @@ def ways_to_serve(
 
     def record(count: int, new: int) -> bool:
         """Make way `new`. False if one with the same moves is as cheap and as fast."""
-        cost, latency, bucket = 0.0, 0.0, 0
+        cost, latency, bucket = 0, 0, 0
         for kind in range(moves.shape[1]):
             moves[new, kind] = 0
         for k in range(count):
@@ -222,10 +229,10 @@ def ways_to_serve(
         k, picked[0], with_routes[0] = 0, first_route[tried[0]] - 1, spent[count]
         while k >= 0 and found < len(older) and not stop[0]:
             picked[k] += 1
-            total = np.inf
+            total = gap + 1
             if picked[k] < first_route[tried[k] + 1]:
                 total = with_routes[k] + (excess[picked[k]] - least[tried[k]])
-            if total > gap or total == np.inf:
+            if total > gap:
                 k -= 1
             elif is_needless[picked[k]] or lacks_a_vehicle(k):
                 continue
@@ -242,7 +249,7 @@ def ways_to_serve(
     choose_customer(0)
     while depth >= 0:
         if stop[0] or found == len(older):
-            return -1, 0.0
+            return -1, 0
         tried[depth] = chosen = next_set(depth)
         if chosen < 0:
             depth -= 1

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.watching import Watch
-from .argument import PricedPeriod
-from .data import Array
+from .argument import NO_ROUTE, PricedPeriod
 from .labelling import Direction, LabelTable
+from .ticks import NEVER, Array
 
 
 class ListedRoutes(NamedTuple):
@@ -37,7 +37,7 @@ class ListedRoutes(NamedTuple):
         # The labelling compares in order of reduced cost, so it misses some clear leads.
         identity = np.column_stack([ends["node"], ends["origin"], table.marks[whole]])
         group = np.unique(identity, axis=0, return_inverse=True)[1].ravel()
-        best = np.full(values.T.shape, np.inf)
+        best = np.full(values.T.shape, NEVER)
         np.minimum.at(best, group, values.T)
         is_needed = (values.T - best[group] < (way.cost_lead, way.latency_lead)).all(axis=1)
 
@@ -49,7 +49,7 @@ class ListedRoutes(NamedTuple):
             successor[labels["node"][tail], route] = labels["node"][head]
             route, later = route[earlier >= way.depots], earlier[earlier >= way.depots]
         start, end = ("origin", "node") if way.forward else ("node", "origin")
-        classes, excess = np.full(len(whole), vehicle_class), np.zeros(len(whole))
+        classes, excess = np.full(len(whole), vehicle_class), np.zeros(len(whole), np.int64)
         return cls(classes, ends[start], ends[end], values, successor, excess).only(is_needed)
 
     @classmethod
@@ -61,15 +61,17 @@ class ListedRoutes(NamedTuple):
 
     def serves(self, customers: Sequence[int]) -> Array:
         """How many of them each route serves."""
-        return (self.successor[customers] >= 0).sum(axis=0, dtype=np.int16)
+        return (self.successor[customers] >= 0).sum(axis=0, dtype=np.int64)
 
     def priced(self, period: PricedPeriod, watch: Watch) -> tuple[Array, "ListedRoutes"]:
         """The least reduced cost for each [class, depot], and the routes with their excess."""
-        reduced = np.array(period.prices) @ self.values
+        reduced = period.line.worth(self.values)
         reduced += period.leaving[self.vehicle_class, self.start]
         reduced -= period.arriving[self.vehicle_class, self.end]
-        for prize, successor in zip(period.prize, self.successor, strict=True):
-            reduced -= prize * (successor >= 0)
+        for prize, successor in zip(period.prize.T, self.successor, strict=True):
+            reduced -= (prize[0] if (prize == prize[0]).all() else prize[self.start]) * (
+                successor >= 0
+            )
         for cut in period.cuts:
             watch.check()
             served = self.serves(cut.members)
@@ -81,6 +83,7 @@ class ListedRoutes(NamedTuple):
             is_head = np.append(branch.heads, False)  # the last entry is for -1
             counts = is_head[self.successor[branch.tails]].sum(axis=0)
             reduced += penalty * counts * branch.classes[self.vehicle_class]
-        least = np.full(period.leaving.shape, np.inf)
-        np.minimum.at(least, (self.vehicle_class, self.start), np.minimum(0.0, reduced))
-        return least, self._replace(excess=reduced - least[self.vehicle_class, self.start])
+        least = np.full(period.leaving.shape, NEVER)
+        np.minimum.at(least, (self.vehicle_class, self.start), np.minimum(0, reduced))
+        priced = self._replace(excess=reduced - least[self.vehicle_class, self.start])
+        return np.where(least == NEVER, NO_ROUTE, least.astype(object)), priced

@@ -5,55 +5,64 @@ and from that half on each is joined with the backward ones. That gives the leas
 third pass, backward again, finds every road that some route within a gap takes.
 """
 
-import math
-
 import numpy as np
 
-from ...common.errors import InputError, TooHard
-from ...common.scalars import whole_number
+from ...common.errors import TooHard
 from ...common.watching import Watch
-from .argument import PricedPeriod
-from .data import Array
-from .fleet import MEASURES, ClassedFleet
-from .labelling import LABEL, SLOTS, WORD, Direction, LabelTable, grow
+from .argument import NO_ROUTE, PricedPeriod
+from .data import MEASURES
+from .labelling import LABEL, SLOTS, TABLE_IS_FULL, WORD, Direction, LabelTable, grow
 from .pool import ListedRoutes
+from .steps import most_steps, steps_of
+from .ticks import NEVER, ONE, Array, product
 
-_MOST_STEPS = 1_000_000
-_NOISE = 1e-15  # what rounding can make of a reduced cost of zero, as a share of the prizes
+_NOISE_BITS = 44  # rounding can make a reduced cost of zero so many bits smaller than the prizes
 
 
 class RouteSearch:
-    """`is_open[from, to]` has the roads still in play. Each table of labels may take `memory`."""
+    """`is_open[from, to]` has the roads still in play. Each table of labels may take `memory`.
+
+    Where depots have a stock, all routes must leave from `depot`.
+    """
 
     def __init__(
         self,
         period: PricedPeriod,
-        fleet: ClassedFleet,
         vehicle_class: int,
+        depot: int,
         is_open: Array,
         memory: float,
         watch: Watch,
     ) -> None:
         self.period, self.data, self.vehicle_class = period, period.data, vehicle_class
+        data, fleet, self.prices = period.data, period.line.fleet, period.line.prices
         self.room, self.day = fleet.room[vehicle_class], fleet.day[vehicle_class]
         self.memory, self.watch = memory, watch
         self.branches = [pair for pair in period.branches if pair[0].classes[vehicle_class]]
-        self.road = np.where(is_open, self._priced_roads(), np.inf)
-        self.has_waiting = bool(self.data.least_delay.any())
+        self.cost = fleet.cost(data, vehicle_class)
+        is_usable = np.append(
+            np.ones(data.depots, bool), fleet.may_serve[period.number][vehicle_class]
+        )
+        self.road = np.where(is_open & np.outer(is_usable, is_usable), self._priced_roads(), NEVER)
+        self.prize = period.prize[depot]
+        self.has_routes = bool(
+            ((data.load <= self.room).all(axis=1) & is_usable)[data.depots :].any()
+        )
+        self.has_waiting = bool(data.least_delay.any())
 
-    def least(self) -> float:
-        """A value of at most 0 that no route's reduced cost is below, or inf if none fits."""
-        data, prize = self.data, self.period.prize
-        if not (data.load[data.depots :] <= self.room).all(axis=1).any():
-            return math.inf
-        entering = self.road + (self.period.prices[1] * data.weight * data.soonest - prize)
-        if (cheapest := float(entering.min())) >= -_NOISE * np.abs(prize).sum():
-            return (data.nodes + 1) * min(0.0, cheapest)  # no road gains, so no route does
-        return self._both_halves(*self._directions(), -math.inf)[0]
+    def least(self) -> int:
+        """A value of at most 0 that no route's reduced cost is below, or NO_ROUTE if none fits."""
+        if not self.has_routes:
+            return NO_ROUTE
+        entering = self.road + (product(self._soonest(0), self.prices[1]) - self.prize)
+        noise = sum(map(abs, self.prize.tolist())) >> _NOISE_BITS
+        if (cheapest := int(entering.min())) >= -noise:
+            return (self.data.nodes + 1) * min(0, cheapest)  # no road gains, so no route does
+        return self._both_halves(*self._directions(), -NEVER)[0]
 
-    def narrowed(self, gap: float, leads: Array | None) -> tuple[float, Array, ListedRoutes | None]:
+    def narrowed(self, gap: int, leads: Array | None) -> tuple[int, Array, ListedRoutes | None]:
         """`least`, the roads of all routes within `gap` and, if `leads` are given, those routes."""
-        below, (forward, backward) = math.nextafter(gap, math.inf), self._directions()
+        below, (forward, backward) = min(ONE, gap + 1), self._directions()
         least, ahead = self._both_halves(forward, backward, below)
         _, behind, taken = self._grow(backward, ahead, below)
         routes = None
@@ -63,11 +72,15 @@ class RouteSearch:
             way = self._directions(taken, leads)[0 if self.has_waiting else 1]
             table = self._grow(way, opposite, below)[1]
             routes = ListedRoutes.of_labels(way, table, self.vehicle_class)
-        return least if forward.most_steps else math.inf, taken, routes
+        return least if self.has_routes else NO_ROUTE, taken, routes
+
+    def _soonest(self, delay: Array | int) -> Array:
+        """[node]: the latency of a customer who is served with this delay."""
+        return product(self.data.soonest + self.data.waited + delay, self.data.weight)
 
     def _priced_roads(self) -> Array:
         period, depots = self.period, self.data.depots
-        road = period.prices[0] * self.data.cost
+        road = product(self.cost, self.prices[0])
         for cut in period.cuts:
             self.watch.check()
             if cut.memory is None:
@@ -80,32 +93,31 @@ class RouteSearch:
         return road
 
     def _both_halves(
-        self, forward: Direction, backward: Direction, below: float
-    ) -> tuple[float, LabelTable]:
+        self, forward: Direction, backward: Direction, below: int
+    ) -> tuple[int, LabelTable]:
         data, most = self.data, forward.most_steps
-        half = np.full(data.nodes, np.inf)
-        ends = np.where(np.isfinite(data.most_delay), data.most_delay, data.least_delay)
-        if forward.price and self.has_waiting:
+        half = np.full(data.nodes, NEVER)
+        ends = np.where(data.most_delay < NEVER, data.most_delay, data.least_delay)
+        if self.prices[1] and self.has_waiting:
             levels = 0  # backward labels only bound the latency, so the forward ones do it all
         elif ends.any():
-            levels, half = most, data.soonest - (data.soonest + ends)[ends != 0].max() / 2
+            levels, half = most, data.soonest - (data.soonest + ends)[ends != 0].max() // 2
         else:
-            levels = most * 2 // 3 if forward.price else most // 2
-        # Rounding must not lose a label at the very half.
-        high = np.minimum(backward.high, half + 1e-9 * (np.abs(half) + data.soonest))
+            levels = most * 2 // 3 if self.prices[1] else most // 2
         nothing = self._table(forward, last_level=0)
-        behind = self._grow(backward._replace(high=high), nothing, -math.inf, levels)[1]
-        half[: data.depots] = np.inf
+        up_to_half = backward._replace(high=np.minimum(backward.high, half))
+        behind = self._grow(up_to_half, nothing, -NEVER, levels)[1]
+        half[: data.depots] = NEVER
         return self._grow(forward, behind._replace(half=half), below)[:2]
 
     def _grow(
-        self, way: Direction, opposite: LabelTable, below: float, levels: int | None = None
-    ) -> tuple[float, LabelTable, Array]:
+        self, way: Direction, opposite: LabelTable, below: int, levels: int | None = None
+    ) -> tuple[int, LabelTable, Array]:
         table = self._table(way, way.most_steps if levels is None else levels)
         taken = np.zeros(way.road.shape, dtype=bool)
-        least = grow(way, table, opposite, below, taken, self.watch.flag)
+        least = int(grow(way, table, opposite, below, taken, self.watch.flag))
         self.watch.check()
-        if math.isnan(least):
+        if least == TABLE_IS_FULL:
             raise TooHard
         return least, table, taken
 
@@ -116,14 +128,14 @@ class RouteSearch:
         places = int(self.memory / (LABEL.itemsize + 8 * (MEASURES + words))) if last_level else 0
         places = max(places, 2 * way.depots + 2)
         labels, marks = np.empty(places, LABEL), np.empty((places, words), dtype=np.int64)
-        loads = np.empty((places, MEASURES))
+        loads = np.empty((places, MEASURES), dtype=np.int64)
         labels[depots], loads[depots], marks[depots] = np.zeros(1, LABEL), 0, 0
         labels["node"][depots] = labels["origin"][depots] = depots
         labels["clock"][depots], labels["parent"][depots] = way.low[depots], -1
         first, end = np.zeros((2, nodes, last_level + 1), dtype=np.int32)
-        cheapest = np.full(first.shape, np.inf)
-        first[depots, 0], end[depots, 0], cheapest[depots, 0] = depots, depots + 1, 0.0
-        least_weight, half = np.append(0.0, np.full(last_level, np.inf)), np.full(nodes, np.inf)
+        cheapest = np.full(first.shape, NEVER)
+        first[depots, 0], end[depots, 0], cheapest[depots, 0] = depots, depots + 1, 0
+        least_weight, half = np.append(0, np.full(last_level, NEVER)), np.full(nodes, NEVER)
         return LabelTable(
             labels, loads, marks, first, end, cheapest, least_weight, last_level, half
         )
@@ -131,49 +143,54 @@ class RouteSearch:
     def _directions(
         self, is_open: Array | bool = True, leads: Array | None = None
     ) -> tuple[Direction, Direction]:
-        data, price, lists = self.data, self.period.prices[1], leads is not None
-        steps, most_steps = self._steps()
+        data, price, lists = self.data, self.prices[1], leads is not None
+        steps = steps_of(data, self.period.given)
+        most = most_steps(data, steps, self.room[-1], self.memory)
         low, high = data.least_delay, data.most_delay.copy()
         high[: data.depots] = self.day
-        lateness = price * (data.weight / np.maximum(1, steps)).max()
+        priced_weight = product(data.weight, price)
+        per_step = int((-(-priced_weight // np.maximum(1, steps))).max())
         sites = np.array([(b.tails, b.heads) for b, _ in self.branches if lists], dtype=bool)
         tails, heads = np.ascontiguousarray(sites.reshape(-1, 2, data.nodes).transpose(1, 2, 0))
-        road = np.where(is_open, self.road, np.inf)
+        road = np.where(is_open, self.road, NEVER)
         # Backward labels cannot see waiting. They count a customer whose window opens late as
         # served just then, which can only understate the latency.
         backward = Direction(
-            forward=False,
-            depots=data.depots,
             road=road,
-            cost=data.cost,
+            cost=self.cost,
             delay=data.delay,
-            prize=self.period.prize,
+            prize=self.prize - product(self._soonest(low), price),
             low=-high,
             high=-low,
-            soonest=data.weight * (data.soonest + low),
+            soonest=self._soonest(low),
             weight=data.weight * (low == 0),
-            price=price,
-            lateness=math.inf if np.isfinite(high).any() else lateness,
+            priced_weight=priced_weight * (low == 0),
             load=data.load * (data.load.sum(axis=0) > self.room).any(),  # all may fit anyway
-            room=self.room,
+            room=np.minimum(self.room, ONE),
             steps=steps,
-            most_steps=most_steps,
-            lists=lists,
-            cost_lead=math.inf if leads is None else leads[0],
-            latency_lead=math.inf if leads is None else leads[1],
             branch_tails=heads,
             branch_heads=tails,
+            weight_to_come=np.array([min(ONE, per_step * (most - k + 1)) for k in range(most + 1)]),
+            forward=False,
+            depots=data.depots,
+            most_steps=most,
+            has_deadlines=bool((high < NEVER).any()),
+            lists=lists,
+            cost_lead=NEVER if leads is None else int(leads[0]),
+            latency_lead=NEVER if leads is None else int(leads[1]),
             **self._marks(lists),
         )
         forward = backward._replace(
             forward=True,
             road=road.T.copy(),
-            cost=data.cost.T.copy(),
+            cost=self.cost.T.copy(),
             delay=data.delay.T.copy(),
+            prize=self.prize - product(self._soonest(0), price),
             low=low,
             high=high,
-            soonest=data.weight * data.soonest,
+            soonest=self._soonest(0),
             weight=data.weight,
+            priced_weight=priced_weight,
             branch_tails=tails,
             branch_heads=heads,
         )
@@ -192,27 +209,10 @@ class RouteSearch:
             data.customers(given.neighbours), given.neighbours.values(), strict=True
         ):
             kept[row, data.customers(near)] = True
-        values = np.full(words * WORD, np.inf)
+        values = np.full(words * WORD, NEVER)
         for mark, cut in enumerate(rows, data.nodes):
             own[cut.members, mark], kept[cut.memory, mark], values[mark] = True, True, cut.penalty
-        bits, penalty = 1 << np.arange(WORD), np.zeros((words, SLOTS))
+        bits, penalty = 1 << np.arange(WORD), np.zeros((words, SLOTS), dtype=np.int64)
         penalty[:, bits % SLOTS] = values.reshape(words, WORD)
         own_marks, kept_marks = np.reshape([own, own | kept], (2, -1, words, WORD)) @ bits
         return {"own_marks": own_marks, "kept_marks": kept_marks, "penalty": penalty}
-
-    def _steps(self) -> tuple[Array, int]:
-        """Each node's steps, and the most that any set of customers that fits has."""
-        data, given = self.data, self.period.given.steps
-        steps = (np.arange(data.nodes) >= data.depots).astype(np.int64)
-        counts = [whole_number(count, "steps") for count in given.values()]
-        if max(counts, default=0) > _MOST_STEPS:
-            raise InputError(f"the limit is {_MOST_STEPS:,} for one customer", "steps")
-        steps[data.customers(given)] = counts
-        lightest = np.zeros(1)  # for each number of steps, the least load that has it
-        for count, load in zip(steps, data.load[:, -1], strict=True):
-            grown = np.append(lightest, np.full(count, np.inf))
-            grown[count:] = np.minimum(grown[count:], lightest + load)
-            lightest = grown[: np.flatnonzero(grown <= self.room[-1])[-1] + 1]
-            if 32 * len(lightest) * data.nodes > self.memory:
-                raise TooHard
-        return steps, len(lightest) - 1

@@ -5,15 +5,15 @@ then one lies in a box within a region that is not yet closed. So once all are c
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from ...common.errors import InputError, TooHard
 from ...common.watching import Watch
 from ...common.wording import pair, plain
-from ...instances import Line, Rules
 from ...instances.results.certificate import (
     BoundStep,
     CombineStep,
@@ -24,21 +24,24 @@ from ...instances.results.certificate import (
     SplitStep,
     Step,
 )
-from .argument import ROUNDING, UNDERFLOW, Branch, PricedPeriod, lagrangian_bound, priced_periods
+from ...instances.results.pareto import Point
+from .argument import NO_ROUTE, Branch, PricedLine
 from .combining import LastLine, combined
-from .data import Array, PeriodData
+from .data import InstanceData, PeriodData
 from .fleet import ClassedFleet
+from .linked import linked_plans
 from .pool import ListedRoutes
 from .search import RouteSearch
+from .ticks import NEVER, Array
 
-Family = tuple[int, int, int | None]  # a period, a class and, if routes must close, their depot
+Family = tuple[int, int, int | None]  # a period, a class and, if it matters, the first depot
 
 
 @dataclass(frozen=True)
 class Region:
     """The plans that keep to `branches`, and take only the `roads`, or the routes of `pools`."""
 
-    boxes: Array  # [box, cost or latency]: those that may still hold one of these plans
+    boxes: Array  # [box, cost or latency], in ticks: those that may still hold one of these plans
     leads: Array  # see `StepChecker.root`
     branches: tuple[Branch, ...] = ()
     roads: dict[Family, Array] | None = None  # None for all
@@ -55,35 +58,49 @@ class Region:
 class StepChecker:
     """Each of the few large tables that a step needs may take `memory` bytes."""
 
-    periods: list[PeriodData]
+    data: InstanceData
     fleet: ClassedFleet
-    rules: Rules
     memory: float
     watch: Watch
-
-    @property
-    def rounding(self) -> float:
-        """The share by which a plan's cost or latency can be off."""
-        return ROUNDING * sum(data.nodes for data in self.periods)
 
     def root(self, tree: ProofTree) -> Region:
         """If one box has no limit on the latency, then a plan in any box that is made cheaper by
         the lead is in that one. The same holds the other way round."""
-        boxes, leads = np.array(tree.boxes).reshape(-1, 2), np.full(2, np.inf)
+        boxes, leads = self._in_ticks(tree.boxes), np.full(2, NEVER)
         for axis in range(2):
-            unlimited, highest = boxes[:, 1 - axis] == np.inf, boxes[:, axis].max(initial=0.0)
-            if unlimited.any() and highest < np.inf:
-                lead = highest - boxes[unlimited, axis].max()
-                leads[axis] = max(lead + self.rounding * highest, math.ulp(0.0))
-        ceiling = sum(data.ceiling(len(self.fleet.largest)) for data in self.periods)
-        return Region(np.minimum(boxes, ceiling), leads)
+            is_unlimited = [box[1 - axis] == math.inf for box in tree.boxes]
+            if any(is_unlimited):
+                leads[axis] = max(1, boxes[:, axis].max() - boxes[is_unlimited, axis].max())
+        return Region(boxes, leads)
+
+    def _in_ticks(self, boxes: Sequence[Point]) -> Array:
+        """Rounded up. No plan has a value below 0, or above the ceiling."""
+        axes = list(
+            zip((self.data.cost, self.data.latency), self.data.ceiling.tolist(), strict=True)
+        )
+        rows = [
+            [
+                most if limit == math.inf else max(-1, min(most, ticks.above(limit)))
+                for limit, (ticks, most) in zip(box, axes, strict=True)
+            ]
+            for box in boxes
+        ]
+        return np.array(rows, dtype=np.int64).reshape(-1, 2)
+
+    def _shown(self, point: Array) -> str:
+        return pair((self.data.cost.value(point[0]), self.data.latency.value(point[1])))
 
     def follow(self, step: Step, region: Region) -> list[Region]:
         """The regions of the step's branches. An InputError says that the step does not hold."""
         match step:
             case BoundStep():
-                self._require(step.line, self.proved_value(step, region))
-                self._require_closed(_reaching(step.line, region.boxes))
+                line = self._priced(step, region)
+                if len(
+                    left := _reaching(
+                        line, self._required(line, self._bound(line, region)), region.boxes
+                    )
+                ):
+                    raise InputError(f"its line does not pass above the box {self._shown(left[0])}")
                 return []
             case NarrowStep():
                 return [self._narrowed(step, region)]
@@ -92,85 +109,93 @@ class StepChecker:
             case PairStep():
                 return self._apart_and_together(step, region)
             case DivideStep():
-                return _divided(step, region)
+                return self._divided(step, region)
             case CombineStep():
-                pools, limits = _pools(region), (self.fleet, self.rules, self.memory, self.watch)
-                assert region.narrowing
-                for point in combined(region.narrowing, pools, *limits):
-                    if (point * (1 - self.rounding) <= region.boxes).all(axis=1).any():
-                        raise InputError(f"the plan {pair(tuple(point))} lies in one of the boxes")
+                for point in self.plans(region):
+                    if (point <= region.boxes).all(axis=1).any():
+                        raise InputError(f"the plan {self._shown(point)} lies in one of the boxes")
                 return []
 
-    def proved_value(self, step: BoundStep, region: Region) -> float:
+    def plans(self, region: Region) -> Array:
+        """Points that match or beat each plan of a listed region that lies in a box."""
+        pools, line = _pools(region), region.narrowing
+        assert line
+        if line.gap > NEVER:
+            raise InputError("the gap is so wide that sums would overflow")
+        return (linked_plans if self.data.is_linked else combined)(
+            line, pools, self.memory, self.watch
+        )
+
+    def proved_value(self, step: BoundStep, region: Region) -> Fraction | float:
         """A value that every plan of the region reaches at the line's prices."""
-        priced = self._priced(step, region)
-        if region.pools is None:
-            least = [np.empty_like(period.leaving) for period in priced]
-            for (t, k, depot), search in self._searches(priced, region):
-                least[t][k, slice(None) if depot is None else depot] = search.least()
-        else:
-            pairs = zip(region.pools, priced, strict=True)
-            least = [pool.priced(period, self.watch)[0] for pool, period in pairs]
-        return lagrangian_bound(priced, least, self.fleet, self.rules)
+        line = self._priced(step, region)
+        bound = self._bound(line, region)
+        return math.inf if bound == NO_ROUTE else bound / line.ticks.per_unit
+
+    def _bound(self, line: PricedLine, region: Region) -> int:
+        if region.pools is not None:
+            pairs = zip(region.pools, line.periods, strict=True)
+            return line.bound([pool.priced(period, self.watch)[0] for pool, period in pairs])
+        least = [np.empty(period.leaving.shape, dtype=object) for period in line.periods]
+        for (t, k, depot), search in self._searches(line, region):
+            least[t][k, slice(None) if depot is None else depot] = search.least()
+        return line.bound(least)
 
     def _narrowed(self, step: NarrowStep, region: Region) -> Region:
         """The excesses of a plan's routes add up to no more than its height above the line."""
-        line, priced = step.line, self._priced(step, region)
-        region = replace(region, boxes=_reaching(line, region.boxes))
-        reach = region.boxes @ (line.cost, line.latency) * (1 + self.rounding) + UNDERFLOW
-        gap = float((reach - line.value).max(initial=0.0))
-        narrowing = LastLine(priced, float(reach.max(initial=0.0)), gap)
+        line = self._priced(step, region)
         if region.pools is None:
-            region = self._with_fewer_roads(step, priced, gap, region)
+            region = self._with_fewer_roads(line, step.lists, region)
         if region.pools is None:
             return region
-        pairs = zip(region.pools, priced, strict=True)
+        pairs = zip(region.pools, line.periods, strict=True)
         least, pools = zip(
             *(pool.priced(period, self.watch) for pool, period in pairs), strict=True
         )
-        self._require(line, lagrangian_bound(priced, least, self.fleet, self.rules))
-        return replace(
-            region, pools=tuple(p.only(p.excess <= gap) for p in pools), narrowing=narrowing
-        )
+        bound = self._required(line, line.bound(least))
+        boxes = _reaching(line, bound, region.boxes)
+        reach = max(line.reach(boxes), default=0)
+        gap = max(0, reach - bound)
+        kept = tuple(pool.only(pool.excess <= min(gap, NEVER)) for pool in pools)
+        return replace(region, boxes=boxes, pools=kept, narrowing=LastLine(line, reach, gap))
 
-    def _with_fewer_roads(
-        self, step: NarrowStep, priced: list[PricedPeriod], gap: float, region: Region
-    ) -> Region:
-        least = [np.empty_like(period.leaving) for period in priced]
-        roads, listed, size = {}, [list[ListedRoutes]() for _ in priced], 0
-        for (t, k, depot), search in self._searches(priced, region):
-            cheapest, taken, routes = search.narrowed(gap, region.leads if step.lists else None)
+    def _with_fewer_roads(self, line: PricedLine, lists: bool, region: Region) -> Region:
+        """The search needs the gap before it has the bound, so it goes by the line's own value."""
+        gap = max(0, max(line.reach(region.boxes), default=0) - line.claimed)
+        least = [np.empty(period.leaving.shape, dtype=object) for period in line.periods]
+        roads, listed, size = {}, [list[ListedRoutes]() for _ in line.periods], 0
+        for (t, k, depot), search in self._searches(line, region):
+            cheapest, taken, routes = search.narrowed(gap, region.leads if lists else None)
             least[t][k, slice(None) if depot is None else depot] = cheapest
             roads[t, k, depot] = taken
             listed[t] += [] if routes is None else [routes]
             size += sum(array.nbytes for array in routes or [taken])
             if size > self.memory:
                 raise TooHard
-        self._require(step.line, lagrangian_bound(priced, least, self.fleet, self.rules))
-        if step.lists:
+        bound = self._required(line, line.bound(least))
+        region = replace(region, boxes=_reaching(line, bound, region.boxes))
+        if lists:
             return replace(region, roads=None, pools=tuple(map(ListedRoutes.joined, listed)))
         return replace(region, roads=roads)
 
-    def _searches(
-        self, priced: list[PricedPeriod], region: Region
-    ) -> Iterator[tuple[Family, RouteSearch]]:
-        for t, period in enumerate(priced):
-            data = period.data
-            for depot in range(data.depots) if self.rules.end == "start" else [None]:
-                is_usable = np.arange(data.nodes) >= (0 if depot is None else data.depots)
-                is_usable[depot or 0] = True
+    def _searches(self, line: PricedLine, region: Region) -> Iterator[tuple[Family, RouteSearch]]:
+        is_closed = self.data.rules.end == "start"
+        for t, period in enumerate(line.periods):
+            data, is_last = period.data, period is line.periods[-1]
+            for depot in range(data.depots) if is_closed or self.data.has_stock else [None]:
+                may_leave = np.arange(data.nodes) >= (0 if depot is None else data.depots)
+                may_leave[depot or 0] = True
                 for k in range(len(self.fleet.room)):
-                    is_open = data.open & np.outer(is_usable, is_usable)
-                    if period is priced[-1] and depot is None and self.fleet.day[k] == np.inf:
+                    is_open = data.open & np.outer(may_leave, may_leave | (not is_closed))
+                    if is_last and not is_closed and self.fleet.day[k] == NEVER:
                         is_open[:, : data.depots] &= data.is_nearest_depot
                     is_open &= region.roads[t, k, depot] if region.roads else True
-                    search = RouteSearch(period, self.fleet, k, is_open, self.memory, self.watch)
+                    search = RouteSearch(period, k, depot or 0, is_open, self.memory, self.watch)
                     yield (t, k, depot), search
 
-    def _priced(self, step: BoundStep | NarrowStep, region: Region) -> list[PricedPeriod]:
+    def _priced(self, step: BoundStep | NarrowStep, region: Region) -> PricedLine:
         self.watch.check()
-        penalties = step.branch_penalties
-        return priced_periods(self.periods, self.fleet, step.line, region.branches, penalties)
+        return PricedLine(self.data, self.fleet, step.line, region.branches, step.branch_penalties)
 
     def _sides(self, step: SplitStep) -> list[Branch]:
         data, classes = self._period(step), np.arange(1, len(self.fleet.room) + 1)
@@ -191,33 +216,29 @@ class StepChecker:
         return [replace(region, pools=(*pools[:t], side, *pools[t + 1 :])) for side in sides]
 
     def _period(self, step: SplitStep | PairStep) -> PeriodData:
-        if step.period > len(self.periods):
+        if step.period > len(self.data.periods):
             raise InputError(f"the instance has no period {step.period}")
-        return self.periods[step.period - 1]
+        return self.data.periods[step.period - 1]
+
+    def _divided(self, step: DivideStep, region: Region) -> list[Region]:
+        """The box that a lead relies on may go to the other branch, so neither has leads."""
+        is_within = np.zeros(len(region.boxes), dtype=bool)
+        for limits in self._in_ticks(step.within):
+            is_within |= (region.boxes <= limits).all(axis=1)
+        sides = region.boxes[is_within], region.boxes[~is_within]
+        return [replace(region, boxes=boxes, leads=np.full(2, NEVER)) for boxes in sides]
 
     @staticmethod
-    def _require(line: Line, proved: float) -> None:
-        if not line.value <= proved:
-            raise InputError(f"it claims {plain(line.value)}, but proves only {plain(proved)}")
-
-    @staticmethod
-    def _require_closed(boxes: Array) -> None:
-        if len(boxes):
-            raise InputError(f"its line does not pass above the box {pair(tuple(boxes[0]))}")
+    def _required(line: PricedLine, bound: int) -> int:
+        if bound < line.claimed and bound != NO_ROUTE:
+            proved = plain(line.ticks.value(bound))
+            raise InputError(f"it claims {plain(line.line.value)}, but proves only {proved}")
+        return bound
 
 
-def _reaching(line: Line, boxes: Array) -> Array:
-    """The boxes that do not lie wholly below the line."""
-    return boxes[~(boxes @ (line.cost, line.latency) < line.value)]
-
-
-def _divided(step: DivideStep, region: Region) -> list[Region]:
-    """The box that a lead relies on may go to the other branch, so neither has leads."""
-    is_within = np.zeros(len(region.boxes), dtype=bool)
-    for limits in step.within:
-        is_within |= (region.boxes <= limits).all(axis=1)
-    sides = region.boxes[is_within], region.boxes[~is_within]
-    return [replace(region, boxes=boxes, leads=np.full(2, np.inf)) for boxes in sides]
+def _reaching(line: PricedLine, bound: int, boxes: Array) -> Array:
+    """The boxes that do not lie wholly below the bound."""
+    return boxes[np.array([reach >= bound for reach in line.reach(boxes)], dtype=bool)]
 
 
 def _pools(region: Region) -> tuple[ListedRoutes, ...]:

@@ -1,9 +1,11 @@
 """Checking lines and trees on all cores, within the limits on time and memory."""
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -23,8 +25,10 @@ from ...instances.results.certificate import (
     Step,
 )
 from ...instances.results.lines import PeriodCertificate
-from .data import PeriodData, periods_of
+from ...instances.results.pareto import Point
+from .data import InstanceData
 from .fleet import ClassedFleet
+from .ticks import exact
 from .tree import Region, StepChecker
 
 _TABLES = 6  # the large tables that one job holds at a time, the waiting regions included
@@ -113,15 +117,27 @@ class _Walk:
             self._done += 1
 
 
-def verify_trees(
-    instance: Instance, periods: list[PeriodData], certificate: Certificate, budget: Budget
-) -> None:
+def verify_trees(instance: Instance, certificate: Certificate, budget: Budget) -> None:
     """Return only if all boxes are empty. Raises InputError, Stopped, TooHard or MemoryError."""
     with budget.compiling():
         warm_up(combining=True)
-    fleet = ClassedFleet(instance, certificate.classes, len(certificate.classes))
-    checker = StepChecker(periods, fleet, instance.rules, _memory(1), Watch(budget))
+    data = InstanceData(instance, _enough(certificate))
+    fleet = ClassedFleet(data, certificate.classes, len(certificate.classes))
+    checker = StepChecker(data, fleet, _memory(1), Watch(budget))
     _Walk(certificate.trees, checker).run(checker, _jobs())
+
+
+def _enough(certificate: Certificate) -> Point:
+    """A proof without prices only asks whether values lie in boxes, so it may cap larger ones."""
+    steps = (step for tree in certificate.trees for step in tree.steps)
+    if any(s.line.cost or s.line.latency for s in steps if isinstance(s, BoundStep | NarrowStep)):
+        return math.inf, math.inf
+    boxes = [box for tree in certificate.trees for box in tree.boxes]
+    cost, latency = (
+        4 * max((box[axis] for box in boxes if 0 < box[axis] < math.inf), default=math.inf)
+        for axis in range(2)
+    )
+    return cost, latency
 
 
 def _branch_starts(steps: Sequence[Step]) -> list[list[int]]:
@@ -144,16 +160,19 @@ def verified_lines(instance: Instance, bounds: Bounds, budget: Budget) -> list[L
         warm_up(combining=False)
     watch, jobs = Watch(budget), max(1, min(_jobs(), len(bounds.lines)))
 
+    data = cache(partial(InstanceData, instance))
+
     def verify(number: int, line: Line) -> Line | None:
         budget.report(f"checking the certificate of line {number} of {len(bounds.lines)}")
         with located(f"line {number}"):
             try:
-                value = max(0.0, proved_value(instance, line, watch, jobs))
+                value = max(0, proved_value(data(), line, watch, jobs))
             except (Stopped, TooHard, MemoryError):
                 return None
-            if not line.value <= value:
+            if exact(line.value) > value:
                 raise InputError(
-                    f"it claims {plain(line.value)}, but its certificate proves only {plain(value)}"
+                    f"it claims {plain(line.value)}, but its certificate proves only "
+                    f"{plain(float(value))}"
                 )
         return line
 
@@ -161,12 +180,11 @@ def verified_lines(instance: Instance, bounds: Bounds, budget: Budget) -> list[L
     return [line for line in watch.run(tasks, jobs) if line]
 
 
-def proved_value(instance: Instance, line: Line, watch: Watch, jobs: int = 1) -> float:
+def proved_value(data: InstanceData, line: Line, watch: Watch, jobs: int = 1) -> Fraction | float:
     """A value that every plan reaches at the line's prices. `jobs` checks share the memory."""
     watch.check()
     count = max((len(period.depot_prices) for period in line.certificate), default=0)
-    fleet = ClassedFleet(instance, line.classes, count)
-    checker = StepChecker(periods_of(instance), fleet, instance.rules, _memory(jobs), watch)
+    checker = StepChecker(data, ClassedFleet(data, line.classes, count), _memory(jobs), watch)
     return checker.proved_value(BoundStep(line), checker.root(ProofTree([], [])))
 
 
@@ -182,8 +200,8 @@ def _memory(jobs: int) -> float:
 def warm_up(combining: bool) -> None:
     """Compile the loops, or load them from disk, on a trifle."""
     trifle = Instance([Depot("d", 0, 0)], [Vehicle("v", 1)], [Period([Customer("a", 1, 1, 0)])])
-    fleet = ClassedFleet(trifle, [])
-    checker = StepChecker([PeriodData(trifle, 1)], fleet, trifle.rules, 1e6, Watch(Budget()))
+    data = InstanceData(trifle)
+    checker = StepChecker(data, ClassedFleet(data, []), 1e6, Watch(Budget()))
     step = NarrowStep(Line(1, 0, 0, [PeriodCertificate({"a": 1})]), lists=True)
     [region] = checker.follow(step, checker.root(ProofTree([(1, 1)], [])))
     if combining:

@@ -7,11 +7,10 @@ import numpy as np
 from ...common.errors import TooHard
 from ...common.watching import Watch
 from .argument import PricedPeriod
-from .data import Array
-from .fleet import ClassedFleet
 from .labelling import WORD
 from .partitions import CustomerSets, FoundWays, RouteTerms, ways_to_serve
 from .pool import ListedRoutes
+from .ticks import Array
 
 _BUCKETS = 100_003
 _BYTES_PER_WAY = 100
@@ -21,16 +20,15 @@ class PeriodWays(NamedTuple):
     values: Array  # [way, cost or latency]
     leaving: Array  # [way, class, depot]: the number of routes
     arriving: Array
-    least_spent: float  # no way spends less of the gap
+    least_spent: int  # no way spends less of the gap
 
 
 class PeriodSearch:
     """`period` has the prices at which the pool's excesses were worked out."""
 
-    def __init__(
-        self, period: PricedPeriod, pool: ListedRoutes, fleet: ClassedFleet, first: bool, last: bool
-    ) -> None:
-        self._data = data = period.data
+    def __init__(self, period: PricedPeriod, pool: ListedRoutes) -> None:
+        self._data, fleet = period.data, period.line.fleet
+        data, first, last = period.data, period.number == 0, period is period.line.periods[-1]
         self._shape = 2, len(fleet.room), data.depots
         self._sets, order = _sets(period, pool)
         # At first, a class without homes can start anywhere. In the end, no depot matters.
@@ -42,31 +40,34 @@ class PeriodSearch:
         classes = pool.vehicle_class, fleet.standing.sum(axis=1)[pool.vehicle_class]
         terms = pool.excess, *pool.values, leaving, arriving, *classes
         self._routes = RouteTerms(*(array[order] for array in terms))
-        total, most = data.load[:, -1].sum(), min(len(fleet.largest), data.nodes - data.depots)
-        self._due = total * (1 - 1e-9) - np.append(0, fleet.largest[:most, -1])[::-1]
+        largest = fleet.largest[period.number][: data.nodes - data.depots, -1]
+        self._due = data.load[:, -1].sum() - np.append(0, largest)[::-1]
 
-    def ways(self, gap: float, memory: float, watch: Watch) -> PeriodWays:
+    def ways(self, gap: int, memory: float, watch: Watch) -> PeriodWays:
         """Each way within the gap, or one with the same moves that is as cheap and as fast."""
         if self._data.nodes == self._data.depots:
             nobody = np.zeros((1, *self._shape[1:]), dtype=np.int64)
-            return PeriodWays(np.zeros((1, 2)), nobody, nobody, 0.0)
+            return PeriodWays(np.zeros((1, 2), dtype=np.int64), nobody, nobody, 0)
+        if len(self._due) == 1:  # no vehicle works
+            nobody = np.zeros((0, *self._shape[1:]), dtype=np.int64)
+            return PeriodWays(np.zeros((0, 2), dtype=np.int64), nobody, nobody, 0)
         kinds = int(np.prod(self._shape))
         places = int(memory / (_BYTES_PER_WAY + 16 * kinds))
         moves, older = np.empty((places, kinds), dtype=np.int64), np.empty(places, int)
-        found = FoundWays(np.empty((places, 2)), moves, older, np.full(_BUCKETS, -1))
+        found = FoundWays(np.empty((places, 2), np.int64), moves, older, np.full(_BUCKETS, -1))
         count, least = ways_to_serve(self._sets, self._routes, self._due, gap, found, watch.flag)
         watch.check()
         if count < 0:
             raise TooHard
         leaving, arriving = moves[:count].reshape(count, *self._shape).swapaxes(0, 1)
-        return PeriodWays(found.values[:count], leaving, arriving, least)
+        return PeriodWays(found.values[:count], leaving, arriving, int(least))
 
 
 def _sets(period: PricedPeriod, pool: ListedRoutes) -> tuple[CustomerSets, Array]:
     """The routes' sets of customers, and the order of routes that they refer to."""
     data, routes = period.data, np.argsort(pool.excess, kind="stable")
     serves = pool.successor[data.depots :] >= 0
-    members = _words(serves)[routes]
+    members = as_words(serves)[routes]
     # In this order, the first route of each set has its least excess.
     _, place, group = np.unique(rows_as_items(members), return_index=True, return_inverse=True)
     grouped, first = np.argsort(place[group], kind="stable"), np.sort(place)
@@ -76,17 +77,17 @@ def _sets(period: PricedPeriod, pool: ListedRoutes) -> tuple[CustomerSets, Array
     counts_in = np.array([leaders.serves(cut.members) >= 2 for cut in rows], dtype=bool)
     sets = CustomerSets(
         members=members[first],
-        counts_in=_words(counts_in.reshape(len(rows), len(first))),
+        counts_in=as_words(counts_in.reshape(len(rows), len(first))),
         excess=leaders.excess,
         load=data.load[data.depots :, -1] @ serves[:, routes[first]],
         first_route=np.searchsorted(place[group][grouped], np.append(first, len(routes))),
-        credit=np.array([cut.penalty * (len(cut.members) // 2) for cut in rows], dtype=float),
+        credit=np.array([cut.penalty * (len(cut.members) // 2) for cut in rows], dtype=np.int64),
         customers=len(serves),
     )
     return sets, routes[grouped]
 
 
-def _words(flags: Array) -> Array:
+def as_words(flags: Array) -> Array:
     """From [bit, item] to [item, word]."""
     words = np.zeros((flags.shape[1], len(flags) // WORD + 1), dtype=np.int64)
     for bit, flag in enumerate(flags):

@@ -49,13 +49,16 @@ def read_line(node: Any) -> Line:
 
 
 def _period(node: Any) -> PeriodCertificate:
-    period = tree.fields(node, ("prizes",), ("depot_prices", "cuts", "neighbours", "steps"))
+    period = tree.fields(
+        node, ("prizes",), ("depot_prices", "cuts", "neighbours", "steps", "stock_prices")
+    )
     return PeriodCertificate(
         mapping(period["prizes"], "prizes", _signed),
         each(period.get("depot_prices", ()), "depot price", lambda p: mapping(p, "", _signed)),
         each(period.get("cuts", ()), "cut", _cut),
         mapping(period.get("neighbours", {}), "neighbours", lambda names: ids(names, "")),
         mapping(period.get("steps", {}), "steps", whole_number),
+        mapping(period.get("stock_prices", {}), "stock_prices", lambda prices: prices),
     )
 
 
@@ -87,6 +90,7 @@ def _line_node(line: Line) -> dict[str, Any]:
             "neighbours": tree.line(dict(period.neighbours)),
             "steps": tree.line(dict(period.steps)),
         }
+        | ({"stock_prices": tree.line(dict(period.stock_prices))} if period.stock_prices else {})
         for period in line.certificate
     ]
     return tree.without_none(

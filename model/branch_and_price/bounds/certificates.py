@@ -25,7 +25,7 @@ from ..tree.journal import ON_THE_GOAL, Chapter, Page
 
 # A line of `bound` is lowered by this share of the sizes of its terms, to leave a wide margin.
 SHAVED = 1e-9
-_TRIFLE = 1e-199  # the checker takes a little off even a bound that has no terms
+_TRIFLE = 1e-199  # keeps a line's value below its bound, even where that is 0
 
 
 class _Branch(NamedTuple):

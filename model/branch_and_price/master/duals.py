@@ -15,7 +15,7 @@ from ..problem import Array, Problem
 from .rows import Inequalities
 
 # The bound is lowered by this share of the size of its terms, for each node, vehicle and row.
-# That is twice what the checker of certificates takes off for its own rounding.
+# That covers our own rounding errors, and the checker's rounding of the data to integers.
 _ROUNDING = 32 * 2.0**-52
 
 

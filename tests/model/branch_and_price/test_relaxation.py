@@ -20,6 +20,7 @@ from reliefroute.model.branch_and_price.pricing.labelling import EXACT
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.branch_and_price.routes import Routes, routes_of, trips_of
 from reliefroute.validate import check
+from reliefroute.validate.certificates.data import InstanceData
 from reliefroute.validate.certificates.verifying import proved_value
 
 from routes_by_hand import (
@@ -106,7 +107,9 @@ def test_every_proof_keeps_the_duals_that_it_was_made_with():
     fresh.pricer.prove(1.02 * lp.master.row_duals)
     assert len(proofs) > 1
     for proof in proofs:
-        value = proved_value(problem.network.instance, as_line(problem, proof), lp.watch)
+        value = float(
+            proved_value(InstanceData(problem.network.instance), as_line(problem, proof), lp.watch)
+        )
         assert value == pytest.approx(proof.bound / goal.prices[0])
 
 

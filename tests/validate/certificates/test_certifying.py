@@ -39,7 +39,6 @@ from reliefroute.model.branch_and_price.pool.paths import Leads
 from reliefroute.model.branch_and_price.tree import search
 from reliefroute.model.options import SolveOptions
 from reliefroute.validate.certificates import verifying
-from reliefroute.validate.certificates.data import periods_of
 from reliefroute.validate.certificates.tree import Region, StepChecker
 
 from brute_force import brute_force_front
@@ -434,7 +433,7 @@ def test_a_step_that_outgrows_its_share_of_the_memory_runs_alone(jobs, monkeypat
     monkeypatch.setattr(StepChecker, "follow", greedy)
     monkeypatch.setattr(verifying, "_jobs", lambda: jobs)
     with pytest.raises(TooHard) if jobs == 1 else nullcontext():
-        verifying.verify_trees(example(), periods_of(example()), certificate, Budget())
+        verifying.verify_trees(example(), certificate, Budget())
     assert (len(followed) == sum(len(tree.steps) for tree in certificate.trees)) == (jobs == 2)
 
 

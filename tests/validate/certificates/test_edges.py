@@ -1,7 +1,9 @@
 """Small cases, worked out by hand, on which a careless checker would prove too much."""
 
 import math
+import random
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -20,10 +22,11 @@ from reliefroute.instances.results.certificate import (
 )
 from reliefroute.instances.results.lines import Cut, PeriodCertificate
 from reliefroute.validate.certificates import ways
-from reliefroute.validate.certificates.argument import ROUNDING
-from reliefroute.validate.certificates.corners import Scale, claimed_corners, scales
+from reliefroute.validate.certificates.claims import Proved
+from reliefroute.validate.certificates.reference import Scale
+from reliefroute.validate.certificates.ticks import NEVER, ONE, PRODUCT_ERROR, Ticks, product
 
-from forging import step_checker
+from forging import in_units, step_checker
 
 EVERYTHING = (math.inf, math.inf)
 
@@ -38,14 +41,14 @@ def line(prizes=None, cuts=(), prices=(1, 0), **fields):
 
 
 def listed(checker, box=EVERYTHING):
-    nothing = Line(0, 0, -1, [PeriodCertificate({})] * len(checker.periods))
+    nothing = Line(0, 0, -1, [PeriodCertificate({})] * len(checker.data.periods))
     return checker.follow(NarrowStep(nothing, lists=True), checker.root(ProofTree([box], [])))[0]
 
 
 def proved(instance, given, classes=(), on_a_list=False):
     checker = step_checker(instance, classes)
     region = listed(checker) if on_a_list else checker.root(ProofTree([], []))
-    return checker.proved_value(BoundStep(given), region)
+    return float(checker.proved_value(BoundStep(given), region))
 
 
 def has_a_plan(instance, box=EVERYTHING, classes=()):
@@ -116,36 +119,38 @@ def test_a_prize_above_the_latency_is_paid_for():
     assert proved(instance, line({"a": 3}, prices=(0, 1))) == pytest.approx(2)
 
 
-def test_the_margin_covers_every_kind_of_term():
+def test_a_product_is_rounded_down_and_cannot_overflow():
+    dice = random.Random(0)
+    pairs = [(NEVER, ONE), (NEVER - 1, ONE - 1), (0, ONE), (1, 1)]
+    pairs += [(dice.getrandbits(dice.randint(1, 61)), dice.getrandbits(60)) for _ in range(2000)]
+    for (a, b), found in zip(pairs, product(*np.array(pairs).T).tolist(), strict=True):
+        assert 0 <= Fraction(a * b, ONE) - found < PRODUCT_ERROR
+
+
+@pytest.mark.parametrize("text", ["0.1", "0.3", "1e-300", "7e99", "123456.789", "3"])
+def test_values_are_rounded_down_and_limits_up(text):
+    value, ticks = Fraction(text), Ticks.holding(Fraction(text))
+    assert ONE // 4 < int(ticks.below(float(text))) <= value * ticks.per_unit < ONE
+    assert value * ticks.per_unit <= ticks.above(float(text)) < int(ticks.limits(float(text)))
+    assert ticks.limits(5 * float(text)) == ticks.limits(math.inf) == NEVER
+
+
+@pytest.mark.parametrize("huge", [1e12, 1e18, 1e99])
+def test_huge_duals_that_cancel_gain_nothing(huge):
+    """The best plan costs 4, and the prizes add up to 0."""
     instance = on_a_line(Customer("a", 1, 1, 0), Customer("b", 1, 2, 0))
-    huge, operations = 1e12, 3 + 1
-    subset_row = line(cuts=[Cut(["a"], huge, [])])
-    assert proved(instance, subset_row) == pytest.approx(-ROUNDING * (operations + 1) * huge)
-    two_depots = on_a_line(
-        Customer("a", 1, 1, 0), fleet=[Vehicle(k, 1) for k in "uv"], depots=(0, 5)
-    )
-    dear = line(depot_prices=[{"d5": -huge}], prices=(0, 0))
-    with_fewer_terms = proved(replace(two_depots, rules=Rules(end="start")), dear)
-    assert with_fewer_terms == pytest.approx(-ROUNDING * 5 * 4 * huge)
-    checker = step_checker(instance)
-    root = checker.root(ProofTree([], []))
-    never = checker.follow(SplitStep(1, 0), root)[0]
-    margin = ROUNDING * (operations + 1) * 6 * huge
-    assert checker.proved_value(BoundStep(line(), [huge]), never) == pytest.approx(-margin)
+    for given in (
+        line({"a": huge, "b": -huge}),
+        line(cuts=[Cut(["a"], huge, [])]),
+        line({"a": huge, "b": huge}, depot_prices=[{"d0": 2 * huge}]),
+    ):
+        assert proved(instance, given) <= 4
+        assert proved(instance, given, on_a_list=True) <= 4
 
 
-def test_a_box_is_widened_for_rounding():
-    checker = step_checker(on_a_line(Customer("a", 1, 100, 0)))
-    root = checker.root(ProofTree([(100, 1), (90, math.inf)], []))
-    assert root.leads[0] - 10 == pytest.approx(100 * 2 * ROUNDING, rel=0.1, abs=0)
-    [region] = checker.follow(NarrowStep(replace(line(), value=-1), lists=True), root)
-    assert region.narrowing.gap - 101 == pytest.approx(100 * 2 * ROUNDING, rel=0.1, abs=0)
-
-
-def test_prices_that_would_overflow_are_refused():
+def test_the_largest_numbers_do_not_overflow():
     instance = on_a_line(Customer("a", 1e100, 1e100, 0), fleet=[Vehicle("v", 1e100)])
-    with pytest.raises(InputError, match="overflow"):
-        proved(instance, line(prices=(0, 1e100)))
+    assert proved(instance, line({"a": 1e100}, prices=(0, 1e100))) <= 1e300
 
 
 def test_a_table_that_is_full_gives_no_verdict(monkeypatch):
@@ -168,7 +173,7 @@ def test_a_cheaper_way_does_not_hide_one_that_the_fleet_can_drive():
             checker = step_checker(instance)
             region = listed(checker)
             [pool] = region.pools
-            cheap_first = pool._replace(excess=pool.values[0] / 100)
+            cheap_first = pool._replace(excess=pool.values[0].argsort().argsort())
             with pytest.raises(InputError):
                 checker.follow(CombineStep(), replace(region, pools=(cheap_first,)))
 
@@ -183,23 +188,21 @@ def test_a_plan_may_use_the_whole_gap():
 
 
 def test_values_on_a_grid():
-    tenths = Scale(0.1, True)
-    assert 0.2 < tenths.below(0.1 + 0.2) < 0.21
-    assert 0.1 + 0.2 < tenths.up_to(0.3) < 0.31
-    assert Scale(0.1, False).up_to(3) > 3
+    tenths = Scale(Fraction(1, 10))
+    for value, below, up_to in (("0.3", "0.2", "0.3"), ("0.35", "0.3", "0.3")):
+        assert tenths.below(Fraction(value)) == Fraction(below)
+        assert tenths.up_to(Fraction(value)) == Fraction(up_to)
 
 
-def test_the_corners_of_each_claim():
-    def corners(**claim):
-        whole = Scale(1, True)
-        return [
-            tuple(map(round, np.minimum(c, 99)))
-            for c in claimed_corners(Front(**claim), whole, whole)
-        ]
+def test_the_boxes_of_each_claim():
+    def boxes(**claim):
+        grid = dict.fromkeys(("cost", "time", "weight"), 1)
+        certificate = Certificate(Front(), [], grid=grid)
+        return Proved(on_a_line(Customer("a", 1, 1, 0)), certificate).claim(Front(**claim)).boxes
 
-    assert corners(status="infeasible") == [(99, 99)]
-    assert corners(bound={"objective": "cost", "value": 7, "latency_at_most": 20}) == [(6, 20)]
-    assert corners(bound={"objective": "latency", "value": 7, "cost_at_most": 20}) == [(20, 6)]
+    assert boxes(status="infeasible") == [EVERYTHING]
+    assert boxes(bound={"objective": "cost", "value": 7, "latency_at_most": 20}) == [(6, 20)]
+    assert boxes(bound={"objective": "latency", "value": 7, "cost_at_most": 20}) == [(20, 6)]
 
 
 def test_the_checker_sets_the_tolerance():
@@ -208,15 +211,12 @@ def test_the_checker_sets_the_tolerance():
             Customer("a", 10, x, 4), Customer("b", 1, 3, 0), fleet=[Vehicle(1, 11)]
         )
         certificate = Certificate(Front(resolution=resolution), [], grid=grid or {})
-        return scales(step_checker(instance).periods, certificate)[0]
+        return Proved(instance, certificate).scales[0]
 
-    assert scale(3, cost=0.5) == Scale(1, True)  # the roads are 3, 4 and 5
-    assert [scale(1, cost=0.5).tolerance(value) for value in (100, 1e7)] == pytest.approx(
-        [1e-4, 0.5]
-    )
-    for coarse in ({"cost": 2}, {"grid": {"cost": 1e-300}}, {"grid": {"cost": 1e100}}):
-        with pytest.raises(InputError):
-            scale(1, **coarse)
+    assert scale(3, cost=0.5) == Scale(1)  # the roads are 3, 4 and 5
+    assert [scale(1, cost=2).tolerance(value) for value in (100, 10**7)] == [Fraction(1, 10**4), 2]
+    with pytest.raises(InputError, match="not every cost"):
+        scale(1, grid={"cost": 1e100})
 
 
 def test_a_route_may_end_at_the_depot_with_the_lowest_price():
@@ -283,6 +283,10 @@ def test_a_cheaper_end_does_not_hide_one_that_a_delay_hurts_less(unit):
     )
 
 
+def listed_costs(checker, region):
+    return {round(cost, 9) for cost, _ in in_units(checker, region.pools[0].values.T)}
+
+
 def test_a_stand_in_must_be_in_time_and_count_alike():
     cost, time = np.full((2, 5, 5), np.inf)
     for order, price in (((0, 1, 2, 3, 4, 0), 1), ((0, 2, 1, 3), 2)):
@@ -294,13 +298,13 @@ def test_a_stand_in_must_be_in_time_and_count_alike():
     checker = step_checker(Instance([Depot("h")], [Vehicle("v", 4, max_duration=7.5)], [opening]))
     listing = NarrowStep(replace(line(), value=-1), lists=True)
     [region] = checker.follow(listing, checker.root(ProofTree([EVERYTHING], [])))
-    assert 8 in region.pools[0].values[0]
+    assert 8 in listed_costs(checker, region)
 
     checker = step_checker(Instance([Depot("h")], [Vehicle("v", 4)], [period]))
     root = checker.root(ProofTree([EVERYTHING], []))
     over_b = checker.follow(SplitStep(1, 0, from_customers=["b"], to_customers=["a"]), root)[1]
     [region] = checker.follow(NarrowStep(replace(line(), value=-1), [0], lists=True), over_b)
-    assert {5, 8} <= set(region.pools[0].values[0])
+    assert {5, 8} <= listed_costs(checker, region)
 
 
 def combines_a_plan(checker, region):
@@ -355,5 +359,6 @@ def test_dividing_loses_no_box_and_keeps_no_lead():
     checker = step_checker(on_a_line(Customer("a", 1, 100, 0)))
     root = checker.root(ProofTree([(100, 1), (95, 3), (90, math.inf)], []))
     first, second = checker.follow(DivideStep([(100, 2), (94, 50)]), root)
-    assert (first.boxes[:, 0].tolist(), second.boxes[:, 0].tolist()) == ([100], [95, 90])
-    assert root.leads[0] < math.inf == first.leads[0] == second.leads[0]
+    assert in_units(checker, first.boxes) == [(100, 1)]
+    assert [cost for cost, _ in in_units(checker, second.boxes)] == [95, 90]
+    assert root.leads[0] < NEVER == first.leads[0] == second.leads[0]

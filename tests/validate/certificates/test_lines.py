@@ -32,6 +32,7 @@ from reliefroute.instances.results.fingerprint import fingerprint
 from reliefroute.instances.results.lines import Cut, PeriodCertificate
 from reliefroute.instances.sources.generator import varied_instance
 from reliefroute.model.bounding import lines_within
+from reliefroute.validate.certificates.data import InstanceData
 from reliefroute.validate.certificates.verifying import proved_value
 
 from brute_force import brute_force_front
@@ -52,7 +53,7 @@ class ShortBudget(Budget):
 
 
 def proved(instance, line):
-    return proved_value(instance, line, Watch(Budget()))
+    return float(proved_value(InstanceData(instance), line, Watch(Budget())))
 
 
 def least(points, line):

@@ -14,12 +14,13 @@ import pytest
 from reliefroute import generate
 from reliefroute.instances.results.certificate import ProofTree
 from reliefroute.instances.sources.generator import FEATURES
-from reliefroute.validate.certificates.argument import priced_periods
+from reliefroute.validate.certificates.argument import NO_ROUTE, PricedLine
 from reliefroute.validate.certificates.labelling import grow
 from reliefroute.validate.certificates.search import RouteSearch
+from reliefroute.validate.certificates.ticks import NEVER
 
 from brute_force import fits, rank, road
-from forging import random_line, random_split, step_checker
+from forging import in_units, random_line, random_split, step_checker
 
 SEEDS = range(48)
 
@@ -63,7 +64,12 @@ def all_walks(instance, line, branches):
     [period], [given], vehicle = instance.periods, line.certificate, instance.vehicles[0]
     depots, sites = len(instance.depots), instance.sites(0)
     names, customers = [site.id for site in sites], range(depots, len(sites))
-    between = cache(lambda i, j: (both := road(instance, instance.periods.index(period) + 1, i, j)) and list(map(float, both)))
+    between = cache(
+        lambda i, j: (
+            (both := road(instance, instance.periods.index(period) + 1, i, j))
+            and list(map(float, both))
+        )
+    )
     is_light = cache(lambda nodes: fits(instance, [sites[i] for i in nodes], vehicle))
     sets = [tuple(i for i in customers if bits >> i & 1) for bits in range(0, 1 << len(sites), 4)]
     most_steps = max(sum(given.steps.get(names[i], 1) for i in s) for s in sets if is_light(s))
@@ -125,8 +131,30 @@ def a_search(seed):
     region = checker.root(ProofTree([], []))
     for split, side in splits:
         region = checker.follow(split, region)[side]
-    [period] = priced_periods(checker.periods, checker.fleet, line, region.branches, penalties)
-    return RouteSearch(period, checker.fleet, 0, period.data.open, 1e7, checker.watch), walks
+    return SearchInUnits(checker, line, region.branches, penalties), walks
+
+
+class SearchInUnits:
+    """Takes and gives values in the instance's own units, where the checker has ticks."""
+
+    def __init__(self, checker, line, branches=(), penalties=()):
+        self.checker = checker
+        self.line = PricedLine(checker.data, checker.fleet, line, branches, penalties)
+        [period] = self.line.periods
+        self.search = RouteSearch(period, 0, 0, period.data.open, 1e7, checker.watch)
+
+    def _value(self, least):
+        return 0 if least == NO_ROUTE else self.line.ticks.value(least)
+
+    def least(self):
+        return self._value(self.search.least())
+
+    def narrowed(self, gap, leads=None):
+        if leads is not None:
+            axes = zip(leads, (self.checker.data.cost, self.checker.data.latency), strict=True)
+            leads = np.array([min(NEVER, ticks.above(min(lead, 1e99))) for lead, ticks in axes])
+        least, roads, routes = self.search.narrowed(self.line.ticks.above(gap), leads)
+        return self._value(least), roads, routes
 
 
 def a_gap(walks):
@@ -150,7 +178,7 @@ def test_the_roads_within_a_gap(seed):
     needed = {pair for walk in walks if walk.reduced <= gap for pair in pairwise(walk.path)}
     kept = set(map(tuple, np.argwhere(search.narrowed(gap, None)[1]).tolist()))
     assert needed <= kept
-    assert needed == kept or (search.has_waiting and search.period.prices[1])
+    assert needed == kept or (search.search.has_waiting and search.line.prices[1])
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -166,8 +194,7 @@ def test_a_road_that_is_only_just_within_the_gap_is_kept(seed):
     for walk in all_walks(instance, line, []):
         for pair in pairwise(walk.path):
             least[pair] = min(least[pair], walk.reduced)
-    [period] = priced_periods(checker.periods, checker.fleet, line, (), [])
-    search = RouteSearch(period, checker.fleet, 0, period.data.open, 1e7, checker.watch)
+    search = SearchInUnits(checker, line)
     for pair, reduced in least.items():
         assert search.narrowed(reduced + 1e-6, None)[1][pair]
 
@@ -185,12 +212,13 @@ def test_each_route_within_a_gap_is_listed_or_has_a_stand_in(seed):
 
     for k, start in enumerate(listed.start):
         path = [start, listed.successor[start, k]]
-        while path[-1] >= search.data.depots:
+        while path[-1] >= search.search.data.depots:
             path.append(listed.successor[path[-1], k])
         route = routes[tuple(path)]
         assert (listed.end[k], route.reduced <= gap) == (path[-1], True)
-        assert listed.values[:, k] == pytest.approx([route.cost, route.latency])
-        alike[kind(route)].append(listed.values[:, k] - 1e-9)
+        [values] = np.array(in_units(search.checker, [listed.values[:, k]]))
+        assert values == pytest.approx([route.cost, route.latency])
+        alike[kind(route)].append(values - 1e-9)
     for route in (route for route in routes.values() if route.reduced <= gap):
         ahead = [route.cost, route.latency] - np.reshape(alike[kind(route)], (-1, 2))
         assert ((ahead >= 0).all(axis=1) | (ahead >= leads).any(axis=1)).any(), route
@@ -208,7 +236,7 @@ def test_the_compiled_loop_does_what_its_python_says(seed, monkeypatch):
     search, walks = a_search(seed)
     compiled = search.narrowed(a_gap(walks), np.full(2, np.inf))
     monkeypatch.setattr("reliefroute.validate.certificates.search.grow", grow.py_func)
-    with np.errstate(all="ignore"):
+    with np.errstate(over="raise"):
         plain = search.narrowed(a_gap(walks), np.full(2, np.inf))
     assert compiled[0] == pytest.approx(plain[0])
     assert (compiled[1] == plain[1]).all()

@@ -20,7 +20,7 @@ from reliefroute.instances.results.certificate import (
 )
 from reliefroute.instances.results.lines import PeriodCertificate
 from reliefroute.instances.results.plan import Front
-from reliefroute.validate.certificates.combining import combined
+from reliefroute.validate.certificates.ticks import exact
 
 from brute_force import brute_force_front
 from forging import (
@@ -28,7 +28,9 @@ from forging import (
     any_instance,
     climbed,
     holds,
+    holds_by_reference,
     honest,
+    in_units,
     mutated,
     random_line,
     random_split,
@@ -46,22 +48,22 @@ def truth(seed):
 
 
 def nothing(checker):
-    return Line(0, 0, -1, [PeriodCertificate({})] * len(checker.periods))
+    return Line(0, 0, -1, [PeriodCertificate({})] * len(checker.data.periods))
 
 
 def as_high_as_it_holds(checker, region, line, dice):
     """The line with all but the highest value that the checker accepts."""
     penalties = [dice.choice([0, 1, 10]) * dice.random() for _ in region.branches]
-    value = checker.proved_value(BoundStep(line, penalties), region)
+    value = float(checker.proved_value(BoundStep(line, penalties), region))
     return replace(line, value=min(value, 1e99) - HAIR * abs(min(value, 1e99))), penalties
 
 
 def finds_a_plan(checker, region, lines, dice, depth=0):
     """Take steps at random, and then combine each branch."""
     choice = dice.random() if depth < 5 else 1
-    names = list(checker.periods[0].ledger.customer_row)
+    names = list(checker.data.periods[0].ledger.customer_row)
     if choice < 0.1:
-        step = DivideStep([box * dice.choice([0.9, 1]) for box in region.boxes[:1]])
+        step = DivideStep(in_units(checker, region.boxes[:1] * dice.choice([0.9, 1.01])))
     elif choice < 0.3:
         step = random_split(checker, dice)
     elif choice < 0.5 and region.pools and len(names) > 1:
@@ -86,12 +88,10 @@ def tight_lines(certificate):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_combining_all_routes_gives_the_front(seed):
     checker = step_checker(any_instance(seed))
-    root = checker.root(ProofTree([(math.inf, math.inf)], []))
+    root = checker.root(ProofTree([(1e99, 1e99)], []))
     [region] = checker.follow(NarrowStep(nothing(checker), lists=True), root)
-    points = combined(
-        region.narrowing, region.pools, checker.fleet, checker.rules, 1e7, checker.watch
-    )
-    for some, others in ((points.tolist(), truth(seed)), (truth(seed), points.tolist())):
+    points = in_units(checker, checker.plans(region))
+    for some, others in ((points, truth(seed)), (truth(seed), points)):
         for cost, latency in some:
             assert any(c <= cost * (1 + HAIR) and w <= latency * (1 + HAIR) for c, w in others)
 
@@ -126,11 +126,14 @@ def test_no_edit_makes_a_certificate_hold_for_a_box_with_a_plan(seed):
     objective = ("cost", "latency")[seed % 2]
     certificate = honest(instance, objective, list(WAYS)[seed // 2 % len(WAYS)])
     assert holds(instance, certificate)
+    assert holds_by_reference(instance, certificate)
     if certificate.front and certificate.trees:
         [tree] = certificate.trees
-        forged = replace(certificate, trees=[replace(tree, boxes=certificate.front.points)])
+        boxes = [(c * (1 + HAIR), w * (1 + HAIR)) for c, w in certificate.front.points]
+        forged = replace(certificate, trees=[replace(tree, boxes=boxes)])
         for _ in range(6):
             assert not holds(instance, forged)
+            assert not holds_by_reference(instance, forged)
             forged = mutated(forged, dice)
 
 
@@ -140,10 +143,8 @@ def test_the_checker_finds_the_examples_front_by_itself():
     [region] = checker.follow(
         NarrowStep(nothing(checker), lists=True), checker.root(ProofTree([(1e9, 1e9)], []))
     )
-    points = combined(
-        region.narrowing, region.pools, checker.fleet, checker.rules, 1e7, checker.watch
-    )
-    assert_same_points(points.tolist(), honest(instance).front.points)
+    points = in_units(checker, checker.plans(region))
+    assert_same_points(points, honest(instance).front.points)
 
 
 ROADS = [[0, 5, 5, 5], [5, 0, 2, 2], [5, 2, 0, 2], [5, 2, 2, 0]]
@@ -167,7 +168,7 @@ LISTING = NarrowStep(line(17.9, 6), lists=True)
     ("limit", "steps", "expected"),
     [
         (17.8, [BoundStep(line(17.9, 6))], True),
-        (17.9, [BoundStep(line(17.9, 6))], False),
+        (18, [BoundStep(line(17.9, 6))], False),
         (17.8, [BoundStep(line(18.1, 6))], False),
         (21.5, [ROUTES, AT_MOST_ONE, AT_LEAST_TWO], True),
         (21.5, [ROUTES, AT_LEAST_TWO, AT_MOST_ONE], False),
@@ -186,11 +187,7 @@ LISTING = NarrowStep(line(17.9, 6), lists=True)
         (21.5, [PairStep(1, ["a", "b"]), CombineStep(), CombineStep()], False),
         (21.5, [LISTING], False),
         (21.5, [LISTING, DivideStep([(22, math.inf)]), CombineStep(), BoundStep(line(0, 1))], True),
-        (
-            21.5,
-            [LISTING, DivideStep([(21, math.inf)]), CombineStep(), BoundStep(line(0, 1))],
-            False,
-        ),
+        (22, [LISTING, DivideStep([(21, math.inf)]), CombineStep(), BoundStep(line(0, 1))], False),
         (21.5, [LISTING, DivideStep([(22, math.inf)]), CombineStep()], False),
         (21.5, [], False),
     ],
@@ -199,6 +196,7 @@ def test_the_three_villages_by_hand(limit, steps, expected):
     """The least cost is 22. Prizes of 6 prove 18, and a single route would prove 22."""
     certificate = Certificate(Front(), [ProofTree([(limit, math.inf)], steps)])
     assert holds(VILLAGES, certificate) == expected
+    assert holds_by_reference(VILLAGES, certificate) == expected
 
 
 @pytest.mark.parametrize("scale", [5e-324, 1e-310, 1e-160, 1e99])
@@ -207,4 +205,6 @@ def test_extreme_prices_gain_nothing_from_rounding(scale):
     root = checker.root(ProofTree([], []))
     for prize in (6 * scale, 7 * scale, 1e99):
         given = PeriodCertificate(dict.fromkeys("abc", prize), [{"d": -prize}])
-        assert checker.proved_value(BoundStep(Line(scale, 0, 0, [given])), root) < 18 * scale
+        assert checker.proved_value(BoundStep(Line(scale, 0, 0, [given])), root) <= 18 * exact(
+            scale
+        )

@@ -1,0 +1,86 @@
+"""What a front claims, as boxes. The reference checker works that out, in exact fractions."""
+
+import bisect
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+from ...common.budget import Budget
+from ...common.errors import InputError, TooHard
+from ...instances import Front, Instance, Plan
+from ...instances.formats.json import json_certificate, json_instance, json_plans
+from ...instances.results.certificate import Certificate
+from . import reference
+from .ticks import exact
+
+
+@contextmanager
+def _in_our_words() -> Iterator[None]:
+    try:
+        yield
+    except reference.Refused as refusal:
+        raise InputError(str(refusal)) from None
+    except reference.TooLarge as limit:
+        raise TooHard(str(limit)) from None
+    except reference.DAMAGE as error:
+        raise InputError(f"it is damaged: {error!r:.100}") from None
+
+
+class Proved:
+    """What a certificate shows about an instance, provided that its trees hold."""
+
+    def __init__(self, instance: Instance, certificate: Certificate) -> None:
+        self._certificate = certificate
+        with _in_our_words():
+            self._instance = reference.Instance(reference.parse(json_instance.write(instance)))
+            heading = json_certificate.text_lines(replace(certificate, trees=()))
+            self.scales = reference.Certificate(heading).scales(self._instance)
+
+    @cached_property
+    def boxes(self) -> list[reference.Point]:
+        """The empty boxes that no other holds."""
+        widest: list[reference.Point] = []
+        for box in sorted(
+            (box for tree in self._certificate.trees for box in tree.boxes), reverse=True
+        ):
+            cost, latency = (limit if limit == math.inf else exact(limit) for limit in box)
+            widest += [(cost, latency)] if not widest or latency > widest[-1][1] else []
+        return widest
+
+    def claim(self, front: Front) -> reference.Claim:
+        """`front` holds feasible plans, with routes."""
+        plans = [
+            Plan([r for r in plan.routes if r.customers], proved=plan.proved) for plan in front
+        ]
+        bare = Front(plans, front.status, front.objective, bound=front.bound)
+        with _in_our_words():
+            return reference.Claim(
+                self._instance, reference.parse(json_plans.write(bare)), self.scales
+            )
+
+    def covers(self, box: reference.Point) -> bool:
+        """No plan has a negative value, so some boxes need no proof."""
+        wide_enough = bisect.bisect_right(self.boxes, -box[0], key=lambda empty: -empty[0])
+        return min(box) < 0 or (wide_enough > 0 and box[1] <= self.boxes[wide_enough - 1][1])
+
+    def missed(self, claim: reference.Claim) -> reference.Point | None:
+        return next((box for box in claim.boxes if not self.covers(box)), None)
+
+    def check_by_reference(self, budget: Budget) -> None:
+        """Like `verify_trees`, with the reference checker."""
+        with _in_our_words():
+            whole = reference.Certificate(json_certificate.text_lines(self._certificate))
+            whole.check_trees(self._instance, budget.check)
+
+
+def is_supported(instance: Instance, certificate: Certificate) -> bool:
+    """Whether the certificate's boxes cover all that its own front claims."""
+    if not certificate.front.resolution:
+        return True  # a solver's boxes always cover what it claims in whole units
+    try:
+        proved = Proved(instance, certificate)
+        return proved.missed(proved.claim(certificate.front)) is None
+    except InputError:
+        return False
