@@ -12,6 +12,7 @@ from ..common.scalars import whole_number
 from ..common.watching import Watch
 from ..instances import Bounds, Front, Instance, Line, Plan
 from ..instances.crisp.network import Network
+from ..instances.problem.features import require_support
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.lines import PeriodCertificate
 from ..instances.results.plan import OBJECTIVES
@@ -53,6 +54,7 @@ def bound(
         True
     """
     choice("objective", objective, OBJECTIVES)
+    require_support("check", "bound", instance)
     jobs = cores() if jobs is None else whole_number(jobs, "jobs")
     with Budget(time_limit, progress) as budget:
         identity, network = fingerprint(instance), Network.of(instance)
@@ -97,15 +99,17 @@ def lines_within(
 
 
 def _simple_line(network: Network, cost: float, latency: float) -> Line:
-    """Each customer is entered by some road, and reached no sooner than by the quickest way."""
+    """Each customer who is due is entered by some road, and no sooner than by the quickest way."""
     periods, value = [], 0.0
-    for stage, period in zip(network.stages, network.instance.periods, strict=True):
-        prizes = np.zeros(stage.size)
-        if stage.size and cost:
-            prizes = stage.cost[:, network.depots :].min(axis=0)
-        elif stage.size:
-            prizes = stage.weight * estimates.shortest_from_depots(stage.time, network.depots)
-        names = [customer.id for customer in period.customers]
+    for t, stage in enumerate(network.stages):
+        due = np.flatnonzero(network.requests.is_due[stage.request])
+        prizes, customers = np.zeros(0), network.instance.customers(t)
+        if len(due) and cost:
+            prizes = network.cost_factor.min() * stage.cost[:, network.depots + due].min(axis=0)
+        elif len(due):
+            soonest = estimates.shortest_from_depots(stage.time, network.depots)
+            prizes = stage.weight[due] * soonest[due]
+        names = [customers[i].id for i in due]
         periods.append(PeriodCertificate(dict(zip(names, prizes.tolist(), strict=True))))
         value += prizes.sum()
     return Line(cost, latency, value * (1 - _SHAVED), periods)

@@ -10,6 +10,7 @@ from ..common.budget import Budget
 from ..instances import Front, Instance, Line, Plan
 from ..instances.crisp import inspection
 from ..instances.crisp.network import Network
+from ..instances.problem.features import require_support
 from ..instances.results.certificate import (
     BoundStep,
     Certificate,
@@ -40,13 +41,14 @@ def run_certifying(
     Only `price` takes steps that a checker can follow, so it proves again what another has found.
     It builds on the `earlier` trees, and `save` gets the certificate so far, now and then.
     """
+    require_support("check", "a certificate", instance)
     network, trees = Network.outline(instance), list(earlier)
     if not inspection.too_much_demand(network):  # which needs no matrices
         sizing.choose(network, "price", options.objective)
         network = Network.of(instance)
     if obstacle := inspection.obstacle(network):
         front = run_method(instance, options, budget)
-        return _certificate(network, front, [_no_plan(instance, obstacle)])
+        return _certificate(network, front, [_no_plan(network, obstacle)])
 
     suits_pricing, first = numerics.suits_pricing(network), None
     if options.method not in ("auto", "price") or options.solver != "highs" or not suits_pricing:
@@ -97,15 +99,40 @@ def _certificate(network: Network, front: Front, trees: Sequence[ProofTree]) -> 
     return Certificate(front, trees, network.class_ids, grid)
 
 
-def _no_plan(instance: Instance, obstacle: inspection.Obstacle) -> ProofTree:
+def _no_plan(network: Network, obstacle: inspection.Obstacle) -> ProofTree:
     """At prices of zero every plan is worth zero, so a bound above that leaves none."""
-    periods = [PeriodCertificate({}) for _ in instance.periods]
-    if obstacle.customer is not None:
-        periods[obstacle.period] = PeriodCertificate({obstacle.customer: 1.0})
+    periods, t, value = [PeriodCertificate({}) for _ in network.stages], obstacle.period, 0.5
+    if obstacle.is_stock:
+        periods, value = _short_of_stock(network, t)
+    elif obstacle.customer is not None:
+        periods[t] = PeriodCertificate({obstacle.customer: 1.0})
     else:
-        everyone = [customer.id for customer in instance.periods[obstacle.period].customers]
-        periods[obstacle.period] = PeriodCertificate({}, cuts=[Cut(everyone, 1.0)])
-    return ProofTree([(math.inf, math.inf)], [BoundStep(Line(0, 0, 0.5, periods))])
+        everyone = [customer.id for customer in network.instance.customers(t)]
+        periods[t] = PeriodCertificate({}, cuts=[Cut(everyone, 1.0)])
+    return ProofTree([(math.inf, math.inf)], [BoundStep(Line(0, 0, value, periods))])
+
+
+def _short_of_stock(network: Network, t: int) -> tuple[list[PeriodCertificate], float]:
+    """A route earns each load that is owed by period t, and pays as much for the stock."""
+    instance, requests = network.instance, network.requests
+    owed = np.zeros((len(requests), network.room.shape[1]))
+    for stage in network.stages:
+        owed[stage.request] = stage.load
+    owed[(requests.last > t) | requests.is_optional] = 0
+    shortfall = owed.sum(axis=0) - network.supply[t].sum(axis=0)
+    prices = np.eye(len(shortfall))[shortfall.argmax()]
+    periods = [
+        PeriodCertificate(
+            {
+                r.customer.id: float(owed[r.number] @ prices)
+                for r in instance.requests
+                if r.first == s
+            }
+        )
+        for s in range(len(network.stages))
+    ]
+    periods[t] = replace(periods[t], stock_prices={d.id: prices.tolist() for d in instance.depots})
+    return periods, float(shortfall.max()) / 2
 
 
 def _through_all_plans(network: Network, front: Front) -> Certificate:

@@ -22,12 +22,13 @@ def floor(network: Network) -> tuple[float, float]:
     """A cost and a latency that no plan can beat, on an instance with no simple infeasibility."""
     depots, cost, latency = network.depots, 0.0, 0.0
     for stage in network.stages:
-        if stage.size:
-            cost += stage.cost[:, depots:].min(axis=0).sum()
-            cost += fewest_vehicles(network, stage.load.sum(0)) * stage.cost[:, :depots].min()
-            latency += stage.weight @ shortest_from_depots(
-                stage.time, depots, stage.earliest[depots:]
-            )
+        if (is_due := network.requests.is_due[stage.request]).any():
+            load, factor = stage.load[is_due].sum(axis=0), network.cost_factor.min()
+            routes = fewest_vehicles(network, load) if network.most_trips.max() == 1 else 1
+            cost += factor * stage.cost[:, depots:].min(axis=0)[is_due].sum()
+            cost += routes * (factor * stage.cost[:, :depots].min() + network.fixed_cost.min())
+            soonest = shortest_from_depots(stage.time, depots, stage.earliest[depots:])
+            latency += stage.weight[is_due] @ soonest[is_due]
     return float(cost), float(latency)
 
 

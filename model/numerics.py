@@ -13,6 +13,7 @@ from ..instances.results.pareto import TIE
 MOST_STEPS = 1e8
 # Branch-and-price works out its bounds itself, so it can tell more whole numbers apart.
 _MOST_WHOLE_STEPS = 1e11
+_MOST_STEPS_UNDER_SHORTAGE = 3e10
 _FAR_BELOW = 10
 _FINE_STEPS = 1e6
 _UNSCALED = (1e-2, 1e6)
@@ -103,7 +104,13 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
             size = units[name] or 1.0
             spacing[name] = Spacing(size, True, largest > _FINE_STEPS * size)
             continue
-        size = 10.0 ** math.ceil(math.log10(largest / MOST_STEPS))
+        coarsest = largest / MOST_STEPS
+        if many_roads and not network.requests.is_due.all():
+            # A good plan may pay no penalty and wait for nothing, and a claim needs six digits.
+            by_roads = _largest_road(network, name) * (busiest if weights else 1) / MOST_STEPS
+            in_all = max(largest, network.requests.unserved[:, int(bool(weights))].sum())
+            coarsest = max(by_roads / _FAR_BELOW, in_all / _MOST_STEPS_UNDER_SHORTAGE)
+        size = 10.0 ** math.ceil(math.log10(coarsest))
         gaps = np.diff(roads, prepend=0)
         usual = np.median(gaps[gaps > TIE * roads]) * (weights[0][0] if weights else 1)
         if many_roads:
@@ -116,6 +123,11 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
             )
         spacing[name] = Spacing(size, False, True)
     return spacing
+
+
+def _largest_road(network: Network, objective: str) -> float:
+    roads = [stage.cost if objective == "cost" else stage.time for stage in network.stages]
+    return float(_positive(roads).max(initial=0))
 
 
 def suits_pricing(network: Network) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from ..common.machine import memory_limit
 from ..instances import InputError
 from ..instances.crisp.network import Network, Stage
+from ..instances.problem.features import require_support, supports
 
 METHODS = ("auto", "paper", "tight", "routes", "enumerate", "price")
 WITHOUT_PYOMO = ("enumerate", "price")
@@ -90,10 +91,14 @@ def route_count(network: Network) -> float:
 
 
 def arc_count(network: Network) -> int:
-    return network.vehicles * sum(s.size * (s.size + 2 * network.depots) for s in network.stages)
+    return int(network.most_trips.sum()) * sum(
+        s.size * (s.size + 2 * network.depots) for s in network.stages
+    )
 
 
 def forecast(network: Network, method: str, objective: str) -> Forecast:
+    if not supports("method", method, network.instance):
+        return Forecast(math.inf, math.inf)
     if method == "enumerate":
         return _enumerate(network, objective)
     if method == "price":
@@ -117,7 +122,9 @@ def fitting(network: Network, objective: str) -> list[str]:
 
 
 def choose(network: Network, method: str, objective: str) -> str:
-    """Resolve `auto`, and refuse a method that does not fit."""
+    """Resolve `auto`, and refuse a method that lacks a feature or does not fit."""
+    if method != "auto":
+        require_support("method", method, network.instance)
     if method != "auto" and forecast(network, method, objective).gigabytes <= memory_limit():
         return method
     others = fitting(network, objective)

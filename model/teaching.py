@@ -56,7 +56,7 @@ def rounds(
         # Without (9), two vehicles can share a cycle that the rows of (11) then do not forbid.
         subtours = [subtour for subtour in formulation.subtours() if subtour not in forbidden]
         forbidden += subtours
-        named = [(t, [instance.periods[t - 1].customers[i - 1].id for i in B]) for t, B in subtours]
+        named = [(t, [instance.customers(t - 1)[i - 1].id for i in B]) for t, B in subtours]
         value = round(pyo.value(formulation.objective(objective)) * worth[objective], 6) + 0.0
         yield Round(value, Plan(variables=assignment(m)), named)
         if not subtours or 11 in without:

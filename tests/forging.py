@@ -222,7 +222,7 @@ def damaged(text, dice):
         del node[key]
     elif action < 0.3 or type(value) not in (int, float):
         node[key] = dice.choice([*ODD_VALUES, *EXTREMES])
-    elif action < 0.6:
+    elif action < 0.6 or abs(value) > 1e300:
         node[key] = dice.choice(EXTREMES)
     else:
         node[key] = value * dice.choice([-1, 1 + 1e-9, 1.01, 0.99, 2, 1e-20, 1e20])

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...instances.crisp.network import Network
+from ...instances.results.pareto import TIE
 from ..estimates import shortest_from_depots
 from ..numerics import grid
 
@@ -21,6 +23,7 @@ _MOST_EXACT_LEVELS = 500
 _ROUNDED_LEVELS = 200
 # Where a load is a hair from fitting, a cut must not count on the checker rounding as we do.
 _AMPLE = 1 + 1e-9
+_STOCK_ALLOWANCE = 1 + 3 * TIE  # a little above the checker's, so that our bounds are below its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,9 @@ class PeriodGraph:
     weight: Array
     load: Array  # [node, measure]
     steps: Array  # each load in whole steps
+    waited: Array  # the time since the start of the customer's own period
+    requests: Array  # [customer]: its number in Network.requests, which is its row in the master
+    due_load: Array  # like `load`, but 0 for a customer who need not be served in this period
 
     @property
     def nodes(self) -> int:
@@ -70,18 +76,23 @@ class PeriodGraph:
 
 @dataclass(frozen=True, eq=False)
 class VehicleClass:
-    """Vehicles of equal room and day. `homed` counts those that must start at each depot."""
+    """Vehicles that differ only in their homes. `homed` counts those that start at each depot."""
 
     room: Array  # [measure]
     day: float
     vehicles: tuple[int, ...]
     homed: Array
     free: int
+    fixed_cost: float
+    cost_factor: float
 
 
 @dataclass(frozen=True)
 class Subproblem:
-    """The routes that one labelling pass covers. `depot` is set when routes must close."""
+    """The routes that one labelling pass covers.
+
+    `depot` is where they start. It is set if routes must close, or if they draw on a stock.
+    """
 
     period: int
     vehicle_class: int
@@ -100,20 +111,18 @@ class Problem:
             _period(network, t, largest, for_latency) for t in range(len(network.stages))
         ]
         self.width = max(period.nodes for period in self.periods)
-        # Customers are also numbered through all periods: node i of period t is offset[t] + i.
-        sizes = [period.size for period in self.periods]
-        self.customers = sum(sizes)
-        self.offset = np.cumsum([0, *sizes[:-1]]) - self.depots
+        self.customers = len(network.requests)
+        self.request = np.full((len(self.periods), self.width), -1)  # [period, node]
+        self.steps = np.zeros(self.customers, dtype=np.int64)
+        self.request_load = np.zeros((self.customers, network.room.shape[1]))
+        for t, period in enumerate(self.periods):
+            self.request_load[period.requests] = network.stages[t].load
+            self.request[t, self.depots : period.nodes] = period.requests
+            self.steps[period.requests] = period.steps[self.depots :]
+        self.stock = network.stock * _STOCK_ALLOWANCE  # [period, depot, measure]
         # The room of the largest vehicle, of the two largest, and so on.
         self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
-        self.subproblems = []
-        for t, period in enumerate(self.periods):
-            lightest = _lightest_loads(period, largest)
-            for c, vehicles in enumerate(self.classes):
-                if most := int(np.flatnonzero(lightest <= vehicles.room[0] * _AMPLE)[-1]):
-                    depots = range(self.depots) if network.closed_routes else [None]
-                    self.subproblems += [Subproblem(t, c, depot, most) for depot in depots]
-        self.steps = np.concatenate([period.steps[self.depots :] for period in self.periods])
+        self.subproblems = list(self._subproblems(largest))
         # About how many routes a plan takes from each subproblem.
         sharing = Counter(subproblem.period for subproblem in self.subproblems)
         self.usual_routes = np.array(
@@ -125,27 +134,58 @@ class Problem:
         self.typical = self._typical()
         self.ceiling = self._ceiling()
 
-    def customers_of(self, period: int) -> slice:
-        first = self.offset[period] + self.depots
-        return slice(first, first + self.periods[period].size)
+    def road_costs(self, period: int, vehicle_class: int) -> Array:
+        """[from, to]. Half of a fixed cost is paid at each depot, which keeps any symmetry."""
+        cost, vehicles = self.periods[period].cost, self.classes[vehicle_class]
+        if vehicles.cost_factor == 1 and not vehicles.fixed_cost:
+            return cost
+        cost = vehicles.cost_factor * cost
+        cost[: self.depots] += vehicles.fixed_cost / 2
+        cost[:, : self.depots] += vehicles.fixed_cost / 2
+        return cost
+
+    def may_serve(self, period: int, vehicle_class: int) -> Array:
+        """[customer]"""
+        return self.network.stages[period].may_serve[self.classes[vehicle_class].vehicles[0]]
+
+    def _subproblems(self, largest_room: float) -> Iterator[Subproblem]:
+        network = self.network
+        depots = range(self.depots) if network.closed_routes or network.has_stock else [None]
+        for t, period in enumerate(self.periods):
+            lightest = _lightest_loads(period, largest_room)
+            for c, vehicles in enumerate(self.classes):
+                most = int(np.flatnonzero(lightest <= vehicles.room[0] * _AMPLE)[-1])
+                if most and self.may_serve(t, c).any():
+                    yield from (Subproblem(t, c, depot, most) for depot in depots)
 
     def _typical(self) -> Array:
         """About what one customer adds to the cost and to the latency. Never zero."""
-        totals = np.zeros(2)
+        network, totals, waits = self.network, np.zeros(2), np.zeros(self.customers)
         for period in self.periods:
-            if period.size:
-                totals[0] += period.cost.sum() / period.open.sum() * math.sqrt(period.size)
-                totals[1] += period.time.sum() / period.open.sum() * period.weight.sum()
+            if roads := period.open.sum():
+                road = network.cost_factor.mean() * period.cost.sum() / roads
+                totals[0] += (road + network.fixed_cost.mean()) * math.sqrt(period.size)
+                totals[1] += period.time.sum() / roads * period.weight.sum()
+            waits[period.requests] = (period.weight * period.waited)[self.depots :]
+        # Penalties and waits may be far larger than roads, and a plan may have many or none.
+        shortage = np.maximum(network.requests.unserved.sum(axis=0), [0, waits.sum()])
+        totals = np.where(totals > 0, totals, shortage)
+        totals *= np.sqrt(np.maximum(1, shortage / np.where(totals > 0, totals, 1)))
         return np.where(totals > 0, totals / max(1, self.customers), 1.0)
 
     def _ceiling(self) -> Array:
         """A cost and a latency above those of every plan."""
-        cost = latency = 0.0
-        for period, stage in zip(self.periods, self.network.stages, strict=True):
-            cost += period.cost.max(axis=0)[self.depots :].sum()
-            cost += period.cost[:, : self.depots].max() * min(period.size, self.network.vehicles)
-            last_arrival = stage.earliest.max() + period.time.max(axis=0)[self.depots :].sum()
-            latency += last_arrival * period.weight.sum()
+        network = self.network
+        cost, latency = network.requests.unserved.sum(axis=0)
+        for stage in network.stages:
+            roads, times = (np.where(np.isinf(m), 0.0, m) for m in (stage.cost, stage.time))
+            routes = min(stage.size, network.vehicles)
+            dearest = (
+                roads.max(axis=0)[self.depots :].sum() + roads[:, : self.depots].max() * routes
+            )
+            cost += network.cost_factor.max() * dearest + network.fixed_cost.max() * routes
+            last_arrival = stage.earliest.max() + times.max(axis=0)[self.depots :].sum()
+            latency += (last_arrival + stage.waited) @ stage.weight
         return 1.01 * np.array([cost, latency]) + self.typical
 
 
@@ -159,8 +199,12 @@ def _classes(network: Network) -> list[VehicleClass]:
     for vehicles in network.classes:
         homes = [home for k in vehicles if (home := network.starts[k]) is not None]
         homed = np.bincount(np.array(homes, dtype=int), minlength=network.depots)
-        day, free = min(NO_LIMIT, float(network.day[vehicles[0]])), len(vehicles) - len(homes)
-        classes.append(VehicleClass(rooms[vehicles[0]], day, vehicles, homed, free))
+        k, free = vehicles[0], len(vehicles) - len(homes)
+        day, costs = (
+            min(NO_LIMIT, float(network.day[k])),
+            (network.fixed_cost[k], network.cost_factor[k]),
+        )
+        classes.append(VehicleClass(rooms[k], day, vehicles, homed, free, *costs))
     return classes
 
 
@@ -169,10 +213,14 @@ def _period(network: Network, t: int, largest_room: float, for_latency: bool) ->
     is_open = np.isfinite(stage.cost)
     cost, time = np.where(is_open, stage.cost, 0.0), np.where(is_open, stage.time, 0.0)
     soonest = np.pad(shortest_from_depots(stage.time, depots), (depots, 0))
+    is_cut_off = np.isinf(soonest)  # such a customer must be served on another day, or not at all
+    soonest[is_cut_off], is_open[is_cut_off] = 0.0, False
     leaving = np.maximum(soonest, stage.earliest)
+    loads = np.pad(_padded(stage.load), ((depots, 0), (0, 0)))
     load, total_weight = stage.load[:, -1], float(stage.weight.sum())
     if load.sum() > largest_room:
-        steps = _steps(load, largest_room)
+        room = largest_room or 1.0
+        steps = _steps(np.minimum(load, 2 * room), room)
     elif for_latency and total_weight:  # everything fits, so the weight is what sets labels apart
         steps = _steps(stage.weight, total_weight)
     else:
@@ -188,8 +236,11 @@ def _period(network: Network, t: int, largest_room: float, for_latency: bool) ->
         most_delay=np.minimum(NO_LIMIT, stage.deadlines - soonest),
         is_scheduled=network.is_scheduled(t),
         weight=np.pad(stage.weight.astype(float), (depots, 0)),
-        load=np.pad(_padded(stage.load), ((depots, 0), (0, 0))),
+        load=loads,
         steps=np.pad(steps, (depots, 0)),
+        waited=np.pad(stage.waited.astype(float), (depots, 0)),
+        requests=stage.request,
+        due_load=loads * np.pad(network.requests.is_due[stage.request], (depots, 0))[:, None],
     )
 
 

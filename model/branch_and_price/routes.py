@@ -29,7 +29,8 @@ class Routes:
         tails, heads = stops[:, :-1], stops[:, 1:]
         is_customer = stops >= problem.depots
         arrivals = np.where(is_customer, problem.network.stages[period].arrivals(stops), 0.0)
-        cost = (graph.cost[tails, heads] * (heads >= 0)).sum(axis=1)
+        arrivals += is_customer * graph.waited[stops]
+        cost = (problem.road_costs(period, vehicle_class)[tails, heads] * (heads >= 0)).sum(axis=1)
         values = np.column_stack([cost, (graph.weight[stops] * arrivals).sum(axis=1)])
         return cls(stops, np.full(len(stops), period), np.full(len(stops), vehicle_class), values)
 
@@ -71,6 +72,17 @@ class Routes:
 
     def serves(self, customer: int) -> Array:
         return (self.stops == customer).any(axis=1)
+
+    def visits(self, problem: Problem) -> tuple[Array, Array]:
+        """The route and the request of each visit to a customer."""
+        route, place = np.nonzero(self.stops >= problem.depots)
+        return route, problem.request[self.period[route], self.stops[route, place]]
+
+    def loads(self, problem: Problem) -> Array:
+        """[route, measure], with the measures in the network's order."""
+        route, request = self.visits(problem)
+        measures = problem.request_load[request].T
+        return np.column_stack([np.bincount(route, load, len(self)) for load in measures])
 
     def path(self, route: int) -> list[int]:
         return [node for node in self.stops[route].tolist() if node >= 0]

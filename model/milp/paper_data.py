@@ -27,10 +27,9 @@ class Positions:
     instance: Instance
 
     def customer(self, id: str | int, period: int = 1) -> int:
-        periods = self.instance.periods
-        if whole_number(period, "period") > len(periods):
+        if whole_number(period, "period") > len(self.instance.periods):
             raise InputError(f"the instance has no period {period}")
-        return _position(f"period {period} customer", id, periods[period - 1].customers)
+        return _position(f"period {period} customer", id, self.instance.customers(period - 1))
 
     def depot(self, id: str | int) -> int:
         return _position("depot", id, self.instance.depots)
@@ -59,6 +58,10 @@ def declare(network: Network) -> pyo.ConcreteModel:
     m.legs = {t: [(d, i) for d in m.D for i in m.N[t]] for t in m.T}
 
     m.IT = [(i, t) for t in m.T for i in m.N[t]]
+    # The customers who must be served in that very period, as all of the paper's must.
+    m.due = {
+        (i, t) for i, t in m.IT if network.requests.is_due[network.stages[t - 1].request[i - 1]]
+    }
     m.KT = [(k, t) for t in m.T for k in m.K if m.N[t]]
     m.IKT = [(i, k, t) for k, t in m.KT for i in m.N[t]]
     m.KDT = [(k, d, t) for k, t in m.KT for d in m.D]
@@ -89,15 +92,17 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
     for t, stage in enumerate(network.stages, 1):
         # A closed road has no price. Its variables are tied to 0 instead.
         cost, time = (np.where(np.isinf(v), 0, v).tolist() for v in (stage.cost, stage.time))
-        earliest = shortest_from_depots(stage.time, depots).tolist()
+        is_due = network.requests.is_due[stage.request]
+        earliest = np.where(is_due, shortest_from_depots(stage.time, depots), 0).tolist()
         slowest = np.max(time, axis=0)[depots:]
+        trips = int(min(network.most_trips.max(), max(1, stage.size)))
+        most_stops = trips * longest_route(network, stage)
+        returns = (trips - 1) * (np.max(time, axis=0)[:depots].max() + network.reload.max())
         for i in m.N[t]:
             row = depots + i - 1
             m.weight[i, t] = float(stage.weight[i - 1])
-            before = -np.sort(-np.delete(slowest, i - 1))[
-                : max(0, longest_route(network, stage) - 1)
-            ]
-            latest = float(stage.earliest.max() + slowest[i - 1] + before.sum())
+            before = -np.sort(-np.delete(slowest, i - 1))[: max(0, most_stops - 1)]
+            latest = float(stage.earliest.max() + slowest[i - 1] + before.sum() + returns)
             m.window[i, t] = float(stage.earliest[row]), float(stage.latest[row])
             latest = m.latest_possible[i, t] = min(latest, m.window[i, t][1])
             for j in m.others[i, t]:

@@ -11,6 +11,7 @@ from ...instances.crisp.network import Network
 from .. import paper
 from ..estimates import most_carried
 from ..paper import Model, Row
+from ..shortage import served
 from .arcs import Paper
 from .engines import Highs
 from .separation import violated_sets
@@ -28,7 +29,7 @@ class Tight(Paper):
         self.model.c11_rounded_capacity = pyo.ConstraintList()
         self._separated: set[str] = set()
         if "flow" in blocks:
-            add_flow(self.model, network)
+            add_flow(self.model, self.by_trip)
         if "symmetry" in blocks:
             add_symmetry_breaking(self.model, network)
 
@@ -45,7 +46,9 @@ class Tight(Paper):
                 return
             before = len(m.c11_rounded_capacity)
             for t, stage in enumerate(self.network.stages, 1):
-                for members, vehicles in violated_sets(self.network, stage, _traffic(m, t), budget):
+                if not self.network.requests.is_due[stage.request].all():
+                    continue  # these cuts count on every customer being visited
+                for members, vehicles in violated_sets(self.by_trip, stage, _traffic(m, t), budget):
                     inside = sum(
                         m.x[i, j, k, t] for i in members for j in members if i != j for k in m.K
                     )
@@ -82,7 +85,8 @@ def add_flow(m: Model, network: Network) -> None:
     def flow_balance(m: Model, i: int, t: int) -> Row:
         arriving = sum(m.waiting_out[d, i, t] for d in m.D)
         arriving += sum(m.waiting[j, i, t] for j in m.others[i, t])
-        return arriving - sum(m.waiting[i, j, t] for j in m.others[i, t]) == m.weight[i, t]
+        leaving = sum(m.waiting[i, j, t] for j in m.others[i, t])
+        return arriving - leaving == m.weight[i, t] * served(m, i, t)
 
     @m.Constraint(roads)
     def flow_at_most(m: Model, i: int, j: int, t: int) -> Row:
@@ -106,14 +110,14 @@ def add_flow(m: Model, network: Network) -> None:
         latency[road[-1]] += m.w[road] * m.waiting[road]
     for leg in legs:
         latency[leg[-1]] += m.w_out[leg] * m.waiting_out[leg]
-    # Where vehicles can wait for a window, the flow only bounds the latency from below.
+    # Where vehicles can wait for a window or drive again, the flow is only a bound on the latency.
     m.flow_bound = pyo.ConstraintList()
     for t, stage in enumerate(network.stages, 1):
-        if stage.has_waiting:
+        if stage.has_waiting or (stage.size and network.most_trips.max() > 1):
             by_arrivals = sum(m.weight[i, t] * m.time[i, t] for i in m.N[t])
             m.flow_bound.add(by_arrivals >= latency[t])
             latency[t] = by_arrivals
-    m.f2_latency.set_value(sum(latency.values()))
+    m.f2_latency.set_value(sum(latency.values()) + getattr(m, "periods_waited", 0))
 
 
 def add_symmetry_breaking(m: Model, network: Network) -> None:
@@ -124,7 +128,7 @@ def add_symmetry_breaking(m: Model, network: Network) -> None:
     t = next(t for t in m.T if m.N[t])
     latest: dict[tuple[Any, ...], int] = {}
     twins = []
-    for k in m.K:
+    for k in range(1, network.vehicles + 1):
         kind = (*network.profiles[k - 1], network.starts[k - 1])
         if kind in latest:
             twins.append((latest[kind], k))

@@ -142,10 +142,15 @@ def _period(problem: Problem, proof: Proof, t: int, is_listed: bool) -> PeriodCe
             cuts.append(
                 Cut(named(row.tails), penalty / unit, memory if row.kind == SUBSET_ROW else None)
             )
+    network, requests = problem.network, problem.periods[t].requests
+    prizes = by_customer((duals.customers[requests] / unit).tolist())
+    is_own = network.requests.first[requests] == t
+    stock_prices = zip(names, (duals.stock[t] / unit).tolist(), strict=False)
     period = PeriodCertificate(
-        prizes=by_customer((duals.customers[problem.customers_of(t)] / unit).tolist()),
+        prizes={name: prizes[name] for name in names[depots:][is_own]},
         depot_prices=[dict(zip(names, p, strict=False)) for p in (duals.depots[t] / unit).tolist()],
         cuts=cuts,
+        stock_prices={name: prices for name, prices in stock_prices if any(prices)},
     )
     if is_listed:
         return period

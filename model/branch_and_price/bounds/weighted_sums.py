@@ -104,7 +104,7 @@ class WeightedSums:
         cutoff *= 1 - 1e-9
         if slot.turns:
             lp.master.solve(self.watch)
-            affordable = max(lp.space.labels) < _MOST_LABELS
+            affordable = lp.space.most_labels < _MOST_LABELS
             if not slot.rounds.cut(lp.cut, before, _LEAST_GAIN * before, affordable):
                 slot.finished = True  # after one more turn, to the last digit
         elif slot.start.basis is None:

@@ -1,7 +1,8 @@
 """Rounded capacity cuts (Laporte and Nobert 1983; found greedily as in Augerat and others 1998).
 
 If a set S of customers needs k vehicles, the routes enter it at least k times. Each customer is
-entered once, so at most |S| - k roads lie inside S.
+entered at most once, so at most |S| - k roads lie inside S. Only those who must be served in this
+very period count towards k.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ _LOAD_BONUSES = (0.0, 1.0, -1.0, 3.0)
 
 
 def vehicles_needed(problem: Problem, period: int, customers: Array) -> int:
-    load = problem.periods[period].load[customers].sum(axis=0)
+    load = problem.periods[period].due_load[customers].sum(axis=0)
     return 1 + int((problem.fleet_room[:-1] < load).sum(axis=0).max())
 
 
@@ -26,7 +27,7 @@ def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[I
     """`flow[i, j]` is how much the LP's solution drives from node i to node j."""
     graph, depots = problem.periods[period], problem.depots
     both_ways = (flow + flow.T)[depots:, depots:].copy()
-    load, size = graph.load[depots:], graph.size
+    load, size = graph.due_load[depots:], graph.size
     found: dict[bytes, tuple[float, Array]] = {}
     for multiple in _LOAD_BONUSES:
         order = (np.arange(size)[:, None] + np.arange(size)) % size

@@ -131,7 +131,7 @@ class Stretch:
         while True:
             gap = question.cutoff() - value
             good_gap = self.good_gap * (value + lp.master.limit_term)
-            is_affordable = max(lp.space.labels) < _MORE_LABELS * self._oracle.settings.most_labels
+            is_affordable = lp.space.most_labels < _MORE_LABELS * self._oracle.settings.most_labels
             if gap < _NARROW * good_gap or not rounds.cut(
                 lp.cut, value, least_gain * min(gap, 2 * good_gap), is_affordable
             ):

@@ -53,9 +53,9 @@ class Ascent:
 
     def __init__(self, master: Master, duals: Array) -> None:
         self._master, self.duals, self.routes = master, duals, Routes.joined([])
-        self._matrix = master.fleet_columns()
-        self._moves = self._matrix.shape[0]
-        self._shares = np.zeros(self._moves)
+        self._other_prices, self._matrix = master.other_columns()
+        self._others = self._matrix.shape[0]
+        self._shares = np.zeros(self._others)
         self._balance = 3.0
         self.infeasibility = 1.0  # the mean amount by which a row is broken
         self.add(master.routes)
@@ -69,11 +69,11 @@ class Ascent:
     def keep_best(self, count: int) -> None:
         """Keep the routes in use, and as many more as makes `count`, by reduced cost."""
         costs = np.where(self._shares > 0, -np.inf, self._prices() - self._matrix @ self.duals)
-        costs[: self._moves] = -np.inf
+        costs[: self._others] = -np.inf
         if len(self.routes) > count:
-            kept = costs <= np.partition(costs, self._moves + count)[self._moves + count]
+            kept = costs <= np.partition(costs, self._others + count)[self._others + count]
             self._matrix, self._shares = self._matrix[kept], self._shares[kept]
-            self.routes = self.routes[kept[self._moves :]]
+            self.routes = self.routes[kept[self._others :]]
 
     def step(self, may_hurry: bool) -> None:
         """`may_hurry` says that few routes are missing, so that longer dual steps are safe."""
@@ -102,6 +102,4 @@ class Ascent:
         self.infeasibility = float(np.abs(excess).sum() / customers)
 
     def _prices(self) -> Array:
-        return np.concatenate(
-            [np.zeros(self._moves), self.routes.values @ self._master.goal.prices]
-        )
+        return np.concatenate([self._other_prices, self.routes.values @ self._master.goal.prices])

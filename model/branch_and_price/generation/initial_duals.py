@@ -8,9 +8,14 @@ _LOCAL_SHARE = 0.7  # part of the way between neighbours also counts as the way 
 
 
 def initial_duals(problem: Problem, prices: Array) -> Array:
+    network, guesses = problem.network, np.zeros((problem.customers, 2))
     room = problem.fleet_room[0, 0]
-    guesses = [prices @ _shares(period, room) for period in problem.periods if period.size]
-    return np.concatenate(guesses)
+    for period in (period for period in reversed(problem.periods) if period.size):
+        guesses[period.requests] = _shares(period, room).T  # so a customer's own period counts
+    guesses[:, 0] *= network.cost_factor.mean()
+    guesses[:, 0] += network.fixed_cost.max() * problem.request_load[:, -1] / (room or 1.0)
+    most = np.where(network.requests.is_optional, network.requests.unserved @ prices, np.inf)
+    return np.minimum(guesses @ prices, most)
 
 
 def _shares(period: PeriodGraph, room: float) -> Array:

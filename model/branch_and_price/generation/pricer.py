@@ -104,7 +104,8 @@ class Pricer:
             gain = columns @ row_duals - found.routes.values @ master.goal.prices
             per_step = gain / (columns[:, : problem.customers] @ problem.steps)
             for t in set(found.routes.period.tolist()):
-                customers, most = problem.customers_of(t), per_step[found.routes.period == t].max()
+                customers = problem.periods[t].requests
+                most = per_step[found.routes.period == t].max()
                 row_duals[customers] -= most * problem.steps[customers]
         now = self._budget.elapsed
         self._interim_due = now + max(_INTERIM_SECONDS, _INTERIM_REST * (now - began))

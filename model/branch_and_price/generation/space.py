@@ -52,8 +52,15 @@ class RouteSpace:
     def __init__(self, problem: Problem, prices: Array, neighbours: int = FIRST_SIZE) -> None:
         self.problem = problem
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
-        roads = cache(partial(_open_roads, problem))  # the classes of a period share theirs
-        self.open = [roads(each.period, each.depot) for each in problem.subproblems]
+        roads = cache(partial(_open_roads, problem))  # most classes of a period can share theirs
+        self.open = [
+            roads(
+                each.period,
+                each.depot,
+                problem.may_serve(each.period, each.vehicle_class).tobytes(),
+            )
+            for each in problem.subproblems
+        ]
         self.is_weakened = False  # whether the labels have once run out of memory
         self.pools: list[Routes] | None = None
         self._shortlists: dict[int, Routes] = {}
@@ -73,12 +80,16 @@ class RouteSpace:
         return twin
 
     @property
+    def most_labels(self) -> int:
+        return max(self.labels, default=0)
+
+    @property
     def cheap_efforts(self) -> list[Effort]:
         """The searches that are worth running before an exact one."""
         if self.pools is None:
             # Where the exact search is quick, a thorough one would save nothing.
             return (
-                [QUICK, CAREFUL, THOROUGH] if max(self.labels) > _MANY_LABELS else [QUICK, CAREFUL]
+                [QUICK, CAREFUL, THOROUGH] if self.most_labels > _MANY_LABELS else [QUICK, CAREFUL]
             )
         return [CAREFUL] if any(len(pool) > 2 * _SHORTLIST for pool in self.pools) else []
 
@@ -272,13 +283,13 @@ def _varied(stops: Array, nodes: int, depots: int) -> Array:
     return stops[chosen]
 
 
-def _open_roads(problem: Problem, period: int, depot: int | None) -> Array:
-    is_open = problem.periods[period].open
-    if depot is None:
-        return is_open
-    usable = np.arange(len(is_open)) >= problem.depots
-    usable[depot] = True
-    return is_open & np.outer(usable, usable)
+def _open_roads(problem: Problem, period: int, depot: int | None, may_serve: bytes) -> Array:
+    may_enter = np.pad(np.frombuffer(may_serve, bool), (problem.depots, 0), constant_values=True)
+    may_leave = may_enter.copy()
+    if depot is not None:
+        may_leave[: problem.depots] = np.arange(problem.depots) == depot
+    may_enter = may_leave if problem.network.closed_routes else may_enter
+    return problem.periods[period].open & np.outer(may_leave, may_enter)
 
 
 def _reduced_costs(routes: Routes, forward: Graph) -> Array:

@@ -1,10 +1,10 @@
 """The duals of the master's rows, and the lower bound that any such numbers give.
 
-Take a dual for each customer and each depot, and one of at least zero for each cut. A plan's
-value is then the sum of the customers' duals, less what the cuts allow, plus the reduced costs of
-its routes. No route has a reduced cost below the least one, so each vehicle adds at least the
-length of a shortest path through the periods. This is the Lagrangian bound.
-It holds whether or not the master has been solved to the end.
+Take a dual for each customer and each depot, and one of at least zero for each cut and each stock.
+A plan's value is then at least the sum of the customers' duals, less what the cuts and the stocks
+allow, plus the reduced costs of its routes. No route has a reduced cost below the least one, so
+each vehicle adds at least the length of a shortest path through the periods. This is the Lagrangian
+bound. It holds whether or not the master has been solved to the end.
 """
 
 from dataclasses import dataclass
@@ -26,6 +26,7 @@ class Duals:
     prices: Array  # of cost and of latency; the dual of a limit is part of them
     customers: Array
     depots: Array
+    stock: Array  # [period, depot, measure]: paid by each load that has left by then
     rows: Inequalities
     on_rows: Array
     limit_term: float = 0.0  # the dual of the limit, times the limit
@@ -47,7 +48,7 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
         idling = ahead if problem.network.idle_stays else ahead.min(axis=1, keepdims=True)
         ahead = np.minimum(idling, reduced[t] - duals.depots[t] + arriving)
 
-    total = duals.customers.sum() - duals.limit_term
+    total = duals.customers.sum() - duals.limit_term - _worth_of_stock(problem, duals)
     total -= duals.on_rows @ (duals.rows.sign * duals.rows.bound)
     for vehicles, values in zip(problem.classes, ahead, strict=True):
         total += vehicles.homed @ values + vehicles.free * values.min()
@@ -60,4 +61,9 @@ def size_of_terms(problem: Problem, duals: Duals) -> float:
     """Large duals cancel each other in the bound, and rounding errors grow with their size."""
     size = np.abs(duals.customers).sum() + duals.on_rows @ duals.rows.most_counted
     depots = 3 * duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles
-    return float(size + depots + duals.limit_term)
+    return float(size + depots + duals.limit_term + _worth_of_stock(problem, duals))
+
+
+def _worth_of_stock(problem: Problem, duals: Duals) -> float:
+    is_priced = duals.stock > 0
+    return float(duals.stock[is_priced] @ problem.stock[is_priced])

@@ -1,14 +1,15 @@
 """The master problem: a linear program that chooses among the routes found so far.
 
 Its rows, in order:
-- each customer is served once;
+- each customer is served once, in one of its periods, or goes unserved;
 - for each period, class and depot, no more vehicles leave than are there, which is (17). One
   more row for each period and class holds the vehicles that may be placed at any depot;
+- for each period and each depot with a stock, no more has left than has arrived;
 - the limit on the other objective;
 - the cuts and branching decisions.
 
-Its columns are the placing and idling of vehicles, then artificial ones, which keep it feasible
-at a high price, then the routes.
+Its columns are the placing and idling of vehicles, the leaving out of customers with a penalty,
+then artificial ones, which keep it feasible at a high price, then the routes.
 """
 
 import math
@@ -91,19 +92,24 @@ class Master:
 
         shape = len(problem.periods), len(problem.classes), problem.depots + 1
         self._fleet_row = problem.customers + np.arange(math.prod(shape)).reshape(shape)
-        self._limit_row = problem.customers + math.prod(shape)
+        # Each stock row has a period, a depot and a measure. It counts in customers' mean loads.
+        self._stock_index = np.nonzero(np.isfinite(problem.stock))
+        self._load_unit = float(problem.request_load.mean()) or 1.0
+        stock = problem.stock[self._stock_index] / self._load_unit
+        self._first_stock_row = problem.customers + math.prod(shape)
+        self._limit_row = self._first_stock_row + len(stock)
         supply = np.zeros(shape)
         supply[0] = [[*vehicles.homed, vehicles.free] for vehicles in problem.classes]
-        self._upper = np.concatenate([np.ones(problem.customers), supply.ravel(), [goal.limit]])
+        self._upper = np.concatenate(
+            [np.ones(problem.customers), supply.ravel(), stock, [goal.limit]]
+        )
         lower = np.where(np.arange(len(self._upper)) < problem.customers, 1.0, -math.inf)
         self.highs.addRows(len(lower), lower, self._upper, *_sparse(np.zeros((len(lower), 0))))
-        moves = self.fleet_columns()
-        self._add_columns(np.zeros(moves.shape[0]), _entries(moves))
+        prices, columns = self.other_columns()
+        self._add_columns(prices, _entries(columns))
         # One artificial column for each customer, and one for all branching rows.
-        self._first_artificial, each = (
-            moves.shape[0],
-            np.arange(problem.customers + 1, dtype=np.int32),
-        )
+        self._first_artificial = len(prices)
+        each = np.arange(problem.customers + 1, dtype=np.int32)
         entries = problem.customers, each, each[:-1], np.ones(problem.customers)
         self._add_columns(np.zeros(len(each)), entries)
         self.first_route = self.highs.getNumCol()
@@ -115,7 +121,19 @@ class Master:
     def right_side(self) -> Array:
         return np.concatenate([self._upper, self.rows.sign * self.rows.bound])
 
-    def fleet_columns(self) -> sparse.csr_array:
+    def other_columns(self) -> tuple[Array, sparse.csr_array]:
+        """The prices and the coefficients of the columns that are neither routes nor artificial."""
+        moves, requests = self._fleet_columns(), self.problem.network.requests
+        optional = np.flatnonzero(requests.is_optional)
+        values, each = requests.unserved[optional], np.arange(len(optional))
+        entries = np.append(np.ones(len(each)), values @ self.goal.limited)
+        places = np.tile(each, 2), np.append(optional, np.full(len(each), self._limit_row))
+        unserved = sparse.csr_array((entries, places), (len(each), moves.shape[1]))
+        unserved.eliminate_zeros()
+        prices = np.append(np.zeros(moves.shape[0]), values @ self.goal.prices)
+        return prices, sparse.vstack([moves, unserved], format="csr")
+
+    def _fleet_columns(self) -> sparse.csr_array:
         """[move, row]: each of these takes a vehicle from one row to another, at no cost."""
         rows, stays, moves = self._fleet_row, self.problem.network.idle_stays, []
         for t, c, depot in np.ndindex(*rows.shape[:2], self.problem.depots):
@@ -133,7 +151,6 @@ class Master:
     def columns(self, routes: Routes) -> sparse.csr_array:
         """[route, row]: the routes' coefficients. With many classes, most rows are the fleet's."""
         problem, every = self.problem, np.arange(len(routes))
-        visiting, place = np.nonzero(routes.stops >= problem.depots)
         early = every[routes.period + 1 < len(problem.periods)]
         arrival = routes.period[early] + 1, routes.vehicle_class[early], routes.end[early]
         # The limit, and then the cuts and branching decisions.
@@ -141,11 +158,17 @@ class Master:
         last_rows = np.column_stack([routes.values @ self.goal.limited, counts])
         counted, row = np.nonzero(last_rows)
         blocks: list[tuple[Array, Array, Array | int]] = [
-            (visiting, problem.offset[routes.period[visiting]] + routes.stops[visiting, place], 1),
+            (*routes.visits(problem), 1),
             (every, self._fleet_row[routes.period, routes.vehicle_class, routes.start], 1),
             (early, self._fleet_row[arrival], -1),
             (counted, self._limit_row + row, last_rows[counted, row]),
         ]
+        if problem.network.has_stock:
+            period, depot, measure = self._stock_index
+            is_drawing = (routes.period[:, None] <= period) & (routes.start[:, None] == depot)
+            drawing, row = np.nonzero(is_drawing)
+            loads = routes.loads(problem)[drawing, measure[row]] / self._load_unit
+            blocks.append((drawing, self._first_stock_row + row, loads))
         values = np.concatenate([np.ones(len(block[0])) * block[2] for block in blocks])
         places = tuple(np.concatenate([block[axis] for block in blocks]) for axis in range(2))
         return sparse.csr_array((values, places), (len(routes), len(self._upper) + len(self.rows)))
@@ -266,10 +289,19 @@ class Master:
         )
         depots[:-1] = -row_duals[self._fleet_row[:, :, :-1]]
         on_limit = -row_duals[self._limit_row] if self.goal.limit < math.inf else 0.0
-        return Duals(
+        prices, requests = (
             self.goal.prices + on_limit * self.goal.limited,
-            row_duals[: self.problem.customers].copy(),
+            self.problem.network.requests,
+        )
+        # No customer's dual may pass what leaving it out is worth.
+        most = np.where(requests.is_optional, requests.unserved @ prices, math.inf)
+        stock = np.zeros(self.problem.stock.shape)
+        stock[self._stock_index] = -row_duals[self._first_stock_row : self._limit_row]
+        return Duals(
+            prices,
+            np.minimum(row_duals[: self.problem.customers], most),
             depots,
+            stock / self._load_unit,
             self.rows,
             -row_duals[len(self._upper) :],
             on_limit * self.goal.limit if on_limit else 0.0,

@@ -35,7 +35,8 @@ def list_routes(
         np.zeros(1 << places.bit_length(), dtype=np.int32),
         np.zeros(1, dtype=np.int64),
     )
-    matrices = period.cost, period.time, _branch_keys(subproblem, period.nodes, branches)
+    costs = problem.road_costs(subproblem.period, subproblem.vehicle_class)
+    matrices = costs, period.time, _branch_keys(subproblem, period.nodes, branches)
     cost, time, branch_keys = (np.ascontiguousarray(m.T if graph.forward else m) for m in matrices)
     keys = np.random.default_rng(0).integers(2**62, size=period.nodes)
     roads = paths.TrueRoads(cost, time, branch_keys, period.weight, period.soonest, keys, leads)

@@ -26,7 +26,8 @@ def graphs(
 
     on_roads = active & ~table.is_subset_row
     penalties = (duals.on_rows * duals.rows.sign)[on_roads]
-    road = per_cost * period.cost + (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
+    road = per_cost * problem.road_costs(subproblem.period, subproblem.vehicle_class)
+    road += (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
     road[~is_open] = np.inf
     # Any share of what a route pays at both depots may go to either end. Halves keep symmetry.
     leaving = duals.depots[subproblem.period, subproblem.vehicle_class]
@@ -38,8 +39,10 @@ def graphs(
 
     subsets = active & table.is_subset_row
     weight = per_latency * period.weight
-    dual = -weight * period.soonest
-    dual[depots:] += duals.customers[problem.customers_of(subproblem.period)]
+    dual = -weight * (period.soonest + period.waited)
+    stock_price = duals.stock[subproblem.period :, depot].sum(axis=0)
+    dual[depots:] += duals.customers[period.requests]
+    dual[depots:] -= problem.request_load[period.requests] @ stock_price
     room, load = problem.classes[subproblem.vehicle_class].room, period.load
     if (load.sum(axis=0) <= room).all():
         load = np.zeros_like(load)  # everything fits, and labels compare better without loads

@@ -104,8 +104,8 @@ def _fractional(candidates: Iterator[Candidate], most: int) -> list[Candidate]:
 
 
 def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
-    """How many routes a period has, how many use each depot, and which class serves a customer."""
-    depots = mask(problem, range(problem.depots))
+    """How many routes a period has, how many use each depot, and who serves a customer when."""
+    depots, is_due = mask(problem, range(problem.depots)), problem.network.requests.is_due
     for t, period in enumerate(problem.periods):
         amounts = shares * (routes.period == t)
         yield amounts.sum(), Inequality(BRANCH, t, depots, ~depots, 0)
@@ -114,6 +114,13 @@ def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candida
             yield amounts[routes.start == d].sum(), Inequality(BRANCH, t, depot, ~depots, 0)
             if not problem.network.closed_routes:
                 yield amounts[routes.end == d].sum(), Inequality(BRANCH, t, ~depots, depot, 0)
+        for c in range(len(problem.classes)) if problem.network.fixed_cost.any() else ():
+            of_class = amounts[routes.vehicle_class == c].sum()
+            yield of_class, Inequality(BRANCH, t, depots, ~depots, 0, vehicle_class=c)
+        entered = routes.flow(amounts, problem.width).sum(axis=0)
+        for customer in problem.depots + np.flatnonzero(~is_due[period.requests]):
+            entering = depots | ~depots, mask(problem, [customer])
+            yield entered[customer], Inequality(BRANCH, t, *entering, 0)
         for c in range(len(problem.classes) - 1):
             flow = routes.flow(amounts * (routes.vehicle_class == c), problem.width)
             for customer in range(problem.depots, period.nodes):
@@ -181,10 +188,9 @@ def _undecided_road(master: Master, routes: Routes, shares: Array) -> list[Candi
 
     Fixing its roads one by one leaves that plan alone in one node, and all others in the rest.
     """
-    if (
-        shares @ (routes.stops >= master.problem.depots).sum(axis=1)
-        < master.problem.customers - 0.5
-    ):
+    problem, (visiting, request) = master.problem, routes.visits(master.problem)
+    missing = 1 - np.bincount(request, shares[visiting], problem.customers)
+    if missing[~problem.network.requests.is_optional].sum() > 0.5:
         raise NumericalTrouble("the artificial columns could not be priced out")
     routes, shares = routes[shares > 0.5], shares[shares > 0.5]
     fixed = {row.subject for row in master.rows.of_kind(BRANCH) if row.sign < 0 and row.bound}

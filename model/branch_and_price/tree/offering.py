@@ -4,9 +4,11 @@ import numpy as np
 
 from ....instances import Plan
 from ....instances.results.pareto import TIE
+from ...warm_start import is_feasible
 from ..generation.pricer import Proof
 from ..generation.space import ROUNDING
 from ..pool.combining import best_plans
+from ..pool.linked import best_linked_plans
 from ..pool.ways import Work
 from ..problem import Array, Problem
 from ..routes import Routes, trips_of
@@ -14,12 +16,14 @@ from ..routes import Routes, trips_of
 
 def offer(problem: Problem, known: list[Plan], routes: Routes) -> None:
     """Record the plan that these routes make, if they make one."""
-    route, place = np.nonzero(routes.stops >= problem.depots)
-    served = problem.offset[routes.period[route]] + routes.stops[route, place]
-    if np.array_equal(np.sort(served), np.arange(problem.customers)):
+    network, visits = (
+        problem.network,
+        np.bincount(routes.visits(problem)[1], None, problem.customers),
+    )
+    if ((visits == 1) | ((visits == 0) & network.requests.is_optional)).all():
         trips = trips_of(problem, routes)
-        if trips is not None and all(map(problem.network.allows, trips)):
-            known.append(problem.network.plan(trips))
+        if trips is not None and is_feasible(network, trips):
+            known.append(network.plan(trips))
 
 
 def offer_all(
@@ -34,7 +38,10 @@ def offer_all(
     """Afterwards a known plan matches each of the pool's within `gap`. Raises TooMuchWork."""
     gap += ROUNDING
     pool, costs = pool[reduced_costs < gap], reduced_costs[reduced_costs < gap]
-    found = best_plans(problem, pool, costs, proof.duals, proof.floor, gap, work)
+    if problem.network.is_linked:
+        found = best_linked_plans(problem, pool, costs, proof.duals, gap, work)
+    else:
+        found = best_plans(problem, pool, costs, proof.duals, proof.floor, gap, work)
     for chosen in found.routes[_are_new(known, found.values)]:
         offer(problem, known, pool[chosen[chosen >= 0]])
 

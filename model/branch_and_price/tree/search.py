@@ -147,7 +147,7 @@ class Tree:
             if space.is_listed and self._combine(lp, proof, self.settings.combining_work):
                 return True
 
-            is_affordable = space.is_listed or max(space.labels) < self.settings.most_labels
+            is_affordable = space.is_listed or space.most_labels < self.settings.most_labels
             subset_rows = is_affordable and self.settings.subset_rows
             has_cut = rounds.cut(lp.cut, proof.bound, _STALL_GAIN * gap, subset_rows)
             lp.drop_forbidden_routes()
@@ -161,7 +161,7 @@ class Tree:
         Says whether it has got as far as subset rows.
         """
         rounds, subset_rows = Rounds(), self.settings.subset_rows
-        while _MANY_LABELS < max(lp.space.labels) < self.settings.most_labels:
+        while _MANY_LABELS < lp.space.most_labels < self.settings.most_labels:
             gap = self.question.cutoff() - value
             if gap < _WIDE_GAP * value:
                 break

@@ -55,7 +55,14 @@ def random_duals(problem, seed):
     depots[:-1].flat = [dice.uniform(0, 5) for _ in depots[:-1].flat]
     prizes = np.array([dice.uniform(0, 40) for _ in range(problem.customers)])
     penalties = np.array([dice.uniform(0, 6) for _ in rows])
-    return Duals(prices, prizes, depots, Inequalities(problem, rows), penalties)
+    return Duals(
+        prices,
+        prizes,
+        depots,
+        np.zeros(problem.stock.shape),
+        Inequalities(problem, rows),
+        penalties,
+    )
 
 
 def every_route(problem, subproblem):
@@ -106,7 +113,7 @@ def count_in(row, path):
 def reduced_cost(problem, subproblem, duals, path):
     t, c = subproblem.period, subproblem.vehicle_class
     total = duals.prices @ values(problem, subproblem, path)
-    total -= sum(duals.customers[problem.offset[t] + node] for node in path[1:-1])
+    total -= sum(duals.customers[problem.request[t, node]] for node in path[1:-1])
     total += duals.depots[t, c, path[0]] - duals.depots[t + 1, c, path[-1]]
     for row, penalty in zip(duals.rows.rows, duals.on_rows, strict=True):
         if row.period == t and row.vehicle_class in (-1, c):

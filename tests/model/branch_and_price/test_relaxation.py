@@ -45,7 +45,9 @@ def test_any_duals_give_a_bound(seed):
     drawn = random_duals(problem, seed)
     cuts = [k for k, row in enumerate(drawn.rows.rows) if row.kind != BRANCH]
     rows = Inequalities(problem, [drawn.rows.rows[k] for k in cuts])
-    duals = Duals(drawn.prices, drawn.customers / 4, drawn.depots, rows, drawn.on_rows[cuts] / 9)
+    duals = Duals(
+        drawn.prices, drawn.customers / 4, drawn.depots, drawn.stock, rows, drawn.on_rows[cuts] / 9
+    )
     least = [
         min((reduced_cost(problem, f, duals, p) for p in every_route(problem, f)), default=0)
         for f in problem.subproblems
