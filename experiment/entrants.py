@@ -44,7 +44,7 @@ class Entrant:
         return asdict(searching.settings_for(self.algorithm, dict(self.parameters))), _our_code()
 
     def run(self, trial: "Trial", transcript: Transcript) -> Front:
-        searching.warm_up(self.algorithm)
+        searching.warm_up(self.algorithm, searching.is_extended(trial.instance))
         began = time.monotonic()
         front = searching.search(
             trial.instance,

@@ -16,7 +16,7 @@ from .kernels.improving import improve
 from .kernels.linking import new_matching
 from .kernels.state import new_state
 from .kernels.walks import Walker
-from .run import Run
+from .run import BaseRun, Run
 from .settings import setting
 
 _GOLDEN_STEP = 0.618  # shifts by the golden ratio spread the weights evenly over the iterations
@@ -60,14 +60,14 @@ def search(run: Run, settings: Settings) -> None:
         if number == 0:
             work.probe()
         count, sweeps, seconds = work.next_round()
-        done = work.anneal(_shares(run, count, number), sweeps, seconds)
+        done = work.anneal(spread_shares(run, count, number), sweeps, seconds)
         if len(run) and settings.walks:
             work.walk(done)
         if len(run) and settings.trails:
             work.colony.reinforce(*run.archive.members())
 
 
-def _shares(run: Run, count: int, number: int) -> Array:
+def spread_shares(run: BaseRun, count: int, number: int) -> Array:
     """Both ends first, then evenly spread weights, shifted anew in each iteration."""
     if run.objective != "front":
         return np.full(count, float(run.objective == "cost"))
@@ -98,7 +98,7 @@ class _Work:
 
     def probe(self) -> None:
         """Short chains at the ends give first plans, the objectives' sizes and the speed."""
-        ends = _shares(self.run, 2 if self.run.objective == "front" else 1, 0)
+        ends = spread_shares(self.run, 2 if self.run.objective == "front" else 1, 0)
         seconds = _PROBE * self.run.budget.remaining if self.timed else math.inf
         self.anneal(ends, min(self.sweeps, chains.STAGES), seconds)
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..common.budget import Budget
 from ..common.compiling import Array
 from ..common.wording import counted
 from .kernels.archive import new_archive, offer_all
-from .kernels.problem import CLOSED, COST, TIME, SearchProblem
+from .kernels.problem import CLOSED, COST, TIME, Packing, SearchProblem
 
 Result = TypeVar("Result")
 _NEARLY_NOTHING = 1e-6  # the other objective's weight at an end of the front; it breaks ties
@@ -20,12 +20,16 @@ _NARROWEST_SPAN = 0.02  # of an objective; a narrower front would make the weigh
 _POLL_SECONDS = 0.02
 
 
-class Run:
-    """Work is cut into tasks, and seeded, without regard to the number of threads."""
+class BaseRun:
+    """Work is cut into tasks, and seeded, without regard to the number of threads.
+
+    `first_scale` is a guess at the cost and the latency of a good plan.
+    """
 
     def __init__(
         self,
-        problem: SearchProblem,
+        problem: Packing,
+        first_scale: Array,
         seed: int,
         iterations: int | None,
         budget: Budget,
@@ -33,11 +37,11 @@ class Run:
         pool: Executor | None = None,
         jobs: int = 1,
     ) -> None:
-        self.problem, self.budget, self.objective, self.jobs = problem, budget, objective, jobs
+        self.stop, self.budget, self.objective, self.jobs = problem.stop, budget, objective, jobs
         self.random = np.random.default_rng(seed)
         self.archive = new_archive(problem)
         self.limit, self.completed, self._pool = iterations, 0, pool
-        self._first_scale = _rough_values(problem)
+        self._first_scale = first_scale
 
     def iterations(self) -> Iterator[int]:
         for number in itertools.count() if self.limit is None else range(self.limit):
@@ -45,7 +49,7 @@ class Run:
                 return
             self.budget.report(f"iteration {number + 1}, {counted(len(self), 'plan')}")
             yield number
-            self.completed += not self.problem.stop[0]
+            self.completed += not self.stop[0]
 
     def __len__(self) -> int:
         return int(self.archive.used[0])
@@ -59,7 +63,7 @@ class Run:
             return [task() for task in tasks]
         futures = [self._pool.submit(task) for task in tasks]
         while wait(futures, timeout=_POLL_SECONDS).not_done:
-            self.problem.stop[0] = self.budget.spent
+            self.stop[0] = self.budget.spent
             self.budget.report(f"iteration {self.completed + 1}, {counted(len(self), 'plan')}")
         return [future.result() for future in futures]
 
@@ -86,6 +90,14 @@ class Run:
             spans, _NARROWEST_SPAN * self.scale
         )
         return prices / (prices * self.scale).sum(axis=1, keepdims=True)
+
+
+class Run(BaseRun):
+    """A run on an instance that has enough of everything."""
+
+    def __init__(self, problem: SearchProblem, *settings: Any) -> None:
+        super().__init__(problem, _rough_values(problem), *settings)
+        self.problem = problem
 
 
 def _rough_values(problem: SearchProblem) -> Array:

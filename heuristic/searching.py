@@ -18,6 +18,7 @@ from ..common.scalars import whole_number
 from ..instances import Front, Instance, Plan, generate
 from ..instances.crisp.inspection import infeasibility
 from ..instances.crisp.network import Network
+from ..instances.problem.features import TIMES, require_support
 from ..instances.results.fingerprint import fingerprint
 from ..instances.results.pareto import nondominated
 from ..instances.results.plan import OBJECTIVES
@@ -70,6 +71,7 @@ def search(
         255.25
     """
     settings = settings_for(algorithm, parameters or {})
+    require_support("algorithm", algorithm, instance)
     choice("objective", objective, OBJECTIVES)
     seed, jobs = (
         whole_number(seed, "seed", least=0),
@@ -88,7 +90,7 @@ def search(
         )
 
     with budget.compiling():
-        warm_up(algorithm)
+        warm_up(algorithm, is_extended(instance))
     with budget:
         identity, network = fingerprint(instance), Network.of(instance)
         if reason := infeasibility(network):
@@ -120,28 +122,40 @@ def run_search(
     jobs: int,
 ) -> tuple[list[Plan], int]:
     """The nondominated plans that were found, and the number of whole iterations."""
+    from .kernels import problem as usual
     from .kernels.archive import archive_size
-    from .kernels.problem import compact, trips
-    from .run import Run
+    from .run import BaseRun, Run
+    from .shortage import problem as extended
+    from .shortage import searching as under_shortage
 
     affordable = _FREE_SECONDS + _FINISHING_SHARE * budget.remaining
-    problem, each = compact(network), _seconds_to_finish_a_plan(network)
+    layout: Any = extended if is_extended(network.instance) else usual
+    problem, each = layout.compact(network), _seconds_to_finish_a_plan(network)
     wanted = archive_size(problem) if objective == "front" else 1
     most = int(min(wanted, max(_FEWEST_PLANS, affordable / each)))
     searching = budget.part(max(0.0, budget.remaining - max(0.0, most * each - _FREE_SECONDS)))
     with ThreadPoolExecutor(jobs) as pool:
-        run = Run(problem, seed, iterations, searching, objective, pool, jobs)
+        terms = seed, iterations, searching, objective, pool, jobs
         try:
-            _module(algorithm).search(run, settings)
+            if layout is extended:
+                run = BaseRun(problem, extended.rough_values(problem), *terms)
+                under_shortage.search(run, problem, settings)
+            else:
+                _module(algorithm).search(run := Run(problem, *terms), settings)
         finally:
-            run.problem.stop[0] = True
+            problem.stop[0] = True
     members = run.archive.members()[1]
     if objective != "front":
         members = members[:1] if objective == "cost" else members[-1:]
     elif len(members) > most:
         members = members[np.linspace(0, len(members) - 1, most).round().astype(int)]
-    found = [network.plan(trips(problem, packed)) for packed in members]
+    found = [network.plan(layout.trips(problem, packed)) for packed in members]
     return nondominated(found, lambda plan: plan.point), run.completed
+
+
+def is_extended(instance: Instance) -> bool:
+    """Whether it has shortage or a real fleet, for which `aco-ls` has a search of its own."""
+    return not instance.features <= TIMES
 
 
 def _seconds_to_finish_a_plan(network: Network) -> float:
@@ -159,14 +173,16 @@ def settings_for(algorithm: str, parameters: Mapping[str, float]) -> Any:
 
 
 @cache
-def warm_up(algorithm: str) -> None:
+def warm_up(algorithm: str, for_shortage: bool = False) -> None:
     """Compile the algorithm's kernels, or load them from disk, by solving a trifle."""
     from ..common.caching import is_compiling
-    from .kernels.problem import compact
-    from .run import Run
 
     if not is_compiling():
         return
-    trifle = Network.of(generate(customers=2, depots=1, vehicles=2, periods=1, fill=0.4))
+    trifle = generate(customers=2, depots=1, vehicles=2, periods=1, fill=0.4)
+    if for_shortage:
+        fleet = [dataclasses.replace(vehicle, trips=2) for vehicle in trifle.vehicles]
+        trifle = dataclasses.replace(trifle, vehicles=fleet)
     with collector_paused():
-        _module(algorithm).search(Run(compact(trifle), 0, 1, Budget()), settings_for(algorithm, {}))
+        settings = settings_for(algorithm, {})
+        run_search(Network.of(trifle), algorithm, settings, "front", 0, 1, Budget(), 1)

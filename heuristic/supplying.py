@@ -3,14 +3,14 @@
 from ..common.budget import Budget
 from ..instances import Plan
 from ..instances.crisp.network import Network
-from .searching import run_search, settings_for, warm_up
+from .searching import is_extended, run_search, settings_for, warm_up
 
 _ALGORITHM = "aco-ls"
 
 
 class Supplier:
-    def prepare(self) -> None:
-        warm_up(_ALGORITHM)
+    def prepare(self, network: Network) -> None:
+        warm_up(_ALGORITHM, is_extended(network.instance))
 
     def find_plans(
         self, network: Network, objective: str, seed: int, budget: Budget, jobs: int

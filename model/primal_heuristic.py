@@ -21,7 +21,7 @@ _REST_ON_ONE_CORE, _LONG_REST = 3, 20  # times the length of the search before
 class Heuristic(Protocol):
     """Exact methods work much faster from good plans, but do not care how those are found."""
 
-    def prepare(self) -> None:
+    def prepare(self, network: Network) -> None:
         """Compile whatever `find_plans` needs."""
 
     def find_plans(
@@ -53,7 +53,7 @@ class PrimalHeuristic:
     def warm_up(self) -> None:
         if self._heuristic:
             with self._budget.compiling():
-                self._heuristic.prepare()
+                self._heuristic.prepare(self._network)
 
     def search(self, seconds: float, seed: int = 0, jobs: int = 1) -> None:
         """One search, on the caller's thread."""

@@ -7,7 +7,7 @@ import numpy as np
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
 from ...instances.results.pareto import TIE
-from .problem import SearchProblem, packed_plans
+from .problem import Packing, packed_plans
 
 _MOST_PLANS, _FEWEST_PLANS = 500, 50
 _MOST_STOPS = 400_000  # over all plans, so that a huge result is still quick to check and save
@@ -37,11 +37,11 @@ class Archive(Bundle):
         return Archive(*(array.copy() for array in arrays))
 
 
-def archive_size(problem: SearchProblem) -> int:
+def archive_size(problem: Packing) -> int:
     return max(_FEWEST_PLANS, min(_MOST_PLANS, _MOST_STOPS // int(problem.size.sum())))
 
 
-def new_archive(problem: SearchProblem, by_period: bool = False) -> Archive:
+def new_archive(problem: Packing, by_period: bool = False) -> Archive:
     slots = 1 + archive_size(problem)
     first_column = problem.first_column if by_period else problem.first_column[[0, -1]]
     fronts = len(first_column) - 1

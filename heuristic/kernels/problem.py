@@ -7,6 +7,7 @@ the end depot and the stops. Sites are numbered as in the matrices, depots first
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -22,6 +23,17 @@ HEADER = 3  # numbers before each route's stops in a packed plan
 _NEIGHBOURS = 100  # enough to find the few routes that one move ruins
 _SPARE_STOPS = 5  # beyond what fits, since routes may be overloaded during the search
 _MOST_CELLS = 60_000_000  # about a gigabyte of roads
+
+
+class Packing(Protocol):
+    """What a run and its archive need to know of a problem. SearchProblem explains the fields."""
+
+    @property
+    def size(self) -> Array: ...
+    @property
+    def first_column(self) -> Array: ...
+    @property
+    def stop(self) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +63,19 @@ def _unit(value: float) -> float:
     return 2.0 ** math.ceil(math.log2(value)) if value > 1e-300 else 1.0
 
 
-def compact(network: Network) -> SearchProblem:
-    depots, periods = network.depots, len(network.stages)
-    size = np.array([stage.size for stage in network.stages])
-    sites = depots + size.max()
-    if (cells := periods * sites * max(sites, network.vehicles)) > _MOST_CELLS:
+def require_searchable(network: Network) -> None:
+    sites = network.depots + max(stage.size for stage in network.stages)
+    if (cells := len(network.stages) * sites * max(sites, network.vehicles)) > _MOST_CELLS:
         raise InputError(
             f"periods × sites × (sites or vehicles) is {cells:,}; search takes {_MOST_CELLS:,}"
         )
+
+
+def compact(network: Network) -> SearchProblem:
+    require_searchable(network)
+    depots, periods = network.depots, len(network.stages)
+    size = np.array([stage.size for stage in network.stages])
+    sites = depots + size.max()
     roads, weight = np.zeros((periods, sites, sites, 2)), np.zeros((periods, sites))
     load = np.zeros((periods, sites, network.room.shape[1]))
     window, fitting = np.zeros((periods, sites, 2)), 0
@@ -114,7 +131,7 @@ def _neighbours(roads: Array, size: Array, depots: int) -> Array:
     return near
 
 
-def packed_plans(problem: SearchProblem, count: int) -> Array:
+def packed_plans(problem: Packing, count: int) -> Array:
     return np.zeros((count, problem.first_column[-1]), np.int16)
 
 

@@ -21,14 +21,20 @@ from ..problem.units import Units, minutes_of
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
-from .benchmarks import cordeau, cumulative, solomon, vrplib, vrplib_solutions
+from .benchmarks import cordeau, cumulative, golden, solomon, vrplib, vrplib_solutions
 from .json import geojson, json_bounds, json_instance, json_plans
 from .options import ReadOptions
 from .recognising import recognise
 from .tables import assembly, csv_routes, csv_sites, matrices, matrix_replies, table, workbook
 
 _DEFAULTS = ReadOptions()
-_BENCHMARKS = {"vrplib": vrplib, "cordeau": cordeau, "cumulative": cumulative, "solomon": solomon}
+_BENCHMARKS = {
+    "vrplib": vrplib,
+    "cordeau": cordeau,
+    "cumulative": cumulative,
+    "solomon": solomon,
+    "golden": golden,
+}
 _NOUNS = {"instance": "an instance is", "plans": "plans are", "bounds": "bounds are"}
 
 

@@ -33,6 +33,8 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
     if all(NUMBER.fullmatch(word) for word in top[0]):
         if list(map(len, top)) == [1, 1, 1]:
             return "cumulative", "instance"
+        if list(map(len, top)) == [1, 4, 4] and top[1][0] == "0":
+            return "golden", "instance"
         if len(top[0]) in (1, 4):
             return "cordeau", "instance" if len(top[0]) == 4 else "plans"
     raise InputError(

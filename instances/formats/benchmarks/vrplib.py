@@ -1,8 +1,8 @@
 """VRPLIB instances (.vrp)."""
 
 import json
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,12 +32,11 @@ _TYPES = ("CVRP", "ACVRP", "CCVRP", "MDVRP", "HFVRP", "DCVRP", "VRPTW", "CVRPTW"
 _CAPACITIES, _HOMES = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
 _OUR_COMMENT = "reliefroute units "
 _COSMETIC = ("COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE")
-_LACKING = {
-    "FIXED_COST": "fixed vehicle costs",
-    "FIXED_COST_SECTION": "fixed vehicle costs",
-    "VEHICLES_FIXED_COST": "fixed vehicle costs",
-    "VEHICLES_FIXED_COST_SECTION": "fixed vehicle costs",
-    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost for each vehicle's distance",
+# Each is one number for all vehicles, or a section with a line for each.
+_VEHICLE_COSTS = {
+    "FIXED_COST": "fixed_cost",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "cost_factor",
 }
 
 
@@ -89,14 +88,11 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
         period = classic.euclidean_period(depots, customers, rounding)
 
     vehicles = _fleet(document, options, depots, len(customers), name, file)
-    vehicles = [times.vehicle(vehicle, depots) for vehicle in vehicles]
+    vehicles = _with_costs([times.vehicle(vehicle, depots) for vehicle in vehicles], document)
     if specs.get("EDGE_WEIGHT_FORMAT", "").upper() == "FUNCTION":
         del specs["EDGE_WEIGHT_FORMAT"]
-    lacking = [
-        f"{_LACKING[key]} ({key})" if key in _LACKING else f"the field {shown(key)}"
-        for key in (*specs, *document.sections)
-        if key not in _COSMETIC and not (key in _LACKING and _is_zero(specs.get(key, "")))
-    ]
+    unread = (key for key in (*specs, *document.sections) if key not in _COSMETIC)
+    lacking = [f"the field {shown(key)}" for key in unread]
     lacking += times.lacking(depots, vehicles)
     if kind not in _TYPES:
         lacking.append(f"the rules of TYPE {shown(kind)}")
@@ -132,8 +128,22 @@ def _type(instance: Instance, is_cumulative: bool, is_symmetric: bool) -> str:
     return "CVRP" if is_symmetric else "ACVRP"
 
 
-def _is_zero(word: str) -> bool:
-    return bool(re.fullmatch(r"0(\.0*)?", word))
+def _with_costs(fleet: list[Vehicle], document: Document) -> list[Vehicle]:
+    given: dict[str, str] = {}
+    for name, field in _VEHICLE_COSTS.items():
+        for key in (name, f"{name}_SECTION"):
+            if key in document.specs:
+                values = [to_number(document.specs.pop(key), key)] * len(fleet)
+            elif key in document.sections:
+                values = [row[0] for row in document.table(key, len(fleet), 1)]
+            else:
+                continue
+            if given.setdefault(field, key) != key:
+                raise InputError(f"give {given[field]} or {key}, not both")
+            if field != "fixed_cost" or any(values):
+                changes: list[dict[str, Any]] = [{field: value} for value in values]
+                fleet = [replace(v, **change) for v, change in zip(fleet, changes, strict=True)]
+    return fleet
 
 
 def _depot_nodes(document: Document, demands: list[float]) -> list[int]:

@@ -79,6 +79,7 @@ def test_a_cycle_of_customers_without_demand_ends_and_can_be_forbidden():
         np.array([1.0, 0]),
         np.array([9.0, 9, 0]),
         np.zeros((2, 1, 1)),
+        np.zeros((1, 1, 1)),
         Inequalities(problem),
         np.zeros(0),
     )

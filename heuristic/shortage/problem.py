@@ -1,0 +1,182 @@
+"""An instance as the arrays that the compiled search reads.
+
+Each period has a slot for each trip of each vehicle. A packed plan lists, for each slot, the number
+of stops, the start depot, the end depot and the requests.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.bundles import Bundle
+from ...common.compiling import Array, record
+from ...instances.crisp.network import Network, Trip
+from ..kernels.problem import COST, HEADER, TIME, require_searchable
+
+MEASURES = 3
+NONE = -1  # in place of a stop, a slot, a node or a depot
+NEVER = 1e300  # the deadline of one who has none; a closed road takes longer than that
+_NEIGHBOURS = 100
+
+REQUEST = record(
+    ("load", "f8", (MEASURES,)),
+    ("weight", "f8"),
+    ("earliest", "f8"),
+    ("latest", "f8"),
+    ("penalty", "f8"),
+    ("unserved_latency", "f8"),
+    ("remoteness", "f8"),  # from the depots
+    ("first", "i8"),  # its own period
+    ("last", "i8"),
+    ("is_optional", "?"),
+)
+VEHICLE = record(
+    ("room", "f8", (MEASURES,)),
+    ("day", "f8"),
+    ("fixed_cost", "f8"),
+    ("cost_factor", "f8"),
+    ("reload", "f8"),
+    ("trips", "i8"),
+    ("home", "i8"),
+    ("twin", "i8"),  # the last vehicle before it that is just the same, or NONE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ShortageProblem(Bundle):
+    roads: Array  # [period, from, to, COST or TIME], infinite if closed
+    requests: Array
+    vehicles: Array
+    node: Array  # [period, request]: its row in `roads`, or NONE
+    may_serve: Array  # [period, vehicle, request]
+    supply: Array  # [period, depot, measure]: all that has arrived by then
+    near: Array  # [request]: others that share a period with it, itself and the nearest first
+    size: Array  # [period]: its own customers
+    first_column: Array  # 0, and the width of a packed plan
+    periods: int
+    depots: int
+    most_trips: int
+    period_length: float
+    has_stock: bool
+    is_linked: bool
+    closed_routes: bool
+    idle_stays: bool
+    stop: Array  # [0] is raised from outside when the budget is spent
+
+    @property
+    def slots(self) -> int:
+        return self.periods * len(self.vehicles) * self.most_trips
+
+
+def compact(network: Network) -> ShortageProblem:
+    require_searchable(network)
+    depots, periods, count = network.depots, len(network.stages), len(network.requests)
+    largest = max(stage.size for stage in network.stages)
+    roads = np.full((periods, depots + largest, depots + largest, 2), np.inf)
+    node = np.full((periods, count), NONE)
+    may_serve = np.zeros((periods, network.vehicles, count), dtype=bool)
+    for t, stage in enumerate(network.stages):
+        used = depots + stage.size
+        roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
+        node[t, stage.request] = np.arange(depots, used)
+        may_serve[t][:, stage.request] = stage.may_serve
+    vehicles = _vehicles(network, largest)
+    most_trips = int(vehicles["trips"].max())
+    return ShortageProblem(
+        roads=roads,
+        requests=_requests(network),
+        vehicles=vehicles,
+        node=node,
+        may_serve=may_serve,
+        supply=_padded(np.minimum(network.supply, NEVER)),
+        near=_neighbours(network),
+        size=np.bincount(network.requests.first, minlength=periods),
+        first_column=np.array([0, count + HEADER * periods * network.vehicles * most_trips]),
+        periods=periods,
+        depots=depots,
+        most_trips=most_trips,
+        period_length=float(network.instance.rules.period_length or 0.0),
+        has_stock=network.has_stock,
+        is_linked=network.is_linked,
+        closed_routes=network.closed_routes,
+        idle_stays=network.idle_stays,
+        stop=np.zeros(1, np.uint8),
+    )
+
+
+def _padded(loads: Array) -> Array:
+    """The heaviest measure comes first, and measures that do not exist are zero."""
+    widths = [(0, 0)] * (loads.ndim - 1) + [(0, MEASURES - loads.shape[-1])]
+    return np.ascontiguousarray(np.pad(loads[..., ::-1], widths))
+
+
+def _requests(network: Network) -> Array:
+    given, depots = network.requests, network.depots
+    requests = np.zeros(len(given), REQUEST)
+    requests["first"], requests["last"] = given.first, given.last
+    requests["is_optional"] = given.is_optional
+    requests["penalty"], requests["unserved_latency"] = given.unserved.T
+    for stage in network.stages:
+        for name, values in (
+            ("load", _padded(stage.load)),
+            ("weight", stage.weight),
+            ("earliest", stage.earliest[depots:]),
+            ("latest", np.minimum(NEVER, stage.deadlines[depots:])),
+            ("remoteness", np.minimum(NEVER, stage.time[:depots, depots:].min(axis=0))),
+        ):
+            requests[name][stage.request] = values
+    return requests
+
+
+def _vehicles(network: Network, most_customers: int) -> Array:
+    vehicles = np.zeros(network.vehicles, VEHICLE)
+    vehicles["room"], vehicles["day"] = _padded(network.room), np.minimum(NEVER, network.day)
+    vehicles["fixed_cost"], vehicles["cost_factor"] = network.fixed_cost, network.cost_factor
+    vehicles["reload"], vehicles["trips"] = (
+        network.reload,
+        np.minimum(network.most_trips, most_customers),
+    )
+    vehicles["home"] = [NONE if start is None else start for start in network.starts]
+    latest: dict[tuple[bytes, int | None], int] = {}
+    for k, (profile, home) in enumerate(zip(network.profiles, network.starts, strict=True)):
+        vehicles["twin"][k] = latest.get((profile.tobytes(), home), NONE)
+        latest[profile.tobytes(), home] = k
+    return vehicles
+
+
+def _neighbours(network: Network) -> Array:
+    count, depots = len(network.requests), network.depots
+    apart = np.full((count, count), np.inf, dtype=np.float32)
+    for stage in (stage for stage in network.stages if stage.size):
+        roads = [matrix[depots:, depots:] for matrix in (stage.cost, stage.time)]
+        length = sum(road / (np.max(road, where=road < np.inf, initial=0) or 1) for road in roads)
+        pairs = np.ix_(stage.request, stage.request)
+        apart[pairs] = np.minimum(
+            apart[pairs], np.minimum(np.minimum(length, np.transpose(length)), 3)
+        )
+    np.fill_diagonal(apart, -1)
+    nearest = np.argsort(apart, axis=1, kind="stable")[:, :_NEIGHBOURS]
+    return np.where(np.take_along_axis(apart, nearest, axis=1) < np.inf, nearest, NONE)
+
+
+def trips(problem: ShortageProblem, packed: Array) -> Iterator[Trip]:
+    values, at = packed.tolist(), 0
+    for t, k in np.ndindex(problem.periods, len(problem.vehicles)):
+        order = 0
+        for _ in range(problem.most_trips):
+            length, start, end = values[at : at + HEADER]
+            at += HEADER + length
+            if length:
+                customers = problem.node[t, values[at - length : at]] - problem.depots
+                yield Trip(t, k, start, tuple(customers.tolist()), end, order)
+                order += 1
+
+
+def rough_values(problem: ShortageProblem) -> Array:
+    """A guess at the cost and the latency of a good plan. Neither is zero."""
+    requests, entering = problem.requests, problem.roads[:, :, problem.depots :, COST].min(axis=1)
+    cost = 2 * entering[entering < np.inf].sum() or requests["penalty"].sum()
+    is_reached = requests["remoteness"] < NEVER
+    latency = 2 * requests["remoteness"][is_reached] @ requests["weight"][is_reached]
+    return np.array([cost or 1.0, latency or 1.0])

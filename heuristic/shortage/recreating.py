@@ -1,0 +1,227 @@
+"""Putting the removed customers back one by one, each where it adds the least."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...common.bundles import Bundle
+from ...common.compiling import Array, inlined, inner
+from ..kernels.problem import COST, TIME
+from ..kernels.rng import below, uniform
+from .problem import MEASURES, NONE, ShortageProblem
+from .routes import Routes, link, nearest_depot, slot_of, start_of, update
+
+_BLINK = 0.01  # the chance that a position is overlooked
+_PERIOD_BLINK = 0.05  # the same for a period, if the customer has others
+_LARGE = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace(Bundle):
+    prices: Array  # of the cost and of the latency
+    removed: Array  # the requests that wait to be put back; there are count[0]
+    count: Array
+    is_removed: Array  # [request]
+    key: Array  # [request]: its place in the order of putting back
+    absences: Array  # [request]: how often a plan has lacked it, though it must be served
+    is_ruined: Array  # [slot]
+    rng: Array
+
+
+def new_workspace(problem: ShortageProblem, prices: Array, seed: int) -> Workspace:
+    count = len(problem.requests)
+    return Workspace(
+        prices=np.array(prices, dtype=float),
+        removed=np.zeros(count, np.int64),
+        count=np.zeros(1, np.int64),
+        is_removed=np.zeros(count, bool),
+        key=np.zeros(count),
+        absences=np.zeros(count),
+        is_ruined=np.zeros(problem.slots, bool),
+        rng=np.array([seed], np.uint64),
+    )
+
+
+class Position(NamedTuple):
+    """`start` and `end` are the depots of a new route, or NONE."""
+
+    added: float
+    after: int  # the stop that it follows, or NONE to leave it out
+    start: int
+    end: int
+
+
+@inner
+def recreate(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
+    _sort(problem, work)
+    for place in range(work.count[0]):
+        request = work.removed[place]
+        work.is_removed[request] = False
+        if plan.stops[request].slot == NONE:
+            best = _best_position(problem, plan, work, request)
+            if best.after != NONE:
+                _insert(problem, plan, request, best)
+    work.count[0] = 0
+
+
+@inner
+def _sort(problem: ShortageProblem, work: Workspace) -> None:
+    """By one of several keys. Those whom plans have often lacked go first."""
+    order = below(work.rng, 17 if problem.is_linked else 11)
+    for place in range(work.count[0]):
+        number = work.removed[place]
+        request, key = problem.requests[number], uniform(work.rng)
+        if order >= 15:
+            key += request.last + request.is_optional
+        elif order >= 11:
+            worth = work.prices[0] * request.penalty + work.prices[1] * request.unserved_latency
+            worth += work.prices[1] * request.weight * problem.period_length
+            key = (
+                -(4 + key) * worth / request.load[0]
+                if request.is_optional and request.load[0]
+                else -_LARGE
+            )
+        elif order >= 8:
+            key = request.remoteness if order == 8 else -request.remoteness
+        elif order >= 4:
+            key = -request.load[0]
+        work.key[number] = key - _LARGE * work.absences[number]
+        while place and work.key[work.removed[place - 1]] > work.key[number]:
+            work.removed[place] = work.removed[place - 1]
+            place -= 1
+        work.removed[place] = number
+
+
+@inner
+def _insert(problem: ShortageProblem, plan: Routes, request: int, at: Position) -> None:
+    route = plan.routes[plan.stops[at.after].slot]
+    if not route.size:
+        plan.stops[at.after].node, plan.stops[at.after + 1].node = at.start, at.end
+        if route.before != NONE:
+            plan.stops[start_of(problem, route.before) + 1].node = at.start
+    link(problem, plan, request, at.after)
+    update(problem, plan, np.int64(route.vehicle))
+
+
+@inner
+def _best_position(
+    problem: ShortageProblem, plan: Routes, work: Workspace, number: int
+) -> Position:
+    request, least = problem.requests[number], np.inf
+    if request.is_optional:
+        least = work.prices[0] * request.penalty + work.prices[1] * request.unserved_latency
+    best = Position(least, NONE, NONE, NONE)
+    for t in range(request.first, request.last + 1):
+        if request.first < request.last and uniform(work.rng) < _PERIOD_BLINK:
+            continue
+        for k in range(len(problem.vehicles)):
+            twin = problem.vehicles[k].twin
+            if not (plan.driven[k] or twin == NONE or plan.driven[twin]):
+                continue
+            follows_a_route = True  # of several empty slots in a row, only the first is tried
+            for trip in range(problem.vehicles[k].trips if problem.may_serve[t, k, number] else 0):
+                slot = slot_of(problem, t, k, trip)
+                size = plan.routes[slot].size
+                if size and fits(problem, plan, slot, number):
+                    best = _within_route(problem, plan, work, number, slot, best)
+                elif not size and follows_a_route and fits(problem, plan, slot, number):
+                    best = _as_a_new_route(problem, plan, work, number, slot, best)
+                follows_a_route = size > 0
+    return best
+
+
+@inlined
+def fits(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> bool:
+    route = plan.routes[slot]
+    for measure in range(MEASURES):
+        load = route.load[measure] + problem.requests[request].load[measure]
+        if load > problem.vehicles[route.vehicle].room[measure]:
+            return False
+    return True
+
+
+@inlined
+def _is_in_stock(problem: ShortageProblem, plan: Routes, t: int, depot: int, request: int) -> bool:
+    for later in range(t, problem.periods if problem.has_stock else 0):
+        for measure in range(MEASURES):
+            if problem.requests[request].load[measure] > plan.left[later, depot, measure]:
+                return False
+    return True
+
+
+@inlined
+def _within_route(
+    problem: ShortageProblem, plan: Routes, work: Workspace, number: int, slot: int, best: Position
+) -> Position:
+    """A delay is charged to all later stops, though waiting for a window may absorb it."""
+    request, t, at = problem.requests[number], plan.routes[slot].period, start_of(problem, slot)
+    if not _is_in_stock(problem, plan, t, plan.stops[at].node, number):
+        return best
+    roads, node, end = problem.roads, problem.node[t, number], at + 1
+    per_cost = work.prices[0] * problem.vehicles[plan.routes[slot].vehicle].cost_factor
+    waited = (t - request.first) * problem.period_length
+    while at != end:
+        tail, head = plan.stops[at], plan.stops[plan.stops[at].next]
+        arrival = max(tail.time + roads[t, tail.node, node, TIME], request.earliest)
+        onward = arrival + roads[t, node, head.node, TIME]
+        if arrival <= request.latest and onward <= head.latest:
+            detour = roads[t, tail.node, node, COST] + roads[t, node, head.node, COST]
+            latency = request.weight * (waited + arrival) + head.weight * max(
+                0.0, onward - head.time
+            )
+            added = per_cost * (detour - roads[t, tail.node, head.node, COST])
+            added += work.prices[1] * latency
+            if added < best.added and uniform(work.rng) > _BLINK:
+                best = Position(added, at, NONE, NONE)
+        at = np.int64(tail.next)
+    return best
+
+
+@inner
+def _as_a_new_route(
+    problem: ShortageProblem, plan: Routes, work: Workspace, number: int, slot: int, best: Position
+) -> Position:
+    """The route before it may be led to another depot, which may have stock left."""
+    request, route, roads = problem.requests[number], plan.routes[slot], problem.roads
+    t, vehicle, stop = route.period, problem.vehicles[route.vehicle], start_of(problem, slot)
+    node, home = problem.node[t, number], plan.stops[stop + 1]
+    goal = (
+        NONE if route.after == NONE else np.int64(plan.stops[start_of(problem, route.after)].node)
+    )
+    has_later_trip = route.after != NONE and plan.routes[route.after].period == t
+    has_earlier_trip = route.before != NONE and plan.routes[route.before].period == t
+    fixed_cost = 0.0 if has_earlier_trip or has_later_trip else vehicle.fixed_cost
+    for start in range(problem.depots):
+        cost, leaves = 0.0, plan.stops[stop].time
+        if route.stands != NONE and start != route.stands:
+            if route.before == NONE or problem.closed_routes:
+                continue
+            earlier = plan.routes[route.before].period
+            last = plan.stops[plan.stops[start_of(problem, route.before) + 1].previous]
+            cost = (
+                roads[earlier, last.node, start, COST]
+                - roads[earlier, last.node, route.stands, COST]
+            )
+            back = last.time + roads[earlier, last.node, start, TIME]
+            leaves = back + vehicle.reload if has_earlier_trip else 0.0
+            if back > vehicle.day:
+                continue
+        arrival = max(leaves + roads[t, start, node, TIME], request.earliest)
+        end = start if problem.closed_routes else goal
+        if end == NONE:
+            end = nearest_depot(problem, t, node, home.latest - arrival)
+        if arrival > request.latest or end == NONE or (goal != NONE and end != goal):
+            continue
+        back = arrival + roads[t, node, end, TIME]
+        if back > home.latest or not _is_in_stock(problem, plan, t, start, number):
+            continue
+        cost += roads[t, start, node, COST] + roads[t, node, end, COST]
+        latency = request.weight * (arrival + (t - request.first) * problem.period_length)
+        latency += home.weight * (back + vehicle.reload - plan.stops[stop].time)
+        added = (
+            work.prices[0] * (fixed_cost + vehicle.cost_factor * cost) + work.prices[1] * latency
+        )
+        if added < best.added and uniform(work.rng) > _BLINK:
+            best = Position(added, stop, start, end)
+    return best
