@@ -33,9 +33,10 @@ class SplitStep:
     """Counts how often a period's routes drive from one set of sites to another.
 
     The first branch has the plans that do so `at_most` times, and the second all others.
+    Without a `period`, the routes of all periods count.
     """
 
-    period: int
+    period: int | None
     at_most: int
     from_depots: Sequence[str] = ()
     from_customers: Sequence[str] = ()

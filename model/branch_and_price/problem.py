@@ -119,6 +119,11 @@ class Problem:
             self.request_load[period.requests] = network.stages[t].load
             self.request[t, self.depots : period.nodes] = period.requests
             self.steps[period.requests] = period.steps[self.depots :]
+        # The inverse, [period, request]. It has 0, which is a depot, for one that is not listed.
+        self.node = np.zeros((len(self.periods), self.customers + 1), dtype=np.int16)
+        for t, period in enumerate(self.periods):
+            self.node[t, period.requests] = np.arange(self.depots, period.nodes)
+        self.has_waiting_requests = bool((network.requests.first < network.requests.last).any())
         self.stock = network.stock * _STOCK_ALLOWANCE  # [period, depot, measure]
         # The room of the largest vehicle, of the two largest, and so on.
         self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
@@ -133,6 +138,22 @@ class Problem:
         )
         self.typical = self._typical()
         self.ceiling = self._ceiling()
+
+    @cached_property
+    def ids(self) -> list[str]:
+        """Those of the depots, and then each id that any customer has."""
+        instance = self.network.instance
+        customers = dict.fromkeys(request.customer.id for request in instance.requests)
+        return [*(depot.id for depot in instance.depots), *customers]
+
+    @cached_property
+    def id_number(self) -> Array:
+        """[period, node]: its place in `ids`."""
+        place = {name: k for k, name in enumerate(self.ids[self.depots :], self.depots)}
+        of_request = np.array([place[r.customer.id] for r in self.network.instance.requests])
+        return np.where(
+            self.request < 0, np.arange(self.width) % self.depots, of_request[self.request]
+        )
 
     def road_costs(self, period: int, vehicle_class: int) -> Array:
         """[from, to]. Half of a fixed cost is paid at each depot, which keeps any symmetry."""

@@ -1,7 +1,7 @@
 """Many routes in a few arrays, and the way between routes and plans."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -77,6 +77,11 @@ class Routes:
         """The route and the request of each visit to a customer."""
         route, place = np.nonzero(self.stops >= problem.depots)
         return route, problem.request[self.period[route], self.stops[route, place]]
+
+    def seen_from(self, problem: Problem, t: int) -> "Routes":
+        """With period t's numbers for the customers. Any that it does not list become a depot."""
+        nodes = problem.node[t, problem.request[self.period[:, None], self.stops]]
+        return replace(self, stops=np.where(self.stops < problem.depots, self.stops, nodes))
 
     def loads(self, problem: Problem) -> Array:
         """[route, measure], with the measures in the network's order."""

@@ -9,8 +9,9 @@ each vehicle adds at least the cheapest way through the periods, driving or idli
 Any dual values give a true bound, so it does no harm to round them to whole ticks.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,12 +35,19 @@ NO_ROUTE = NEVER**2  # the least reduced cost where there is no route, and the b
 class Branch(NamedTuple):
     """sign × (how often the routes drive from `tails` to `heads`) ≤ sign × `bound`."""
 
-    period: int
     classes: Array  # [class]: whether its routes count
-    tails: Array  # [node]
-    heads: Array
+    sites: Mapping[int, tuple[Array, Array]]  # for each period that counts: tails and heads, [node]
     sign: int
     bound: int
+
+
+class PricedBranch(NamedTuple):
+    """A branch in one period. The penalty has the branch's sign."""
+
+    classes: Array
+    tails: Array
+    heads: Array
+    penalty: int
 
 
 class PricedCut(NamedTuple):
@@ -57,7 +65,7 @@ class PricedPeriod:
         self.line, self.number, self.given = line, t, given
         self.data = data = line.data.periods[t]
         self.prize = np.zeros((data.depots, data.nodes), dtype=np.int64)  # [first depot, node]
-        self.cuts = [
+        self.stated_cuts = [
             PricedCut(
                 data.customers(cut.customers),
                 line.dual(cut.penalty),
@@ -66,10 +74,20 @@ class PricedPeriod:
             for cut in given.cuts
             if cut.penalty
         ]
-        self.branches: list[tuple[Branch, int]] = []
+        self.cuts = self.stated_cuts[:]  # and the subset rows that other periods state
+        self.branches: list[PricedBranch] = []
         self.leaving = self._depot_prices(len(line.fleet.room))  # [class, depot]
         self.arriving = np.zeros_like(self.leaving)
         self.stock_price = self._stock_prices()  # [depot, measure], as a share of ONE
+
+    def share_subset_rows(self, other: "PricedPeriod") -> None:
+        """The other period's rows count here too, over those customers whom both periods list."""
+        here = {r: node for node, r in enumerate(self.data.request.tolist(), self.data.depots)}
+        there = enumerate(other.data.request.tolist(), other.data.depots)
+        own = {node: here[request] for node, request in there if request in here}
+        for members, penalty, memory in other.stated_cuts if own else ():
+            if memory is not None and len(shared := [own[n] for n in members if n in own]) > 1:
+                self.cuts.append(PricedCut(shared, penalty, [own[n] for n in memory if n in own]))
 
     def _depot_prices(self, classes: int) -> Array:
         if len(self.given.depot_prices) not in (0, classes):
@@ -127,8 +145,15 @@ class PricedLine:
             period.arriving = (
                 self.periods[t + 1].leaving if t + 1 < len(self.periods) else period.arriving
             )
-        for branch, penalty in zip(branches, penalties, strict=True):
-            self.periods[branch.period].branches.append((branch, branch.sign * self.dual(penalty)))
+        if (data.first < data.last).any():
+            for period, other in itertools.permutations(self.periods, 2):
+                period.share_subset_rows(other)
+        self._refunded_for_branches = 0
+        for branch, given_penalty in zip(branches, penalties, strict=True):
+            penalty = branch.sign * self.dual(given_penalty)
+            self._refunded_for_branches += penalty * branch.bound
+            for t, sites in branch.sites.items():
+                self.periods[t].branches.append(PricedBranch(branch.classes, *sites, penalty))
 
     def dual(self, value: float) -> int:
         return round(math.ldexp(value, self.ticks.exponent))
@@ -161,7 +186,8 @@ class PricedLine:
         prizes = [abs(number(v, "prizes", signed=True)) for p in periods for v in p.prizes.values()]
         entries = (entry for period in periods for entry in period.depot_prices)
         depots = [abs(number(v, "depot_prices", signed=True)) for e in entries for v in e.values()]
-        cuts = max(sum(cut.penalty * len(cut.customers) for cut in p.cuts) for p in periods)
+        by_period = [sum(cut.penalty * len(cut.customers) for cut in p.cuts) for p in periods]
+        cuts = sum(by_period) if data.is_linked else max(by_period)
         stops = max(self._most_stops(t) for t in range(len(periods)))
         duals = (
             stops * (max(prizes, default=0) + sum(penalties)) + 2 * max(depots, default=0) + cuts
@@ -196,7 +222,7 @@ class PricedLine:
 
         These sums are in Python's own integers, which have no limit.
         """
-        rules, total = self.data.rules, sum(self.prizes.tolist())
+        rules, total = self.data.rules, sum(self.prizes.tolist()) - self._refunded_for_branches
         onward = np.zeros(least[0].shape, dtype=object)  # the least that a vehicle here adds
         for period, cheapest in reversed(list(zip(self.periods, least, strict=True))):
             arriving = period.arriving.astype(object) + onward
@@ -204,11 +230,10 @@ class PricedLine:
                 arriving = arriving.min(axis=1, keepdims=True)
             idling = onward if rules.idle == "stay" else onward.min(axis=1, keepdims=True)
             onward = np.minimum(idling, cheapest - period.leaving.astype(object) + arriving)
-            for cut in period.cuts:
+            for cut in period.stated_cuts:
                 if (allowance := self._allowance(cut, period)) is None:
                     return NO_ROUTE
                 total -= cut.penalty * allowance
-            total -= sum(penalty * branch.bound for branch, penalty in period.branches)
             refunds = period.stock_price.astype(object) * self.data.supply[period.number]
             total += -int(refunds.sum()) // ONE
         by_home = np.column_stack([onward, onward.min(axis=1)])

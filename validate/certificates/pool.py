@@ -78,11 +78,11 @@ class ListedRoutes(NamedTuple):
             reduced += cut.penalty * (
                 np.maximum(0, served - 1) if cut.memory is None else served // 2
             )
-        for branch, penalty in period.branches:
+        for branch in period.branches:
             watch.check()
             is_head = np.append(branch.heads, False)  # the last entry is for -1
             counts = is_head[self.successor[branch.tails]].sum(axis=0)
-            reduced += penalty * counts * branch.classes[self.vehicle_class]
+            reduced += branch.penalty * counts * branch.classes[self.vehicle_class]
         least = np.full(period.leaving.shape, NEVER)
         np.minimum.at(least, (self.vehicle_class, self.start), np.minimum(0, reduced))
         priced = self._replace(excess=reduced - least[self.vehicle_class, self.start])

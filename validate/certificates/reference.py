@@ -840,19 +840,19 @@ def ceiling(instance: Instance) -> Point:
 
 
 class Split(NamedTuple):
-    """sign × (how often a period's routes drive from `tails` to `heads`) ≤ sign × `bound`."""
+    """sign × (how often the routes drive from `tails` to `heads`) ≤ sign × `bound`."""
 
-    period: int
     vehicle_class: int | None
-    tails: frozenset[int]
-    heads: frozenset[int]
+    tails: frozenset[tuple[int, int]]  # pairs of a period and a site
+    heads: frozenset[tuple[int, int]]
     sign: int
     bound: int
 
     def count_in(self, route: Route) -> int:
-        if route.period != self.period or self.vehicle_class not in (None, route.vehicle_class):
+        if self.vehicle_class not in (None, route.vehicle_class):
             return 0
-        return sum(a in self.tails and b in self.heads for a, b in itertools.pairwise(route.path))
+        t, roads = route.period, itertools.pairwise(route.path)
+        return sum((t, a) in self.tails and (t, b) in self.heads for a, b in roads)
 
 
 class Line:
@@ -938,7 +938,8 @@ class Line:
             self.has_no_plan |= vehicles is None
             most = len(inside) // 2 if is_subset_row else len(inside) - (vehicles or 0)
             self.constant -= penalty * most
-            self.cuts[t].append((inside, penalty, is_subset_row))
+            for period in range(len(self.instance.periods)) if is_subset_row else [t]:
+                self.cuts[period].append((inside, penalty, is_subset_row))
 
     def _fewest_vehicles(self, t: int, inside: set[int]) -> int | None:
         """For those customers who must be served in this very period. None if all are too few."""
@@ -1148,31 +1149,37 @@ class Checker:
         return region._replace(boxes=boxes, routes=routes, line=line)
 
     def _split(self, node: Any) -> Split:
-        sites = "from_depots from_customers to_depots to_customers"
-        step, instance = (
-            fields(node, "step period at_most", f"{sites} vehicle_class"),
-            self.instance,
-        )
-        t = whole(step["period"], 1, len(instance.periods)) - 1
-        tails, heads = (
-            frozenset(
-                positions(step.get(f"{side}_depots", ()), instance.depot_index)
-                + positions(step.get(f"{side}_customers", ()), instance.customer_index[t])
-            )
-            for side in ("from", "to")
-        )
+        """Without a period, it counts in all periods the sites that have these ids."""
+        keys = "period from_depots from_customers to_depots to_customers vehicle_class"
+        step, instance = fields(node, "step at_most", keys), self.instance
+        periods = list(range(len(instance.periods)))
+        if "period" in step:
+            periods = [whole(step["period"], 1, len(periods)) - 1]
+        ids = list(dict.fromkeys(each for t in periods for each in instance.customer_index[t]))
+
+        def sites(side: str) -> Iterator[tuple[int, int]]:
+            depots = positions(step.get(f"{side}_depots", ()), instance.depot_index)
+            customers = [
+                ids[k] for k in positions(step.get(f"{side}_customers", ()), index_of(ids))
+            ]
+            for t, index in ((t, instance.customer_index[t]) for t in periods):
+                yield from (
+                    (t, site) for site in depots + [index[c] for c in customers if c in index]
+                )
+
         c = whole(step["vehicle_class"], 1) - 1 if "vehicle_class" in step else None
-        return Split(t, c, tails, heads, 1, whole(step["at_most"], 0))
+        return Split(
+            c, frozenset(sites("from")), frozenset(sites("to")), 1, whole(step["at_most"], 0)
+        )
 
     def _apart_and_together(self, step: dict[str, Any], region: Region) -> list[Region]:
-        """Either no route of the period serves both customers, or none serves just one."""
+        """Either no route of any period serves both customers, or none serves just one."""
         t = whole(step["period"], 1, len(self.instance.periods)) - 1
         sites = positions(step["customers"], self.instance.customer_index[t])
         both = {self.instance.request_at(t, site) for site in sites}
         require(len(both) == 2, "a pair has two customers")
         sides = (
-            [r for r in region.routes if r.period != t or len(both & r.requests) != banned]
-            for banned in (2, 1)
+            [r for r in region.routes if len(both & r.requests) != banned] for banned in (2, 1)
         )
         return [region._replace(routes=routes) for routes in sides]
 

@@ -38,7 +38,7 @@ class RouteSearch:
         data, fleet, self.prices = period.data, period.line.fleet, period.line.prices
         self.room, self.day = fleet.room[vehicle_class], fleet.day[vehicle_class]
         self.memory, self.watch = memory, watch
-        self.branches = [pair for pair in period.branches if pair[0].classes[vehicle_class]]
+        self.branches = [branch for branch in period.branches if branch.classes[vehicle_class]]
         self.cost = fleet.cost(data, vehicle_class)
         is_usable = np.append(
             np.ones(data.depots, bool), fleet.may_serve[period.number][vehicle_class]
@@ -85,9 +85,9 @@ class RouteSearch:
             self.watch.check()
             if cut.memory is None:
                 road[np.ix_(cut.members, cut.members)] += cut.penalty
-        for branch, penalty in self.branches:
+        for branch in self.branches:
             self.watch.check()
-            road[np.ix_(branch.tails, branch.heads)] += penalty
+            road[np.ix_(branch.tails, branch.heads)] += branch.penalty
         road[:depots] += period.leaving[self.vehicle_class, :, None]
         road[:, :depots] -= period.arriving[self.vehicle_class]
         return road
@@ -150,7 +150,7 @@ class RouteSearch:
         high[: data.depots] = self.day
         priced_weight = product(data.weight, price)
         per_step = int((-(-priced_weight // np.maximum(1, steps))).max())
-        sites = np.array([(b.tails, b.heads) for b, _ in self.branches if lists], dtype=bool)
+        sites = np.array([(b.tails, b.heads) for b in self.branches if lists], dtype=bool)
         tails, heads = np.ascontiguousarray(sites.reshape(-1, 2, data.nodes).transpose(1, 2, 0))
         road = np.where(is_open, self.road, NEVER)
         # Backward labels cannot see waiting. They count a customer whose window opens late as

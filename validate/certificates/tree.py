@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...common.errors import InputError, TooHard
+from ...common.errors import InputError, TooHard, unknown
 from ...common.watching import Watch
 from ...common.wording import pair, plain
 from ...instances.results.certificate import (
@@ -198,27 +198,40 @@ class StepChecker:
         return PricedLine(self.data, self.fleet, step.line, region.branches, step.branch_penalties)
 
     def _sides(self, step: SplitStep) -> list[Branch]:
-        data, classes = self._period(step), np.arange(1, len(self.fleet.room) + 1)
+        classes = np.arange(1, len(self.fleet.room) + 1)
         counted = (classes == step.vehicle_class) | (step.vehicle_class is None)
-        tails = data.sites(step.from_depots, step.from_customers)
-        heads = data.sites(step.to_depots, step.to_customers)
-        at_most = Branch(step.period - 1, counted, tails, heads, 1, step.at_most)
+        ends = (step.from_depots, step.from_customers), (step.to_depots, step.to_customers)
+        periods = dict(enumerate(self.data.periods))
+        if step.period is not None:
+            periods = {step.period - 1: self._period(step.period)}
+        for name in (*step.from_customers, *step.to_customers):
+            if not any(name in data.ledger.customer_row for data in periods.values()):
+                raise unknown("customer", name, self.data.periods[min(periods)].ledger.customer_row)
+
+        def sites(data: PeriodData, depots: Sequence[str], customers: Sequence[str]) -> Array:
+            return data.sites(
+                depots, (name for name in customers if name in data.ledger.customer_row)
+            )
+
+        by_period = {t: (sites(d, *ends[0]), sites(d, *ends[1])) for t, d in periods.items()}
+        at_most = Branch(counted, by_period, 1, step.at_most)
         return [at_most, at_most._replace(sign=-1, bound=step.at_most + 1)]
 
     def _apart_and_together(self, step: PairStep, region: Region) -> list[Region]:
-        customers, t, pools = (
-            self._period(step).customers(step.customers),
-            step.period - 1,
-            _pools(region),
-        )
-        served = pools[t].serves(customers)
-        sides = pools[t].only(served < 2), pools[t].only(served != 1)
-        return [replace(region, pools=(*pools[:t], side, *pools[t + 1 :])) for side in sides]
+        """The pair counts in every period in which one of the two may be served."""
+        own = self._period(step.period)
+        both = own.request[np.array(own.customers(step.customers)) - own.depots]
+        apart, together = list(_pools(region)), list(_pools(region))
+        for t, data in enumerate(self.data.periods):
+            if nodes := (data.depots + np.flatnonzero(np.isin(data.request, both))).tolist():
+                served = apart[t].serves(nodes)
+                apart[t], together[t] = apart[t].only(served < 2), together[t].only(served != 1)
+        return [replace(region, pools=tuple(side)) for side in (apart, together)]
 
-    def _period(self, step: SplitStep | PairStep) -> PeriodData:
-        if step.period > len(self.data.periods):
-            raise InputError(f"the instance has no period {step.period}")
-        return self.data.periods[step.period - 1]
+    def _period(self, number: int) -> PeriodData:
+        if number > len(self.data.periods):
+            raise InputError(f"the instance has no period {number}")
+        return self.data.periods[number - 1]
 
     def _divided(self, step: DivideStep, region: Region) -> list[Region]:
         """The box that a lead relies on may go to the other branch, so neither has leads."""

@@ -127,10 +127,10 @@ def _step(node: Any) -> Step:
             raise InputError("expected two ids", "customers")
         return PairStep(whole_number(given["period"], "period"), customers)
     if name == "split":
-        given = tree.fields(node, ("step", "period", "at_most"), (*_SITES, "vehicle_class"))
-        members = given.get("vehicle_class")
+        given = tree.fields(node, ("step", "at_most"), ("period", *_SITES, "vehicle_class"))
+        members, period = given.get("vehicle_class"), given.get("period")
         return SplitStep(
-            period=whole_number(given["period"], "period"),
+            period=None if period is None else whole_number(period, "period"),
             at_most=whole_number(given["at_most"], "at_most", least=0),
             vehicle_class=None if members is None else whole_number(members, "vehicle_class"),
             **{key: ids(given.get(key, ()), key) for key in _SITES},

@@ -18,7 +18,7 @@ from ....instances.results.certificate import (
 from ....instances.results.lines import Cut, Line, PeriodCertificate
 from ..generation.pricer import Proof
 from ..master.duals import size_of_terms
-from ..master.rows import ANY_CLASS, BRANCH, SUBSET_ROW, Inequality
+from ..master.rows import ANY_CLASS, BRANCH, EVERY_PERIOD, SUBSET_ROW, Inequality
 from ..problem import Array, Problem
 from ..tree.branching import Decision, Pairing
 from ..tree.journal import ON_THE_GOAL, Chapter, Page
@@ -160,7 +160,10 @@ def _period(problem: Problem, proof: Proof, t: int, is_listed: bool) -> PeriodCe
 
 
 def _split(problem: Problem, decision: Decision) -> Step:
-    names = [site.id for site in problem.network.instance.sites(decision.period)]
+    period = None if decision.period == EVERY_PERIOD else decision.period + 1
+    names = (
+        [site.id for site in problem.network.instance.sites(period - 1)] if period else problem.ids
+    )
     if isinstance(decision, Pairing):
         return PairStep(decision.period + 1, [names[decision.first], names[decision.second]])
     depots, customers = range(problem.depots), range(problem.depots, len(names))
@@ -170,6 +173,4 @@ def _split(problem: Problem, decision: Decision) -> Step:
         for nodes in (depots, customers)
     ]
     members = None if decision.vehicle_class == ANY_CLASS else decision.vehicle_class + 1
-    return SplitStep(
-        decision.period + 1, decision.bound, sites[0], sites[1], sites[2], sites[3], members
-    )
+    return SplitStep(period, decision.bound, sites[0], sites[1], sites[2], sites[3], members)

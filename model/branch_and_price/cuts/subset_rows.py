@@ -23,12 +23,13 @@ _MOST_PER_CUSTOMER = 4  # new cuts in one round; spread out, they do more for th
 def violated_subset_rows(
     problem: Problem, period: int, routes: Routes, shares: Array, most: int, full_memory: bool
 ) -> list[Inequality]:
-    """Up to `most` cuts against the LP's solution, given as the routes of one period."""
+    """Up to `most` cuts against the LP's solution, whose routes have this period's nodes."""
     graph = problem.periods[period]
     paths = [routes.path(route)[1:-1] for route in range(len(routes))]
     visits = np.zeros((graph.nodes, len(routes)), dtype=np.int64)
     for route, path in enumerate(paths):
         np.add.at(visits[:, route], path, 1)
+    visits[: problem.depots] = 0  # they stand for the customers of other periods
     triples, used = np.empty((_MOST_CANDIDATES, 3), dtype=np.int64), np.empty(_MOST_CANDIDATES)
     together = (visits * shares) @ visits.T
     found = find_triples(visits, shares, together, 1 + _LEAST_VIOLATION, triples, used)
@@ -42,13 +43,15 @@ def violated_subset_rows(
             break
         if any(uses[customer] >= _MOST_PER_CUSTOMER for customer in triple):
             continue
+        if problem.network.requests.first[problem.request[period, triple]].max() < period:
+            continue  # an earlier period has the same row
         uses.update(triple)
         memory = set(range(problem.depots, graph.nodes)) if full_memory else set(triple)
         for route in np.flatnonzero(visits[triple].sum(axis=0) >= 2).tolist():
             memory.update(_between_pairs(paths[route], triple))
-        cuts.append(
-            Inequality(SUBSET_ROW, period, mask(problem, triple), mask(problem, list(memory)), 1)
-        )
+        tails, heads = mask(problem, triple), mask(problem, list(memory))
+        heads[: problem.depots] = False
+        cuts.append(Inequality(SUBSET_ROW, period, tails, heads, 1, remembers_all=full_memory))
     return cuts
 
 

@@ -1,5 +1,6 @@
 """Column generation and cutting: the loop that solves the LP over all routes."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -114,7 +115,7 @@ class Relaxation:
 
     def _weaken(self) -> bool:
         """Trade strength for fewer labels; branching makes up for it. False if none is left."""
-        space, is_subset_row = self.space, self.master.rows.table.is_subset_row
+        space, is_subset_row = self.space, self.master.rows.is_subset_row
         space.is_weakened, self.pricer.best, self._centre = True, None, None
         if is_subset_row.any():
             self.master.keep_rows(~is_subset_row)
@@ -207,9 +208,12 @@ class Relaxation:
             space.ng_sets[t] = memory
             new += violated_capacity_cuts(problem, t, routes.flow(amounts, period.nodes))
             if subset_rows and may_strengthen:
-                table = master.rows.table
-                held = int((kept & table.is_subset_row & (table.period == t)).sum())
-                most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - held)
+                held = [*itertools.compress(rows, kept), *new]
+                is_shared = problem.has_waiting_requests  # then any row may count in this period
+                count = sum(r.kind == SUBSET_ROW and (is_shared or r.period == t) for r in held)
+                most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - count)
+                if is_shared:
+                    routes, amounts = used.seen_from(problem, t), shares
                 new += violated_subset_rows(problem, t, routes, amounts, most, space.is_listed)
         if not new and not remembers_more:
             return False

@@ -9,8 +9,9 @@ from ....common.compiling import Array, kernel
 
 
 class InequalityTable(NamedTuple):
-    """The cuts and branching rows, one entry each. rows.py says what the fields mean."""
+    """The cuts and branching rows, with an entry for each period of each. See rows.py."""
 
+    row: Array
     period: Array
     vehicle_class: Array
     is_subset_row: Array
@@ -22,23 +23,23 @@ class InequalityTable(NamedTuple):
 def count_in_rows(
     stops: Array, period: Array, vehicle_class: Array, rows: InequalityTable, counts: Array
 ) -> None:
-    for row in range(len(rows.period)):
-        tails, heads = rows.tails[row], rows.heads[row]
+    for part in range(len(rows.period)):
+        tails, heads = rows.tails[part], rows.heads[part]
         for route in range(len(stops)):
-            if period[route] != rows.period[row]:
+            if period[route] != rows.period[part]:
                 continue
-            if rows.vehicle_class[row] >= 0 and vehicle_class[route] != rows.vehicle_class[row]:
+            if rows.vehicle_class[part] >= 0 and vehicle_class[route] != rows.vehicle_class[part]:
                 continue
             count, odd = 0, False
             for k in range(1, stops.shape[1]):
                 node = stops[route, k]
                 if node < 0:
                     break
-                if not rows.is_subset_row[row]:
+                if not rows.is_subset_row[part]:
                     count += tails[stops[route, k - 1]] & heads[node]
                 elif tails[node]:
                     count += odd
                     odd = not odd
                 elif not heads[node]:
                     odd = False
-            counts[route, row] = count
+            counts[route, rows.row[part]] = count

@@ -36,7 +36,7 @@ def list_routes(
         np.zeros(1, dtype=np.int64),
     )
     costs = problem.road_costs(subproblem.period, subproblem.vehicle_class)
-    matrices = costs, period.time, _branch_keys(subproblem, period.nodes, branches)
+    matrices = costs, period.time, _branch_keys(problem, subproblem, branches)
     cost, time, branch_keys = (np.ascontiguousarray(m.T if graph.forward else m) for m in matrices)
     keys = np.random.default_rng(0).integers(2**62, size=period.nodes)
     roads = paths.TrueRoads(cost, time, branch_keys, period.weight, period.soonest, keys, leads)
@@ -53,14 +53,16 @@ def list_routes(
     return Routes.of(problem, subproblem.period, subproblem.vehicle_class, stops)
 
 
-def _branch_keys(subproblem: Subproblem, nodes: int, branches: list[Inequality]) -> Array:
+def _branch_keys(problem: Problem, subproblem: Subproblem, branches: list[Inequality]) -> Array:
     """Routes that differ in a branching row cannot take each other's place."""
+    nodes = problem.periods[subproblem.period].nodes
     branch_keys = np.zeros((nodes, nodes), dtype=np.int64)
     keys = np.random.default_rng(1).integers(2**50, size=len(branches))
     for key, row in zip(keys, branches, strict=True):
-        if row.period == subproblem.period and row.vehicle_class in (
-            ANY_CLASS,
-            subproblem.vehicle_class,
-        ):
-            branch_keys += key * np.outer(row.tails[:nodes], row.heads[:nodes])
+        for t, tails, heads in row.parts(problem):
+            if t == subproblem.period and row.vehicle_class in (
+                ANY_CLASS,
+                subproblem.vehicle_class,
+            ):
+                branch_keys += key * np.outer(tails[:nodes], heads[:nodes])
     return branch_keys

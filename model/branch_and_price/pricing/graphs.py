@@ -20,12 +20,13 @@ def graphs(
     period, depots = problem.periods[subproblem.period], problem.depots
     per_cost, per_latency = duals.prices
     table = duals.rows.table
-    active = (table.period == subproblem.period) & (duals.on_rows > 0)
+    on_rows = duals.on_rows[table.row]
+    active = (table.period == subproblem.period) & (on_rows > 0)
     active &= (table.vehicle_class < 0) | (table.vehicle_class == subproblem.vehicle_class)
     tails, heads = table.tails[:, : period.nodes], table.heads[:, : period.nodes]
 
     on_roads = active & ~table.is_subset_row
-    penalties = (duals.on_rows * duals.rows.sign)[on_roads]
+    penalties = (on_rows * duals.rows.sign[table.row])[on_roads]
     road = per_cost * problem.road_costs(subproblem.period, subproblem.vehicle_class)
     road += (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
     road[~is_open] = np.inf
@@ -67,7 +68,7 @@ def graphs(
         bit=memory.bit,
         members=_as_bits(tails[subsets]),
         remembered=_as_bits(heads[subsets]),
-        cut_dual=duals.on_rows[subsets],
+        cut_dual=on_rows[subsets],
     )
     if not forward_clock.runs and np.array_equal(road, road.T):
         return backward, backward

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..generation.relaxation import Relaxation
 from ..master.lp import Master, NumericalTrouble
-from ..master.rows import BRANCH, Inequality, mask
+from ..master.rows import BRANCH, EVERY_PERIOD, Inequality, mask
 from ..problem import Array, Problem
 from ..routes import Routes
 from .clusters import clusters
@@ -31,11 +31,11 @@ class Pairing:
     second: int
     together: bool = False
 
-    def forbids(self, routes: Routes) -> Array:
-        first, second = routes.serves(self.first), routes.serves(self.second)
-        return (routes.period == self.period) & (
-            first ^ second if self.together else first & second
-        )
+    def forbids(self, problem: Problem, routes: Routes) -> Array:
+        """In whichever period the two customers are served."""
+        seen = routes.seen_from(problem, self.period)
+        first, second = seen.serves(self.first), seen.serves(self.second)
+        return first ^ second if self.together else first & second
 
 
 Decision = Inequality | Pairing
@@ -46,6 +46,9 @@ def split(lp: Relaxation, tries: int) -> list[Decision]:
     """The decisions of the two children. None are left if nothing is left to decide."""
     problem, (routes, shares) = lp.problem, lp.solution()
     candidates = _fractional(_totals(problem, routes, shares), tries // 2)
+    candidates += _fractional(_days(problem, routes, shares), tries // 2)
+    if problem.has_waiting_requests:
+        candidates += _fractional(_over_all_periods(problem, routes, shares), tries // 2)
     if lp.space.is_listed:
         candidates += _fractional(_pairs(problem, routes, shares), tries)
         candidates = candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.listed))
@@ -71,9 +74,9 @@ def impose(lp: Relaxation, decision: Decision) -> None:
     if isinstance(decision, Inequality):
         lp.master.add_rows([decision])
     else:
-        lp.space.keep(~decision.forbids(Routes.joined(lp.space.listed)))
+        lp.space.keep(~decision.forbids(lp.problem, Routes.joined(lp.space.listed)))
         # They stay as columns for now, so that the parent's basis can still be used.
-        lp.master.limit_routes(decision.forbids(lp.master.routes), 0.0)
+        lp.master.limit_routes(decision.forbids(lp.problem, lp.master.routes), 0.0)
 
 
 def _value_with(lp: Relaxation, decision: Decision) -> float:
@@ -84,7 +87,7 @@ def _value_with(lp: Relaxation, decision: Decision) -> float:
         value = master.value_after_a_few_pivots(lp.watch)
         master.keep_rows(np.arange(len(master.rows)) < len(master.rows) - 1)
     else:
-        forbidden = decision.forbids(master.routes)
+        forbidden = decision.forbids(lp.problem, master.routes)
         master.limit_routes(forbidden, 0.0)
         value = master.value_after_a_few_pivots(lp.watch)
         master.limit_routes(forbidden, math.inf)
@@ -104,8 +107,8 @@ def _fractional(candidates: Iterator[Candidate], most: int) -> list[Candidate]:
 
 
 def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
-    """How many routes a period has, how many use each depot, and who serves a customer when."""
-    depots, is_due = mask(problem, range(problem.depots)), problem.network.requests.is_due
+    """How many routes a period has, how many use each depot, and which class serves a customer."""
+    depots = mask(problem, range(problem.depots))
     for t, period in enumerate(problem.periods):
         amounts = shares * (routes.period == t)
         yield amounts.sum(), Inequality(BRANCH, t, depots, ~depots, 0)
@@ -117,15 +120,39 @@ def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candida
         for c in range(len(problem.classes)) if problem.network.fixed_cost.any() else ():
             of_class = amounts[routes.vehicle_class == c].sum()
             yield of_class, Inequality(BRANCH, t, depots, ~depots, 0, vehicle_class=c)
-        entered = routes.flow(amounts, problem.width).sum(axis=0)
-        for customer in problem.depots + np.flatnonzero(~is_due[period.requests]):
-            entering = depots | ~depots, mask(problem, [customer])
-            yield entered[customer], Inequality(BRANCH, t, *entering, 0)
         for c in range(len(problem.classes) - 1):
             flow = routes.flow(amounts * (routes.vehicle_class == c), problem.width)
             for customer in range(problem.depots, period.nodes):
                 entering = depots | ~depots, mask(problem, [customer])
                 yield flow[:, customer].sum(), Inequality(BRANCH, t, *entering, 0, vehicle_class=c)
+
+
+def _days(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    """Whether a customer who may wait, or go without, is served in a period."""
+    anywhere, is_due = np.ones(problem.width, dtype=bool), problem.network.requests.is_due
+    for t, period in enumerate(problem.periods):
+        for customer in problem.depots + np.flatnonzero(~is_due[period.requests]):
+            count = shares[(routes.period == t) & routes.serves(customer)].sum()
+            yield count, Inequality(BRANCH, t, anywhere, mask(problem, [customer]), 0)
+
+
+def _over_all_periods(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    """How many routes there are, in all and from each depot, and whether a customer is served.
+
+    A decision on one period can be evaded by moving a route to another.
+    """
+    each = np.arange(len(problem.ids))
+    depots = each < problem.depots
+    yield shares.sum(), Inequality(BRANCH, EVERY_PERIOD, depots, ~depots, 0)
+    for d in range(problem.depots) if problem.depots > 1 else ():
+        yield (
+            shares[routes.start == d].sum(),
+            Inequality(BRANCH, EVERY_PERIOD, each == d, ~depots, 0),
+        )
+    route, place = np.nonzero(routes.stops >= problem.depots)
+    visited = problem.id_number[routes.period[route], routes.stops[route, place]]
+    for number, count in enumerate(np.bincount(visited, shares[route])):
+        yield count, Inequality(BRANCH, EVERY_PERIOD, each >= 0, each == number, 0)
 
 
 def _between_clusters(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
@@ -141,10 +168,14 @@ def _between_clusters(problem: Problem, routes: Routes, shares: Array) -> Iterat
 
 
 def _pairs(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    """Both decisions must cut the solution off, which is no matter of course if one may go without."""
+    first = problem.network.requests.first[problem.request]
     for t in range(len(problem.periods)):
-        together = _together(problem, routes, shares * (routes.period == t))
-        for i, j in np.argwhere(np.triu(together, 1) > _FRACTIONAL).tolist():
-            yield together[i, j], Pairing(t, i, j)
+        together = _together(problem, routes.seen_from(problem, t), shares)
+        apart = together.diagonal()[:, None] + together.diagonal() - 2 * together
+        for i, j in np.argwhere(np.minimum(np.triu(together, 1), apart) > _FRACTIONAL).tolist():
+            if t in (first[t, i], first[t, j]):
+                yield min(0.5, together[i, j], apart[i, j] / 2), Pairing(t, i, j)
 
 
 def _together(problem: Problem, routes: Routes, shares: Array) -> Array:
@@ -162,9 +193,10 @@ def _undecided_pair(problem: Problem, routes: Routes, pool: Routes) -> list[Cand
     """
     best: tuple[float, list[Candidate]] = 0, []
     for t in range(len(problem.periods)):
-        listed = _together(problem, pool, pool.period == t)
+        listed = _together(problem, pool.seen_from(problem, t), np.ones(len(pool)))
         apart = listed.diagonal()[:, None] + listed.diagonal() - 2 * listed
-        struck_off = np.where(_together(problem, routes, routes.period == t) > 0, apart, listed)
+        used = _together(problem, routes.seen_from(problem, t), np.ones(len(routes)))
+        struck_off = np.where(used > 0, apart, listed) * (np.minimum(apart, listed) > 0)
         i, j = np.unravel_index(struck_off.argmax(), struck_off.shape)
         if i != j and struck_off[i, j] > best[0]:
             best = struck_off[i, j], [(0.0, Pairing(t, int(i), int(j)))]

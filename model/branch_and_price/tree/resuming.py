@@ -21,7 +21,15 @@ from ....instances.results.certificate import (
 from ....instances.results.lines import PeriodCertificate
 from ..cuts.capacity import vehicles_needed
 from ..generation.relaxation import Snapshot
-from ..master.rows import ANY_CLASS, BRANCH, CAPACITY_CUT, SUBSET_ROW, Inequality, mask
+from ..master.rows import (
+    ANY_CLASS,
+    BRANCH,
+    CAPACITY_CUT,
+    EVERY_PERIOD,
+    SUBSET_ROW,
+    Inequality,
+    mask,
+)
 from ..problem import Array, Problem
 from .branching import sides
 from .journal import Page
@@ -77,7 +85,7 @@ def _end_of_branch(steps: Sequence[Step], place: int) -> int:
 
 
 def _row(problem: Problem, step: SplitStep) -> Inequality:
-    t = step.period - 1
+    t = EVERY_PERIOD if step.period is None else step.period - 1
     tails = _sites(problem, t, step.from_depots, step.from_customers)
     heads = _sites(problem, t, step.to_depots, step.to_customers)
     members = ANY_CLASS if step.vehicle_class is None else step.vehicle_class - 1
@@ -97,6 +105,11 @@ def _cuts(problem: Problem, line: Line) -> Iterator[Inequality]:
 
 
 def _sites(problem: Problem, t: int, depots: Sequence[str], customers: Sequence[str]) -> Array:
+    if t == EVERY_PERIOD:
+        names = enumerate(problem.ids)
+        return np.array(
+            [name in (depots if k < problem.depots else customers) for k, name in names]
+        )
     sites = enumerate(problem.network.instance.sites(t))
     nodes = [k for k, site in sites if site.id in (depots if k < problem.depots else customers)]
     return mask(problem, nodes)

@@ -237,7 +237,10 @@ class Tree:
     def _combine(self, lp: Relaxation, proof: Proof, work: int) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""
         pool, gap = Routes.joined(lp.space.listed), self.question.tie_cutoff() - proof.bound
-        if len(pool) * _WORK_PER_ROUTE <= work:
+        import os
+
+        work //= int(os.environ.get("WD", 1))
+        if len(pool) * _WORK_PER_ROUTE * int(os.environ.get("WR", 1)) <= work:
             with suppress(TooMuchWork):
                 costs, known = lp.space.reduced_costs(proof.duals), self.question.known
                 offer_all(lp.problem, known, pool, costs, proof, gap, Work(work, lp.watch))
