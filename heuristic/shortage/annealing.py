@@ -7,12 +7,15 @@ from ...common.compiling import inner, kernel
 from ..kernels.archive import Archive, admit
 from ..kernels.rng import below, uniform
 from .problem import NONE, ShortageProblem
-from .recreating import Workspace, recreate
+from .recreating import OVERDRAFT, OVERLOAD, Workspace, recreate
 from .routes import Routes, copy_routes, pack, refresh, unpack
-from .ruining import broken_route, ruin, take_out
+from .ruining import ruin, take_out
 
 FROM_NOTHING, FROM_WHERE_IT_IS = -1, -2  # in place of a row of the archive to start from
 _WALK_MOVES = 40
+_FEE_STEP = 5e-4  # a share; with larger steps, the swings of the fee keep the plan from settling
+_PROHIBITIVE = 1e150  # the fees while the first plan is built
+_FIRST_FEE, _FEE_RANGE = 5.0, 1e6  # in shares of a unit of load in the value; a factor either way
 _WALK_HEAT = (1e-3, 0.2)  # in shares of one customer in the value
 
 
@@ -23,11 +26,14 @@ class Stage(NamedTuple):
     temperature: float
     start: int
     is_walk: bool
+    is_strict: bool = False  # whether the fees are prohibitive, so that loads always fit
 
 
 class Values(NamedTuple):
     cost: float
     latency: float
+    overload: float
+    overdraft: float
     missing: int  # customers who must be served, and are not
     absences: float  # how often those were missing before
 
@@ -46,29 +52,38 @@ def anneal(
         unpack(problem, front.plans, stage.start, plan)
     refresh(problem, plan)
     if stage.start == FROM_NOTHING:
+        work.fees[OVERLOAD] = work.fees[OVERDRAFT] = _PROHIBITIVE
         for request in range(len(problem.requests)):
             take_out(plan, work, request)
         recreate(problem, plan, work)
     now, temperature = _offered(problem, plan, front, work), stage.temperature
-    for move in range(stage.moves):
-        if problem.stop[0]:
-            break
+    usual_fee = _FIRST_FEE * (_worth(work, now) or 1.0) / problem.total_load
+    for move in range(stage.moves + 1):
         if stage.is_walk and move % _WALK_MOVES == 0:
             temperature = _start_a_walk(problem, plan, front, work)
             now = _offered(problem, plan, front, work)
+            usual_fee = _FIRST_FEE * (_worth(work, now) or 1.0) / problem.total_load
+        if (stage.is_walk and move % _WALK_MOVES == 0) or (
+            not move and stage.start != FROM_WHERE_IT_IS
+        ):
+            work.fees[OVERLOAD] = work.fees[OVERDRAFT] = usual_fee
+        if stage.is_strict and not now.overload and not now.overdraft:
+            work.fees[OVERLOAD] = work.fees[OVERDRAFT] = usual_fee * _FEE_RANGE
+        if problem.stop[0] or move == stage.moves:
+            break
         copy_routes(problem, plan, trial)
         ruin(problem, trial, work)
         recreate(problem, trial, work)
         new = _offered(problem, trial, front, work)
-        if now.missing:
-            is_accepted = new.missing < now.missing or new.absences < now.absences
-        else:
-            rise = _worth(work, new) - _worth(work, now)
-            is_accepted = not new.missing and rise <= -temperature * math.log(uniform(work.rng))
+        is_accepted = _is_accepted(work, now, new, temperature)
         if is_accepted:
             copy_routes(problem, trial, plan)
-        if is_accepted or now.missing:
+        if now.missing:
             now = _with_absences_counted(problem, plan, work, new if is_accepted else now)
+        elif is_accepted:
+            now = new
+        _adjust_fee(work, OVERLOAD, now.overload > 0, usual_fee)
+        _adjust_fee(work, OVERDRAFT, now.overdraft > 0, usual_fee)
     return _worth(work, now)
 
 
@@ -78,13 +93,39 @@ def _worth(work: Workspace, values: Values) -> float:
 
 
 @inner
+def _is_accepted(work: Workspace, now: Values, new: Values, temperature: float) -> bool:
+    if now.missing or new.missing:
+        return new.missing < now.missing or (now.missing > 0 and new.absences < now.absences)
+    rise = _worth(work, new) - _worth(work, now)
+    rise += work.fees[OVERLOAD] * (new.overload - now.overload)
+    rise += work.fees[OVERDRAFT] * (new.overdraft - now.overdraft)
+    return rise <= -temperature * math.log(uniform(work.rng))
+
+
+@inner
+def _adjust_fee(work: Workspace, kind: int, is_exceeded: bool, usual: float) -> None:
+    """So that the limit is kept about half of the time."""
+    factor = 1 + _FEE_STEP if is_exceeded else 1 - _FEE_STEP
+    work.fees[kind] = min(usual * _FEE_RANGE, max(usual / _FEE_RANGE, factor * work.fees[kind]))
+
+
+@inner
 def _offered(problem: ShortageProblem, plan: Routes, front: Archive, work: Workspace) -> Values:
-    """The plan's values. Rounding can break a limit that an insertion seemed to keep."""
-    if broken_route(problem, plan, work) != NONE:
-        return Values(0.0, 0.0, len(problem.requests) + 1, math.inf)
-    cost = latency = absences = 0.0
+    """The plan's values. Rounding can make a route late that seemed to stay on time."""
+    cost = latency = overload = overdraft = absences = 0.0
     for slot in range(len(plan.routes)):
-        cost, latency = cost + plan.routes[slot].cost, latency + plan.routes[slot].latency
+        route = plan.routes[slot]
+        if route.is_late:
+            return Values(0.0, 0.0, 0.0, 0.0, len(problem.requests) + 1, math.inf)
+        cost, latency = cost + route.cost, latency + route.latency
+        for measure in range(problem.measures if route.size else 0):
+            overload += max(
+                0.0, route.load[measure] - problem.vehicles[route.vehicle].room[measure]
+            )
+    for t in range(problem.periods if problem.has_stock else 0):
+        for depot in range(problem.depots):
+            for measure in range(problem.measures):
+                overdraft += max(0.0, -plan.left[t, depot, measure])
     missing = 0
     for number in range(len(problem.requests)):
         if plan.stops[number].slot == NONE:
@@ -94,10 +135,10 @@ def _offered(problem: ShortageProblem, plan: Routes, front: Archive, work: Works
                 missing + (not request.is_optional),
                 absences + work.absences[number],
             )
-    row = admit(front, 0, math.inf if missing else cost, latency)
+    row = admit(front, 0, math.inf if missing or overload or overdraft else cost, latency)
     if row >= 0:
         pack(problem, plan, front.plans, row)
-    return Values(cost, latency, missing, absences)
+    return Values(cost, latency, overload, overdraft, missing, absences)
 
 
 @inner
@@ -112,7 +153,8 @@ def _with_absences_counted(
         elif plan.stops[request].slot == NONE and not problem.requests[request].is_optional:
             work.absences[request] += 1
             absences += work.absences[request]
-    return Values(values.cost, values.latency, values.missing, absences)
+    cost, latency, overload, overdraft, missing, _ = values
+    return Values(cost, latency, overload, overdraft, missing, absences)
 
 
 @inner

@@ -57,6 +57,8 @@ class ShortageProblem(Bundle):
     periods: int
     depots: int
     most_trips: int
+    measures: int  # those that the load rule has
+    total_load: float  # never zero
     period_length: float
     has_stock: bool
     is_linked: bool
@@ -81,11 +83,11 @@ def compact(network: Network) -> ShortageProblem:
         roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
         node[t, stage.request] = np.arange(depots, used)
         may_serve[t][:, stage.request] = stage.may_serve
-    vehicles = _vehicles(network, largest)
+    requests, vehicles = _requests(network), _vehicles(network, largest)
     most_trips = int(vehicles["trips"].max())
     return ShortageProblem(
         roads=roads,
-        requests=_requests(network),
+        requests=requests,
         vehicles=vehicles,
         node=node,
         may_serve=may_serve,
@@ -96,6 +98,8 @@ def compact(network: Network) -> ShortageProblem:
         periods=periods,
         depots=depots,
         most_trips=most_trips,
+        measures=network.room.shape[1],
+        total_load=float(requests["load"][:, 0].sum()) or 1.0,
         period_length=float(network.instance.rules.period_length or 0.0),
         has_stock=network.has_stock,
         is_linked=network.is_linked,

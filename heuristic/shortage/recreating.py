@@ -9,17 +9,19 @@ from ...common.bundles import Bundle
 from ...common.compiling import Array, inlined, inner
 from ..kernels.problem import COST, TIME
 from ..kernels.rng import below, uniform
-from .problem import MEASURES, NONE, ShortageProblem
+from .problem import NONE, ShortageProblem
 from .routes import Routes, link, nearest_depot, slot_of, start_of, update
 
 _BLINK = 0.01  # the chance that a position is overlooked
 _PERIOD_BLINK = 0.05  # the same for a period, if the customer has others
 _LARGE = 1e100
+OVERLOAD, OVERDRAFT = range(2)
 
 
 @dataclass(frozen=True, eq=False)
 class Workspace(Bundle):
     prices: Array  # of the cost and of the latency
+    fees: Array  # for each unit above a vehicle's capacity, and above a depot's stock
     removed: Array  # the requests that wait to be put back; there are count[0]
     count: Array
     is_removed: Array  # [request]
@@ -33,6 +35,7 @@ def new_workspace(problem: ShortageProblem, prices: Array, seed: int) -> Workspa
     count = len(problem.requests)
     return Workspace(
         prices=np.array(prices, dtype=float),
+        fees=np.zeros(2),
         removed=np.zeros(count, np.int64),
         count=np.zeros(1, np.int64),
         is_removed=np.zeros(count, bool),
@@ -123,55 +126,69 @@ def _best_position(
             for trip in range(problem.vehicles[k].trips if problem.may_serve[t, k, number] else 0):
                 slot = slot_of(problem, t, k, trip)
                 size = plan.routes[slot].size
-                if size and fits(problem, plan, slot, number):
-                    best = _within_route(problem, plan, work, number, slot, best)
-                elif not size and follows_a_route and fits(problem, plan, slot, number):
+                fee = work.fees[OVERLOAD] * _added_overload(problem, plan, slot, number)
+                if size and fee < best.added:
+                    best = _within_route(problem, plan, work, number, slot, fee, best)
+                elif not size and follows_a_route and not fee:
                     best = _as_a_new_route(problem, plan, work, number, slot, best)
                 follows_a_route = size > 0
     return best
 
 
 @inlined
-def fits(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> bool:
-    route = plan.routes[slot]
-    for measure in range(MEASURES):
-        load = route.load[measure] + problem.requests[request].load[measure]
-        if load > problem.vehicles[route.vehicle].room[measure]:
-            return False
-    return True
+def _added_overload(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> float:
+    route, added = plan.routes[slot], 0.0
+    for measure in range(problem.measures):
+        spare = max(0.0, problem.vehicles[route.vehicle].room[measure] - route.load[measure])
+        added += max(0.0, problem.requests[request].load[measure] - spare)
+    return added
 
 
 @inlined
-def _is_in_stock(problem: ShortageProblem, plan: Routes, t: int, depot: int, request: int) -> bool:
+def fits(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> bool:
+    return not _added_overload(problem, plan, slot, request)
+
+
+@inlined
+def _added_overdraft(
+    problem: ShortageProblem, plan: Routes, t: int, depot: int, request: int
+) -> float:
+    added = 0.0
     for later in range(t, problem.periods if problem.has_stock else 0):
-        for measure in range(MEASURES):
-            if problem.requests[request].load[measure] > plan.left[later, depot, measure]:
-                return False
-    return True
+        for measure in range(problem.measures):
+            spare = max(0.0, plan.left[later, depot, measure])
+            added += max(0.0, problem.requests[request].load[measure] - spare)
+    return added
 
 
 @inlined
 def _within_route(
-    problem: ShortageProblem, plan: Routes, work: Workspace, number: int, slot: int, best: Position
+    problem: ShortageProblem,
+    plan: Routes,
+    work: Workspace,
+    number: int,
+    slot: int,
+    fee: float,
+    best: Position,
 ) -> Position:
     """A delay is charged to all later stops, though waiting for a window may absorb it."""
     request, t, at = problem.requests[number], plan.routes[slot].period, start_of(problem, slot)
-    if not _is_in_stock(problem, plan, t, plan.stops[at].node, number):
+    fee += work.fees[OVERDRAFT] * _added_overdraft(problem, plan, t, plan.stops[at].node, number)
+    waited = (t - request.first) * problem.period_length
+    fee += work.prices[1] * request.weight * waited
+    if fee >= best.added:
         return best
     roads, node, end = problem.roads, problem.node[t, number], at + 1
     per_cost = work.prices[0] * problem.vehicles[plan.routes[slot].vehicle].cost_factor
-    waited = (t - request.first) * problem.period_length
     while at != end:
         tail, head = plan.stops[at], plan.stops[plan.stops[at].next]
         arrival = max(tail.time + roads[t, tail.node, node, TIME], request.earliest)
         onward = arrival + roads[t, node, head.node, TIME]
         if arrival <= request.latest and onward <= head.latest:
             detour = roads[t, tail.node, node, COST] + roads[t, node, head.node, COST]
-            latency = request.weight * (waited + arrival) + head.weight * max(
-                0.0, onward - head.time
-            )
+            latency = request.weight * arrival + head.weight * max(0.0, onward - head.time)
             added = per_cost * (detour - roads[t, tail.node, head.node, COST])
-            added += work.prices[1] * latency
+            added += work.prices[1] * latency + fee
             if added < best.added and uniform(work.rng) > _BLINK:
                 best = Position(added, at, NONE, NONE)
         at = np.int64(tail.next)
@@ -214,7 +231,7 @@ def _as_a_new_route(
         if arrival > request.latest or end == NONE or (goal != NONE and end != goal):
             continue
         back = arrival + roads[t, node, end, TIME]
-        if back > home.latest or not _is_in_stock(problem, plan, t, start, number):
+        if back > home.latest:
             continue
         cost += roads[t, start, node, COST] + roads[t, node, end, COST]
         latency = request.weight * (arrival + (t - request.first) * problem.period_length)
@@ -222,6 +239,7 @@ def _as_a_new_route(
         added = (
             work.prices[0] * (fixed_cost + vehicle.cost_factor * cost) + work.prices[1] * latency
         )
+        added += work.fees[OVERDRAFT] * _added_overdraft(problem, plan, t, start, number)
         if added < best.added and uniform(work.rng) > _BLINK:
             best = Position(added, stop, start, end)
     return best

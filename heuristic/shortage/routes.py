@@ -145,7 +145,7 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
         route.stands = stops[start_of(problem, route.before) + 1].node
     start.node, start.time = start.node if route.stands == NONE else route.stands, leaves
     _draw(problem, plan, slot, -1.0)
-    for measure in range(MEASURES):
+    for measure in range(problem.measures):
         route.load[measure] = 0.0
     route.cost, route.latency, route.is_late, route.drawn_at = 0.0, 0.0, False, start.node
     if not route.size:
@@ -157,7 +157,7 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
         clock = stop.time = max(clock + problem.roads[t, node, stop.node, TIME], request.earliest)
         route.latency += request.weight * (clock + (t - request.first) * problem.period_length)
         route.is_late |= clock > request.latest
-        for measure in range(MEASURES):
+        for measure in range(problem.measures):
             route.load[measure] += request.load[measure]
         node, at = stop.node, stop.next
     if problem.closed_routes:
@@ -175,7 +175,7 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
 def _draw(problem: ShortageProblem, plan: Routes, slot: int, sign: float) -> None:
     route = plan.routes[slot]
     for t in range(route.period, problem.periods if problem.has_stock else 0):
-        for measure in range(MEASURES):
+        for measure in range(problem.measures):
             plan.left[t, route.drawn_at, measure] -= sign * route.load[measure]
 
 
@@ -210,7 +210,7 @@ def copy_routes(problem: ShortageProblem, source: Routes, target: Routes) -> Non
         target.driven[k] = source.driven[k]
     for t in range(problem.periods if problem.has_stock else 0):
         for depot in range(problem.depots):
-            for measure in range(MEASURES):
+            for measure in range(problem.measures):
                 target.left[t, depot, measure] = source.left[t, depot, measure]
 
 
@@ -249,11 +249,11 @@ def unpack(problem: ShortageProblem, packed: Array, row: int, plan: Routes) -> N
 def refresh(problem: ShortageProblem, plan: Routes) -> None:
     """Update all vehicles, and count the stock afresh so that rounding errors cannot pile up."""
     for slot in range(len(plan.routes)):
-        for measure in range(MEASURES):
+        for measure in range(problem.measures):
             plan.routes[slot].load[measure] = 0.0
     for t in range(problem.periods):
         for depot in range(problem.depots):
-            for measure in range(MEASURES):
+            for measure in range(problem.measures):
                 plan.left[t, depot, measure] = problem.supply[t, depot, measure]
     for k in range(len(problem.vehicles)):
         update(problem, plan, k)

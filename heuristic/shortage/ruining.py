@@ -4,7 +4,7 @@ import numpy as np
 
 from ...common.compiling import inner
 from ..kernels.rng import below, uniform
-from .problem import MEASURES, NONE, ShortageProblem
+from .problem import NONE, ShortageProblem
 from .recreating import Workspace, fits
 from .routes import Routes, link, slot_of, start_of, unlink, update
 
@@ -123,7 +123,7 @@ def _any_slot(problem: ShortageProblem, work: Workspace, number: int) -> int:
 
 @inner
 def _append(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> None:
-    """If the vehicle may take it. Times and stock are left to `_repair`."""
+    """If the vehicle may take it. Times are left to `_repair`."""
     route = plan.routes[slot]
     if problem.may_serve[route.period, route.vehicle, request] and fits(
         problem, plan, slot, request
@@ -186,32 +186,18 @@ def _change_depot(problem: ShortageProblem, plan: Routes, work: Workspace, slot:
 
 @inner
 def _repair(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
-    """Take out more customers until no route is late, and no stock is overdrawn."""
-    while True:
+    """Take out more customers until no route is late. A closed road makes one late, too."""
+    is_changed = True
+    while is_changed:
+        is_changed = False
         for slot in range(len(plan.routes)):
+            route = plan.routes[slot]
             if work.is_ruined[slot]:
-                work.is_ruined[slot] = False
-                update(problem, plan, np.int64(plan.routes[slot].vehicle))
-        slot = broken_route(problem, plan, work)
-        if slot == NONE:
-            return
-        request = np.int64(plan.stops[start_of(problem, slot)].next)
-        for _ in range(below(work.rng, plan.routes[slot].size)):
-            request = np.int64(plan.stops[request].next)
-        take_out(plan, work, request)
-
-
-@inner
-def broken_route(problem: ShortageProblem, plan: Routes, work: Workspace) -> int:
-    """The slot of a route that is late or draws on an overdrawn stock, at random, or NONE."""
-    chosen, broken = NONE, 0
-    for slot in range(len(plan.routes)):
-        route = plan.routes[slot]
-        is_broken = route.is_late
-        for t in range(route.period, problem.periods if problem.has_stock and route.size else 0):
-            for measure in range(MEASURES):
-                is_broken |= plan.left[t, route.drawn_at, measure] < 0
-        if is_broken:
-            broken += 1
-            chosen = slot if below(work.rng, broken) == 0 else chosen
-    return chosen
+                work.is_ruined[slot], is_changed = False, True
+                update(problem, plan, np.int64(route.vehicle))
+            if route.is_late and route.size:
+                request = np.int64(plan.stops[start_of(problem, slot)].next)
+                for _ in range(below(work.rng, route.size)):
+                    request = np.int64(plan.stops[request].next)
+                take_out(plan, work, request)
+                is_changed = True

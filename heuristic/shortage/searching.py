@@ -20,8 +20,8 @@ from .routes import new_routes
 _STAGES = 60  # temperatures of one chain
 _MOVES_PER_CUSTOMER = 50  # of a chain, times the effort; under a time limit, ten times as many
 _PROBE_MOVES = 240
-_HOT = 0.3  # the first temperature, in shares of one customer in the value of a first plan
-_COLD = 0.03  # the last one, in what a road to a nearest neighbour is worth
+_HOT = 0.2  # the first temperature, in shares of one customer in the value of a first plan
+_COLD = 0.05  # the last one, in what a road to a nearest neighbour is worth
 _WIDEST_RANGE, _USUAL_RANGE = 1e5, 1e2  # between the two; the second is for roads that cost nothing
 _SMALL, _WALKS_IF_SMALL = 40, 0.6  # customers; the walks' share of the work
 _USABLE = 0.98  # of the time left
@@ -81,7 +81,10 @@ def _round(
 def _chain(
     problem: ShortageProblem, front: Archive, prices: Array, seed: int, moves: float, seconds: float
 ) -> tuple[Archive, float]:
-    """It cools over so many moves or seconds. Half of all chains start from the best known plan."""
+    """It cools over so many moves or seconds.
+
+    The seed decides whether it starts from the best known plan, and whether loads must always fit.
+    """
     began, done = time.monotonic(), 0
     run_stage = partial(
         anneal,
@@ -106,7 +109,11 @@ def _chain(
             if moves < math.inf
             else seconds * max(1, done) / max(elapsed, 1e-4) / _STAGES
         )
-        run_stage(Stage(count, hot ** (1 - progress) * cold**progress, FROM_WHERE_IT_IS, False))
+        run_stage(
+            Stage(
+                count, hot ** (1 - progress) * cold**progress, FROM_WHERE_IT_IS, False, seed % 4 > 1
+            )
+        )
         done += count
     return front, max(1e-9, time.monotonic() - began) / max(1, done)
 

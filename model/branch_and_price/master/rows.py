@@ -33,8 +33,13 @@ class Inequality:
     vehicle_class: int = ANY_CLASS
     remembers_all: bool = False  # whether a subset row has every customer in its memory
 
-    def parts(self, problem: Problem) -> Iterator[tuple[int, Array, Array]]:
+    def parts(self, problem: Problem) -> list[tuple[int, Array, Array]]:
         """Each period in which it counts, with the tails and the heads there."""
+        if "_known_parts" not in vars(self):
+            vars(self)["_known_parts"] = list(self._parts(problem))
+        return vars(self)["_known_parts"]
+
+    def _parts(self, problem: Problem) -> Iterator[tuple[int, Array, Array]]:
         if self.period == EVERY_PERIOD:
             for t, numbers in enumerate(problem.id_number):
                 yield t, self.tails[numbers], self.heads[numbers]

@@ -8,11 +8,12 @@ the master's value most on both sides is taken (strong branching).
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....instances.problem.features import FLEETS
 from ..generation.relaxation import Relaxation
 from ..master.lp import Master, NumericalTrouble
 from ..master.rows import BRANCH, EVERY_PERIOD, Inequality, mask
@@ -44,19 +45,7 @@ Candidate = tuple[float, Decision]  # what the solution counts, and a decision t
 
 def split(lp: Relaxation, tries: int) -> list[Decision]:
     """The decisions of the two children. None are left if nothing is left to decide."""
-    problem, (routes, shares) = lp.problem, lp.solution()
-    candidates = _fractional(_totals(problem, routes, shares), tries // 2)
-    candidates += _fractional(_days(problem, routes, shares), tries // 2)
-    if problem.has_waiting_requests:
-        candidates += _fractional(_over_all_periods(problem, routes, shares), tries // 2)
-    if lp.space.is_listed:
-        candidates += _fractional(_pairs(problem, routes, shares), tries)
-        candidates = candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.listed))
-    else:
-        candidates += _fractional(_between_clusters(problem, routes, shares), tries // 2)
-        candidates += _fractional(_roads(problem, routes, shares, both_ways=True), tries)
-        candidates = candidates or _fractional(_roads(problem, routes, shares, False), tries)
-        candidates = candidates or _undecided_road(lp.master, routes, shares)
+    candidates = _candidates(lp, tries)
     options = [sides(decision, math.floor(count)) for count, decision in candidates]
     if len(options) <= 1:
         return options[0] if options else []
@@ -68,6 +57,25 @@ def split(lp: Relaxation, tries: int) -> list[Decision]:
         return max(_LEAST_GAIN, after - value)
 
     return max(options, key=lambda pair: gain(pair[0]) * gain(pair[1]))
+
+
+def _candidates(lp: Relaxation, tries: int) -> list[Candidate]:
+    problem, (routes, shares) = lp.problem, lp.solution()
+    counts = list(_route_counts(problem, routes, shares))
+    # With a fraction of a route the LP empties a stock exactly, which no plan can do.
+    is_root = not lp.master.rows.of_kind(BRANCH)
+    if is_root and problem.network.has_stock and (candidates := _fractional(counts, tries)):
+        return candidates
+    candidates = _fractional([*counts, *_classes(problem, routes, shares)], tries // 2)
+    candidates += _fractional(_days(problem, routes, shares), tries // 2)
+    candidates += _fractional(_served_at_all(problem, routes, shares), tries // 2)
+    if lp.space.is_listed:
+        candidates += _fractional(_pairs(problem, routes, shares), tries)
+        return candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.listed))
+    candidates += _fractional(_between_clusters(problem, routes, shares), tries // 2)
+    candidates += _fractional(_roads(problem, routes, shares, both_ways=True), tries)
+    candidates = candidates or _fractional(_roads(problem, routes, shares, False), tries)
+    return candidates or _undecided_road(lp.master, routes, shares)
 
 
 def impose(lp: Relaxation, decision: Decision) -> None:
@@ -100,30 +108,43 @@ def sides(decision: Decision, at_most: int) -> list[Decision]:
     return [replace(decision, bound=at_most), replace(decision, bound=at_most + 1, sign=-1)]
 
 
-def _fractional(candidates: Iterator[Candidate], most: int) -> list[Candidate]:
+def _fractional(candidates: Iterable[Candidate], most: int) -> list[Candidate]:
     """Those that are furthest from a whole number."""
     kept = [entry for entry in candidates if abs(entry[0] - round(entry[0])) > _FRACTIONAL]
     return sorted(kept, key=lambda entry: -abs(entry[0] - round(entry[0])))[: max(1, most)]
 
 
-def _totals(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
-    """How many routes a period has, how many use each depot, and which class serves a customer."""
-    depots = mask(problem, range(problem.depots))
-    for t, period in enumerate(problem.periods):
-        amounts = shares * (routes.period == t)
+def _route_counts(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    """How many routes a period has: in all, at each depot and, if they cost money, of each class.
+
+    If customers may wait, a route can evade such a decision by moving to another period. So the
+    sums over all periods are candidates too.
+    """
+    network = problem.network
+    for t in [*range(len(problem.periods)), *[EVERY_PERIOD] * problem.has_waiting_requests]:
+        amounts = shares if t == EVERY_PERIOD else shares * (routes.period == t)
+        sites = np.arange(len(problem.ids) if t == EVERY_PERIOD else problem.width)
+        depots = sites < problem.depots
         yield amounts.sum(), Inequality(BRANCH, t, depots, ~depots, 0)
         for d in range(problem.depots) if problem.depots > 1 else ():
-            depot = mask(problem, [d])
-            yield amounts[routes.start == d].sum(), Inequality(BRANCH, t, depot, ~depots, 0)
-            if not problem.network.closed_routes:
-                yield amounts[routes.end == d].sum(), Inequality(BRANCH, t, ~depots, depot, 0)
-        for c in range(len(problem.classes)) if problem.network.fixed_cost.any() else ():
+            yield amounts[routes.start == d].sum(), Inequality(BRANCH, t, sites == d, ~depots, 0)
+            if not network.closed_routes and t != EVERY_PERIOD:
+                yield amounts[routes.end == d].sum(), Inequality(BRANCH, t, ~depots, sites == d, 0)
+        for c in range(len(problem.classes)) if network.instance.features & FLEETS else ():
             of_class = amounts[routes.vehicle_class == c].sum()
             yield of_class, Inequality(BRANCH, t, depots, ~depots, 0, vehicle_class=c)
+
+
+def _classes(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    """Whether a class of vehicles serves a customer."""
+    anywhere = np.ones(problem.width, dtype=bool)
+    for t, period in enumerate(problem.periods):
         for c in range(len(problem.classes) - 1):
-            flow = routes.flow(amounts * (routes.vehicle_class == c), problem.width)
+            flow = routes.flow(
+                shares * (routes.period == t) * (routes.vehicle_class == c), problem.width
+            )
             for customer in range(problem.depots, period.nodes):
-                entering = depots | ~depots, mask(problem, [customer])
+                entering = anywhere, mask(problem, [customer])
                 yield flow[:, customer].sum(), Inequality(BRANCH, t, *entering, 0, vehicle_class=c)
 
 
@@ -136,23 +157,15 @@ def _days(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate
             yield count, Inequality(BRANCH, t, anywhere, mask(problem, [customer]), 0)
 
 
-def _over_all_periods(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
-    """How many routes there are, in all and from each depot, and whether a customer is served.
-
-    A decision on one period can be evaded by moving a route to another.
-    """
-    each = np.arange(len(problem.ids))
-    depots = each < problem.depots
-    yield shares.sum(), Inequality(BRANCH, EVERY_PERIOD, depots, ~depots, 0)
-    for d in range(problem.depots) if problem.depots > 1 else ():
-        yield (
-            shares[routes.start == d].sum(),
-            Inequality(BRANCH, EVERY_PERIOD, each == d, ~depots, 0),
+def _served_at_all(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
+    if problem.has_waiting_requests:
+        each, (route, place) = (
+            np.arange(len(problem.ids)),
+            np.nonzero(routes.stops >= problem.depots),
         )
-    route, place = np.nonzero(routes.stops >= problem.depots)
-    visited = problem.id_number[routes.period[route], routes.stops[route, place]]
-    for number, count in enumerate(np.bincount(visited, shares[route])):
-        yield count, Inequality(BRANCH, EVERY_PERIOD, each >= 0, each == number, 0)
+        visited = problem.id_number[routes.period[route], routes.stops[route, place]]
+        for number, count in enumerate(np.bincount(visited, shares[route])):
+            yield count, Inequality(BRANCH, EVERY_PERIOD, each >= 0, each == number, 0)
 
 
 def _between_clusters(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
@@ -168,7 +181,7 @@ def _between_clusters(problem: Problem, routes: Routes, shares: Array) -> Iterat
 
 
 def _pairs(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate]:
-    """Both decisions must cut the solution off, which is no matter of course if one may go without."""
+    """Only pairs that the solution has both together and apart, so that each side cuts it off."""
     first = problem.network.requests.first[problem.request]
     for t in range(len(problem.periods)):
         together = _together(problem, routes.seen_from(problem, t), shares)

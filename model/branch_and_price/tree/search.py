@@ -38,6 +38,8 @@ _WORK_PER_ROUTE = 2000  # a pool that is large beside the work allowed is not wo
 _FIRST_SHARE_OF_GAP, _WIDEST_GUESS, _WIDENING = 0.15, 0.05, 1.5
 _LAST_ATTEMPT = 10  # times the usual work
 _ANY_WORK = 2**62
+# Linked periods are far harder to combine, so the tree learns how small their pool must be.
+_AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_LINKED_POOL = 1.05, 0.8, 3000.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Tree:
         self.root: Snapshot | None = None
         self.explored = 0
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / BYTES_PER_PATH))
-        self._gigabytes = gigabytes
+        self._gigabytes, self._largest_linked_pool = gigabytes, _FIRST_LINKED_POOL
         self._current, self._page = 0.0, Page(False)  # the bound and the page of the present node
         self._ties: list[tuple[Snapshot, Proof, Page]] = []
 
@@ -237,14 +239,20 @@ class Tree:
     def _combine(self, lp: Relaxation, proof: Proof, work: int) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""
         pool, gap = Routes.joined(lp.space.listed), self.question.tie_cutoff() - proof.bound
-        import os
-
-        work //= int(os.environ.get("WD", 1))
-        if len(pool) * _WORK_PER_ROUTE * int(os.environ.get("WR", 1)) <= work:
+        is_linked = lp.problem.network.is_linked
+        if is_linked and work < _ANY_WORK:
+            work = min(work, self.settings.combining_work)
+            if len(pool) > self._largest_linked_pool:
+                return False
+        if len(pool) * _WORK_PER_ROUTE <= work:
             with suppress(TooMuchWork):
                 costs, known = lp.space.reduced_costs(proof.duals), self.question.known
                 offer_all(lp.problem, known, pool, costs, proof, gap, Work(work, lp.watch))
                 self._page.is_combined = True
+            if self._page.is_combined:
+                self._largest_linked_pool *= _AFTER_SUCCESS
+            else:
+                self._largest_linked_pool = _AFTER_FAILURE * len(pool)
         return self._page.is_combined
 
     def _offer(self, routes: Routes) -> None:
