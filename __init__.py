@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from reliefroute.common.moved import forward_old_names
 
 if TYPE_CHECKING:
+    from reliefroute.api.replanning import plan_again
     from reliefroute.experiment import bench
     from reliefroute.heuristic import search
     from reliefroute.instances import (
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
         write_plans,
     )
     from reliefroute.model import bound, build_model, export, model_plan, solve
+    from reliefroute.plots.papers import dispatch, write_report
     from reliefroute.validate import Report, assert_feasible, assert_near_optimal, check, stress
 
 __all__ = [
@@ -74,11 +76,13 @@ __all__ = [
     "bound",
     "build_model",
     "check",
+    "dispatch",
     "example",
     "export",
     "from_tables",
     "generate",
     "model_plan",
+    "plan_again",
     "read_bounds",
     "read_instance",
     "read_plans",
@@ -90,8 +94,14 @@ __all__ = [
     "write_bounds",
     "write_instance",
     "write_plans",
+    "write_report",
 ]
 _HOMES = ("instances", "validate", "model", "heuristic", "experiment")
+_ELSEWHERE = {
+    "dispatch": "plots.papers",
+    "write_report": "plots.papers",
+    "plan_again": "api.replanning",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -101,6 +111,8 @@ def __getattr__(name: str) -> Any:
         return version("reliefroute")
     if name in (*_HOMES, "plots"):
         return importlib.import_module(f"reliefroute.{name}")
+    if name in _ELSEWHERE:
+        return getattr(importlib.import_module(f"reliefroute.{_ELSEWHERE[name]}"), name)
     for home in _HOMES if name in __all__ else ():
         package = importlib.import_module(f"reliefroute.{home}")
         if name in package.__all__:

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..common.errors import InputError, shown, unknown
 from ..common.scalars import number
-from ..common.wording import plain, readable
+from ..common.wording import readable
 from ..instances import Front, Instance, Plan
-from ..instances.results.pareto import Point, no_more, nondominated
+from ..instances.results.choosing import KINDS, chosen, notable, scaled
+from ..instances.results.pareto import Point
 from ..validate import Verdict, check
 from . import output
 
-KINDS = ("cheapest", "balanced", "fastest")
 FEW = 9
 
 
@@ -52,44 +52,21 @@ class Wish:
         return replace(front[position], name=names[position])
 
     def _best(self, points: list[Point | None]) -> int:
-        limits = [
-            math.inf if limit is None else number(limit, flag)
-            for limit, flag in ((self.max_cost, "--max-cost"), (self.max_latency, "--max-latency"))
-        ]
-        feasible = list(filter(None, points))
-        within = [point for point in feasible if all(map(no_more, point, limits))]
-        if not feasible:
+        for limit, flag in ((self.max_cost, "--max-cost"), (self.max_latency, "--max-latency")):
+            number(limit or 0, flag)
+        if not (feasible := list(filter(None, points))):
             raise InputError("none of the plans is feasible")
-        if not within:
-            cost, latency = (plain(min(values)) for values in zip(*feasible, strict=True))
-            raise InputError(
-                f"none of the plans is within the budget; the least cost is {cost}, and the least "
-                f"latency {latency}"
-            )
-        kind = self.plan or ("fastest" if self.max_latency is None else "cheapest")
-        return points.index(notable(within)[kind])
-
-
-def notable(points: Sequence[Point]) -> dict[str, Point]:
-    """The balanced point is nearest to being both cheapest and fastest, on scales from 0 to 1."""
-    best = nondominated(points, lambda point: point)
-    balanced = best[int(np.hypot(*_scaled(best).T).argmin())]
-    return dict(zip(KINDS, (best[0], balanced, best[-1]), strict=True))
-
-
-def _scaled(points: Sequence[Point]) -> np.ndarray:
-    span = np.ptp(points, axis=0)
-    return (np.array(points) - np.min(points, axis=0)) / np.where(span > 0, span, 1)
+        return points.index(chosen(feasible, self.plan, self.max_cost, self.max_latency))
 
 
 def spread(points: Sequence[Point]) -> list[int]:
     """The positions of a few points: the notable ones, and then those furthest from the chosen."""
-    chosen, scaled = {points.index(point) for point in notable(points).values()}, _scaled(points)
-    while len(chosen) < min(FEW, len(points)):
-        distances = np.linalg.norm(scaled[:, None] - scaled[list(chosen)], axis=2).min(axis=1)
-        distances[list(chosen)] = -1
-        chosen.add(int(distances.argmax()))
-    return sorted(chosen)
+    taken, spots = {points.index(point) for point in notable(points).values()}, scaled(points)
+    while len(taken) < min(FEW, len(points)):
+        distances = np.linalg.norm(spots[:, None] - spots[list(taken)], axis=2).min(axis=1)
+        distances[list(taken)] = -1
+        taken.add(int(distances.argmax()))
+    return sorted(taken)
 
 
 def show_choice(instance: Instance, front: Front) -> None:
@@ -98,6 +75,9 @@ def show_choice(instance: Instance, front: Front) -> None:
     verdicts = check(instance, [front[k] for k in positions]).plans
     cost, time = (f" ({unit})" if unit else "" for unit in (units.cost, units.time))
     arrival = "mean arrival" if len(instance.periods) == 1 else "mean arrival in its period"
+    if instance.features & {"until", "penalty"}:
+        _show_choice_under_shortage(instance, front, positions, verdicts)
+        return
     header = ["plan", f"cost{cost}", "latency", f"{arrival}{time}", "latest", "longest day"]
     header += ["credibility", "routes", *["proved"] * (front.status == "partial"), ""]
     rows = []
@@ -120,6 +100,40 @@ def show_choice(instance: Instance, front: Front) -> None:
         f"{len(rows)} of {len(front)} plans are listed. Times count from each period's departure. "
         "The mean arrival is weighted like the latency, and the credibility is the least that any "
         "load fits. --json or -o FILE gives the routes."
+    )
+
+
+def _show_choice_under_shortage(
+    instance: Instance, front: Front, positions: list[int], verdicts: Sequence[Verdict]
+) -> None:
+    kinds, units = notable(front.points), instance.units
+    cost, time = (f" ({unit})" if unit else "" for unit in (units.cost, units.time))
+    weight = sum(request.customer.latency_weight.rank for request in instance.requests) or 1
+    need = sum(request.customer.demand.rank for request in instance.requests)
+    rows = [
+        [
+            verdict.name,
+            *map(
+                readable,
+                (front[k].point[0] - verdict.penalties, verdict.penalties, front[k].point[1]),
+            ),
+            readable(front[k].point[1] / weight, 3),
+            f"{int(100 * sum(d.load.rank for d in verdict.drives) / need + 1e-9) if need else 100}%",
+            len(verdict.waiting),
+            len(verdict.unserved),
+            *["yes" if front[k].proved else "no"] * (front.status == "partial"),
+            ", ".join(name for name, point in kinds.items() if point == front[k].point),
+        ]
+        for k, verdict in zip(positions, verdicts, strict=True)
+    ]
+    header = ["plan", f"routes' cost{cost}", "penalties", "latency", f"mean wait{time}", "need met"]
+    output.table(
+        [*header, "waiting", "unserved", *["proved"] * (front.status == "partial"), ""], rows
+    )
+    output.paragraph(
+        f"{len(rows)} of {len(front)} plans are listed. A plan's cost is that of its routes plus "
+        "its penalties. A wait counts from the start of the customer's own period. The mean is "
+        "weighted like the latency. check --plan NAME lists who waits, who goes without, and why."
     )
 
 

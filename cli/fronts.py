@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
+from ..api.outcomes import why_no_plan
 from ..common.budget import Budget
 from ..common.errors import located
 from ..common.wording import counted, percent, percent_up, plain, rounded_down
@@ -40,6 +41,13 @@ def deliver(
     """Validate, show, save, and end with the right status."""
     with Budget() as checking:  # Ctrl-C now waits until the result is safe
         front = named(require_valid(instance, front))
+    is_refused = front.status in ("infeasible", "heuristic") and not front.details.get(
+        "interrupted"
+    )
+    if is_refused and not front.plans and not checking.interrupted:
+        front = replace(
+            front, reason=" ".join([front.reason or "", *why_no_plan(instance)]).strip()
+        )
     with saving.delivering(front, path, partial(write_plans, instance=instance), json) as guard:
         if json:
             print(plans_text(front), end="")
@@ -57,9 +65,11 @@ def _show(instance: Instance, front: Front, seconds: float) -> None:
     if len(front) == 1:
         output.say(f"Cost {plain(front[0].point[0])}, latency {plain(front[0].point[1])}")
         show_routes(front[0])
+        [verdict] = check(instance, front[0]).plans
         if instance.is_timed and front[0].routes:
             output.say()
-            verdicts.show_timetable(check(instance, front[0]).plans[0])
+            verdicts.show_timetable(verdict)
+        verdicts.show_shortage(instance, verdict)
     elif front.plans:
         choosing.show_choice(instance, front)
     if front.plans:
@@ -75,7 +85,10 @@ def heading(instance: Instance) -> str:
 
 
 def show_routes(plan: Plan, indent: str = "  ") -> None:
-    rows = ((r.period, r.vehicle, r.start, " ".join(r.customers), r.end) for r in plan.routes)
+    mark = ", " if any(" " in name for route in plan.routes for name in route.customers) else " "
+    rows = (
+        (r.period, verdicts.driver(r), r.start, mark.join(r.customers), r.end) for r in plan.routes
+    )
     output.table(("period", "vehicle", "from depot", "customers", "to depot"), rows, indent)
 
 

@@ -6,15 +6,18 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..common.errors import notify, shown, unknown
+from ..api.replanning import plan_again
+from ..common.errors import located, notify, shown, unknown
 from ..common.scalars import number
 from ..common.wording import percent
 from ..instances import Front, InputError, Instance, ReadOptions, read_instance, read_plans
+from ..instances.formats.reading import with_disruptions
 from ..instances.formats.tables import synonyms
 from ..instances.sources import bundled
 
@@ -65,7 +68,14 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "time_unit": (str | None, "s|min|h", "Input: the unit of the travel times."),
     "start": (str | None, "HH:MM", "Input: when vehicles leave; windows are then clock times."),
     "open_routes": (bool, None, "Input: the way back to a depot costs nothing."),
-    "close_road": (list[str] | None, "A,B", "Input: close this road; A>B closes one way."),
+    "close_road": (list[str] | None, "A,B[@DAY]", "Input: close this road; A>B closes one way."),
+    "out_of_service": (list[str] | None, "VEHICLE[@DAY]", "Input: this vehicle does not drive."),
+    "shortage": (bool, None, "Input: customers may wait, or go without at a penalty."),
+    "period_length": (float | None, "TIME", "Input: from one period to the next; default 24 h."),
+    "whole_loads": (bool, None, "Input: do not divide a demand that fits no vehicle."),
+    "today": (int | None, "DAY", "Input: plan again from this day; it needs --driven."),
+    "driven": (str | None, "PLANS", "Input: the plan that was driven before --today."),
+    "driven_plan": (str | None, "NAME", "Input: which of those plans, such as balanced."),
     "unit_weights": (bool, None, "Input: give every customer the latency weight 1."),
     "capacity_rule": (str | None, "ranked|worst-case", "Input: override this rule."),
     "idle": (str | None, "stay|relocate", "Input: override this rule."),
@@ -84,6 +94,15 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
 }
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Flags(ReadOptions):
+    """With those for planning again, which need the validator as well as the readers."""
+
+    today: int | None = None
+    driven: str | None = None
+    driven_plan: str | None = None
+
+
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Show a command's `options: ReadOptions` on the command line, as one flag for each field."""
 
@@ -94,10 +113,11 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         flags["starts"] = listed(flags["starts"])
         flags["columns"] = _meanings(flags.pop("column") or [])
         flags["closed_roads"] = flags.pop("close_road") or ()
+        flags["out_of_service"] = flags["out_of_service"] or ()
         for name in ("cost_matrix", "time_matrix"):
             if flags[name] and arguments.get("path"):
                 refuse_overwriting(arguments["path"], flags[name])
-        command(**arguments, options=ReadOptions(**flags))
+        command(**arguments, options=_Flags(**flags))
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
     for name, (kind, metavar, text) in _READING.items():
@@ -179,7 +199,27 @@ def path_of(name: str) -> Path:
 
 
 def load_instance(name: str, options: ReadOptions) -> Instance:
-    return read_instance(path_of(name), options)
+    if not (
+        isinstance(options, _Flags)
+        and (options.today, options.driven, options.driven_plan) != (None,) * 3
+    ):
+        return read_instance(path_of(name), options)
+    if options.today is None or options.driven is None:
+        raise InputError("planning again needs both --today DAY and --driven PLANS")
+    # The new closures and breakdowns did not hold when the plan was driven.
+    instance = read_instance(path_of(name), replace(options, closed_roads=(), out_of_service=()))
+    plans = load_plans(options.driven, instance, options)
+    if len(plans) > 1 and options.driven_plan is None:
+        cause = f"it holds {len(plans)} plans; choose one, as with --driven-plan balanced"
+        raise InputError(cause, file=options.driven)
+    with located(file=options.driven):
+        plan = (
+            plans.choose(options.driven_plan or "1")
+            if len(plans) != 1 or options.driven_plan
+            else plans[0]
+        )
+        rest = plan_again(instance, plan, options.today)
+    return with_disruptions(rest, options)
 
 
 def note_short_limit(instance: Instance, seconds: float | None) -> None:

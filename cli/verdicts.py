@@ -8,9 +8,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ..api.outcomes import duration, outcomes
 from ..common.errors import located
-from ..common.wording import counted, readable
-from ..instances import Front, InputError, Instance, Plan, ReadOptions
+from ..common.wording import counted, plain, readable
+from ..instances import Front, InputError, Instance, Plan, ReadOptions, Route
 from ..instances.formats.options import ROUNDINGS
 from ..instances.formats.reading import read_reference
 from ..validate import Report, Verdict, check
@@ -109,7 +110,7 @@ def with_rounding_hint(
     return report
 
 
-def show(report: Report) -> None:
+def show(instance: Instance, report: Report) -> None:
     rows: list[list[object]] = [[v.name, v.cost, v.latency, summary(v)] for v in report.plans]
     for row, verdict, rank in zip(rows, report.plans, report.standings, strict=False):
         row.append(quality(verdict, rank, report.basis))
@@ -134,6 +135,8 @@ def show(report: Report) -> None:
     if len(report.plans) == 1 and report.plans[0].drives:
         output.say()
         show_timetable(report.plans[0])
+    if len(report.plans) == 1 and report.plans[0].point:
+        show_shortage(instance, report.plans[0])
     feasible = sum(verdict.feasible for verdict in report.plans)
     misstating = sum(bool(verdict.mismatches) for verdict in report.plans)
     misstating += len(report.false_claims)
@@ -170,12 +173,38 @@ def show_timetable(verdict: Verdict) -> None:
     rows = (
         (
             d.route.period,
-            d.route.vehicle,
+            driver(d.route),
             *(float(f"{x:.6g}") for x in (d.length, d.waiting, d.back)),
         )
         for d in verdict.drives
     )
     output.table(("period", "vehicle", "length", "waiting", "back at"), rows, "  ")
+
+
+def driver(route: Route) -> str:
+    return f"{route.vehicle}, trip {route.trip}" if (route.trip or 1) > 1 else route.vehicle
+
+
+def show_shortage(instance: Instance, verdict: Verdict) -> None:
+    """The penalties apart from the routes' cost, and who waits or goes without."""
+    if not (listed := outcomes(instance, verdict)):
+        return
+    unit = f" {instance.units.cost}" if instance.units.cost else ""
+    routes, penalties = (
+        plain(readable(v)) for v in ((verdict.cost or 0) - verdict.penalties, verdict.penalties)
+    )
+    output.say("", f"The routes cost {routes}{unit}, and the penalties {penalties}.")
+    rows = (
+        (
+            o.customer.label,
+            o.needed_from,
+            o.served_on or "never",
+            duration(o.wait, instance),
+            o.reason(instance),
+        )
+        for o in listed
+    )
+    output.table(("customer", "from day", "served on", "waits", "in the way"), rows, "  ")
 
 
 def _details(verdict: Verdict) -> Iterator[str]:

@@ -62,7 +62,7 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
     Raises:
         InputError: If the number of axes is wrong, or the plan names an unknown id.
     """
-    most = max(len(period.customers) for period in instance.periods)
+    most = max(len(instance.customers(t)) for t in range(len(instance.periods)))
     named = most if most <= NAMED_UP_TO else 0
     captions: dict[Axes, list[Caption]] = {}
     for ax, drives, faults in _periods(instance, plan, axes, TIME_CONSTRAINTS, named):
@@ -81,7 +81,7 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
             else:
                 stops = slice(1, None)
                 ax.plot(
-                    [0, *arrivals],
+                    [drive.leaves[1], *arrivals],
                     heights,
                     **style,
                     linewidth=0.8,
@@ -93,7 +93,7 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
             if said is not None and not np.allclose(said, arrivals):
                 has_claims, hollow = True, {**style, "linestyle": "", "markerfacecolor": "white"}
                 ax.plot(said, heights[1:], **hollow, markersize=7 if few else 4, gid="stated")
-            labels = {c.id: c.label for c in instance.periods[drive.route.period - 1].customers}
+            labels = {c.id: c.label for c in instance.customers(drive.route.period - 1)}
             wrong = {fault.customer for fault in faults if fault.vehicle == drive.route.vehicle}
             for stop, (name, y) in enumerate(zip(drive.route.customers, heights[1:], strict=True)):
                 if named and np.isfinite(arrivals[stop]):
@@ -117,7 +117,7 @@ def schedule(instance: Instance, plan: Plan, axes: Panels = None) -> list[Axes]:
 
 def _draw_day(ax: Axes, instance: Instance, drive: Drive, k: int, heights: np.ndarray) -> None:
     colour = vehicle_style(k)["color"]
-    left = 0.0
+    left = drive.leaves[1]
     for n, stop in enumerate(timeline(instance, drive), 1):
         y = heights[n]
         if stop.window:

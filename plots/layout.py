@@ -1,10 +1,13 @@
 """Where to draw the sites, and in which colours. The pictures and the report share it."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..instances import Instance
+from ..instances.problem.closures import Site
 from ..instances.problem.matrix import distances, ranked
 from ..instances.problem.sites import EARTH_RADIUS
 from ..validate.constraints.findings import Drive
@@ -16,7 +19,7 @@ BAND = "#cfe3f2"
 FAULT = "#D55E00"
 NAMED_UP_TO = 120  # customers in a period
 TIME_CONSTRAINTS = ("7", "8", "road", "window", "duration", "arrival")
-DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end")
+DEPOT_CONSTRAINTS = ("12", "13", "14", "17", "start", "idle", "end", "stock", "periods", "trips")
 
 
 def has_coordinates(instance: Instance, t: int) -> bool:
@@ -26,7 +29,7 @@ def has_coordinates(instance: Instance, t: int) -> bool:
 def positions(instance: Instance, t: int) -> np.ndarray:
     """The sites' coordinates or, without them, points whose distances come close to the costs."""
     if instance.is_geographic:
-        return _projected(instance, t)
+        return _projected(instance.sites(t))
     if has_coordinates(instance, t):
         return np.array([(site.x, site.y) for site in instance.sites(t)])
     depots = len(instance.depots)
@@ -45,11 +48,9 @@ def positions(instance: Instance, t: int) -> np.ndarray:
     return spots
 
 
-def _projected(instance: Instance, t: int) -> np.ndarray:
-    """Kilometres east and north of the first depot, true in distance and bearing from there."""
-    latitude, longitude = np.radians(
-        [(s.latitude or 0, s.longitude or 0) for s in instance.sites(t)]
-    ).T
+def _projected(sites: Sequence[Site]) -> np.ndarray:
+    """Kilometres east and north of the first site, true in distance and bearing from there."""
+    latitude, longitude = np.radians([(s.latitude or 0, s.longitude or 0) for s in sites]).T
     turn, centre = longitude - longitude[0], latitude[0]
     east = np.cos(latitude) * np.sin(turn)
     north = np.cos(centre) * np.sin(latitude) - np.sin(centre) * np.cos(latitude) * np.cos(turn)
@@ -72,6 +73,49 @@ def _separations(cost: np.ndarray, depots: int) -> np.ndarray:
     return apart
 
 
+class Atlas:
+    """Where period t's sites lie, which are its first `spots`, and all others that have a place."""
+
+    def __init__(self, instance: Instance, t: int) -> None:
+        self._instance, self._t, self._sites = instance, t, list(instance.sites(t))
+        self.spots, self._detours = positions(instance, t), instance.detours(t)
+        if has_coordinates(instance, t):
+            self._sites += [r.customer for r in instance.requests if r.customer.is_placed]
+            on_a_plane = [(site.x, site.y) for site in self._sites]
+            self.spots = _projected(self._sites) if instance.is_geographic else np.array(on_a_plane)
+        self._row = {site: row for row, site in enumerate(self._sites)}
+
+    @classmethod
+    def of_all(cls, instance: Instance) -> "Atlas":
+        """With the last period's closures. Without places, it has only the fullest period."""
+        periods = range(len(instance.periods))
+        if all(has_coordinates(instance, t) for t in periods):
+            return cls(instance, periods[-1])
+        return cls(instance, max(periods, key=lambda t: len(instance.sites(t))))
+
+    def has(self, site: Site) -> bool:
+        return site in self._row
+
+    def spot(self, site: Site) -> np.ndarray:
+        return self.spots[self._row[site]]
+
+    def way(self, path: Sequence[int]) -> np.ndarray:
+        """The points that a route passes, with those on the way round each closed road."""
+        points = [self.spots[path[0]]]
+        for tail, head in pairwise(path):
+            points += [*map(self.spot, self._detours.get((tail, head)) or ()), self.spots[head]]
+        return np.array(points)
+
+    def closed_roads(self) -> list[tuple[Site, Site]]:
+        """The ends of each, once for all loads and days of a site."""
+        site = {each.id: each for each in reversed(self._sites)}
+        closed = (road for road in self._instance.closed_roads if road.first_period <= self._t + 1)
+        ends = (
+            (site[r.origin], site[r.goal]) for r in closed if r.origin in site and r.goal in site
+        )
+        return list({(a.label, b.label): (a, b) for a, b in ends}.values())
+
+
 class Stop(NamedTuple):
     """A visit in time. A window without an end is drawn up to the vehicle's return."""
 
@@ -82,8 +126,8 @@ class Stop(NamedTuple):
 
 
 def timeline(instance: Instance, drive: Drive) -> list[Stop]:
-    customers = {c.id: c for c in instance.periods[drive.route.period - 1].customers}
-    stops, before = [], 0.0
+    customers = {c.id: c for c in instance.customers(drive.route.period - 1)}
+    stops, before = [], drive.leaves[1]
     for name, leg, start in zip(drive.route.customers, drive.legs, drive.arrivals, strict=True):
         customer, window = customers[name], None
         if customer.earliest or customer.latest is not None:

@@ -21,9 +21,9 @@ MAY_IMPORT = {
     "heuristic": {"common", "instances"},
     "solving": {"common", "instances", "model", "heuristic"},
     "validate": {"common", "instances", "solving"},
-    "api": {"common", "instances", "model", "solving", "validate"},
+    "api": {"common", "instances", "model", "heuristic", "solving", "validate"},
     "experiment": {"common", "instances", "model", "heuristic", "solving", "validate", "api"},
-    "plots": {"common", "instances", "validate", "experiment"},
+    "plots": {"common", "instances", "validate", "api", "experiment"},
     "cli": {"common", "instances", "model", "heuristic", "validate", "api", "experiment", "plots"},
 }
 WITH_SCRIPTS = {

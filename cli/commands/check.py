@@ -1,7 +1,7 @@
 import json as json_module
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,8 +9,11 @@ from ...common.budget import Budget
 from ...common.errors import choice
 from ...common.files import save_or_keep_elsewhere, write_text
 from ...common.wording import percent
-from ...instances import Front, InputError, ReadOptions
+from ...instances import Front, InputError, Instance, Plan, ReadOptions
+from ...instances.crisp.hindrances import hindrances
+from ...instances.crisp.network import Network
 from ...instances.results.plan import OBJECTIVES
+from ...validate import Report
 from ...validate.report import NOT_CERTIFIED
 from .. import inputs, output, saving, verdicts
 from ..choosing import Wish
@@ -103,13 +106,15 @@ def check(
             doubts = report.doubts(*thresholds, require_proof, require_certificate)
         ok = report.ok and not missed and not doubts
         content = {**report.as_json(), "ok": ok, "shortfalls": missed, "undecided": doubts}
+        if json or path:
+            _add_hindrances(content, instance, report)
         failure = path and save_or_keep_elsewhere(
             json_module.dumps(content, indent=1) + "\n", path, _write
         )
         if json:
             output.document(content)
         else:
-            verdicts.show(report)
+            verdicts.show(instance, report)
             for line in missed:
                 output.say(f"Threshold missed: {line}.")
             for line in doubts:
@@ -130,3 +135,15 @@ def check(
 
 def _write(text: str, path: Path) -> None:
     write_text(path, text)
+
+
+def _add_hindrances(content: dict[str, Any], instance: Instance, report: Report) -> None:
+    """Each entry of `waiting` and `unserved` gets its `limit`, or its `added_cost`."""
+    pairs = zip(content["plans"], report.plans, strict=True)
+    short = [(entry, v) for entry, v in pairs if v.point and (v.waiting or v.unserved)]
+    network = Network.of(instance) if short else None
+    for entry, verdict in short:
+        assert network
+        found = hindrances(network, Plan([drive.route for drive in verdict.drives]))
+        for wait in (*entry["waiting"], *entry["unserved"]):
+            wait |= found[wait["period"], wait["customer"]]._asdict()

@@ -1,9 +1,9 @@
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...common.files import write_bytes
 from ...common.wording import counted
 from ...instances import InputError, ReadOptions
 from .. import inputs, output, saving, verdicts
@@ -20,9 +20,13 @@ def dispatch(
     max_latency: inputs.MaxLatency = None,
     json: inputs.Json = False,
     *,
+    date: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The date of the first day."),
+    ] = None,
     options: ReadOptions,
 ) -> None:
-    """Write a sheet for each vehicle and day, to print for its driver.
+    """Write the coordinator's page, and a sheet for each vehicle and day.
 
     A plan that fails the validator is refused, with exit status 1.
 
@@ -30,19 +34,17 @@ def dispatch(
     Example:
       reliefroute dispatch relief.xlsx plans.json --plan balanced --start 7:30 -o sheets.html
     """
-    from ...plots.dispatch import printing
-    from ...plots.dispatch.sheets import sheets
+    from ...plots import papers
 
-    formats = {".html": printing.as_html, ".xlsx": printing.as_workbook}
-    if path.suffix.lower() not in formats:
-        raise InputError("the name must end in .html or .xlsx", file=str(path))
+    papers.require_format(path)
     saving.require_output(path, instance_file, plans_file)
     instance = inputs.load_instance(instance_file, options)
     wish = Wish(plan, max_cost, max_latency)
     verdict = verdicts.one_valid_plan(instance, plans_file, wish, options)[1]
-    if not verdict.drives:
+    if not verdict.drives and not verdict.unserved:
         raise InputError("no vehicle drives in this plan", file=plans_file)
-    write_bytes(path, formats[path.suffix.lower()](sheets(instance, verdict)))
+    papers.write_papers(instance, verdict, path, date and date.date())
     if instance.departure is None:
         output.tell("note: times count from the departure; --start HH:MM makes them clock times")
-    output.saved([path], f"{counted(len(verdict.drives), 'sheet')} for plan {verdict.name}", json)
+    sheets = counted(len({(d.route.period, d.route.vehicle) for d in verdict.drives}), "sheet")
+    output.saved([path], f"the coordinator's page and {sheets} for plan {verdict.name}", json)

@@ -44,8 +44,15 @@ class ReadOptions:
         time_unit: "s", "min" or "h": the unit of travel times that state none.
         open_routes: The way back to a depot costs nothing.
         closed_roads: Each is "A,B" to close the road between two sites, or "A>B" for one way.
+            "A,B@3" closes it from day 3 on.
         start: The time of day at which vehicles leave, such as "07:30". A table's windows are
             then clock times.
+        shortage: Let every customer wait until the last period, and go unserved at a default
+            penalty, unless the file says otherwise for that customer.
+        period_length: The time from the start of one period to the next. Where customers may wait
+            and the times have a unit, the default is 24 hours.
+        whole_loads: Do not divide a table's demands that no allowed vehicle can carry.
+        out_of_service: The ids of vehicles that do not drive, or with "ID@3" from day 3 on.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -73,12 +80,18 @@ class ReadOptions:
     open_routes: bool = False
     closed_roads: Sequence[str] = ()
     start: str | None = None
+    shortage: bool = False
+    period_length: float | None = None
+    whole_loads: bool = False
+    out_of_service: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, "--capacity")
         assign(self, capacity=tuple(number(value, "--capacity") for value in capacities))
         assign(self, starts=items(self.starts, "--starts"))
         assign(self, closed_roads=items(self.closed_roads, "--close-road", str))
+        assign(self, out_of_service=items(self.out_of_service, "--out-of-service", str))
+        number(self.period_length or 0, "--period-length")
         if self.vehicles is not None:
             with located("--vehicles"):
                 limits.at_most(whole_number(self.vehicles), limits.VEHICLES, "vehicles")
@@ -143,6 +156,9 @@ class ReadOptions:
                 raise InputError(
                     "its vehicles' days differ, so another number needs --max-duration"
                 )
+            terms = {(v.fixed_cost, v.cost_factor, v.periods, v.trips, v.reload) for v in own}
+            if len(terms) > 1:
+                raise InputError("its vehicles' costs, days or trips differ, so keep their number")
             capacities, starts = list(dict.fromkeys(capacities)), list(dict.fromkeys(starts))
             if len(capacities) > 1 and not self.capacity:
                 raise InputError("its vehicles differ, so another number of them needs --capacity")
@@ -163,6 +179,8 @@ class ReadOptions:
         if self.capacity_rule is not None or self.confidence is not None:
             # Either flag replaces both of the file's ways to judge a load.
             changes |= {"capacity": self.capacity_rule or "ranked", "confidence": self.confidence}
+        if self.period_length is not None:
+            changes["period_length"] = self.period_length
         return replace(own, **changes)
 
     def refuse_or_drop(self, features: Sequence[str], file: str) -> None:

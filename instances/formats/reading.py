@@ -7,6 +7,7 @@ from typing import Any
 from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
 from ...common.files import PathLike, decode, read_bytes, read_text
+from ..problem import relief
 from ..problem.instance import Instance
 from ..problem.transform import (
     with_closed_road,
@@ -15,6 +16,7 @@ from ..problem.transform import (
     with_open_routes,
     with_service,
     with_unit_weights,
+    with_vehicle_out,
     without_times,
 )
 from ..problem.units import Units, minutes_of
@@ -89,12 +91,35 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
         if instance.is_timed and opened.kind != "json" and _times_are_kilometres(instance):
             raise InputError("it has times, but its roads have only lengths; give --speed in km/h")
         instance = _with_clock(instance, options, opened.file)
+        if options.shortage:
+            instance = _under_shortage(instance, opened.file)
     _note_derived_roads(instance, opened.file)
+    instance = with_disruptions(instance, options)
+    instance = with_open_routes(instance) if options.open_routes else instance
+    return with_unit_weights(instance) if options.unit_weights else instance
+
+
+def with_disruptions(instance: Instance, options: ReadOptions) -> Instance:
+    """With the roads that the options close, and without the vehicles that they take out."""
     for road in options.closed_roads:
         with located("--close-road"):
             instance = with_closed_road(instance, road)
-    instance = with_open_routes(instance) if options.open_routes else instance
-    return with_unit_weights(instance) if options.unit_weights else instance
+    for vehicle in options.out_of_service:
+        with located("--out-of-service"):
+            instance = with_vehicle_out(instance, vehicle)
+    return instance
+
+
+def _under_shortage(instance: Instance, file: str) -> Instance:
+    """A table's customers wait already, since its matrices had to be fitted to them."""
+    periods, old_ids = relief.with_waiting(instance.periods, True, instance.first_day)
+    copies = {
+        old: [old, *(new for new in old_ids if old_ids[new] == old)] for old in old_ids.values()
+    }
+    rules = assembly.with_period_length(instance.rules, periods, instance.units.time, True)
+    closed = relief.with_copies_closed(instance.closed_roads, copies)
+    instance = replace(instance, periods=periods, rules=rules, closed_roads=closed)
+    return relief.with_default_penalties(instance, file)
 
 
 def _with_speed(instance: Instance, speed: float, kind: str) -> Instance:
@@ -149,10 +174,9 @@ def _instance(opened: Opened, options: ReadOptions) -> Instance:
             records = geojson.records(opened.text)
         options = assembly.with_time_unit(options, roads, options.speed)
         sites = csv_sites.read(records, options, file)
-        periods = assembly.with_roads(sites, roads, options.speed, file)
-        units = assembly.units_of(sites, roads, options)
-        fleet = assembly.with_depot_ids(options.fleet(), sites.depots)
-        return Instance(sites.depots, fleet, periods, stated_units=units)
+        tables = assembly.Tables(sites, assembly.Fleet(options.fleet()), roads)
+        settings = {"stated_units": assembly.units_of(sites, roads, options)}
+        return assembly.assembled(tables, settings, options, file)
     if opened.kind == "json":
         parts = json_instance.parts(opened.text)
         parts["vehicles"] = options.changed_fleet(parts["vehicles"])

@@ -92,3 +92,10 @@ def great_circles(places: Any) -> np.ndarray:
     east = np.sin((longitude[:, None] - longitude) / 2) ** 2
     haversine = north + np.cos(latitude)[:, None] * np.cos(latitude) * east
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(1.0, haversine)))
+
+
+def selected(matrix: np.ndarray, rows: Sequence[int]) -> np.ndarray:
+    """These rows and columns. Where one is taken twice, the road between its copies is free."""
+    result = matrix[np.ix_(rows, rows)]
+    result[np.equal.outer(rows, rows) & ~np.eye(len(rows), dtype=bool)] = 0
+    return result

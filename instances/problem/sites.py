@@ -1,5 +1,6 @@
 """Depots and customers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -11,6 +12,11 @@ from .fuzzy import Quantity, Triangular
 
 EARTH_RADIUS = 6371.0088  # kilometres; the mean radius
 _LARGEST_ANGLE = {"latitude": 90, "longitude": 180}
+
+
+def listed_id(id: str) -> str:
+    """An id without the marks that reading a table adds, as in "Dolo (day 2) (load 1 of 3)"."""
+    return re.sub(r"( \(day \d+\))?( \(load \d+ of \d+\))?$", "", id, count=1)
 
 
 class _Site:

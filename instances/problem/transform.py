@@ -1,6 +1,7 @@
 """New instances from old ones."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -11,8 +12,9 @@ from ...common.scalars import number, whole_number
 from .closures import ClosedRoad
 from .fields import Field, Kind, given
 from .fuzzy import Triangular
-from .instance import Customer, Depot, Instance, Period, Rules, Vehicle
-from .matrix import ranked
+from .instance import Customer, Depot, Instance, Period, Request, Rules, Vehicle
+from .matrix import ranked, selected
+from .sites import listed_id
 from .units import converted
 
 Member = TypeVar("Member", Depot, Customer, Vehicle, Rules)
@@ -34,19 +36,34 @@ def restrict(
     kept = (
         own if customers is None else [[own[t][i] for i in customers[t]] for t in range(len(own))]
     )
-    periods = []
-    for t, period in enumerate(instance.periods):
-        listed = [*kept[t], *(r for earlier in kept[:t] for r in earlier if r.last >= t)]
-        row = {r.number: k for k, r in enumerate(instance.requests_in(t), len(instance.depots))}
-        rows = [*depots, *(row[request.number] for request in listed)]
-        cost, time = (m if m is None else m[np.ix_(rows, rows)] for m in (period.cost, period.time))
-        periods.append(Period([request.customer for request in kept[t]], cost, time))
+    periods = regrouped(instance, kept, depots)
     sites = [instance.depots[d] for d in depots]
     names = {site.id for site in sites}
     fleet = [v if v.start in names else replace(v, start=None) for v in instance.vehicles]
     names |= {customer.id for period in periods for customer in period.customers}
     closed = [road for road in instance.closed_roads if {road.origin, road.goal} <= names]
     return replace(instance, depots=sites, vehicles=fleet, periods=periods, closed_roads=closed)
+
+
+def regrouped(
+    instance: Instance, own: Sequence[Sequence[Request]], depots: Sequence[int] | None = None
+) -> list[Period]:
+    """New last periods with these customers of their own, and with the matrices to match.
+
+    Each request keeps the `number` and the `last` of the one whose roads it takes, and may stand
+    more than once. The road between two such copies costs nothing and takes no time.
+    """
+    depots, periods = range(len(instance.depots)) if depots is None else depots, []
+    for k, t in enumerate(range(len(instance.periods) - len(own), len(instance.periods))):
+        listed = [*own[k], *(r for earlier in own[:k] for r in earlier if r.last >= t)]
+        row = {r.number: i for i, r in enumerate(instance.requests_in(t), len(instance.depots))}
+        rows = [*depots, *(row[request.number] for request in listed)]
+        cost, time = (
+            m if m is None else selected(m, rows)
+            for m in (instance.periods[t].cost, instance.periods[t].time)
+        )
+        periods.append(Period([request.customer for request in own[k]], cost, time))
+    return periods
 
 
 def with_closures_in_matrices(instance: Instance) -> Instance:
@@ -233,10 +250,14 @@ def with_open_routes(instance: Instance) -> Instance:
     return replace(instance, periods=periods, stated_units=instance.units)
 
 
-def with_closed_road(instance: Instance, road: str, first_period: int = 1) -> Instance:
-    """`road` is "A,B" for both ways, or "A>B" for one. A and B are ids or names."""
-    sites = [*instance.depots, *(request.customer for request in instance.requests)]
-    known = dict.fromkeys(name for site in sites for name in (site.id, site.name) if name)
+def with_closed_road(instance: Instance, road: str) -> Instance:
+    """`road` is "A,B" for both ways, or "A>B" for one. A and B are ids or names.
+
+    "A,B@3" closes it from the day with the number 3 on.
+    """
+    sites: list[Depot | Customer] = [*instance.depots, *(r.customer for r in instance.requests)]
+    known = dict.fromkeys(name for site in sites for name in _names_of(site))
+    road, first_period = _from_a_day(instance, road, known)
     readings = [
         (road[:k].strip(), mark, road[k + 1 :].strip())
         for k, mark in enumerate(road)
@@ -252,16 +273,49 @@ def with_closed_road(instance: Instance, road: str, first_period: int = 1) -> In
     return replace(instance, closed_roads=list(dict.fromkeys([*instance.closed_roads, *closed])))
 
 
+def with_vehicle_out(instance: Instance, vehicle: str) -> Instance:
+    """The vehicle with this id no longer drives. "ID@3" takes it out from day 3 on."""
+    known = dict.fromkeys(member.id for member in instance.vehicles)
+    name, first_period = _from_a_day(instance, vehicle, known)
+    if name not in known:
+        raise unknown("vehicle", name, known)
+    fleet = [
+        replace(v, periods=list(filter(v.works_in, range(1, first_period)))) if v.id == name else v
+        for v in instance.vehicles
+    ]
+    return replace(instance, vehicles=fleet)
+
+
+def _from_a_day(instance: Instance, text: str, names: Iterable[str]) -> tuple[str, int]:
+    """The text without any "@DAY" at its end, and the period of that day. A name may end so too."""
+    parts = re.fullmatch(r"(.*)@(\d{1,9})", text, re.DOTALL)
+    if not parts or any("@" in name and text.endswith(name) for name in names):
+        return text, 1
+    if (day := int(parts[2])) > (last := instance.first_day + len(instance.periods) - 1):
+        raise InputError(f"day {day} lies after the last day, which is {last}")
+    return parts[1].strip(), max(1, day - instance.first_day + 1)
+
+
+def _names_of(site: Depot | Customer) -> set[str]:
+    """Also the id that a table gave it, before it was divided or told from its other days."""
+    return {site.id, site.label, listed_id(site.id)}
+
+
 def closures_between(
     sites: Sequence[Depot | Customer], origin: str, goal: str, one_way: bool, first_period: int
 ) -> list[ClosedRoad]:
     """Each end is an id or a name. The parts of a divided delivery share their name."""
     ends = []
     for word in (origin, goal):
-        named = [site for site in sites if word in (site.id, site.name)]
+        named = [site for site in sites if word in _names_of(site)]
         if not named:
             raise unknown("site", word, dict.fromkeys(site.label for site in sites))
         if len({type(site) for site in named}) > 1:
             raise InputError(f"{shown(word)} names both a depot and a customer")
         ends.append(dict.fromkeys(site.id for site in named))
-    return [ClosedRoad(a, b, one_way, first_period) for a in ends[0] for b in ends[1]]
+    return [
+        ClosedRoad(a, b, one_way, first_period)
+        for a in ends[0]
+        for b in ends[1]
+        if a != b or origin == goal
+    ]

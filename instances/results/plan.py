@@ -1,7 +1,7 @@
 """Answers: routes, plans made of routes or of raw MILP variables, and fronts made of plans."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from types import MappingProxyType
 from typing import Any
@@ -10,6 +10,7 @@ from ...common.display import Row, Tabular
 from ...common.errors import InputError, choice, located, shown
 from ...common.scalars import assign, identifier, items, number, text, whole_number
 from ...common.wording import counted
+from .choosing import KINDS, chosen
 from .fingerprint import Fingerprint, checked_fingerprint
 
 STATUSES = ("optimal", "infeasible", "partial", "heuristic")
@@ -245,7 +246,50 @@ class Front(_HoldsMappings, Tabular):
         return iter(self.plans)
 
     def __getitem__(self, index: int) -> Plan:
+        if isinstance(index, str):
+            raise InputError(f"a front is indexed by position; try choose({index!r})", "index")
         return self.plans[index]
+
+    def choose(
+        self,
+        plan: str | None = None,
+        *,
+        max_cost: float | None = None,
+        max_latency: float | None = None,
+    ) -> Plan:
+        """One of the plans, by the values that they state.
+
+        Args:
+            plan: "cheapest", "balanced", "fastest", or a name as in `rows`.
+            max_cost: Only plans up to this cost count. By default the fastest of them is taken.
+            max_latency: Only plans up to this latency count, and by default the cheapest is taken.
+
+        Returns:
+            The plan, with its name. Without any argument it is the balanced one.
+
+        Raises:
+            InputError: If no plan fits the description.
+
+        Examples:
+            >>> from reliefroute import example, solve
+            >>> solve(example()).choose("cheapest").cost
+            255.25
+        """
+        names = [each.name or str(position) for position, each in enumerate(self.plans, 1)]
+        if not names:
+            raise InputError("there is no plan to choose")
+        if plan is not None:
+            choice("plan", plan, [*KINDS, *names])
+        for name, limit in (("max_cost", max_cost), ("max_latency", max_latency)):
+            number(limit or 0, name)
+        if plan in names and (max_cost, max_latency) != (None, None):
+            raise InputError("give a plan's name or a budget, not both", "plan")
+        position = (
+            names.index(plan)
+            if plan and plan in names
+            else self.points.index(chosen(self.points, plan, max_cost, max_latency))
+        )
+        return replace(self.plans[position], name=names[position])
 
     @property
     def points(self) -> list[tuple[float, float]]:

@@ -1,1 +1,1 @@
-"""A sheet for each vehicle and day, for the driver."""
+"""The printed papers of a plan: a page for the coordinator, and one for each vehicle and day."""

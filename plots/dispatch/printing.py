@@ -1,4 +1,4 @@
-"""The sheets as a web page or a workbook. Either prints each sheet on a page of its own."""
+"""The pages as a web page or a workbook. Either prints each on a sheet of paper of its own."""
 
 import html
 import io
@@ -11,7 +11,7 @@ from typing import Any
 from ...common.wording import plain, printable
 from ...instances.formats.tables.workbook import fill
 from ..style import inline_svg, rendered
-from .sheets import Sheet
+from .pages import Page
 
 _STYLE = """
 @page { margin: 12mm; }
@@ -25,19 +25,21 @@ p { margin: .15em 0; }
 table { border-collapse: collapse; width: 100%; margin: .6em 0; }
 th, td { text-align: left; padding: .15em .5em .15em 0; border-bottom: 1px solid #999; }
 th, td:not(:nth-child(2)) { white-space: nowrap; }
-svg { width: 100%; height: auto; display: block; margin: auto; }
+.sign { margin-top: 1.6em; }
+svg { max-width: 100%; width: auto; height: 98mm; display: block; margin: auto; }
 """
-_LINES_AT_FULL_SIZE = 26  # beside the map, on A4 or Letter; a longer sheet is set smaller
+_SIGNATURES = "Loaded by: ______________________    Driver's signature: ______________________"
+_LINES_AT_FULL_SIZE = 27  # beside the map, on A4 or Letter; a longer sheet is set smaller
 _NAME_LETTERS = 24  # on one line of the table
 # In letters. Together they fill the width of A4 or Letter, so nothing is shrunk in print.
 _WIDTHS = (5, 27, 11, 14, 9, 9, 14)
 _POINTS_A_LINE = 15
-_ROWS_OF_A_MAP = 18
-_MAP_PIXELS = (460, 320)
+_ROWS_OF_A_MAP = 19
+_MAP_PIXELS = 90  # to an inch
 _LONGEST_TAB = 31
 
 
-def as_html(sheets: Iterable[Sheet]) -> bytes:
+def as_html(sheets: Iterable[Page]) -> bytes:
     head = "<meta charset='utf-8'><link rel='icon' href='data:,'><title>Drivers' sheets</title>"
     body = "\n".join(map(_section, sheets))
     page = f"<!doctype html><html lang='en'><head>{head}<style>{_STYLE}</style></head><body>{body}"
@@ -50,21 +52,29 @@ def _text(value: str | float) -> str:
     return f"<bdi>{html.escape(text)}</bdi>"
 
 
-def _section(sheet: Sheet) -> str:
+def _section(sheet: Page) -> str:
     def line(tag: str, cells: Sequence[str | float]) -> str:
         return "<tr>" + "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    lines = sum(math.ceil(len(str(row[1])) / _NAME_LETTERS) for row in sheet.rows)
-    size = min(1.0, _LINES_AT_FULL_SIZE / (lines + 2 * len(sheet.risks)))
+    rows = [row for table in sheet.tables for row in (table.header, *table.rows)]
+    lines = sum(math.ceil(len(str(row[1])) / _NAME_LETTERS) or 1 for row in rows)
+    lines += (
+        2 * len(sheet.warnings) + len(sheet.tables) + len(sheet.facts) + 2 * sheet.is_signed - 6
+    )
+    size = min(1.0, _LINES_AT_FULL_SIZE / max(1, lines)) if sheet.map else 1.0
     parts = [f"<p><b>{name}:</b> {_text(value)}</p>" for name, value in sheet.facts]
-    table = line("th", sheet.header) + "".join(line("td", row) for row in sheet.rows)
-    risks = "".join(f"<p class='risk'>{_text(risk)}</p>" for risk in sheet.risks)
-    parts.append(f"<div style='font-size: {10 * size:.1f}pt'><table>{table}</table>{risks}</div>")
-    parts.append(inline_svg(rendered(sheet.map, "svg").decode()))
+    tables = "".join(
+        f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"
+        for header, rows in sheet.tables
+    )
+    warnings = "".join(f"<p class='risk'>{_text(warning)}</p>" for warning in sheet.warnings)
+    parts.append(f"<div style='font-size: {10 * size:.1f}pt'>{tables}{warnings}</div>")
+    parts += [inline_svg(rendered(sheet.map, "svg").decode())] if sheet.map else []
+    parts += [f"<p class='sign'>{_text(_SIGNATURES)}</p>"] if sheet.is_signed else []
     return f"<section><h1>{_text(sheet.title)}</h1>{''.join(parts)}</section>"
 
 
-def as_workbook(sheets: Iterable[Sheet]) -> bytes:
+def as_workbook(sheets: Iterable[Page]) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook()
@@ -85,23 +95,29 @@ def _tab_name(title: str, taken: Sequence[str]) -> str:
     return f"{name[: _LONGEST_TAB - 7]} ({len(taken) + 1})" if is_taken else name
 
 
-def _fill_page(page: Any, sheet: Sheet) -> None:
+def _fill_page(page: Any, sheet: Page) -> None:
     from openpyxl.drawing.image import Image
 
     _add_row(page, 1, [sheet.title], [sum(_WIDTHS)], size=16, bold=True)
-    sentences = [*(f"{name}: {value}" for name, value in sheet.facts), *sheet.risks]
+    sentences = [*(f"{name}: {value}" for name, value in sheet.facts), *sheet.warnings]
     for row, sentence in enumerate(sentences, 2):
         _add_row(page, row, [sentence], [sum(_WIDTHS)])
-    top = len(sentences) + 3
-    _add_row(page, top, sheet.header, _WIDTHS, bold=True)
-    for row, cells in enumerate(sheet.rows, top + 1):
-        _add_row(page, row, cells, _WIDTHS)
+    for header, rows in sheet.tables:
+        # The last column of a narrow table takes the width that is left.
+        widths = [*_WIDTHS[: len(header) - 1], sum(_WIDTHS[len(header) - 1 :])]
+        for row, cells in enumerate([header, *rows], page.max_row + 2):
+            _add_row(page, row, cells, widths, bold=cells is header)
+    if sheet.is_signed:
+        _add_row(page, page.max_row + 2, [_SIGNATURES], [sum(_WIDTHS)])
     for letter, width in zip("ABCDEFG", _WIDTHS, strict=True):
         page.column_dimensions[letter].width = width
-    picture = Image(io.BytesIO(rendered(sheet.map, "png")))
-    picture.width, picture.height = _MAP_PIXELS
-    page.print_area = f"A1:G{page.max_row + 2 + _ROWS_OF_A_MAP}"
-    page.add_image(picture, f"B{page.max_row + 2}")
+    page.print_area = f"A1:G{page.max_row + 2 + _ROWS_OF_A_MAP * bool(sheet.map)}"
+    if sheet.map:
+        picture = Image(io.BytesIO(rendered(sheet.map, "png")))
+        picture.width, picture.height = (
+            round(_MAP_PIXELS * inches) for inches in sheet.map.get_size_inches()
+        )
+        page.add_image(picture, f"{'B' if sheet.is_signed else 'A'}{page.max_row + 2}")
     # A long route goes on to a second page, and is not set smaller.
     page.sheet_properties.pageSetUpPr.fitToPage = True
     page.page_setup.fitToHeight = 0
@@ -127,6 +143,8 @@ def _add_row(
             cell.font = Font(name="Calibri", size=size, bold=bold)
             cell.alignment = Alignment("left", "top", wrap_text=True)
             lines = max(lines, len(textwrap.wrap(str(value), int(width * 10 / size))))
-    if len(cells) == 1:
-        page.merge_cells(start_row=row, end_row=row, start_column=1, end_column=len(_WIDTHS))
+    if len(cells) < len(_WIDTHS):
+        page.merge_cells(
+            start_row=row, end_row=row, start_column=len(cells), end_column=len(_WIDTHS)
+        )
     page.row_dimensions[row].height = lines * _POINTS_A_LINE * size / 11

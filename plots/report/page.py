@@ -30,6 +30,11 @@ _RULES = {
     "window": "time windows",
     "duration": "working days",
     "arrival": "stated arrivals within their limits",
+    "stock": "stock at the depots",
+    "until": "customers served on their days",
+    "periods": "vehicles drive on their days",
+    "vehicles": "access",
+    "trips": "second trips",
     "domain": "variables within their domains",
 }
 Table = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -113,7 +118,7 @@ def _short(values: Iterable[float]) -> list[float | None]:
 
 def _period(instance: Instance, t: int) -> dict[str, Any]:
     return {
-        "customers": [printable(customer.label) for customer in instance.periods[t].customers],
+        "customers": [printable(customer.label) for customer in instance.customers(t)],
         "spots": layout.positions(instance, t).tolist(),
         "laidOut": not layout.has_coordinates(instance, t),
     }
@@ -132,13 +137,16 @@ def _day(instance: Instance, drive: Drive) -> dict[str, Any]:
 def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str, Any]]:
     depot = {site.id: d for d, site in enumerate(instance.depots)}
     vehicle = {member.id: k for k, member in enumerate(instance.vehicles)}
-    customer = [{c.id: i for i, c in enumerate(period.customers)} for period in instance.periods]
+    customer = [
+        {c.id: i for i, c in enumerate(instance.customers(t))} for t in range(len(instance.periods))
+    ]
 
     def entry(verdict: Verdict, rank: Standing | None) -> dict[str, Any]:
         routes = [
             {
                 "period": drive.route.period - 1,
                 "vehicle": vehicle[drive.route.vehicle],
+                "trip": drive.route.trip or 1,
                 "start": depot[drive.route.start],
                 "stops": [customer[drive.route.period - 1][c] for c in drive.route.customers],
                 "end": depot[drive.route.end],
@@ -181,7 +189,7 @@ def _plans(instance: Instance, report: Report, group: int) -> Iterable[dict[str,
             "verdict": "; ".join(filter(None, words)),
             "mismatches": list(map(printable, verdict.mismatches)),
             "warnings": list(map(printable, verdict.warnings)),
-            "routes": sorted(routes, key=itemgetter("vehicle")),
+            "routes": sorted(routes, key=itemgetter("vehicle", "trip")),
             "faults": faults,
         }
 

@@ -128,3 +128,23 @@ class Verdict:
     @property
     def problems(self) -> list[str]:
         return [str(problem) for problem in (*self.violations, *self.mismatches)]
+
+    @property
+    def routes(self) -> list[dict[str, object]]:
+        """One dictionary for each route, with its cost, load and times, for a DataFrame."""
+        return [
+            {
+                "period": drive.route.period,
+                "vehicle": drive.route.vehicle,
+                "trip": drive.route.trip or 1,
+                "start": drive.route.start,
+                "customers": list(drive.route.customers),
+                "end": drive.route.end,
+                "cost": drive.cost,
+                "load": drive.load.rank,
+                "leaves": drive.leaves[1],
+                "arrivals": drive.arrivals,
+                "back": drive.back,
+            }
+            for drive in self.drives
+        ]

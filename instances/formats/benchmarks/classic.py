@@ -94,6 +94,7 @@ def only_plan(front: Front, kind: str, obstacles: dict[str, bool]) -> Plan:
         {
             f"{len(front)} plans (--plan picks one)": len(front) != 1,
             "raw variables": any(plan.variables is not None for plan in front),
+            "second trips": any((route.trip or 1) > 1 for plan in front for route in plan.routes),
             "routes that end away from their start": any(
                 route.start != route.end for plan in front for route in plan.routes
             ),

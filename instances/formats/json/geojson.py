@@ -55,11 +55,11 @@ def write(front: Front, instance: Instance) -> str:
     }
     refuse_obstacles("GeoJSON", obstacles)
     depots = {depot.id: depot for depot in instance.depots}
-    customers = [{c.id: c for c in period.customers} for period in instance.periods]
+    customers = [{c.id: c for c in instance.customers(t)} for t in range(len(instance.periods))]
     features = [_site(depot, kind="depot") for depot in instance.depots]
-    for t, members in enumerate(customers, 1):
+    for t, period in enumerate(instance.periods, 1):
         features += [
-            _site(c, kind="customer", period=t, demand=c.demand.rank) for c in members.values()
+            _site(c, kind="customer", period=t, demand=c.demand.rank) for c in period.customers
         ]
     for position, plan in enumerate(front, 1):
         for route in plan.routes:

@@ -2,80 +2,125 @@
 
 import datetime
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....common import limits
 from ....common.errors import Faults, InputError, choice, located, notify, shown
 from ....common.scalars import exact_text, items, whole_number
-from ...problem import fields
+from ...problem import fields, relief
+from ...problem.closures import ClosedRoad
 from ...problem.instance import RULE_CHOICES, Customer, Depot, Instance, Period, Rules, Vehicle
+from ...problem.matrix import selected
 from ...problem.units import KILOMETRES, SECONDS, Units, minutes_of
 from ..options import ReadOptions
-from . import csv_sites, matrices, plausibility, synonyms, table
+from . import csv_sites, fleet, matrices, plausibility, supplies, table
 from .cells import Notation, guarded, unguarded
 from .csv_sites import Sites
-from .headings import Layout
+from .fleet import Fleet
 from .matrix_replies import Reply
-from .times import Times
 
-_CAPACITY = ("capacity", "capacitylow", "capacitymode", "capacityhigh")
-FLEET = Layout(
-    synonyms.FLEET,
-    marks=_CAPACITY,
-    numeric=(*_CAPACITY, "count", "maxduration"),
-    fewest=2,
-    amounts=("count",),
-    limits=("status", "condition", "state", "cost", "price", "days", "speed"),
-)
 # By "cost" or "time", and by the period or None for all.
 Roads = Mapping[tuple[str, int | None], matrices.RoadTable | Reply]
-_RETURNS = re.compile("back|return")  # such a heading names a moment, and not a length of time
 _EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 _UNIT_SETTINGS = {"cost unit": "cost", "time unit": "time", "load unit": "load"}
 
 
-def read_fleet(
-    records: table.Records, sites: Sites, options: ReadOptions, file: str
-) -> list[Vehicle]:
-    fleet: list[Vehicle] = []
-    with Faults() as faults:
-        given = table.read(records, FLEET, options, file, faults)
-        given.require("id")
-        load_unit = sites.units.load
-        if load_unit and (unit := given.unit_of(_CAPACITY)) not in (None, load_unit):
-            raise InputError(f"capacities are in {shown(unit)}, but demands in {shown(load_unit)}")
-        durations, moments = list[str](), list[str]()
-        if (day := given.headings.get("maxduration")) and options.drop_unsupported:
-            options.refuse_or_drop([f"the working days in column {shown(day.text)}"], file)
-        elif day:
-            (moments if _RETURNS.search(day.text.lower()) else durations).append("maxduration")
-        times = Times(given, durations, moments, options, file)
-        for row in given.rows:
+class Tables(NamedTuple):
+    """What the tables of one instance say, each read by itself."""
+
+    sites: Sites
+    fleet: Fleet
+    roads: Roads
+    arrivals: Sequence[supplies.Arrival] = ()
+    closures: Sequence[ClosedRoad] = ()
+
+
+def assembled(
+    tables: Tables, settings: dict[str, Any], options: ReadOptions, file: str
+) -> Instance:
+    """`settings` has the rest of an Instance's arguments, and may have "days" and "divide"."""
+    sites, fleet, roads, arrivals, closures = tables
+    settings = dict(settings)
+    lasts = [c.until or 1 for period in sites.periods for c in period.customers]
+    days = max(len(sites.periods), settings.pop("days", 1), *lasts, *(a.period for a in arrivals))
+    periods = [*_with_access(sites, fleet), *[Period(())] * (days - len(sites.periods))]
+    periods, old_ids = relief.with_waiting(periods, options.shortage, settings.get("first_day", 1))
+    copies = {
+        old: [old, *(new for new in old_ids if old_ids[new] == old)] for old in old_ids.values()
+    }
+    periods = with_roads(sites._replace(periods=periods), roads, options.speed, file, old_ids)
+    units = settings["stated_units"] = _with_currency(settings["stated_units"], tables)
+    rules = options.changed_rules(settings.pop("rules", Rules()))
+    divides = settings.pop("divide", True) and not options.whole_loads
+    instance = Instance(
+        supplies.with_stock(sites.depots, arrivals, days),
+        [_fitted(vehicle, tables, days, file) for vehicle in fleet.vehicles],
+        periods,
+        with_period_length(rules, periods, units.time, options.shortage),
+        closed_roads=relief.with_copies_closed(closures, copies),
+        **settings,
+    )
+    return relief.with_divided_demands(instance, file) if divides else instance
+
+
+def _with_access(sites: Sites, fleet: Fleet) -> list[Period]:
+    allowed = {}
+    with located("access of the sites"), Faults() as faults:
+        for key, row in sites.access.items():
             with faults.at(row.place):
-                if (capacity := row.quantity(_CAPACITY)) is None:
-                    raise InputError("the cell is empty", "capacity")
-                name, count = row.required("id"), row.number("count")
-                count = 1 if count is None else whole_number(count, "count", least=0)
-                limits.at_most(len(fleet) + count, limits.VEHICLES, "vehicles")
-                names = [name] if count == 1 else [f"{name} {k + 1}" for k in range(count)]
-                start, limit = row.text("start") or None, times.limit(row, "maxduration")
-                fleet += [Vehicle(name, capacity, start, max_duration=limit) for name in names]
-    return fleet
+                allowed[key] = fleet.allowed(row)
+    return [
+        Period(
+            [
+                replace(c, vehicles=allowed[t, c.id]) if (t, c.id) in allowed else c
+                for c in p.customers
+            ]
+        )
+        for t, p in enumerate(sites.periods, 1)
+    ]
 
 
-def with_depot_ids(fleet: Sequence[Vehicle], depots: Sequence[Depot]) -> list[Vehicle]:
-    """A table may call a depot that has a code by its name."""
-    return [v if v.start is None else replace(v, start=id_of(v.start, depots)) for v in fleet]
+def _with_currency(units: Units, tables: Tables) -> Units:
+    """Once vehicles cost money, that is the unit of the cost."""
+    money, penalties = tables.fleet.currency, tables.sites.units.cost
+    if money and penalties not in (None, money):
+        raise InputError(
+            f"penalties are in {shown(penalties)}, but the vehicles' costs in {shown(money)}"
+        )
+    return replace(units, cost=money or "money") if money or tables.fleet.is_paid_by_km else units
 
 
-def id_of(word: str, sites: Sequence[Depot | Customer]) -> str:
-    """The id of the one site with this name. Any other word stays as it is."""
-    named = {site.id for site in sites if site.name == word}
-    return named.pop() if len(named) == 1 and all(site.id != word for site in sites) else word
+def _fitted(vehicle: Vehicle, tables: Tables, days: int, file: str) -> Vehicle:
+    """A table may call a depot by its name, list days beyond the last, and pay for kilometres."""
+    factor = vehicle.cost_factor
+    if tables.fleet.is_paid_by_km:
+        has_matrix = any(kind == "cost" for kind, _ in tables.roads)
+        unit = cost_unit(tables.roads) if has_matrix else tables.sites.units.place
+        if unit not in (None, *KILOMETRES):
+            raise InputError(
+                f"vehicles have a cost per km, but the roads' costs are in {shown(unit)}"
+            )
+        if unit is None and has_matrix and vehicle is tables.fleet.vehicles[0]:
+            notify(
+                f"{file}: the roads' costs state no unit, so with a cost per km they are read in km"
+            )
+        factor = float(f"{factor * KILOMETRES[unit or 'km']:.15g}")
+    start = vehicle.start and supplies.id_of(vehicle.start, tables.sites.depots)
+    periods = vehicle.periods and tuple(t for t in vehicle.periods if t <= days)
+    return replace(vehicle, start=start, periods=periods, cost_factor=factor)
+
+
+def with_period_length(
+    rules: Rules, periods: Sequence[Period], time_unit: str | None, is_short: bool
+) -> Rules:
+    """A day, where customers wait. Under shortage it also gives the unserved their latency."""
+    waits = any((c.until or t) > t for t, period in enumerate(periods, 1) for c in period.customers)
+    if rules.period_length is None and (waits or (is_short and time_unit)):
+        return replace(rules, period_length=relief.length_of_a_day(time_unit))
+    return rules
 
 
 def with_time_unit(options: ReadOptions, roads: Roads, speed: float | None) -> ReadOptions:
@@ -104,12 +149,19 @@ def units_of(sites: csv_sites.Sites, roads: Roads, options: ReadOptions) -> Unit
 def read_settings(records: table.Records) -> dict[str, Any]:
     """Rows of a setting and its value, as keyword arguments of an Instance."""
     values: dict[str, Any] = {}
-    numeric = ("confidence", "speed", "first day")
+    numeric = ("confidence", "speed", "first day", "period_length", "days")
     with Faults() as faults:
         for place, cells in records.rows:
             with faults.at(place):
-                key, value = cells[0].lower(), cells[1] if len(cells) > 1 else ""
-                choice("setting", key, [*RULE_CHOICES, *numeric, "name", "start", *_UNIT_SETTINGS])
+                key, value = (
+                    cells[0].lower().replace("period length", "period_length"),
+                    cells[1] if len(cells) > 1 else "",
+                )
+                choice(
+                    "setting",
+                    key,
+                    [*RULE_CHOICES, *numeric, "name", "start", "divide", *_UNIT_SETTINGS],
+                )
                 if key in values or not value or any(cells[2:]):
                     raise InputError("expected each setting once, with one value beside it")
                 values[key] = Notation().number(value, key) if key in numeric else unguarded(value)
@@ -118,6 +170,10 @@ def read_settings(records: table.Records) -> dict[str, Any]:
         own["departure"] = start.removesuffix(":00.000")  # a spreadsheet's own time has seconds
         minutes_of(own["departure"], "start")
     own["first_day"] = whole_number(values.pop("first day", 1), "first day")
+    own["days"] = whole_number(values.pop("days", 1), "days")
+    limits.at_most(own["days"], limits.PERIODS, "periods")
+    choice("answer to divide", divide := values.pop("divide", "yes").lower(), ("yes", "no"))
+    own["divide"] = divide == "yes"
     units = Units(**{name: values.pop(key, None) for key, name in _UNIT_SETTINGS.items()})
     return {**own, "stated_units": units, "rules": Rules(**values)}
 
@@ -131,26 +187,43 @@ def settings_of(instance: Instance) -> list[list[table.Cell]]:
         "name": instance.name,
         "start": instance.departure,
         "first day": instance.first_day if instance.first_day > 1 else None,
+        "days": len(instance.periods) if not instance.periods[-1].customers else None,
+        "divide": "no" if max(relief.load_counts(instance), default=1) > 1 else None,
         **{key: getattr(units, name) for key, name in _UNIT_SETTINGS.items()},
     }
-    return [[key, value] for key, value in settings.items() if value]
+    return [[key, value] for key, value in settings.items() if value not in (None, "")]
 
 
-def with_roads(sites: Sites, roads: Roads, speed: float | None, file: str) -> Sequence[Period]:
-    """The periods with the given matrices. Without coordinates, one matrix serves for both."""
+def with_roads(
+    sites: Sites, roads: Roads, speed: float | None, file: str, old_ids: Mapping[str, str] = {}
+) -> list[Period]:
+    """The periods with the given matrices. Without coordinates, one matrix serves for both.
+
+    `old_ids` has the id under which the matrices know a customer, if that is not its own.
+    """
     for name, number in roads:
         if number is not None and not 1 <= number <= len(sites.periods):
             raise InputError(f"there is a {name} matrix for period {number}, but no such period")
     matched = {key: given.matched(sites.listed) for key, given in roads.items()}
-    result = []
+    result, waiting = [], list[Customer]()
     for t, period in enumerate(sites.periods, 1):
         found = {"cost": period.cost, "time": period.time}
-        members: list[Depot | Customer] = [*sites.depots, *period.customers]
+        customers = [*period.customers, *(c for c in waiting if (c.until or 0) >= t)]
+        waiting += [customer for customer in period.customers if customer.until]
+        members: list[Depot | Customer] = [*sites.depots, *customers]
         used = {name: matched.get((name, t)) or matched.get((name, None)) for name in found}
+        ids = [old_ids.get(customer.id, customer.id) for customer in customers]
+        distinct = list(
+            {name: replace(c, id=name) for name, c in zip(ids, customers, strict=True)}.values()
+        )
+        row = {customer.id: k for k, customer in enumerate(distinct, len(sites.depots))}
         for name, given in used.items():
             if given:
-                found[name] = given.for_sites(sites.depots, period.customers)
-                plausibility.note_free_roads(found[name], members, given.file)
+                matrix = given.for_sites(sites.depots, distinct)
+                plausibility.note_free_roads(matrix, [*sites.depots, *distinct], given.file)
+                found[name] = selected(
+                    matrix, [*range(len(sites.depots)), *map(row.__getitem__, ids)]
+                )
         if not all(site.is_placed for site in members):
             if found["time"] is None and found["cost"] is not None:
                 unit = used["cost"].unit if used["cost"] and speed else None
@@ -176,6 +249,9 @@ def from_tables(
     columns: Mapping[str, str] | None = None,
     time_unit: str | None = None,
     start: str | None = None,
+    stock: Any = None,
+    closed_roads: Any = None,
+    shortage: bool = False,
 ) -> Instance:
     """Build an instance from pandas DataFrames, or from lists of dictionaries.
 
@@ -191,6 +267,9 @@ def from_tables(
         columns: Maps other headings and kinds of site to ours, as in {"kg": "demand"}.
         time_unit: "s", "min" or "h": that of `time`, if a heading of a time states another.
         start: When the vehicles leave, such as "07:30". Windows are then clock times.
+        stock: A row for each delivery to a depot, with `depot`, `day` and `arrives`.
+        closed_roads: A row for each, with `from`, `to` and perhaps `first day` and `one way`.
+        shortage: Let every customer wait, and go unserved at a default penalty.
 
     Returns:
         The instance.
@@ -207,7 +286,9 @@ def from_tables(
         >>> from_tables(sites, [{"id": "lorry", "capacity": 30}]).describe()
         '1 depot, 1 vehicle, 1 period of 1 customer'
     """
-    options = ReadOptions(columns=columns or {}, decimal="point", time_unit=time_unit, start=start)
+    options = ReadOptions(
+        columns=columns or {}, decimal="point", time_unit=time_unit, start=start, shortage=shortage
+    )
     roads: dict[tuple[str, int | None], matrices.RoadTable] = {}
     for kind, matrix in (("cost", cost), ("time", time)):
         if matrix is not None:
@@ -217,11 +298,30 @@ def from_tables(
     with located("sites"):
         listed = csv_sites.read(records_of(sites), options, "sites")
     with located("vehicles"):
-        fleet = read_fleet(records_of(vehicles), listed, options, "vehicles")
-    periods = with_roads(listed, roads, speed, "from_tables")
-    fleet, units = with_depot_ids(fleet, listed.depots), units_of(listed, roads, options)
-    speed = speed and units.speed_of(speed)
-    return Instance(listed.depots, fleet, periods, rules, name, None, speed, units, start)
+        tables = Tables(
+            listed, fleet.read(records_of(vehicles), listed, options, "vehicles"), roads
+        )
+    if stock is not None:
+        with located("stock"):
+            tables = tables._replace(
+                arrivals=supplies.read_stock(records_of(stock), listed, options, "stock")
+            )
+    if closed_roads is not None:
+        with located("closed_roads"):
+            closures = supplies.read_closures(
+                records_of(closed_roads), listed, options, "closed_roads"
+            )
+            tables = tables._replace(closures=closures)
+    units = units_of(listed, roads, options)
+    settings: dict[str, Any] = {
+        "rules": rules,
+        "name": name,
+        "stated_units": units,
+        "departure": start,
+    }
+    settings["speed"] = speed and units.speed_of(speed)
+    instance = assembled(tables, settings, replace(options, speed=speed), "from_tables")
+    return relief.with_default_penalties(instance, "from_tables") if shortage else instance
 
 
 def cell_text(value: Any) -> str:

@@ -1,7 +1,9 @@
 """One cell of a table: numbers as people type them, angles, clock times, and text kept safe."""
 
+import json
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ....common.errors import InputError, notify, shown
@@ -162,3 +164,13 @@ def guarded(text: str) -> str:
     if not _NEEDS_GUARD.match(text):
         return text
     return f"'{text}'" if text[-1].isspace() or text[-1] == "'" else f"'{text}"
+
+
+def members_of(cell: str, column: str) -> list[str]:
+    """Names with bars, commas or semicolons between. Names that hold those form a JSON list."""
+    if not cell.startswith("["):
+        return [name.strip() for name in re.split(r"[|,;]", cell) if name.strip()]
+    with suppress(ValueError, RecursionError):
+        if all(isinstance(name, str) for name in json.loads(cell)):
+            return list(json.loads(cell))
+    raise InputError(f'expected a list such as ["a", "b"], found {shown(cell)}', column)

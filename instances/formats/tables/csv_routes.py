@@ -21,13 +21,13 @@ from .times import Form, Times, form_of, listed
 LAYOUT = Layout(
     synonyms.ROUTES,
     marks=("customer", "customers"),
-    numeric=("period", "stop", "arrival", "arrivals", "cost", "latency"),
+    numeric=("period", "trip", "stop", "arrival", "arrivals", "cost", "latency"),
 )
 _ARRIVALS = ("arrival", "arrivals")
 _SEPARATOR = re.compile(r"->|[>→|;,]")
 _LIST = re.compile(r"\[(.*)\]|\((.*)\)", re.DOTALL)  # as Python prints one
 
-Trip = tuple[int, str, str, str]  # period, vehicle, start and end
+Trip = tuple[int, str, str, str, int | None]  # period, vehicle, start, end and place in the day
 
 
 def read(
@@ -89,18 +89,21 @@ class _Reader:
             with faults.at(row.place):
                 stops[self._trip(row), row.place if "customers" in row.cells else ""].append(row)
         routes = []
-        for ((period, vehicle, start, end), own_row), members in stops.items():
+        for ((period, vehicle, start, end, trip), own_row), members in stops.items():
             customers, arrivals = ([], []) if own_row else self._in_order(members)
             with faults.at(members[0].place):
                 if own_row:
                     customers, arrivals = self._listed(members[0])
-                routes.append(Route(period, vehicle, start, customers, end, arrivals or None))
+                routes.append(
+                    Route(period, vehicle, start, customers, end, arrivals or None, trip=trip)
+                )
         return Plan(routes, _shared(rows, "cost", faults), _shared(rows, "latency", faults), name)
 
     def _trip(self, row: TableRow) -> Trip:
         """Two spellings of one id, such as 1 and 1.0, must not split a route."""
         vehicle, start, end = map(row.required, ("vehicle", "start", "end"))
-        return _period(row), self.vehicles(vehicle), self.depots(start), self.depots(end)
+        trip = None if (number := row.number("trip")) is None else whole_number(number, "trip")
+        return _period(row), self.vehicles(vehicle), self.depots(start), self.depots(end), trip
 
     def _listed(self, row: TableRow) -> tuple[list[str], list[float]]:
         cell = row.text("customers")
@@ -162,9 +165,24 @@ def rows_of(front: Front) -> list[Sequence[table.Cell]]:
         ),
     }
     note_losses(kind, losses)
-    header = "plan period vehicle start end stop customer arrival cost latency"
+    has_trips = any(route.trip for route in routes)
+    header = (
+        "plan period vehicle start end stop customer arrival cost latency" + " trip" * has_trips
+    )
     rows = (
-        (name, r.period, r.vehicle, r.start, r.end, stop + 1, customer, arrival, p.cost, p.latency)
+        (
+            name,
+            r.period,
+            r.vehicle,
+            r.start,
+            r.end,
+            stop + 1,
+            customer,
+            arrival,
+            p.cost,
+            p.latency,
+            *[r.trip] * has_trips,
+        )
         for name, p in zip(names, front, strict=True)
         for r in p.routes
         for stop, customer in enumerate(r.customers)

@@ -1,8 +1,9 @@
 """An instance as a table of depots and customers. The fleet and the rules come from flags."""
 
+import json
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,12 +11,14 @@ from typing import Any, NamedTuple
 from ....common import limits
 from ....common.errors import Faults, InputError, notify, shown
 from ....common.scalars import Printed, exact_text, whole_number
+from ...problem.fuzzy import Triangular
 from ...problem.instance import Customer, Depot, Instance, Period, Rules
+from ...problem.relief import load_counts
 from ...problem.units import KILOMETRES, Units
 from ..losses import refuse_obstacles
 from ..options import ReadOptions
 from . import plausibility, synonyms, table
-from .cells import TableRow, unguarded
+from .cells import TableRow, is_blank, members_of, unguarded
 from .headings import Layout, column_flag, with_unit
 from .times import Times
 
@@ -26,9 +29,20 @@ _WINDOW = ("earliest", "latest")
 LAYOUT = Layout(
     synonyms.SITES,
     marks=(*_AXES, *_DEMAND),
-    numeric=(*_AXES, "period", *_DEMAND, *_WEIGHT, "service", *_WINDOW),
-    amounts=_DEMAND,
+    numeric=(
+        *_AXES,
+        "period",
+        *_DEMAND,
+        *_WEIGHT,
+        "service",
+        *_WINDOW,
+        "until",
+        "penalty",
+        "stock",
+    ),
+    amounts=(*_DEMAND, "penalty", "stock"),
 )
+DEPOTS = Layout(synonyms.DEPOTS, ("id", "name"), (*_AXES, "stock"), fewest=1, amounts=("stock",))
 _PLACE_IN_ONE_CELL = re.compile(r"(-?\d+(?:\.\d+)?) (-?\d+(?:\.\d+)?)( -?\d+(\.\d+)?){2}")
 
 
@@ -36,17 +50,28 @@ class Sites(NamedTuple):
     depots: Sequence[Depot]
     periods: Sequence[Period]
     listed: Sequence[Depot | Customer]  # in the order of the file
-    units: Units = Units()  # of the loads, and of x and y
+    units: Units = Units()  # of the loads, of x and y, and of penalties
+    access: Mapping[tuple[int, str], TableRow] = {}  # the rows that limit it, by period and id
 
 
-def read(records: table.Records, options: ReadOptions, file: str, first_day: int = 1) -> Sites:
-    """`first_day` is the number that the table gives the first period."""
+def read(
+    records: table.Records,
+    options: ReadOptions,
+    file: str,
+    first_day: int = 1,
+    has_other_depots: bool = False,
+) -> Sites:
+    """`first_day` is the number that the table gives the first period.
+
+    A depot's stock has one entry here, which is what it holds at first.
+    """
+    access = {}
     listed: list[Depot | Customer] = []
     periods: dict[int, list[Customer]] = {}
     seen: dict[tuple[int, str], str] = {}
     with Faults() as faults:
         given = table.read(_with_places_apart(records, options), LAYOUT, options, file, faults)
-        _check_columns(given, options, file)
+        _check_columns(given, has_other_depots, file)
         timed = [name for name in ("service", *_WINDOW) if name in given.headings]
         if options.drop_unsupported:
             dropped = [f"the column {shown(given.headings[name].text)}" for name in timed]
@@ -56,12 +81,13 @@ def read(records: table.Records, options: ReadOptions, file: str, first_day: int
         times = Times(given, timed, set(timed) & set(_WINDOW), options, file, period_of)
         for row in given.rows:
             with faults.at(row.place):
-                period, site = _site(row, times, period_of, options, file)
+                period, site = _site(row, times, first_day, options, file)
                 if (earlier := seen.setdefault((period, site.id), row.place)) != row.place:
                     raise InputError(f"duplicate id {shown(site.id)}, also on {earlier}")
                 listed.append(site)
                 if isinstance(site, Customer):
                     periods.setdefault(period, []).append(site)
+                    access |= {(period, site.id): row} if row.text("access") else {}
     count = max(periods, default=1)
     if empty := [str(t + first_day - 1) for t in range(1, count) if t not in periods]:
         notify(f"{file}: no customers in period {', '.join(empty[:10])}")
@@ -74,8 +100,36 @@ def read(records: table.Records, options: ReadOptions, file: str, first_day: int
             raise InputError(f"{shown(place)} is no unit of length that we know: m, km or mi")
         column = shown(given.headings["x"].text)
         notify(f"{file}: column {column} states no unit, so with a speed it is read in km")
-    units = Units(load=given.unit_of(_DEMAND), place=place if place in KILOMETRES else None)
-    return Sites(depots, customers, listed, units)
+    load, money = given.unit_of((*_DEMAND, "stock")), currency(given.unit_of(["penalty"]))
+    units = Units(money, load=load, place=place if place in KILOMETRES else None)
+    return Sites(depots, customers, listed, units, access)
+
+
+def currency(unit: str | None) -> str | None:
+    """Headings are read in lower case, but a currency's code is written in capitals."""
+    return unit.upper() if unit and len(unit) == 3 and unit.isalpha() else unit
+
+
+def with_depots(sites: Sites, records: table.Records, options: ReadOptions, file: str) -> Sites:
+    """The sites with those of a table of warehouses."""
+    depots = {depot.id: depot for depot in sites.depots}
+    with Faults() as faults:
+        given = table.read(records, DEPOTS, options, file, faults)
+        given.require(*(_AXES[k ^ 1] for k, axis in enumerate(_AXES) if axis in given.headings))
+        for name, unit in (
+            ("place", given.unit_of(("x", "y"))),
+            ("load", given.unit_of(["stock"])),
+        ):
+            if unit and (own := getattr(sites.units, name)) not in (None, unit):
+                raise InputError(f"it counts in {shown(unit)}, but the sites in {shown(own)}")
+        for row in given.rows:
+            with faults.at(row.place):
+                depot = Depot(**_identity(row), stock=_opening_stock(row))
+                if depots.setdefault(depot.id, depot) is not depot:
+                    raise InputError(f"the depot {shown(depot.id)} is listed twice")
+    added = list(depots.values())[len(sites.depots) :]
+    plausibility.note_odd_places([*added, *sites.listed], file, among=added)
+    return sites._replace(depots=list(depots.values()), listed=[*added, *sites.listed])
 
 
 def _with_places_apart(records: table.Records, options: ReadOptions) -> table.Records:
@@ -107,11 +161,16 @@ def _with_places_apart(records: table.Records, options: ReadOptions) -> table.Re
     return replace(records, rows=[*records.rows[:position], header_row, *rows])
 
 
-def _check_columns(given: table.Table, options: ReadOptions, file: str) -> None:
+def _check_columns(given: table.Table, has_other_depots: bool, file: str) -> None:
     headings = given.headings
     partners = [_AXES[k ^ 1] for k, axis in enumerate(_AXES) if axis in headings]  # x needs y
     demand = [] if headings.keys() & set(_DEMAND) else ["demand"]
-    given.require("name" if "name" in headings else "id", "type", *partners, *demand)
+    given.require(
+        "name" if "name" in headings else "id",
+        *["type"] * (not has_other_depots),
+        *partners,
+        *demand,
+    )
     for heading in (headings[name] for name in _WEIGHT if name in headings):
         if heading.unit in synonyms.MASSES and not heading.is_users_own:
             raise InputError(
@@ -123,44 +182,57 @@ def _check_columns(given: table.Table, options: ReadOptions, file: str) -> None:
             notify(f"{file}: in column {shown(heading.text)}, a larger number means more urgent")
 
 
-def _site(
-    row: TableRow,
-    columns: Times,
-    period_of: Callable[[TableRow], int],
-    options: ReadOptions,
-    file: str,
-) -> tuple[int, Depot | Customer]:
-    """The site, and its period, which is 0 for a depot."""
+def _identity(row: TableRow) -> dict[str, Any]:
+    """A site's id, name and place."""
     key = "id" if "id" in row.cells else "name"
     fields: dict[str, Any] = {"name": (row.text("name") or None) if key == "id" else None}
-    times: dict[str, Any] = {}
     with Faults() as faults:
         with faults.at(""):
             fields["id"] = row.required(key)
-        with faults.at(""):
-            kind = _kind(row.required("type"), options)
-            period = 0 if kind == "depot" else period_of(row)
         for axis in (axis for axis in _AXES if axis in row.cells):
             with faults.at(""):
                 fields[axis] = row.notation.coordinate(row.required(axis), axis)
+    return fields
+
+
+def _opening_stock(row: TableRow) -> list[Triangular] | None:
+    stock = row.quantity(["stock"])
+    return None if stock is None else [stock]
+
+
+def _site(
+    row: TableRow, columns: Times, first_day: int, options: ReadOptions, file: str
+) -> tuple[int, Depot | Customer]:
+    """The site, and its period, which is 0 for a depot."""
+    own: dict[str, Any] = {}  # the fields that only a customer has
+    with Faults() as faults:
         with faults.at(""):
-            demand = row.quantity(_DEMAND)
+            fields = _identity(row)
         with faults.at(""):
-            weight = row.quantity(_WEIGHT)
+            kind = _kind(row.required("type"), options) if "type" in row.cells else "customer"
+            period = 0 if kind == "depot" else _period(row, first_day)
+            own["until"] = day_of(row, "until", first_day, max(1, period))
+        for name, parts in (("demand", _DEMAND), ("weight", _WEIGHT), ("penalty", ["penalty"])):
+            with faults.at(""):
+                own[name] = row.quantity(parts)
         for name in ("service", *_WINDOW):
             with faults.at(""):
-                times[name] = (columns.limit if name in _WINDOW else columns.triangle)(row, name)
+                own[name] = (columns.limit if name in _WINDOW else columns.triangle)(row, name)
     if kind == "customer":
-        if demand is None:
+        if own["demand"] is None:
             raise InputError("a customer needs a demand, or low, mode and high")
-        return period, Customer(demand=demand, weight=weight, **fields, **times)
-    if any(quantity is not None and quantity.high for quantity in (demand, weight)):
-        raise InputError("a depot has no demand or weight")
-    if times.get("latest") or times.get("earliest") or any(times.get("service") or ()):
+        if any(amount.high for amount in _opening_stock(row) or ()):
+            raise InputError("only a depot has a stock", "stock")
+        return period, Customer(**fields, **own)
+    if any(own[name] is not None and own[name].high for name in ("demand", "weight", "penalty")):
+        raise InputError("a depot has no demand or weight, and no penalty")
+    if own["latest"] or own["earliest"] or any(own["service"] or ()):
         raise InputError("a depot has no times; vehicles leave at 0, and each has a max_duration")
+    if own["until"] or synonyms.meaning(row.text("access") or "all", synonyms.ACCESS) != "all":
+        raise InputError("a depot is open to every vehicle, on every day")
     if row.number("period"):
         notify(f"{file}: {row.place}: a depot is open in every period")
-    return period, Depot(**fields)
+    return period, Depot(**fields, stock=_opening_stock(row))
 
 
 def _kind(text: str, options: ReadOptions) -> str:
@@ -171,10 +243,15 @@ def _kind(text: str, options: ReadOptions) -> str:
 
 
 def _period(row: TableRow, first_day: int) -> int:
-    if "period" not in row.cells:
-        return 1
-    day = row.notation.number(row.required("period"), "period")
-    period = whole_number(day, "period", least=first_day) - first_day + 1
+    """A site with no day is needed from the first."""
+    return day_of(row, "period", first_day) or 1
+
+
+def day_of(row: TableRow, column: str, first_day: int, earliest: int = 1) -> int | None:
+    """The period of the day in this column, or None if the cell is empty."""
+    if (day := row.number(column)) is None:
+        return None
+    period = whole_number(day, column, least=first_day + earliest - 1) - first_day + 1
     limits.at_most(period, limits.PERIODS, "periods")
     return period
 
@@ -201,6 +278,9 @@ def write(instance: Instance) -> str:
     for flag, value in (("--confidence", instance.rules.confidence), ("--speed", speed)):
         if value:
             flags += [flag, exact_text(value)]
+    if instance.rules.period_length is not None:
+        flags += ["--period-length", exact_text(instance.rules.period_length)]
+    flags += ["--whole-loads"] if max(load_counts(instance), default=1) > 1 else []
     for flag, word in (("--time-unit", not speed and units.time), ("--start", instance.departure)):
         flags += [flag, word] if word else []
     if fleet[0].max_duration is not None:
@@ -222,7 +302,10 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
         service = site.service if isinstance(site, Customer) else None
         kind = "customer" if period else "depot"
         stay = None if service is None else table.cell_of(*service)
-        return [site.id, site.name, kind, period, *printed, stay]
+        relief = (
+            _relief_cells(site, instance.first_day) if isinstance(site, Customer) else [None] * 3
+        )
+        return [site.id, site.name, kind, period, *printed, stay, *relief]
 
     rows = [row(depot, None) for depot in instance.depots]
     days = enumerate(instance.periods, instance.first_day)
@@ -231,6 +314,7 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
     refuse_obstacles("a table of sites", {"coordinates for some sites only": len(placed) > 1})
     header = ["id", "name", "type", "period", *_AXES, *_DEMAND[1:]]
     header += ["weight low", "weight mode", "weight high", *_WINDOW, "service"]
+    header += ["last day", "penalty", "access"]
     kept = [
         k for k, name in enumerate(header) if name in _DEMAND or any(r[k] is not None for r in rows)
     ]
@@ -239,3 +323,14 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
     unit_of |= dict.fromkeys((*_WINDOW, "service"), units.time)
     header = [with_unit(name, unit_of.get(name)) for name in header]
     return [[header[k] for k in kept], *([line[k] for k in kept] for line in rows)]
+
+
+def _relief_cells(customer: Customer, first_day: int) -> list[table.Cell]:
+    names, access = customer.vehicles, None
+    if names is not None:
+        access = " | ".join(names)
+        is_word = is_blank(access) or synonyms.meaning(access, synonyms.ACCESS)
+        if is_word or access.startswith("[") or members_of(access, "") != list(names):
+            access = json.dumps(names) if names else "none"
+    until = customer.until and customer.until + first_day - 1
+    return [until, customer.penalty and table.cell_of(*customer.penalty), access]

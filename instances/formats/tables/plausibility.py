@@ -14,14 +14,17 @@ _WIDEST_REGION = 15  # degrees
 _SAMPLE = 200  # sites among which the middle one is looked for
 
 
-def note_odd_places(sites: Sequence[Depot | Customer], file: str) -> None:
+def note_odd_places(
+    sites: Sequence[Depot | Customer], file: str, among: Sequence[Depot] | None = None
+) -> None:
+    """With `among`, only those sites get a note."""
     if len(sites) < 2 or not all(site.is_placed for site in sites):
         return
     on_globe = sites[0].latitude is not None
     places = np.array([(s.latitude, s.longitude) if on_globe else (s.x, s.y) for s in sites], float)
     span, far = np.ptp(places, axis=0).max(), np.abs(places).max(axis=0)
     could_be_degrees = (far <= (180, 90)).all() and 0 < span <= _WIDEST_REGION
-    if not on_globe and could_be_degrees and far.max() > 3 * span:
+    if among is None and not on_globe and could_be_degrees and far.max() > 3 * span:
         notify(
             f"{file}: x and y are read as a plane; if they are degrees, give "
             "--column X=longitude --column Y=latitude"
@@ -32,7 +35,8 @@ def note_odd_places(sites: Sequence[Depot | Customer], file: str) -> None:
     away = np.array([measure([middle, place])[0, 1] for place in places])
     apart = np.sort(away[away > 0])
     usual = apart[(len(apart) - 1) // 2] if len(apart) else 0.0
-    if strays := [site for site, d in zip(sites, away, strict=True) if d > _STRAY * usual]:
+    strays = [site for site, d in zip(sites, away, strict=True) if d > _STRAY * usual]
+    if strays := [site for site in strays if among is None or site in among]:
         names = ", ".join(map(shown, list(dict.fromkeys(site.id for site in strays))[:5]))
         notify(f"{file}: far from all other sites, so perhaps misplaced: {names}")
 

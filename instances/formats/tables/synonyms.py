@@ -32,6 +32,30 @@ SITES = {
     "earliest": "earliesttime ready readytime opens opening notbefore windowstart twstart",
     "latest": "latesttime due duetime duedate deadline deliverby arriveby closes closing notafter "
     "windowend twend",
+    "until": "neededbyday lastday untilday byday latestday servebyday deliverbyday",
+    "penalty": "unservedpenalty penaltyifunserved",
+    "access": "vehicles allowedvehicles accessibility roadaccess",
+    "stock": "openingstock stockonhand onhand",
+}
+DEPOTS = {
+    "id": SITES["id"],
+    "name": "warehouse depot store hub warehousename label",
+    **{name: SITES[name] for name in ("type", "x", "y", "latitude", "longitude", "stock")},
+}
+STOCK = {
+    "depot": "warehouse store hub id pcode code name",
+    "period": "day",
+    "stock": "arrives arrival arriving received quantity qty amount supply",
+    "stocklow": "low arriveslow",
+    "stockmode": "mode likely arriveslikely stocklikely",
+    "stockhigh": "high arriveshigh",
+}
+CLOSURES = {
+    "from": "origin a between",
+    "to": "destination b and",
+    "firstday": "fromday day since sinceday closedfrom closedfromday firstperiod",
+    "oneway": "",
+    "reason": "remarks note notes cause why",
 }
 FLEET = {
     "id": "vehicle vehicleid name truck lorry",
@@ -42,11 +66,20 @@ FLEET = {
     "capacitymode": "",
     "capacityhigh": "",
     "maxduration": "maxhours maxtime workingday workinghours shift shiftlength backby returnby",
+    "fixedcost": "hireperday hire dayrate dailyrate costperday dailycost rentperday rent",
+    "costperkm": "perkm rateperkm kmrate",
+    "costfactor": "",
+    "4x4": "4wd fourwheeldrive offroad",
+    "status": "condition available",
+    "days": "periods availabledays daysavailable",
+    "trips": "tripsperday maxtrips tripsaday",
+    "reload": "reloadtime reloading loadingtime",
 }
 ROUTES = {
     "plan": "solution",
     "period": "day",
     "vehicle": "vehicleid truck",
+    "trip": "",
     "start": "startdepot from",
     "end": "enddepot to",
     "stop": "order sequence position",
@@ -73,6 +106,9 @@ SHEETS = {
     "routes": "",
     "fleet": "vehicles trucks lorries",
     "rules": "",
+    "depots": "warehouses stores hubs",
+    "stock": "stocks supply supplies inventory arrivals",
+    "closures": "closedroads roadclosures blockedroads roadsclosed",
     "cost": "costs costmatrix costsmatrix distance distances distancematrix",
     "time": "times timematrix timesmatrix durations traveltime traveltimes",
 }
@@ -89,10 +125,23 @@ UNITS = {
     "h": "hr hrs hour hours",
     "h:mm": "hmm hhmm hmmss hhmmss",  # a way to write times, which says nothing of their meaning
 }
+ANSWERS = {"yes": "y true 1 x ja oui si sí", "no": "n false 0 nein non"}
+STATUSES = {
+    "yes": ANSWERS["yes"] + " ok available ready working good inservice active operational",
+    "no": ANSWERS["no"]
+    + " brokendown broken down out outofservice outoforder unavailable inrepair "
+    "underrepair repair maintenance",
+}
+ACCESS = {
+    "all": "any allvehicles anyvehicle yes open ok",
+    "4x4": "4x4only only4x4 4wd 4wdonly only4wd",
+    "none": "no noaccess cutoff inaccessible closed",
+}
+UNLIMITED = {"unlimited": "nolimit inf infinite"}
 MASSES = ("kg", "t", "lb", "g")
 IGNORE = {"ignore": "skip"}
 TOTALS = {"total": "totals sum grandtotal summe gesamt somme suma"}
-EVERYTHING = (SITES, FLEET, ROUTES, ROADS, SITE_TYPES, SHEETS, IGNORE)
+EVERYTHING = (SITES, DEPOTS, STOCK, CLOSURES, FLEET, ROUTES, ROADS, SITE_TYPES, SHEETS, IGNORE)
 
 
 def word(text: str) -> str:

@@ -15,15 +15,15 @@ from ....common.scalars import exact_text
 from ...problem.instance import Instance
 from ...problem.units import Units
 from ...results.plan import Front
-from ..losses import refuse_obstacles
 from ..options import ReadOptions
-from . import assembly, csv_routes, csv_sites, matrices, synonyms, table
-from .headings import Layout, column_flag, states_a_limit, suggests_a_limit, with_unit
+from . import assembly, csv_routes, csv_sites, fleet, matrices, supplies, synonyms, table
+from .headings import Layout, column_flag, states_a_limit, suggests_a_limit
 from .sheet_layout import merged_and_hidden
 
 Sheets = dict[str, table.Records]
 _NUMBERED = re.compile(r"(.*?)[ _-]*(\d{1,4})?\s*(?:\((.*)\))?\s*", re.DOTALL)
 _UNCALCULATED = re.compile(rb"fullCalcOnLoad\s*=\s*[\"'](1|true)")
+_SUPPLIES = ("depots", "stock", "closures")
 _HEADER_ROWS = 5
 _LONGEST_TEXT = 32_767  # in one cell
 
@@ -131,13 +131,14 @@ def _role(name: str, options: ReadOptions) -> tuple[str | None, int | None, str 
 
 def _holding(sheets: Sheets, layout: Layout, options: ReadOptions) -> list[str]:
     """The names of the sheets with this kind of table."""
-    return [
+    names = [
         name
         for name, records in sheets.items()
         if _role(name, options)[0] not in ("cost", "time")
         and not synonyms.is_ignored(name, options.columns)
         and records.header(layout, options) is not None
     ]
+    return [name for name in names if _role(name, options)[0] not in _SUPPLIES] or names
 
 
 def _only(sheets: Sheets, layout: Layout, options: ReadOptions, kind: str) -> str:
@@ -161,7 +162,7 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
         role, period, _ = _role(name, options)
         if synonyms.is_ignored(name, options.columns):
             notify(f"{file}: sheet {shown(name)} is passed over")
-        elif role not in ("cost", "time", "fleet", "rules"):
+        elif role not in ("cost", "time", "fleet", "rules", *_SUPPLIES):
             _pass_over(name, sheets[name], options, file)
         elif named.setdefault((role, period), name) != name:
             raise InputError("another sheet has given this already", f"sheet {shown(name)}")
@@ -177,7 +178,7 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
         with opened(name) as (records, where):
             if role == "rules":
                 settings = assembly.read_settings(records)
-            elif role != "fleet" and (role, None) not in given:
+            elif role in ("cost", "time") and (role, None) not in given:
                 matrix = matrices.read(records, role, options, where)
                 roads[role, period] = replace(matrix, unit=matrix.unit or _role(name, options)[2])
     speed, stated = options.speed or settings.get("speed"), settings.pop("stated_units", Units())
@@ -191,19 +192,35 @@ def read(sheets: Sheets, given: assembly.Roads, options: ReadOptions, file: str)
         options, roads, None if stated.time and has_own_times else speed
     )
     options = replace(options, start=options.start or settings.get("departure"), speed=speed)
+    first_day = settings.get("first_day", 1)
     with opened(listing) as (records, where):
-        sites = csv_sites.read(records, options, where, settings.get("first_day", 1))
-    if ("fleet", None) in named:
-        with opened(named["fleet", None]) as (records, where):
-            fleet = options.changed_fleet(assembly.read_fleet(records, sites, options, where))
-    else:
-        fleet = options.fleet()
+        sites = csv_sites.read(records, options, where, first_day, ("depots", None) in named)
+    if ("depots", None) in named:
+        with opened(named["depots", None]) as (records, where):
+            sites = csv_sites.with_depots(sites, records, options, where)
+    read_so_far: dict[str, Any] = {}
+    for role, reader in (
+        ("fleet", fleet.read),
+        ("stock", supplies.read_stock),
+        ("closures", supplies.read_closures),
+    ):
+        if (role, None) in named:
+            with opened(named[role, None]) as (records, where):
+                read_so_far[role] = reader(records, sites, options, where, first_day)
+    own = read_so_far.get("fleet")
+    own = (
+        own._replace(vehicles=options.changed_fleet(own.vehicles))
+        if own
+        else fleet.Fleet(options.fleet())
+    )
+    tables = assembly.Tables(
+        sites, own, roads, read_so_far.get("stock", ()), read_so_far.get("closures", ())
+    )
     units = assembly.units_of(sites, roads, options)
     own_cost = None if ("cost", None) in given else stated.cost
     units = replace(units, cost=units.cost or own_cost, load=units.load or stated.load)
     settings |= {"stated_units": units, "speed": speed and units.speed_of(speed)}
-    fleet = assembly.with_depot_ids(fleet, sites.depots)
-    return Instance(sites.depots, fleet, assembly.with_roads(sites, roads, speed, file), **settings)
+    return assembly.assembled(tables, settings, options, file)
 
 
 def _pass_over(name: str, records: table.Records, options: ReadOptions, file: str) -> None:
@@ -213,7 +230,7 @@ def _pass_over(name: str, records: table.Records, options: ReadOptions, file: st
     is_a_list_of_roads = records.header(matrices.LIST_OF_ROADS, options) is not None
     headings = [name, *(tops[0] if tops else ())]
     if not (any(map(suggests_a_limit, headings)) or is_a_list_of_roads or states_a_limit(cells)):
-        advice = "--column NAME=fleet, cost or time would read it"
+        advice = "--column NAME=fleet, depots, stock, closures, cost or time would read it"
         notify(f"{file}: sheet {shown(name)} is passed over; {advice}")
     elif options.drop_unsupported:
         options.refuse_or_drop([f"the sheet {shown(name)}"], file)
@@ -236,24 +253,18 @@ def read_routes(
 
 def write(instance: Instance) -> bytes:
     periods = instance.periods
-    obstacles = {"a last period without customers": len(periods) > 1 and not periods[-1].customers}
-    refuse_obstacles("a workbook", obstacles)
-    day = with_unit("max duration", instance.units.time)
-    fleet: list[Sequence[table.Cell]] = [
-        ["id", "capacity low", "capacity mode", "capacity high", "start", day],
-        *([v.id, *v.capacity, v.start, v.max_duration] for v in instance.vehicles),
-    ]
-    if all(vehicle.max_duration is None for vehicle in instance.vehicles):
-        fleet = [row[:-1] for row in fleet]
     sheets: dict[str, Iterable[Sequence[table.Cell]]] = {
         "sites": csv_sites.rows_of(instance),
-        "fleet": fleet,
+        "fleet": fleet.rows_of(instance),
         "rules": assembly.settings_of(instance),
+        **supplies.sheets_of(instance),
     }
     for t, period in enumerate(periods, 1):
         for name in ("cost", "time"):
             if getattr(period, name) is not None:
-                rows = matrices.rows_of(getattr(period, name), instance.depots, period.customers)
+                rows = matrices.rows_of(
+                    getattr(period, name), instance.depots, instance.customers(t - 1)
+                )
                 sheets[name if len(periods) == 1 else f"{name} {t}"] = rows
     return _saved(sheets)
 
