@@ -1,11 +1,26 @@
-"""Makes the instances of `bench --suite`, each with the certificate of its front."""
+"""Makes the instances of `bench --suite`, each with the certificate of its front.
+
+With the argument `shortage`, it makes those of `bench --suite --shortage`.
+"""
 
 import random
+import sys
 from dataclasses import replace
 
-from reliefroute import Instance, check, generate, solve, write_instance
+from reliefroute import (
+    Customer,
+    Depot,
+    Instance,
+    Period,
+    Rules,
+    Vehicle,
+    check,
+    generate,
+    solve,
+    write_instance,
+)
 from reliefroute.instances.problem.transform import map_customers, with_max_duration
-from reliefroute.instances.sources.bundled import DATA
+from reliefroute.instances.sources.bundled import DATA, SHORTAGE
 
 from measuring import row, timed
 
@@ -41,9 +56,43 @@ INSTANCES = {
     "50-four-depots": made(50, 1, 12, "", depots=4),
 }
 
+
+def district(villages: int, days: int, seed: int, is_hired: bool = False) -> Instance:
+    """Two warehouses receive three quarters of the need, and most villages are in need at once."""
+    dice = random.Random(seed)
+
+    def place() -> tuple[int, int]:
+        return dice.randint(0, 60), dice.randint(0, 60)
+
+    needs: list[list[Customer]] = [[] for _ in range(days)]
+    for k in range(1, villages + 1):
+        need, day = dice.randint(5, 25), dice.choice([0, 0, 0, dice.randrange(days)])
+        terms = {"service": 10, "until": min(days, day + dice.randint(2, 3)), "penalty": 15 * need}
+        terms["vehicles"] = ["pickup"] if is_hired and k % 4 == 0 else None
+        needs[day].append(Customer(f"v{k}", [need - 2, need, need + 6], *place(), **terms))
+    share = round(0.75 * sum(c.demand.rank for own in needs for c in own) / days / 2)
+    depots = [Depot(name, *place(), stock=[share] * days) for name in ("north", "south")]
+    hires = {"lorry": (60, 60, 1.5), "pickup": (30, 20, 1)} if is_hired else {}
+    fleet = [
+        Vehicle(k, q, max_duration=480, fixed_cost=f, cost_factor=c)
+        for k, (q, f, c) in hires.items()
+    ]
+    fleet = fleet or [Vehicle(k, 50, max_duration=480) for k in (1, 2)]
+    return Instance(depots, fleet, list(map(Period, needs)), Rules(period_length=1440))
+
+
+UNDER_SHORTAGE = {
+    "08-two-days": district(8, 2, 1),
+    "10-three-days": district(10, 3, 2),
+    "11-hired-fleet": district(11, 2, 3, is_hired=True),
+    "13-two-days": district(13, 2, 4),
+}
+
 if __name__ == "__main__":
-    for name, unnamed in INSTANCES.items():
-        instance, path = replace(unnamed, name=name), DATA / "benchmark" / f"{name}.proof"
+    is_short = sys.argv[1:] == ["shortage"]
+    for name, unnamed in (UNDER_SHORTAGE if is_short else INSTANCES).items():
+        instance = replace(unnamed, name=name)
+        path = (SHORTAGE if is_short else DATA / "benchmark") / f"{name}.proof"
         write_instance(instance, path.with_suffix(".json"))
         front, solving = timed(solve, instance, certificate=path)
         report, checking = timed(check, instance, front, certificate=path, time_limit=None)

@@ -118,7 +118,7 @@ def _show_choice_under_shortage(
                 (front[k].point[0] - verdict.penalties, verdict.penalties, front[k].point[1]),
             ),
             readable(front[k].point[1] / weight, 3),
-            f"{int(100 * sum(d.load.rank for d in verdict.drives) / need + 1e-9) if need else 100}%",
+            f"{int(100 * _delivered(verdict) / need + 1e-9) if need else 100}%",
             len(verdict.waiting),
             len(verdict.unserved),
             *["yes" if front[k].proved else "no"] * (front.status == "partial"),
@@ -133,7 +133,7 @@ def _show_choice_under_shortage(
     output.paragraph(
         f"{len(rows)} of {len(front)} plans are listed. A plan's cost is that of its routes plus "
         "its penalties. A wait counts from the start of the customer's own period. The mean is "
-        "weighted like the latency. check --plan NAME lists who waits, who goes without, and why."
+        "weighted like the latency. check --plan NAME lists who waits or goes without, and why."
     )
 
 
@@ -144,3 +144,7 @@ def _figures(instance: Instance, verdict: Verdict) -> list[float]:
     credibility = min((drive.credibility for drive in verdict.drives), default=1.0)
     times = (verdict.latency or 0.0) / (weight or 1), latest, longest
     return [*(readable(time, 3) for time in times), math.floor(100 * credibility + 1e-9) / 100]
+
+
+def _delivered(verdict: Verdict) -> float:
+    return sum(drive.load.rank for drive in verdict.drives)

@@ -69,6 +69,7 @@ def bench(
     callables: Mapping[str, str | Callable[..., Any]] | None = None,
     finished: Mapping[str, PathLike] | None = None,
     suite: int = 0,
+    shortage: bool = False,
     seeds: int = 3,
     time_limit: float | None = None,
     time_per_period: float | None = None,
@@ -95,6 +96,7 @@ def bench(
             `seconds`. Each is "file.py:function", or a function at the top of a file.
         finished: By name, folders with a file INSTANCE-seedN of plans for each run.
         suite: Add the bundled benchmark instances that have up to this many customers a period.
+        shortage: Take those of the suite that have stock, waiting and penalties.
         seeds: How many runs each algorithm gets on each instance. Seeds count from 0.
         time_limit: Seconds for each run. The default is 15 s for `time_per_period`.
         time_per_period: Seconds for each period of the instance, in place of `time_limit`.
@@ -128,7 +130,7 @@ def bench(
     )
     if (commands or callables) and (time_limit, time_per_period) == (None, None):
         raise InputError("outside algorithms need --time-limit or --time-per-period")
-    bundle = bundled.benchmark(suite)
+    bundle = bundled.benchmark(suite, shortage)
     problems = [replace(i, name=i.name or str(k)) for k, i in enumerate([*instances, *bundle], 1)]
     _require_distinct([instance.name for instance in problems], "instance", "--suite or --table6")
     _require_distinct(list(map(str, entrants)), "algorithm", "--command or --callable")

@@ -18,6 +18,9 @@ def build_model(instance: Instance, objective: str | None = None, *, lazy: bool 
     - the expressions `m.f1_cost` and `m.f2_latency`;
     - the constraints, whose names begin with their numbers, as in `m.c6_capacity`.
 
+    Shortage and real fleets add the rows of shortage.py and fleets.py. Each further trip of a
+    vehicle then has an index k of its own, after those of the vehicles.
+
     Args:
         instance: The problem.
         objective: "cost" or "latency" adds that objective, as `m.goal`. The default is none.
@@ -28,7 +31,7 @@ def build_model(instance: Instance, objective: str | None = None, *, lazy: bool 
         The model. The big M of (7) assumes that no vehicle waits.
 
     Raises:
-        InputError: If the instance is plainly infeasible, or too large for this model.
+        InputError: If the instance is too large for this model.
 
     Examples:
         >>> from reliefroute import build_model, example

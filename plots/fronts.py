@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ..instances import Front, Line
+from ..instances import Front, InputError, Line
 from ..instances.results.pareto import Point
 from ..validate import Report
 from .band import band
@@ -32,6 +32,8 @@ def front(
     Returns:
         The axes.
     """
+    if not isinstance(sets, Mapping):
+        raise InputError('expected fronts by label, as in {"exact": front}', "sets")
     ax = ax or new_axes(1, 7.5, 4.4)[0]
     handles: list[Artist] = []
     labels, crosses = [], []

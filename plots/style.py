@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 
+from ..common.errors import shown
 from ..common.files import replacing
 from ..common.wording import printable
 from ..instances import InputError, Instance, Plan
@@ -63,6 +64,8 @@ def period_panels(
     instance: Instance, plan: Plan, axes: Axes | Sequence[Axes] | None, width: float, height: float
 ) -> tuple[Verdict, list[Axes]]:
     """The validator's measurements, and one titled axes for each period."""
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected one plan, found {shown(plan)}; try front.choose()", "plan")
     verdict = check(instance, plan).plans[0]
     if plan.variables is not None and not verdict.drives and verdict.violations:
         raise InputError("these variables form no routes to draw; check says why")

@@ -10,6 +10,7 @@ from ..common.machine import cores, memory_limit
 from ..heuristic.supplying import Supplier
 from ..instances import Front, InputError, Instance, Line, Plan
 from ..instances.crisp.network import Network
+from ..instances.problem.features import supports
 from ..instances.results.pareto import Point, nondominated
 from ..model import estimates, sizing
 from ..model.bounding import lines_within
@@ -23,6 +24,7 @@ from .exact import solve_within
 _SEARCH_SHARE, _LINES_SHARE_IF_SMALL = 0.1, 0.3
 _SEARCH_SECONDS_PER_CUSTOMER = 0.05
 _SMALL = 60  # customers in all
+_FEW_REQUESTS, _FEW_WITH_TRIPS = 14, 7  # up to which the whole front is tried under the new rules
 _SHORTEST_QUESTION = 1.0  # seconds
 _QUICK_SECONDS = 5.0  # a saved result that is forecast to take no longer is always solved again
 _BRIEF_SECONDS = 3.0  # for an attempt on any other
@@ -75,11 +77,19 @@ def front_within_reach(instance: Instance, budget: Budget) -> Front:
     """The whole front if it is forecast to fit the budget; otherwise an empty partial result."""
     forecast = sizing.forecast(Network.outline(instance), "enumerate", "front")
     try:
+        if _is_small_and_extended(instance):
+            return solve_within(instance, SolveOptions("front"), budget.part(budget.remaining / 2))
         if forecast.gigabytes <= memory_limit() and forecast.seconds < min(600, budget.remaining):
             return solve_within(instance, SolveOptions("front", "enumerate"), budget)
-    except sizing.TooLarge:
-        budget.report("the whole front does not fit in memory")
+    except InputError:
+        budget.report("no exact method suits the whole front")
     return Front((), "partial")
+
+
+def _is_small_and_extended(instance: Instance) -> bool:
+    """The enumeration does not support shortage or real fleets, so its forecast says nothing."""
+    most = _FEW_REQUESTS if supports("method", "price", instance) else _FEW_WITH_TRIPS
+    return not supports("method", "enumerate", instance) and len(instance.requests) <= most
 
 
 def second_opinion(
@@ -91,7 +101,9 @@ def second_opinion(
         with suppress(sizing.TooLarge):
             return solve_within(instance, SolveOptions(objective, "enumerate"), budget)
     with suppress(InputError):  # too large for `price`, or its numbers span too wide a range
-        options = SolveOptions(objective, "price", known)
+        options = SolveOptions(
+            objective, "auto" if _is_small_and_extended(instance) else "price", known
+        )
         return solve_within(instance, options, budget.part(_BRIEF_SECONDS))
     found: list[Plan] = []
     primal = PrimalHeuristic(Supplier(), Network.of(instance), objective, budget, found)

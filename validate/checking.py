@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..common.budget import Budget, Progress
-from ..common.errors import choice
+from ..common.errors import choice, shown
 from ..common.files import PathLike
 from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.results.fingerprint import difference
@@ -66,6 +66,8 @@ def check(
         [True, True, True, False]
     """
     choice("objective", objective, OBJECTIVES)
+    if not isinstance(against, Front | Bounds | None):
+        raise InputError(f"expected a Front or Bounds, found {shown(against)}", "against")
     if exact and against is not None:
         raise InputError("compare with the exact front or with a given one, not both")
     if certificate is not None and (exact or isinstance(against, Bounds)):

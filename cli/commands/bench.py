@@ -66,7 +66,7 @@ def bench(
         float, typer.Option(metavar="S", help="Seconds that yours may take beyond 110%.")
     ] = 2,
     suite: Annotated[
-        bool, typer.Option("--suite", help="Add our instances, with certified fronts.")
+        bool, typer.Option("--suite", help="Add ours, with certified fronts; see --shortage.")
     ] = False,
     suite_up_to: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Only those of up to N customers.")
@@ -105,6 +105,7 @@ def bench(
                 callables=_by_name(callables, "--callable"),
                 finished=_by_name(finished, "--finished"),
                 suite=suite_up_to or sys.maxsize * suite,
+                shortage=options.shortage,
                 seeds=seeds,
                 time_limit=time_limit,
                 time_per_period=time_per_period,

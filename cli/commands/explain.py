@@ -30,6 +30,7 @@ def explain(
       reliefroute explain
       reliefroute explain 11
       reliefroute explain windows
+      reliefroute explain stock
       reliefroute explain cuts instance.json
     """
     if not json:
@@ -41,24 +42,27 @@ def explain(
 
 
 def _teach(topic: str | None, instance_file: str, rows: int, options: ReadOptions) -> None:
-    from ..lessons import topics
+    from ..lessons import relief, topics
     from ..lessons.catalogue import LESSONS, TIME_LESSONS
     from ..lessons.constraints import teach, teach_time
 
     if topic is None:
         parts = [(str(n), lesson.title, _standing(n)) for n, lesson in LESSONS.items()]
         parts += [(name, lesson.title, "our addition") for name, lesson in TIME_LESSONS.items()]
+        parts += [(name, lesson.title, "our addition") for name, lesson in relief.LESSONS.items()]
         output.table(("topic", "about", ""), parts + [(*pair, "") for pair in _TOPICS.items()])
         output.say("", "1 and 2 are the objectives. Try: reliefroute explain 11")
         return
     topic = topic.strip("()")
     topic = "ranking" if topic in ("18", "19", "20") else topic
-    choice("topic", topic, [*_TOPICS, *TIME_LESSONS, *map(str, LESSONS)])
+    choice("topic", topic, [*_TOPICS, *TIME_LESSONS, *relief.LESSONS, *map(str, LESSONS)])
     instance = inputs.load_instance(instance_file, options)
     if topic in _TOPICS:
         getattr(topics, topic)(instance)
     elif topic in TIME_LESSONS:
         teach_time(topic)
+    elif topic in relief.LESSONS:
+        relief.teach(topic)
     else:
         teach(int(topic), instance, rows)
 

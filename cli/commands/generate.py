@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ...common.files import make_folder
+from ...common.files import make_folder, read_bytes, write_bytes
 from ...instances import InputError
 from ...instances.formats import writing
 from ...instances.sources import bundled, generator
@@ -32,7 +32,8 @@ def generate(
     """Make a seeded random instance.
 
     Features: fuzzy, matrices, mixed-fleet, closed-roads, weights, starts, zeros, empty-periods,
-    worst-case, relocate, closed-routes.
+    worst-case, relocate, closed-routes, shortage (or stock, until, penalty), fleets (or fixed_cost,
+    cost_factor, periods, vehicles), trips.
 
     \b
     Example:
@@ -46,7 +47,16 @@ def generate(
         for name, (instance, front) in cases.items():
             writing.write_instance(instance, make_folder(suite) / f"{name}.json")
             writing.write_plans(front, suite / f"{name}.front.json")
-        output.saved([suite], f"{len(cases)} instances with their fronts", json)
+        short = bundled.suite(shortage=True)
+        for name, (instance, front) in short.items():
+            target = make_folder(suite / "shortage") / f"{name}.json"
+            writing.write_instance(instance, target)
+            writing.write_plans(front, target.with_suffix(".front.json"))
+            write_bytes(
+                target.with_suffix(".proof"), read_bytes(bundled.SHORTAGE / f"{name}.proof")
+            )
+        content = f"{len(cases)} instances with their fronts, and {len(short)} under shortage,"
+        output.saved([suite], content, json)
         return
     if small and shaped:
         raise InputError("--small picks the size and the features itself")

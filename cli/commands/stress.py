@@ -9,6 +9,7 @@ from ...common.errors import choice
 from ...common.files import make_folder
 from ...common.wording import counted
 from ...instances import InputError, read_instance, write_instance, write_plans
+from ...instances.sources.additions import ADDITIONS, GROUPS
 from ...instances.sources.generator import OPTIONAL_FEATURES
 from ...validate.stressing import call
 from ...validate.stressing import hunt as stressing
@@ -43,7 +44,8 @@ def stress(
 
     Features: multi-depot, multi-period, fuzzy, matrices, mixed-fleet, closed-roads, weights,
     starts, zeros, empty-periods, worst-case, relocate, closed-routes, infeasible. Only
-    --supports turns on these: confidence, latitudes, service, windows, max-duration.
+    --supports turns on these: confidence, latitudes, service, windows, max-duration, shortage
+    (or stock, until, penalty), fleets (or fixed_cost, cost_factor, periods, vehicles), trips.
 
     \b
     Example:
@@ -58,8 +60,9 @@ def stress(
     else:
         raise InputError("give either --command or --callable")
     features = list(stressing.SUPPORTABLE) if supports is None else inputs.listed(supports)
+    features = [part for name in features for part in GROUPS.get(name, (name,))]
     for feature in inputs.listed(without):
-        choice("feature", feature, {**stressing.SUPPORTABLE, **OPTIONAL_FEATURES})
+        choice("feature", feature, [*stressing.SUPPORTABLE, *OPTIONAL_FEATURES, *ADDITIONS])
     with output.progress() as progress:
         result = stressing.stress(
             heuristic,

@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 from itertools import islice
+from types import ModuleType
 
 import pyomo.environ as pyo
 
@@ -65,9 +66,9 @@ def _solve_tiny(lesson: Lesson) -> float:
     return whole.value
 
 
-def source(part: int | str) -> tuple[str, str]:
-    """The name and the text of the function in paper.py that has this number or name."""
-    text = inspect.getsource(paper)
+def source(part: int | str, module: ModuleType = paper) -> tuple[str, str]:
+    """The name and the text of the module's function that has this number or name."""
+    text = inspect.getsource(module)
     functions = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
     found = next(node for node in functions if re.match(rf"[cf]{part}_|{part}$", node.name))
     first = (found.decorator_list[0] if found.decorator_list else found).lineno

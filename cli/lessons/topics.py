@@ -9,7 +9,8 @@ def cuts(instance: Instance) -> None:
     from ...model import teaching
 
     fleet = len(instance.vehicles)
-    sets = sum(2 ** len(p.customers) - len(p.customers) - 1 for p in instance.periods)
+    sizes = [len(instance.customers(t)) for t in range(len(instance.periods))]
+    sets = sum(2**size - size - 1 for size in sizes)
     output.paragraph(
         f"Written out, (11) has {counted(fleet * sets, 'row')} for this instance. "
         "The lazy loop starts with none. It minimises the cost, looks for cycles that touch no "

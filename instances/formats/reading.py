@@ -1,5 +1,6 @@
 """Reading files. Their format is recognised by their content."""
 
+import os
 from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
@@ -75,6 +76,10 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
     Raises:
         InputError: With the file, the place and the cause.
     """
+    if str(path) == "example" and not os.path.exists(path):
+        raise InputError(
+            "there is no such file; in Python, example() gives the paper's instance", file="example"
+        )
     opened = Opened(path, options)
     with located(file=path):
         opened.require("instance")

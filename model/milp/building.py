@@ -2,10 +2,11 @@
 
 import pyomo.environ as pyo
 
-from ...common.errors import choice
+from ...common.errors import choice, notify
 from ...instances import InputError, Instance, Plan
 from ...instances.crisp.inspection import infeasibility
 from ...instances.crisp.network import Network
+from ...instances.problem.features import supports
 from .. import sizing
 from .arcs import Paper, assignment
 
@@ -16,8 +17,9 @@ def build(instance: Instance, objective: str | None, lazy: bool) -> pyo.Concrete
     sizing.choose(Network.outline(instance), "paper", "cost")
     network = Network.of(instance)
     if reason := infeasibility(network):
-        raise InputError(f"the instance is infeasible. {reason}")
+        notify(f"the model has no solution. {reason}")
     formulation = Paper(network)
+    formulation.model.decoded_trips = formulation.trips
     if not lazy:
         formulation.complete()
     if objective:
@@ -28,4 +30,7 @@ def build(instance: Instance, objective: str | None, lazy: bool) -> pyo.Concrete
 def plan(m: pyo.ConcreteModel) -> Plan:
     if all(variable.value is None for variable in m.s.values()):
         raise InputError("the model has no values yet; solve it first")
-    return Plan(variables=assignment(m))
+    if supports("check", "a plan of raw variables", m.ids.instance):
+        return Plan(variables=assignment(m))
+    # The validator reads the paper's variables only, so these become routes.
+    return Network.of(m.ids.instance).plan(m.decoded_trips())

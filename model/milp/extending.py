@@ -31,7 +31,7 @@ class Extended(Tight):
         m.not_this_solution = pyo.ConstraintList()
         if method == "tight":
             self.blocks = ("flow", "cuts")
-            add_flow(m, network)
+            add_flow(m, self.by_trip)
             if _treats_vehicles_alike(m, used):
                 add_symmetry_breaking(m, network)
 
@@ -57,7 +57,9 @@ def _horizon(network: Network) -> float:
     """No customer is reached later than this."""
     times = (np.where(np.isinf(stage.time), 0, stage.time) for stage in network.stages)
     waiting = max(float(stage.earliest.max()) for stage in network.stages)
-    return waiting + max(float(time.max(axis=0).sum()) for time in times)
+    one_trip = max(float(time.max(axis=0).sum()) for time in times)
+    trips = int(network.most_trips.max())
+    return waiting + trips * one_trip + (trips - 1) * float(network.reload.max())
 
 
 def _treats_vehicles_alike(m: pyo.ConcreteModel, used: list[Any]) -> bool:

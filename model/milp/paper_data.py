@@ -93,7 +93,8 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
         # A closed road has no price. Its variables are tied to 0 instead.
         cost, time = (np.where(np.isinf(v), 0, v).tolist() for v in (stage.cost, stage.time))
         is_due = network.requests.is_due[stage.request]
-        earliest = np.where(is_due, shortest_from_depots(stage.time, depots), 0).tolist()
+        soonest = shortest_from_depots(stage.time, depots)
+        earliest = np.where(is_due & (soonest < math.inf), soonest, 0).tolist()
         slowest = np.max(time, axis=0)[depots:]
         trips = int(min(network.most_trips.max(), max(1, stage.size)))
         most_stops = trips * longest_route(network, stage)

@@ -9,6 +9,7 @@ from ...common.budget import Budget, Progress
 from ...common.errors import choice
 from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
+from ...instances.sources.additions import ADDITIONS, GROUPS, additions_among
 from ...instances.sources.generator import FEATURES, OPTIONAL_FEATURES, features_of, varied_instance
 from ..checking import Plans, compare
 from .runners import Command, Fault, Function
@@ -63,8 +64,9 @@ def stress(
         cases: How many random instances to try, after the bundled suite.
         seed: The seed of those instances.
         supports: The features that the heuristic can handle. Instances have no others.
-            The default is all but "confidence", "latitudes", "service", "windows" and
-            "max-duration".
+            The default is all but "confidence", "latitudes", "service", "windows",
+            "max-duration", "shortage", "fleets" and "trips". The fields of an instance that
+            "shortage" and "fleets" stand for can be named one by one, too.
         timeout: Seconds for one run of the heuristic.
         max_gap: If given, a plan with a larger gap is a failure.
         min_hypervolume: If given, a set with a smaller hypervolume ratio is a failure.
@@ -78,7 +80,8 @@ def stress(
         InputError: If an argument is not valid, or the command cannot be run.
     """
     for feature in supports:
-        choice("feature", feature, {**SUPPORTABLE, **OPTIONAL_FEATURES})
+        choice("feature", feature, [*SUPPORTABLE, *OPTIONAL_FEATURES, *ADDITIONS, *GROUPS])
+    supports = {*supports, *additions_among(supports)}
     if not number(timeout, "timeout") > 0:
         raise InputError("expected a positive number of seconds", "timeout")
     runner = Function(heuristic) if callable(heuristic) else Command(heuristic)
@@ -125,7 +128,9 @@ def _cases(supports: set[str], count: int, seed: int) -> Iterator[tuple[str, Ins
         return features_of(instance) <= supports and (bool(exact) or "infeasible" in supports)
 
     first = whole_number(seed, "seed", least=0) * 1_000_000
-    drawn = (varied_instance(n, supports - {"infeasible"}) for n in itertools.count(first))
+    # Waiting makes one problem of all periods, and second trips need the slower MILP.
+    most = 2 if "trips" in supports else 3 if "until" in supports else 5
+    drawn = (varied_instance(n, supports - {"infeasible"}, most) for n in itertools.count(first))
     yield from filter(allowed, ((f"suite instance {n}", *case) for n, case in suite().items()))
     random = ((f"random instance {n}", i, _exact(i)) for n, i in enumerate(drawn, 1))
     yield from itertools.islice(filter(allowed, random), count)

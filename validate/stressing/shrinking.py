@@ -1,14 +1,16 @@
 """Making a failing instance as small and plain as it can be while it still fails."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...instances import Customer, Instance, Period, Rules, Triangular
-from ...instances.problem.transform import defuzzify, map_customers, restrict, with_max_duration
+from ...instances import Customer, InputError, Instance, Period, Rules, Triangular
+from ...instances.problem.fields import FIELDS
+from ...instances.problem.transform import defuzzify, map_fields, restrict
 from ...instances.sources.generator import features_of
 
 Array = np.ndarray
@@ -16,35 +18,38 @@ Array = np.ndarray
 
 def simpler(instance: Instance) -> Iterator[Instance]:
     """Every instance that is one step simpler, the largest steps first."""
+    for step in _steps(instance):
+        with suppress(InputError):  # something else refers to the part that would go
+            if (candidate := step()) != instance:
+                yield candidate
+    yield from _with_plainer_numbers(instance)
+
+
+def _steps(instance: Instance) -> Iterator[Callable[[], Instance]]:
     periods, vehicles = instance.periods, instance.vehicles
     for t in _removable(len(periods)):
-        yield replace(instance, periods=[*periods[:t], *periods[t + 1 :]])
+        yield partial(replace, instance, periods=[*periods[:t], *periods[t + 1 :]])
     everyone = [range(len(period.customers)) for period in periods]
     for t, members in enumerate(everyone):
         for gone in members:
             kept = [i for i in members if i != gone]
-            yield restrict(instance, [*everyone[:t], kept, *everyone[t + 1 :]])
+            yield partial(restrict, instance, [*everyone[:t], kept, *everyone[t + 1 :]])
     for k in _removable(len(vehicles)):
-        yield replace(instance, vehicles=[*vehicles[:k], *vehicles[k + 1 :]])
+        yield partial(replace, instance, vehicles=[*vehicles[:k], *vehicles[k + 1 :]])
     for gone in _removable(len(instance.depots)):
-        yield restrict(instance, depots=[d for d in range(len(instance.depots)) if d != gone])
-    plainer = [
-        replace(instance, rules=replace(instance.rules, **{rule: default}))
-        for rule, default in vars(Rules()).items()
-    ]
-    plainer.append(replace(instance, vehicles=[replace(v, start=None) for v in vehicles]))
-    plainer.append(with_max_duration(instance, None))
-    for name in ("weight", "service", "earliest", "latest"):
-        plainer.append(map_customers(instance, partial(_without, name)))
+        yield partial(
+            restrict, instance, depots=[d for d in range(len(instance.depots)) if d != gone]
+        )
+    for rule, default in vars(Rules()).items():
+        yield partial(replace, instance, rules=replace(instance.rules, **{rule: default}))
+    for name in ("start", "weight", *(f.name for own in FIELDS.values() for f in own if f.feature)):
+        yield partial(_without, instance, name)
     if instance.rules.load_rule == "ranked" and "fuzzy" in features_of(instance):
-        plainer.append(defuzzify(instance))
-    yield from (candidate for candidate in plainer if candidate != instance)
-    yield from _with_plainer_numbers(instance)
+        yield partial(defuzzify, instance)
 
 
-def _without(name: str, customer: Customer) -> Customer:
-    unset: dict[str, Any] = {name: None}
-    return replace(customer, **unset)
+def _without(instance: Instance, name: str) -> Instance:
+    return map_fields(instance, lambda field, value: field.default if field.name == name else value)
 
 
 def _with_plainer_numbers(instance: Instance) -> Iterator[Instance]:
