@@ -96,8 +96,9 @@ class Atlas:
     def has(self, site: Site) -> bool:
         return site in self._row
 
-    def spot(self, site: Site) -> np.ndarray:
-        return self.spots[self._row[site]]
+    def spot(self, site: Site) -> tuple[float, float]:
+        x, y = self.spots[self._row[site]]
+        return x, y
 
     def way(self, path: Sequence[int]) -> np.ndarray:
         """The points that a route passes, with those on the way round each closed road."""

@@ -89,7 +89,10 @@ LESSONS = {
         shortage,
         ("penalties", "periods_waited"),
         _TWO_DAYS_STORY.replace("penalty 6", "penalty 2"),
-        replace(_TWO_DAYS, periods=[Period([_A, replace(_B, penalty=2)]), Period([])]),
+        replace(
+            _TWO_DAYS,
+            periods=[Period([_A, Customer("b", 4, 0, 4, until=2, penalty=2)]), Period([])],
+        ),
         ("penalty",),
     ),
     "hire": Lesson(

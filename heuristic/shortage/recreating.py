@@ -104,7 +104,7 @@ def _insert(problem: ShortageProblem, plan: Routes, request: int, at: Position) 
         if route.before != NONE:
             plan.stops[start_of(problem, route.before) + 1].node = at.start
     link(problem, plan, request, at.after)
-    update(problem, plan, np.int64(route.vehicle))
+    update(problem, plan, route.vehicle)
 
 
 @inner
@@ -191,7 +191,7 @@ def _within_route(
             added += work.prices[1] * latency + fee
             if added < best.added and uniform(work.rng) > _BLINK:
                 best = Position(added, at, NONE, NONE)
-        at = np.int64(tail.next)
+        at = tail.next
     return best
 
 
@@ -203,9 +203,7 @@ def _as_a_new_route(
     request, route, roads = problem.requests[number], plan.routes[slot], problem.roads
     t, vehicle, stop = route.period, problem.vehicles[route.vehicle], start_of(problem, slot)
     node, home = problem.node[t, number], plan.stops[stop + 1]
-    goal = (
-        NONE if route.after == NONE else np.int64(plan.stops[start_of(problem, route.after)].node)
-    )
+    goal = NONE if route.after == NONE else plan.stops[start_of(problem, route.after)].node
     has_later_trip = route.after != NONE and plan.routes[route.after].period == t
     has_earlier_trip = route.before != NONE and plan.routes[route.before].period == t
     fixed_cost = 0.0 if has_earlier_trip or has_later_trip else vehicle.fixed_cost

@@ -239,8 +239,8 @@ def unpack(problem: ShortageProblem, packed: Array, row: int, plan: Routes) -> N
         plan.stops[start].node = packed[row, column + 1]
         plan.stops[start + 1].node = packed[row, column + 2]
         for place in range(size):
-            request = np.int64(packed[row, column + HEADER + place])
-            link(problem, plan, request, np.int64(plan.stops[start + 1].previous))
+            request = packed[row, column + HEADER + place]
+            link(problem, plan, request, plan.stops[start + 1].previous)
         column += HEADER + size
     refresh(problem, plan)
 

@@ -1,7 +1,5 @@
 """Taking customers out of a plan, after a change that putting them back could not make."""
 
-import numpy as np
-
 from ...common.compiling import inner
 from ..kernels.rng import below, uniform
 from .problem import NONE, ShortageProblem
@@ -18,13 +16,13 @@ _EXCHANGE, _NEW_ROUTE, _NO_ROUTE, _OTHER_DEPOT, _SECOND_SEED = 0.08, 0.04, 0.02,
 @inner
 def ruin(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
     seed, draw = below(work.rng, len(problem.requests)), uniform(work.rng)
-    slot = np.int64(plan.stops[seed].slot)
+    slot = plan.stops[seed].slot
     if draw < _NEW_ROUTE:
         _start_a_route(problem, plan, work, seed)
     elif slot != NONE and draw < _NEW_ROUTE + _EXCHANGE:
         _exchange(problem, plan, work, slot, _any_slot(problem, work, seed))
     elif slot != NONE and draw < _NEW_ROUTE + _EXCHANGE + _NO_ROUTE:
-        _remove_string(problem, plan, work, seed, np.int64(plan.routes[slot].size), 0)
+        _remove_string(problem, plan, work, seed, plan.routes[slot].size, 0)
     elif slot != NONE and draw > 1 - _OTHER_DEPOT and problem.depots > 1:
         _change_depot(problem, plan, work, slot)
     # Stock that one place gives up can serve another far away.
@@ -89,12 +87,12 @@ def _remove_string(
     for _ in range(length + kept - 1):
         previous, following = plan.stops[first].previous, plan.stops[last].next
         if following >= count or (previous < count and uniform(work.rng) < 0.5):
-            first = np.int64(previous)
+            first = previous
         else:
-            last = np.int64(following)
+            last = following
     gap = 1 + below(work.rng, max(1, length - 1))
     for place in range(length + kept):
-        request, first = first, np.int64(plan.stops[first].next)
+        request, first = first, plan.stops[first].next
         if not gap <= place < gap + kept:
             take_out(plan, work, request)
 
@@ -128,8 +126,8 @@ def _append(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> 
     if problem.may_serve[route.period, route.vehicle, request] and fits(
         problem, plan, slot, request
     ):
-        link(problem, plan, request, np.int64(plan.stops[start_of(problem, slot) + 1].previous))
-        update(problem, plan, np.int64(route.vehicle))
+        link(problem, plan, request, plan.stops[start_of(problem, slot) + 1].previous)
+        update(problem, plan, route.vehicle)
 
 
 @inner
@@ -154,8 +152,8 @@ def _exchange(
     for slot in (one, other):
         start = start_of(problem, slot)
         while plan.routes[slot].size:
-            take_out(plan, work, np.int64(plan.stops[start].next))
-        update(problem, plan, np.int64(plan.routes[slot].vehicle))
+            take_out(plan, work, plan.stops[start].next)
+        update(problem, plan, plan.routes[slot].vehicle)
     for side in range(2):
         a, b = (
             plan.stops[start_of(problem, one) + side],
@@ -175,13 +173,13 @@ def _change_depot(problem: ShortageProblem, plan: Routes, work: Workspace, slot:
     depot, earlier = below(work.rng, problem.depots), slot
     while True:
         plan.stops[start_of(problem, earlier)].node = depot
-        earlier = np.int64(plan.routes[earlier].before)
+        earlier = plan.routes[earlier].before
         if earlier != NONE:
             plan.stops[start_of(problem, earlier) + 1].node = depot
         if earlier == NONE or not problem.closed_routes:
             break
     if plan.routes[slot].size:
-        update(problem, plan, np.int64(plan.routes[slot].vehicle))
+        update(problem, plan, plan.routes[slot].vehicle)
 
 
 @inner
@@ -194,10 +192,10 @@ def _repair(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
             route = plan.routes[slot]
             if work.is_ruined[slot]:
                 work.is_ruined[slot], is_changed = False, True
-                update(problem, plan, np.int64(route.vehicle))
+                update(problem, plan, route.vehicle)
             if route.is_late and route.size:
-                request = np.int64(plan.stops[start_of(problem, slot)].next)
+                request = plan.stops[start_of(problem, slot)].next
                 for _ in range(below(work.rng, route.size)):
-                    request = np.int64(plan.stops[request].next)
+                    request = plan.stops[request].next
                 take_out(plan, work, request)
                 is_changed = True

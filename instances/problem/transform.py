@@ -280,7 +280,7 @@ def with_vehicle_out(instance: Instance, vehicle: str) -> Instance:
     if name not in known:
         raise unknown("vehicle", name, known)
     fleet = [
-        replace(v, periods=list(filter(v.works_in, range(1, first_period)))) if v.id == name else v
+        replace(v, periods=tuple(filter(v.works_in, range(1, first_period)))) if v.id == name else v
         for v in instance.vehicles
     ]
     return replace(instance, vehicles=fleet)

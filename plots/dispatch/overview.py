@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ...api.outcomes import Outcome, duration, outcomes, site_of
@@ -141,22 +142,15 @@ def _map(words: Wording, waiting: list[_Need], short: list[_Need]) -> Figure:
     customers = {
         site_of(r.customer): r.customer for r in instance.requests if atlas.has(r.customer)
     }
-    for label, names, style in (
-        (
-            "served on its day",
-            customers.keys() - late - lacking,
-            {"marker": "o", "color": COLOURS[0]},
-        ),
-        ("waiting", customers.keys() & (late - lacking), {"marker": "^", "color": COLOURS[1]}),
-        ("short", customers.keys() & lacking, {"marker": "X", "color": FAULT, "markersize": 9}),
+    for label, names, marker, colour, size in (
+        ("served on its day", customers.keys() - late - lacking, "o", COLOURS[0], 4),
+        ("waiting", customers.keys() & (late - lacking), "^", COLOURS[1], 4),
+        ("short", customers.keys() & lacking, "X", FAULT, 9),
     ):
         if spots := [atlas.spot(customers[name]) for name in sorted(names)]:
-            ax.plot(
-                *zip(*spots, strict=True), **{"markersize": 4, **style}, linestyle="", label=label
-            )
+            ax.plot(*np.transpose(spots), marker, color=colour, markersize=size, label=label)
     depots = [Caption(depot.label, atlas.spot(depot), True) for depot in instance.depots]
-    square = {"color": "black", "markerfacecolor": "white", "markersize": 8, "label": "warehouse"}
-    ax.plot(*atlas.spots[: len(depots)].T, "s", **square)
+    ax.plot(*atlas.spots[: len(depots)].T, "sk", mfc="white", markersize=8, label="warehouse")
     draw_closures(ax, atlas)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)

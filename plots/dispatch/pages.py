@@ -1,6 +1,7 @@
 """A printed page, whichever format it is printed from, and how pages write times and amounts."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,6 +20,10 @@ class Table(NamedTuple):
 
     header: list[str]
     rows: list[list[Cell]]
+
+    @property
+    def lines(self) -> list[Sequence[Cell]]:
+        return [self.header, *self.rows]
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def _section(sheet: Page) -> str:
     def line(tag: str, cells: Sequence[str | float]) -> str:
         return "<tr>" + "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    rows = [row for table in sheet.tables for row in (table.header, *table.rows)]
+    rows = [row for table in sheet.tables for row in table.lines]
     lines = sum(math.ceil(len(str(row[1])) / _NAME_LETTERS) or 1 for row in rows)
     lines += (
         2 * len(sheet.warnings) + len(sheet.tables) + len(sheet.facts) + 2 * sheet.is_signed - 6
@@ -102,11 +102,11 @@ def _fill_page(page: Any, sheet: Page) -> None:
     sentences = [*(f"{name}: {value}" for name, value in sheet.facts), *sheet.warnings]
     for row, sentence in enumerate(sentences, 2):
         _add_row(page, row, [sentence], [sum(_WIDTHS)])
-    for header, rows in sheet.tables:
-        # The last column of a narrow table takes the width that is left.
-        widths = [*_WIDTHS[: len(header) - 1], sum(_WIDTHS[len(header) - 1 :])]
-        for row, cells in enumerate([header, *rows], page.max_row + 2):
-            _add_row(page, row, cells, widths, bold=cells is header)
+    for table in sheet.tables:
+        last = len(table.header) - 1  # in a narrow table, this column takes the width that is left
+        widths = [*_WIDTHS[:last], sum(_WIDTHS[last:])]
+        for row, cells in enumerate(table.lines, page.max_row + 2):
+            _add_row(page, row, cells, widths, bold=cells is table.header)
     if sheet.is_signed:
         _add_row(page, page.max_row + 2, [_SIGNATURES], [sum(_WIDTHS)])
     for letter, width in zip("ABCDEFG", _WIDTHS, strict=True):

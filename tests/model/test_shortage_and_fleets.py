@@ -50,7 +50,7 @@ def test_no_plan_lies_below_a_bound(seed):
 @pytest.mark.parametrize("method", ["routes", "enumerate"])
 def test_other_methods_refuse_by_name(method):
     with pytest.raises(
-        InputError, match=f"method {method} does not support .*; use paper or tight"
+        InputError, match=rf"method {method} does not support .*; use paper or tight"
     ):
         solve(short_instance(0), method=method)
 

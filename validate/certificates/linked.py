@@ -1,8 +1,8 @@
 """The values of the plans that listed routes make, where stock or waiting links the periods.
 
-Period by period, each request in turn is passed over, or is the first of some route. A partial
-plan is followed only while it has spent no more than the gap. It spends the excesses of its
-routes, what its unserved customers are worth beyond their prizes, and the price of unused stock.
+Partial plans follow the arcs that lookahead.py has left. One is followed only while it can still
+end within the gap. It spends the excesses of its routes, what its unserved customers are worth
+beyond their prizes, and the price of unused stock.
 """
 
 from collections.abc import Sequence
@@ -15,19 +15,26 @@ from ...common.watching import Watch
 from .argument import PricedPeriod
 from .combining import LastLine
 from .data import MEASURES
-from .labelling import WORD
+from .lookahead import (
+    UNSERVED,
+    Arcs,
+    CustomerSets,
+    arcs_within,
+    expanded,
+    in_batches,
+    runs_of_equal_rows,
+)
 from .pool import ListedRoutes
-from .ticks import NEVER, Array, product
-from .ways import as_words
+from .ticks import Array, product
 
-_PAIRS_AT_ONCE = 1_000_000
 _COPIES = 6  # of the partial plans, that one merging holds
+_TABLES = 4  # this step may take the memory of so many
 
 
 class Partial(NamedTuple):
     """Partial plans. The first index of each array is the plan."""
 
-    served: Array  # [plan, word], with a bit for each request that could still be served later
+    state: Array  # in the relaxation, which says who is served
     idle: Array  # [plan, class, depot or free]: the vehicles that are yet to leave
     arrived: Array  # the same for those that have driven in this period
     drawn: Array  # [plan, depot, measure]
@@ -42,101 +49,70 @@ def linked_plans(
     line: LastLine, pools: Sequence[ListedRoutes], memory: float, watch: Watch
 ) -> Array:
     """[plan, cost or latency]: points that match or beat every plan within the gap."""
-    data, standing = line.priced.data, line.priced.fleet.standing[None].astype(np.int16)
-    shapes = (1, len(data.is_due) // WORD + 1), (1, data.periods[0].depots, MEASURES), (1, 2), (1,)
-    served, drawn, values, spent = (np.zeros(shape, dtype=np.int64) for shape in shapes)
-    plans = Partial(served, standing, 0 * standing, drawn, values, spent)
-    for period, pool in zip(line.priced.periods, pools, strict=True):
-        plans = _PeriodSweep(period, pool, line.gap, memory, watch).through(plans)
+    periods, standing = line.priced.periods, line.priced.fleet.standing[None].astype(np.int16)
+    sets = list(map(CustomerSets.of, periods, pools))
+    shapes = (1,), (1, periods[0].data.depots, MEASURES), (1, 2), (1,)
+    state, drawn, values, spent = (np.zeros(shape, dtype=np.int64) for shape in shapes)
+    plans = Partial(state, standing, 0 * standing, drawn, values, spent)
+    for arcs in arcs_within(line.gap, periods, sets, _TABLES * memory, watch):
+        decision, parts = _Decision(periods[arcs.period], sets[arcs.period], arcs, line.gap), []
+        first, end = np.searchsorted(arcs.source, [plans.state, plans.state + 1])
+        for batch in in_batches((end - first) * sets[arcs.period].size.max(initial=1)):
+            watch.check()
+            place, rank = expanded((end - first)[batch])
+            parts += decision.follow(plans, batch[place], first[batch[place]] + rank)
+            if _COPIES * sum(a.nbytes for part in (plans, *parts) for a in part) > _TABLES * memory:
+                raise TooHard
+        plans = _merged(Partial(*map(np.concatenate, zip(*parts, strict=True))))
     return plans.values
 
 
-class _PeriodSweep:
-    def __init__(
-        self, period: PricedPeriod, pool: ListedRoutes, gap: int, memory: float, watch: Watch
-    ) -> None:
-        self._period, self._gap, self._memory, self._watch = period, gap, memory, watch
-        data, self._whole = period.data, period.line.data
-        self._pool = pool = ListedRoutes(
-            *(a[..., np.argsort(pool.excess, kind="stable")] for a in pool)
-        )
-        serves = np.zeros((len(self._whole.is_due), len(pool.excess)), dtype=bool)
-        serves[data.request] = pool.successor[data.depots :] >= 0
-        self._members, self._first = (
-            as_words(serves),
-            serves.argmax(axis=0) if len(serves) else pool.start,
-        )
+class _Decision:
+    def __init__(self, period: PricedPeriod, sets: CustomerSets, arcs: Arcs, gap: int) -> None:
+        self._period, self._sets, self._arcs, self._gap = period, sets, arcs, gap
+        self._whole = period.line.data
         self._supply = self._whole.supply[period.number]
-        self._load = serves[data.request].T @ data.load[data.depots :]
-        self._load *= self._whole.supply[:, :, -1].min(axis=0)[pool.start, None] < NEVER
 
-    def through(self, plans: Partial) -> Partial:
-        for request in np.sort(self._period.data.request).tolist():
-            self._watch.check()
-            word, bit = request // WORD, 1 << request % WORD
-            is_served = plans.served[:, word] & bit != 0
-            waiting = plans.only(~is_served)
-            parts = [plans.only(is_served), *self._passed_over(waiting, request)]
-            parts += self._with_a_route(waiting, np.flatnonzero(self._first == request))
-            plans = _joined(parts)
-            if self._whole.last[request] == self._period.number:
-                plans.served[:, word] &= ~bit
-            plans = _merged(plans)
-        return _merged(self._closed(plans))
+    def follow(self, plans: Partial, plan: Array, arc: Array) -> list[Partial]:
+        """Each of these plans, taken along the arc beside it."""
+        arcs = self._arcs
+        can_end = arcs.spent[arc] + arcs.ahead[arc] <= self._gap - plans.spent[plan]
+        plain, driven = can_end & (arcs.taken[arc] < 0), can_end & (arcs.taken[arc] >= 0)
+        moved = plans.only(plan[plain])._replace(state=arcs.target[arc[plain]])
+        if arcs.request is None:
+            return [self._closed(moved, arcs.ahead[arc[plain]])]
+        is_unserved = arcs.taken[arc[plain], None] == UNSERVED
+        values = moved.values + is_unserved * self._whole.unserved[arcs.request]
+        moved = moved._replace(values=values, spent=moved.spent + arcs.spent[arc[plain]])
+        return [moved, _merged(self._with_each_route(plans, plan[driven], arc[driven]))]
 
-    def _passed_over(self, plans: Partial, request: int) -> list[Partial]:
-        whole, line = self._whole, self._period.line
-        if whole.last[request] > self._period.number:
-            return [plans]
-        if not whole.is_optional[request]:
-            return []
-        spent = plans.spent + (line.unserved[request] - line.prizes[request])
-        unserved = plans._replace(values=plans.values + whole.unserved[request], spent=spent)
-        return [unserved.only(spent <= self._gap)]
-
-    def _with_a_route(self, plans: Partial, routes: Array) -> list[Partial]:
-        """Each plan, with each of these routes that it can take within the gap."""
-        counts = np.searchsorted(self._pool.excess[routes], self._gap - plans.spent, "right")
-        counts *= plans.idle.any(axis=(1, 2))
-        batch, parts = np.cumsum(counts) // _PAIRS_AT_ONCE, list[Partial]()
-        for own in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(batch)) + 1):
-            self._watch.check()
-            plan = np.repeat(own, counts[own])
-            route = routes[
-                np.arange(len(plan)) - np.repeat(np.cumsum(counts[own]) - counts[own], counts[own])
-            ]
-            is_apart = ~(plans.served[plan] & self._members[route]).any(axis=1)
-            parts.append(_merged(self._extended(plans, plan[is_apart], route[is_apart])))
-            if (
-                _COPIES * sum(array.nbytes for part in (plans, *parts) for array in part)
-                > 4 * self._memory
-            ):
-                raise TooHard
-        return parts
-
-    def _extended(self, plans: Partial, plan: Array, route: Array) -> Partial:
+    def _with_each_route(self, plans: Partial, plan: Array, arc: Array) -> Partial:
         """A vehicle that waits at the right depot goes first, since a free one can do more."""
-        pool = self._pool
+        sets, pool, arcs = self._sets, self._sets.routes, self._arcs
+        place, rank = expanded(sets.size[arcs.taken[arc]])
+        plan, arc = plan[place], arc[place]
+        route = sets.first_route[arcs.taken[arc]] + rank
+        can_end = pool.excess[route] <= self._gap - plans.spent[plan] - arcs.ahead[arc]
+        plan, arc, route = plan[can_end], arc[can_end], route[can_end]
+
         kind, start = pool.vehicle_class[route], pool.start[route]
         source = np.where(plans.idle[plan, kind, start] > 0, start, -1)
-        has_stock = (plans.drawn[plan, start] + self._load[route] <= self._supply[start]).all(
-            axis=1
+        is_possible = (
+            plans.drawn[plan, start] + sets.route_load[route] <= self._supply[start]
+        ).all(axis=1)
+        is_possible &= plans.idle[plan, kind, source] > 0
+        plan, arc, route, kind, start, source = (
+            a[is_possible] for a in (plan, arc, route, kind, start, source)
         )
-        is_possible = has_stock & (plans.idle[plan, kind, source] > 0)
-        plan, route, kind, start, source = (
-            a[is_possible] for a in (plan, route, kind, start, source)
-        )
-        served, idle, arrived, drawn, values, spent = plans.only(plan)
+        _, idle, arrived, drawn, values, spent = plans.only(plan)
         every = np.arange(len(plan))
         idle[every, kind, source] -= 1
         arrived[every, kind, pool.end[route]] += self._period is not self._period.line.periods[-1]
-        drawn[every, start] += self._load[route]
+        drawn[every, start] += sets.route_load[route]
         values += pool.values.T[route]
-        return Partial(
-            served | self._members[route], idle, arrived, drawn, values, spent + pool.excess[route]
-        )
+        return Partial(arcs.target[arc], idle, arrived, drawn, values, spent + pool.excess[route])
 
-    def _closed(self, plans: Partial) -> Partial:
+    def _closed(self, plans: Partial, ahead: Array) -> Partial:
         """The plans at the start of the next period."""
         unused = product(self._supply - plans.drawn, self._period.stock_price).sum(axis=(1, 2))
         standing = plans.idle.copy()
@@ -145,11 +121,7 @@ class _PeriodSweep:
         plans = plans._replace(
             idle=standing + plans.arrived, arrived=0 * standing, spent=plans.spent + unused
         )
-        return plans.only(plans.spent <= self._gap)
-
-
-def _joined(parts: Sequence[Partial]) -> Partial:
-    return Partial(*map(np.concatenate, zip(*parts, strict=True)))
+        return plans.only(plans.spent <= self._gap - ahead)
 
 
 def _merged(plans: Partial) -> Partial:
@@ -160,11 +132,9 @@ def _merged(plans: Partial) -> Partial:
     if (count := len(plans.spent)) < 2:
         return plans
     state = np.hstack([array.reshape(count, -1) for array in plans[:4]])
-    hashes = state @ np.random.default_rng(0).integers(2**62, size=state.shape[1])  # any will do
-    order = np.lexsort((plans.values[:, 1], plans.values[:, 0], hashes))
-    state = state[order]
-    group = np.cumsum(np.append(True, (state[1:] != state[:-1]).any(axis=1)))
-    # Each group's ranks lie below those of all groups before it.
-    ranks = np.unique(plans.values[order, 1], return_inverse=True)[1] - count * group
+    order, starts = runs_of_equal_rows(state, plans.values[:, 0], plans.values[:, 1])
+    run = 1 + expanded(np.diff(starts, append=count))[0]
+    # Each run's ranks lie below those of all runs before it.
+    ranks = np.unique(plans.values[order, 1], return_inverse=True)[1] - count * run
     kept = np.flatnonzero(ranks < np.minimum.accumulate(np.append(0, ranks[:-1])))
     return plans.only(order[kept])._replace(spent=np.minimum.reduceat(plans.spent[order], kept))

@@ -65,7 +65,7 @@ def read(
 
     A depot's stock has one entry here, which is what it holds at first.
     """
-    access = {}
+    access: dict[tuple[int, str], TableRow] = {}
     listed: list[Depot | Customer] = []
     periods: dict[int, list[Customer]] = {}
     seen: dict[tuple[int, str], str] = {}
@@ -333,4 +333,4 @@ def _relief_cells(customer: Customer, first_day: int) -> list[table.Cell]:
         if is_word or access.startswith("[") or members_of(access, "") != list(names):
             access = json.dumps(names) if names else "none"
     until = customer.until and customer.until + first_day - 1
-    return [until, customer.penalty and table.cell_of(*customer.penalty), access]
+    return [until, table.cell_of(*customer.penalty) if customer.penalty else None, access]

@@ -174,13 +174,13 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
             *v.capacity,
             v.start,
             v.max_duration,
-            v.fixed_cost and table.cell_of(*v.fixed_cost),
+            table.cell_of(*v.fixed_cost) if v.fixed_cost else None,
             v.cost_factor if has_costs else None,
             None if v.periods is None else " | ".join(str(t + shift) for t in v.periods) or "none",
             v.trips if v.trips > 1 else None,
-            v.reload and table.cell_of(*v.reload),
+            table.cell_of(*v.reload) if v.reload else None,
         ]
         for v in instance.vehicles
     ]
     kept = [k for k in range(len(header)) if k < required or any(r[k] is not None for r in rows)]
-    return [[line[k] for k in kept] for line in (header, *rows)]
+    return [[header[k] for k in kept], *([row[k] for k in kept] for row in rows)]

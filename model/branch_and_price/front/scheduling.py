@@ -28,6 +28,7 @@ from .tasks import Result, Start, Task
 
 _POLL_SECONDS = 0.1
 _FEW_CUSTOMERS = 15  # in a period; up to here, the first window is the whole front
+_FEW_LINKED_CUSTOMERS = 8  # the same where stock or waiting links the periods
 _MOST_GROWTH, _MOST_SHRINKING = 2.0, 0.6  # of the windows' width, from one to the next
 _STRETCHING = 1.4  # a window is widened by up to this, so that no sliver is left beside it
 
@@ -52,7 +53,8 @@ class Scheduler:
         self._interim = SimpleQueue[tuple[str, Result]]()  # of the end that is being proved
         self._given_up: list[Window | str] = []
         self._starts: dict[float, Start] = {}  # by the latency that they were made for
-        self._width = (_FEW_CUSTOMERS / max(period.size for period in problem.periods)) ** 2
+        few = _FEW_LINKED_CUSTOMERS if problem.network.is_linked else _FEW_CUSTOMERS
+        self._width = (few / max(period.size for period in problem.periods)) ** 2
         self._on_progress = sharing.on_progress and now_and_then(sharing.on_progress)
         self._nodes = 0
         self._trouble: str | None = None

@@ -42,7 +42,6 @@ _WORK_PER_ROUTE, _LEAST_WORK = 500, 2 * 10**7
 _EXTRA = 1.1  # times the gap that a dear sweep needs, to serve its neighbours as well
 _LATENCY_OUTWEIGHS = 1.5  # times the cost's share
 _MANY_CORNERS = 20
-_LINKED_SWEEPS = 25  # times less work is allowed for linked periods, where branching gains more
 _OVERSIZE = 2.5  # a pool may be this much larger than is good, to leave no corner over
 _PATHS_BEYOND_A_NODE = 25  # a stretch may list this many times as much as one node of a tree
 _MORE_LABELS = 2  # and its LP may take this many times the labels
@@ -223,7 +222,6 @@ class Stretch:
                 gap = min(gap, _AMPLY * wanted, _AMPLY * needed * _EXTRA if crowding > 0.5 else gap)
                 # For a few corners, branching on each is quicker than a very long sweep.
                 most = oracle.settings.sweeping_work * min(len(points), _MANY_CORNERS)
-                most //= _LINKED_SWEEPS if lp.problem.network.is_linked else 1
                 work = Work(most, lp.watch)
                 offer_all(lp.problem, oracle.known, pool, costs, proof, gap, work)
                 reach, crowding = Reach(proof, gap), work.done / good_work

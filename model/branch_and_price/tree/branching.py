@@ -152,7 +152,7 @@ def _days(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidate
     """Whether a customer who may wait, or go without, is served in a period."""
     anywhere, is_due = np.ones(problem.width, dtype=bool), problem.network.requests.is_due
     for t, period in enumerate(problem.periods):
-        for customer in problem.depots + np.flatnonzero(~is_due[period.requests]):
+        for customer in (problem.depots + np.flatnonzero(~is_due[period.requests])).tolist():
             count = shares[(routes.period == t) & routes.serves(customer)].sum()
             yield count, Inequality(BRANCH, t, anywhere, mask(problem, [customer]), 0)
 

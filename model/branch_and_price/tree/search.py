@@ -39,7 +39,7 @@ _FIRST_SHARE_OF_GAP, _WIDEST_GUESS, _WIDENING = 0.15, 0.05, 1.5
 _LAST_ATTEMPT = 10  # times the usual work
 _ANY_WORK = 2**62
 # Linked periods are far harder to combine, so the tree learns how small their pool must be.
-_AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_LINKED_POOL = 1.05, 0.8, 3000.0
+_AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_LINKED_POOL = 1.1, 0.8, 10_000.0
 
 
 @dataclass(frozen=True)
