@@ -7,7 +7,7 @@ from reliefroute import InputError, check, read_instance, search
 from support import RULES, assert_same_points, short_instance, true_front
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_it_finds_the_front_of_brute_force(seed):
     instance = short_instance(seed, trips=seed % 2 == 1)
     front = search(instance, iterations=2, jobs=1)

@@ -1,8 +1,8 @@
 """The values of the plans that listed routes make, where stock or waiting links the periods.
 
 Partial plans follow the arcs that lookahead.py has left. One is followed only while it can still
-end within the gap. It spends the excesses of its routes, what its unserved customers are worth
-beyond their prizes, and the price of unused stock.
+end within the gap, and in a box. It spends the excesses of its routes, what its unserved customers
+are worth beyond their prizes, and the price of unused stock.
 """
 
 from collections.abc import Sequence
@@ -46,9 +46,9 @@ class Partial(NamedTuple):
 
 
 def linked_plans(
-    line: LastLine, pools: Sequence[ListedRoutes], memory: float, watch: Watch
+    line: LastLine, pools: Sequence[ListedRoutes], boxes: Array, memory: float, watch: Watch
 ) -> Array:
-    """[plan, cost or latency]: points that match or beat every plan within the gap."""
+    """[plan, cost or latency]: points that match or beat every plan within the gap and a box."""
     periods, standing = line.priced.periods, line.priced.fleet.standing[None].astype(np.int16)
     sets = list(map(CustomerSets.of, periods, pools))
     shapes = (1,), (1, periods[0].data.depots, MEASURES), (1, 2), (1,)
@@ -60,11 +60,19 @@ def linked_plans(
         for batch in in_batches((end - first) * sets[arcs.period].size.max(initial=1)):
             watch.check()
             place, rank = expanded((end - first)[batch])
-            parts += decision.follow(plans, batch[place], first[batch[place]] + rank)
+            plan, arc = batch[place], first[batch[place]] + rank
+            may_land = _is_in_a_box(plans.values[plan] + arcs.rest[arc], boxes)
+            parts += decision.follow(plans, plan[may_land], arc[may_land])
             if _COPIES * sum(a.nbytes for part in (plans, *parts) for a in part) > _TABLES * memory:
                 raise TooHard
         plans = _merged(Partial(*map(np.concatenate, zip(*parts, strict=True))))
     return plans.values
+
+
+def _is_in_a_box(points: Array, boxes: Array) -> Array:
+    costs, latencies = boxes[boxes[:, 0].argsort()].T
+    slowest_from = np.append(np.maximum.accumulate(latencies[::-1])[::-1], -1)
+    return points[:, 1] <= slowest_from[np.searchsorted(costs, points[:, 0])]
 
 
 class _Decision:

@@ -34,6 +34,7 @@ class CustomerSets(NamedTuple):
     members: Array  # a bit for each request, in words
     lowest: Array  # the request with the lowest number
     excess: Array  # the least of its routes
+    values: Array  # [set, cost or latency]: likewise
     load: Array  # in the last measure
 
     @classmethod
@@ -55,6 +56,7 @@ class CustomerSets(NamedTuple):
             members[one],
             lowest,
             pool.excess[one],
+            np.minimum.reduceat(routes.values.T, starts),
             load[one, -1],
         )
 
@@ -69,6 +71,7 @@ class Arcs(NamedTuple):
     taken: Array
     spent: Array  # at least
     ahead: Array  # the least that the later arcs spend
+    rest: Array  # [arc, cost or latency]: the least that it and the later arcs add to a plan
 
 
 class _State(NamedTuple):
@@ -117,15 +120,24 @@ def arcs_within(
             spent_before.append(state.spent)
             arcs, state = choices.follow(request, room)
             layers.append(arcs)
-    ahead = np.zeros(len(state.spent), dtype=np.int64)
+    ahead, rest = (np.zeros((len(state.spent), *shape), dtype=np.int64) for shape in ((), (2,)))
+    unserved = periods[0].line.data.unserved
     for k in reversed(range(len(layers))):
         watch.check()
-        arcs = layers[k]._replace(ahead=ahead[layers[k].target])
-        kept = np.flatnonzero(arcs.ahead <= gap - spent_before[k][arcs.source] - arcs.spent)
-        kept = kept[arcs.source[kept].argsort()]
-        arcs = layers[k] = Arcs(arcs.period, arcs.request, *(array[kept] for array in arcs[2:]))
-        ahead = np.full(len(spent_before[k]), gap + 1)
-        np.minimum.at(ahead, arcs.source, arcs.spent + arcs.ahead)
+        t, request, source, target, taken, spent, *_ = layers[k]
+        kept = np.flatnonzero(ahead[target] <= gap - spent_before[k][source] - spent)
+        kept = kept[source[kept].argsort()]
+        source, target, taken, spent = (array[kept] for array in (source, target, taken, spent))
+        added = rest[target]
+        added[taken >= 0] += sets[t].values[taken[taken >= 0]]
+        added[taken == UNSERVED] += 0 if request is None else unserved[request]
+        layers[k] = Arcs(t, request, source, target, taken, spent, ahead[target], added)
+        ahead, rest = (
+            np.full(len(spent_before[k]), gap + 1),
+            np.full((len(spent_before[k]), 2), NEVER),
+        )
+        np.minimum.at(ahead, source, spent + layers[k].ahead)
+        np.minimum.at(rest, source, added)
     return layers
 
 
@@ -159,7 +171,7 @@ class _Choices:
         target, one = np.empty_like(order), order[starts]
         target[order] = expanded(np.diff(starts, append=len(order)))[0]
         least = np.minimum.reduceat((before + spent)[order], starts)
-        arcs = Arcs(self._period.number, request, source, target, taken, spent, spent)
+        arcs = Arcs(self._period.number, request, source, target, taken, spent, spent, spent)
         return arcs, _State(served[one], routes[one], drawn[one], least)
 
     def _of_the_end(self) -> Iterator[tuple[Array, Array, Array]]:

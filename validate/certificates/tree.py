@@ -122,9 +122,9 @@ class StepChecker:
         assert line
         if line.gap > NEVER:
             raise InputError("the gap is so wide that sums would overflow")
-        return (linked_plans if self.data.is_linked else combined)(
-            line, pools, self.memory, self.watch
-        )
+        if self.data.is_linked:
+            return linked_plans(line, pools, region.boxes, self.memory, self.watch)
+        return combined(line, pools, self.memory, self.watch)
 
     def proved_value(self, step: BoundStep, region: Region) -> Fraction | float:
         """A value that every plan of the region reaches at the line's prices."""

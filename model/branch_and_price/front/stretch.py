@@ -211,6 +211,7 @@ class Stretch:
         pool, costs = Routes.joined(lp.space.listed), lp.space.reduced_costs(proof.duals)
         good_work = max(_LEAST_WORK, _WORK_PER_ROUTE * len(pool))
         reach, gap = Reach(proof, 0.0), self._combining_gap * proof.floor + question.step
+        is_linked = lp.problem.network.is_linked
         crowding, part = 0.0, Chapter(Page(oracle.certifying))
         with suppress(TooMuchWork):
             while True:
@@ -220,12 +221,13 @@ class Stretch:
                 if reach.gap >= (needed if crowding > 0.5 else wanted):
                     break
                 gap = min(gap, _AMPLY * wanted, _AMPLY * needed * _EXTRA if crowding > 0.5 else gap)
-                # For a few corners, branching on each is quicker than a very long sweep.
-                most = oracle.settings.sweeping_work * min(len(points), _MANY_CORNERS)
-                work = Work(most, lp.watch)
+                # For a few corners, branching on each beats a very long sweep, if periods are apart.
+                served = _MANY_CORNERS if is_linked else min(len(points), _MANY_CORNERS)
+                work = Work(oracle.settings.sweeping_work * served, lp.watch)
                 offer_all(lp.problem, oracle.known, pool, costs, proof, gap, work)
                 reach, crowding = Reach(proof, gap), work.done / good_work
-                gap *= _widening(crowding, _COMBINING_POWER, _LEAST_WIDENING)
+                least = _BOLD_WIDENING if is_linked else _LEAST_WIDENING
+                gap *= _widening(crowding, _COMBINING_POWER, least)
                 if crowding > 0.5 and proof.floor > 0:  # so the next sweep need not feel its way
                     self._combining_gap = reach.gap / proof.floor
         part.root.note_narrowing(proof, lp.space)

@@ -35,6 +35,7 @@ class Sets(NamedTuple):
     first: Array  # the request with the lowest number
     load: Array
     excess: Array  # the least of its routes
+    values: Array  # [set, cost or latency]: likewise
     begin: Array  # its routes are those in `routes` from here, in order of their excess
     count: Array
     routes: Array
@@ -50,6 +51,7 @@ class Layer(NamedTuple):
     taken: Array  # a set, PASS or UNSERVED
     excess: Array  # the least that the arc adds
     onward: Array  # the least that all later arcs add
+    onward_values: Array  # [arc, cost or latency]: likewise
 
 
 class _States(NamedTuple):
@@ -68,8 +70,17 @@ def sets_of(problem: Problem, pool: Routes, excess: Array) -> Sets:
     order, begin = grouped(np.column_stack([pool.period, members]), excess)
     best, count = order[begin], np.diff(begin, append=len(pool))
     load = pool.loads(problem)[best, -1]
+    values = np.minimum.reduceat(pool.values[order], begin)
     return Sets(
-        members[best], pool.period[best], first[best], load, excess[best], begin, count, order
+        members[best],
+        pool.period[best],
+        first[best],
+        load,
+        excess[best],
+        values,
+        begin,
+        count,
+        order,
     )
 
 
@@ -111,17 +122,25 @@ def layers(problem: Problem, sets: Sets, duals: Duals, gap: float, work: Work) -
             layer, states = relaxation.decide(states, t, request)
             found.append(layer)
             work.require(sum(len(layer.tail) for layer in found) <= _MOST_ARCS)
-    onward = np.zeros(len(states.excess))
-    for k, layer in reversed(list(enumerate(found))):
-        layer = layer._replace(onward=onward[layer.head])
-        useful = np.flatnonzero(reached[k][layer.tail] + layer.excess + layer.onward <= gap)
-        useful = useful[np.argsort(layer.tail[useful], kind="stable")]
-        layer = found[k] = Layer(
-            layer.period, layer.request, *(array[useful] for array in layer[2:])
-        )
-        onward = np.full(len(reached[k]), np.inf)
-        np.minimum.at(onward, layer.tail, layer.excess + layer.onward)
+    onward, values = np.zeros(len(states.excess)), np.zeros((len(states.excess), 2))
+    for k, (t, request, tail, head, taken, excess, *_) in reversed(list(enumerate(found))):
+        useful = np.flatnonzero(reached[k][tail] + excess + onward[head] <= gap)
+        useful = useful[np.argsort(tail[useful], kind="stable")]
+        tail, head, taken, excess = (array[useful] for array in (tail, head, taken, excess))
+        layer = found[k] = Layer(t, request, tail, head, taken, excess, onward[head], values[head])
+        onward, values = np.full(len(reached[k]), np.inf), np.full((len(reached[k]), 2), np.inf)
+        np.minimum.at(onward, tail, excess + layer.onward)
+        np.minimum.at(values, tail, least_values(problem, sets, layer) + layer.onward_values)
     return found
+
+
+def least_values(problem: Problem, sets: Sets, layer: Layer) -> Array:
+    """[arc, cost or latency]: the least that each arc adds."""
+    values = np.zeros((len(layer.taken), 2))
+    values[layer.taken >= 0] = sets.values[layer.taken[layer.taken >= 0]]
+    if layer.request is not None:
+        values[layer.taken == UNSERVED] = problem.network.requests.unserved[layer.request]
+    return values
 
 
 class _Relaxation:
@@ -146,7 +165,7 @@ class _Relaxation:
         head[order] = pairs(np.diff(begin, append=len(order)))[0]
         one, least = order[begin], np.minimum.reduceat((excess + added)[order], begin)
         after = _States(served[one], routes[one], drawn[one], least)
-        return Layer(t, request, tail, head, taken, added, added), after
+        return Layer(t, request, tail, head, taken, added, added, added), after
 
     def _arcs(self, states: _States, t: int, request: int | None) -> tuple[Array, Array, Array]:
         """The tail of each, what it takes, and what it adds to the excess."""

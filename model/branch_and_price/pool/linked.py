@@ -5,15 +5,17 @@ completion.py has left, with each route of each arc's set. Two partial plans are
 they agree in their relaxed state, in where the vehicles are, and in what has left each depot.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.results.pareto import TIE
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
 from .combining import Plans
-from .completion import UNSERVED, Layer, batches, grouped, layers, pairs, sets_of
+from .completion import UNSERVED, Layer, batches, grouped, layers, least_values, pairs, sets_of
 from .ways import Work
 
 _FREE = -1  # the column of the vehicles that may be placed at any depot
@@ -37,13 +39,22 @@ class Partial(NamedTuple):
 
 
 def best_linked_plans(
-    problem: Problem, pool: Routes, reduced_costs: Array, duals: Duals, gap: float, work: Work
+    problem: Problem,
+    pool: Routes,
+    reduced_costs: Array,
+    duals: Duals,
+    gap: float,
+    work: Work,
+    is_wanted: Callable[[Array], Array],
 ) -> Plans:
-    """They match or beat every plan within `gap` of the duals' bound. Raises TooMuchWork."""
+    """They match or beat every wanted plan within `gap` of the duals' bound. Raises TooMuchWork.
+
+    `is_wanted` judges pairs of a cost and a latency, and never prefers a dominated one.
+    """
     program = _DynamicProgram(problem, pool, np.maximum(0, reduced_costs), duals, gap, work)
     plans = program.empty_plan()
     for layer in layers(problem, program.sets, duals, gap, work):
-        plans = program.decide(plans, layer)
+        plans = program.decide(plans, layer, is_wanted)
     return Plans(plans.values, plans.routes, np.zeros(len(plans.values), dtype=int))
 
 
@@ -71,7 +82,8 @@ class _DynamicProgram:
             routes=np.full((1, most_routes), -1, dtype=np.int32),
         )
 
-    def decide(self, plans: Partial, layer: Layer) -> Partial:
+    def decide(self, plans: Partial, layer: Layer, is_wanted: Callable[[Array], Array]) -> Partial:
+        still_added = least_values(self._problem, self.sets, layer) + layer.onward_values
         first = np.searchsorted(layer.tail, plans.relaxed)
         counts, parts = np.searchsorted(layer.tail, plans.relaxed, "right") - first, list[Partial]()
         for batch in batches(counts * int(self.sets.count.mean() + 1 if len(self._pool) else 1)):
@@ -80,6 +92,8 @@ class _DynamicProgram:
             plan, arc = batch[index], first[batch][index] + rank
             is_within = plans.excess[plan] + layer.excess[arc] + layer.onward[arc] <= self._gap
             plan, arc = plan[is_within], arc[is_within]
+            is_worthwhile = is_wanted((plans.values[plan] + still_added[arc]) * (1 - TIE))
+            plan, arc = plan[is_worthwhile], arc[is_worthwhile]
             is_route = layer.taken[arc] >= 0
             parts.append(self._without_a_route(plans.only(plan[~is_route]), layer, arc[~is_route]))
             parts.append(

@@ -1,5 +1,7 @@
 """Turning routes into plans, and adding those to the known ones."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ....instances import Plan
@@ -38,17 +40,22 @@ def offer_all(
     """Afterwards a known plan matches each of the pool's within `gap`. Raises TooMuchWork."""
     gap += ROUNDING
     pool, costs = pool[reduced_costs < gap], reduced_costs[reduced_costs < gap]
+    are_new = _test_for_new_points(known)
     if problem.network.is_linked:
-        found = best_linked_plans(problem, pool, costs, proof.duals, gap, work)
+        found = best_linked_plans(problem, pool, costs, proof.duals, gap, work, are_new)
     else:
         found = best_plans(problem, pool, costs, proof.duals, proof.floor, gap, work)
-    for chosen in found.routes[_are_new(known, found.values)]:
+    for chosen in found.routes[are_new(found.values)]:
         offer(problem, known, pool[chosen[chosen >= 0]])
 
 
-def _are_new(known: list[Plan], points: Array) -> Array:
-    """For each (cost, latency), whether no known plan is as good in both."""
+def _test_for_new_points(known: list[Plan]) -> Callable[[Array], Array]:
+    """It says for each (cost, latency) whether no known plan is as good in both."""
     costs, latencies = np.array(sorted(plan.point for plan in known[:])).reshape(-1, 2).T
     fastest = np.minimum.accumulate(np.append(np.inf, latencies))
-    as_cheap = np.searchsorted(costs, points[:, 0] * (1 + TIE), "right")
-    return fastest[as_cheap] > points[:, 1] * (1 + TIE)
+
+    def are_new(points: Array) -> Array:
+        as_cheap = np.searchsorted(costs, points[:, 0] * (1 + TIE), "right")
+        return fastest[as_cheap] > points[:, 1] * (1 + TIE)
+
+    return are_new
