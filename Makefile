@@ -5,13 +5,17 @@ PACKAGES := common instances model heuristic solving validate api experiment plo
 
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: verify test test-lowest coverage lint mutation docs
+.PHONY: verify test test-thorough test-lowest coverage lint mutation docs
 
 verify: $(VENV)/.installed
 	$(BIN)/reliefroute verify
 
 test: $(VENV)/.installed-test
 	$(BIN)/$(PYTEST)
+
+# The same with the slow tests, and with all seeds, of which `test` runs a third.
+test-thorough: $(VENV)/.installed-test
+	$(BIN)/$(PYTEST) --thorough
 
 # The tests with every dependency at the lowest version that pyproject.toml allows.
 test-lowest:
@@ -25,7 +29,7 @@ coverage: $(VENV)/.installed-test
 
 # Plants faults in validate/, one at a time, and lists those that no test notices.
 mutation: $(VENV)/.installed-test
-	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation -q tests/validate tests/model/test_confidence.py
+	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation --thorough -q tests/validate tests/model/test_confidence.py
 
 docs: $(VENV)/.installed-docs
 	$(BIN)/mkdocs build --strict --quiet

@@ -24,33 +24,34 @@ plugins:
           options: {show_source: false, show_root_heading: true, show_bases: false, filters: ["!^_"]}
 nav:
   - index.md
-  - Use:
-      - glossary.md
+  - Tutorials:
       - your-heuristic.md
-      - your-paper.md
-      - planning.md
-      - certificates.md
-      - bounds.md
-      - validator.md
-      - formats.md
-      - outside-files.md
-  - Learn:
-      - formulation.md
-      - teaching.md
       - tutorial.md
       - tutorial-2-model.md
       - tutorial-3-front.md
       - tutorial-4-bounds.md
       - branch-and-price.md
-      - exact.md
-      - heuristics.md
-  - Results:
-      - findings.md
-      - measurements.md
-      - trial.md
-  - Build on it:
+  - How-to guides:
+      - planning.md
+      - your-paper.md
+      - teaching.md
+      - CONTRIBUTING.md
+  - Reference:
+      - glossary.md
+      - formats.md
+      - outside-files.md
+      - shortage.md
+      - validator.md
+      - certificates.md
       - api.md
       - docstrings.md
-      - architecture.md
-      - CONTRIBUTING.md
+      - measurements.md
       - references.md
+  - Explanation:
+      - formulation.md
+      - exact.md
+      - bounds.md
+      - heuristics.md
+      - findings.md
+      - trial.md
+      - architecture.md

@@ -116,19 +116,20 @@ def test_a_wheel_runs_beside_a_model_py(tmp_path):
     "page",
     [
         "../README.md",
-        "your-heuristic.md",
         "api.md",
         "planning.md",
-        "teaching.md",
-        "bounds.md",
-        "certificates.md",
-        "your-paper.md",
+        "shortage.md",
         "branch-and-price.md",
+        *(
+            pytest.param(f"{name}.md", marks=pytest.mark.thorough)
+            for name in ("your-heuristic", "teaching", "bounds", "certificates", "your-paper")
+        ),
     ],
 )
 def test_the_snippets_in_the_docs_run(page, tmp_path):
     """A Python block that begins `# NAME.py` is saved under that name. Other blocks are run."""
-    shutil.copy(ROOT / "docs" / "relief.xlsx", tmp_path)
+    for workbook in (ROOT / "docs").glob("*.xlsx"):
+        shutil.copy(workbook, tmp_path)
     blocks = re.findall(
         r"```(python|sh)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S
     )
@@ -171,7 +172,13 @@ def shown(notebook):
     ]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "docs").glob("*.ipynb")), ids=lambda p: p.stem)
+NOTEBOOKS = [
+    pytest.param(path, id=path.stem, marks=[] if path.stem == "tutorial" else pytest.mark.thorough)
+    for path in sorted((ROOT / "docs").glob("*.ipynb"))
+]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS)
 def test_the_course_shows_what_its_code_gives(path, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PATH", WITH_SCRIPTS["PATH"])

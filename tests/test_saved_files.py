@@ -59,7 +59,7 @@ def test_saved_benchmark_files(instance, plans, cost):
 
 def test_a_saved_table_of_sites():
     same = read_instance(RELEASE / "flat.cordeau")
-    table = read_instance(RELEASE / "flat.csv", ReadOptions(vehicles=1, capacity=[1]))
+    table = read_instance(RELEASE / "flat.csv", ReadOptions(vehicles=1, capacity=[99]))
     assert replace(table, vehicles=same.vehicles, rules=same.rules) == same
 
 

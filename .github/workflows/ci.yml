@@ -17,6 +17,7 @@ jobs:
       matrix:
         include:
           - { name: lint and tests, python: "3.11", command: .ci/run }
+          - { name: every seed, python: "3.11", command: make test-thorough }
           - { name: newest Python, python: "3.x", command: make test }
           - { name: lowest dependencies, python: "3.11", command: make test-lowest }
     name: ${{ matrix.name }}

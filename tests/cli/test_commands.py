@@ -39,6 +39,7 @@ def test_verify(cli, tmp_path):
     assert "id='audit'" in (tmp_path / "verify-results" / "report.html").read_text("utf-8")
 
 
+@pytest.mark.thorough
 def test_verify_an_infeasible_instance(cli):
     result = cli("verify", CASES / "does-not-pack.json", "--time-limit", 1e6, "--json")
     assert (result.status, result.json["agree"]) == (1, True)

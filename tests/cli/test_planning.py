@@ -104,11 +104,13 @@ def test_a_sheet_has_the_stops_the_clock_and_the_risks(cli):
     write_plans(DRIVEN, "p.json")
     arguments = "dispatch", "i.json", "p.json", "--time-unit", "h", "--start", "21:00", "-o"
     assert cli(*arguments, "s.xlsx").status == 0
-    [sheet] = openpyxl.load_workbook("s.xlsx")
+    _, sheet = openpyxl.load_workbook("s.xlsx")
     rows = [[cell.value for cell in row] for row in sheet.rows]
-    assert rows[-2] == [1, CLINIC.id, "30, 40", "5 (4 to 12)", 50, "23:00", "opens 23:00, by 23:15"]
-    assert rows[-1][5] == "00:45 +1 d"
-    assert [row[0].partition(":")[0] for row in rows[5:7]] == ["Overflow", "Lateness"]
+    assert rows[-4] == [1, CLINIC.id, "30, 40", "6.5", 50, "23:00", "opens 23:00, by 23:15"]
+    assert rows[-3][5] == "00:45 +1 d"
+    assert rows[1][0].startswith("Load: 6.5 at")
+    assert rows[4][0] == "The load may run short: the needs could be as high as 12."
+    assert rows[5][0].startswith("Lateness")
     assert "f" not in {cell.data_type for row in sheet.rows for cell in row}
     assert cli(*arguments, "s.html").status == 0
     assert "=clinic&lt;b&gt;" in Path("s.html").read_text("utf-8")

@@ -105,10 +105,8 @@ def test_a_sheet_has_the_trips_in_order_and_the_closures(tmp_path):
     instance = with_closed_road(valley((9, 0), Vehicle("van", 5, trips=2, reload=1)), "store>b")
     plan = Plan([replace(TO_B, period=1, trip=2), TO_A])
     [_, sheet] = pages(instance, plan, tmp_path)
-    assert (
-        "Trip 1, load: 5 kg at store, and leave at 07:00 Trip 2, load: 4 kg at store, and leave at 14:00"
-        in sheet
-    )
+    assert "Trip 1, load: 5 kg at store, and leave at 07:00 Trip 2" in sheet
+    assert "Trip 2, load: 4 kg at store, and leave at 14:00" in sheet
     assert "Road closed: store to b. Go by way of a." in sheet
     labels = plots.routes(instance, plan)[0].get_legend_handles_labels()[1]
     assert [re.sub("\u200e|:.*", "", label) for label in labels] == [

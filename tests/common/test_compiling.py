@@ -79,6 +79,7 @@ def test_a_damaged_cache_is_made_again(tmp_path, suffix, damage):
     assert [walk(tmp_path), walk(tmp_path)] == [["2", "0"], ["2", "1"]]
 
 
+@pytest.mark.thorough
 def test_a_constant_from_another_folder_is_part_of_the_key(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "helper.py").write_text("from far.away import STEP" + HELPER.format("STEP"))

@@ -38,6 +38,7 @@ def test_a_campaign_resumes_and_writes_its_tables(cli, tmp_path):
     assert cli(*arguments, "--iterations", 3, "--workers", 1).json["resumed"] == 0
 
 
+@pytest.mark.thorough
 def test_a_dask_cluster_gives_the_same_runs(cli):
     distributed = pytest.importorskip("distributed")
     arguments = (*QUICK, "--algorithms", "mofdo", "--seeds", 2)

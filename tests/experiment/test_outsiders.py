@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pandas
+import pandasfrom dataclasses import replace
+
 import pytest
 
 from reliefroute import (
@@ -89,7 +90,7 @@ def test_changed_code_runs_again_and_another_path_does_not(folder):
 
     def campaign(count, name):
         (folder / "helper.py").write_text(f"COUNT = {count}\n")
-        instance = Instance(**{**vars(example()), "name": name})
+        instance = replace(example(), name=name)
         return bench([instance], callables={"mine": "own_function.py:solve"}, **OPTIONS)
 
     assert (campaign(5, "a").resumed, campaign(5, "./b/../a").resumed) == (0, 1)

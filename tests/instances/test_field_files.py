@@ -151,7 +151,7 @@ def test_tsplibs_metrics(tmp_path, metric, points, length):
     text += f"1 {first}\n2 {second}\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\n"
     instance = read_instance(written(tmp_path, "i.vrp", text))
     assert (instance.matrix(0, "cost")[0, 1, 1], len(instance.vehicles)) == (length, 3)
-    with pytest.raises(InputError, match="fixed vehicle costs"):
+    with pytest.raises(InputError, match="it has 1 rows, but the header announces 3"):
         read_instance(written(tmp_path, "i.vrp", text + "VEHICLES_FIXED_COST_SECTION\n1 9\n"))
 
 
@@ -292,7 +292,9 @@ def test_data_frames_and_dictionaries():
 
 
 def test_search_names_the_site_that_cannot_be_served():
-    instance = read_instance(FILES / "two.csv", ReadOptions(vehicles=9, capacity=[4]))
+    instance = read_instance(
+        FILES / "two.csv", ReadOptions(vehicles=9, capacity=[4], whole_loads=True)
+    )
     assert "customer b needs 5" in search(instance, iterations=1).reason
 
 

@@ -75,7 +75,7 @@ def run(cli):
         ("exact priority.xlsx --speed 30 --column Priority=weight", 0, "means more urgent"),
         ("exact headings.xlsx --speed 30", 0, "optimal"),
         ("exact codes.xlsx --speed 30 --objective cost", 0, "WH1"),
-        ("exact passed-over.xlsx --speed 30", 2, "'Closed roads=ignore'"),
+        ("exact passed-over.xlsx --speed 30", 1, "above the fleet's whole capacity of 1200"),
     ],
 )
 def test_the_right_result(run, line, status, words):
@@ -113,7 +113,7 @@ def test_clock_times_count_from_the_start(name, expected):
         (("Closes (h)", "9 am", "1 pm"), "asks for a duration"),
         (("Closes", "2026-02-30 09:00", ""), "no date"),
         (("Remarks", "", "4x4 only"), "would not be obeyed"),
-        (("Road access", "", "yes"), "looks like a constraint"),
+        (("Road condition", "", "yes"), "looks like a constraint"),
         (("Quantity", "4", "30"), "two columns both mean 'demand'"),
     ],
 )
@@ -197,7 +197,10 @@ def test_what_is_left_of_a_plan_keeps_its_units_and_days(run):
     assert (rest.units.cost, rest.units.time, rest.units.load) == ("km", "h", "kg")
     run("exact rest.xlsx --objective cost -o q.json")
     run("dispatch rest.xlsx q.json -o s.xlsx")
-    assert {name[:5] for name in openpyxl.load_workbook("s.xlsx").sheetnames} == {"Day 2", "Day 3"}
+    assert {name[:5] for name in openpyxl.load_workbook("s.xlsx").sheetnames[1:]} == {
+        "Day 2",
+        "Day 3",
+    }
 
 
 def test_another_tool_reads_our_file_with_windows_as_we_do(run):
@@ -209,7 +212,7 @@ def test_another_tool_reads_our_file_with_windows_as_we_do(run):
 
 def test_long_names_stay_apart_and_fit_their_rows(run):
     run("dispatch long-names.json long-names.plan.json -o s.xlsx")
-    first, second = openpyxl.load_workbook("s.xlsx")
+    _, first, second = openpyxl.load_workbook("s.xlsx")
     assert (first.title[-8:], second.title[-8:]) == ("pickup 1", "pickup 2")
     [row] = [row[0].row for row in first.rows if "Centre" in str(row[1].value)]
     assert first.row_dimensions[row].height >= 45

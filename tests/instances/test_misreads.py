@@ -110,7 +110,9 @@ def sites(tmp_path, text, **options):
     ],
 )
 def test_thousands_separators(tmp_path, x, demand, value):
-    instance = sites(tmp_path, f"id;type;x;y;demand\nW;depot;0;0;\nA;customer;{x};4;{demand}\n")
+    instance = sites(
+        tmp_path, f"id;type;x;y;demand\nW;depot;0;0;\nA;customer;{x};4;{demand}\n", whole_loads=True
+    )
     assert instance.periods[0].customers[0].demand.mode == value
 
 

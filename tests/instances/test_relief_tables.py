@@ -200,7 +200,7 @@ def test_a_table_of_routes_keeps_the_trips(tmp_path):
 PLAIN = Instance(
     [Depot("d", 0, 0), Depot("e", 5, 5)],
     [Vehicle("1", 9, trips=1), Vehicle("2", 9)],
-    [Period([Customer("a", 2, 3, 4)]), Period([Customer("b", 2, 6, 8)])],
+    [Period([Customer("a", [1, 2, 4], 3, 4)]), Period([Customer("b", 2, 6, 8)])],
 )
 OTHER_VALUES = {
     Kind.NUMBER: 2,

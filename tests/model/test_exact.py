@@ -122,6 +122,7 @@ def test_fuzzy_capacities(rule, method):
 
 
 @pytest.mark.parametrize("name", suite())
+@pytest.mark.thorough
 def test_the_suite_regenerates(name):
     instance, front = suite()[name]
     assert check(instance, front).ok

@@ -112,4 +112,4 @@ def test_stress_finds_a_heuristic_that_ignores_the_stock():
 
     failure = stress(ignoring_stock, supports=["shortage", "multi-period"], cases=30).failure
     assert failure.kind == "constraint (stock)"
-    assert len(failure.instance.requests) <= 2
+    assert (failure.minimal, failure.instance.features) == (True, {"stock", "penalty"})

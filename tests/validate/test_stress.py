@@ -70,6 +70,7 @@ def test_unsupported_features_are_left_out():
     ).ok
 
 
+@pytest.mark.thorough
 def test_the_command_saves_a_failure_that_repeats(cli):
     found = cli("stress", "--command", command("adds up the modes"), "--json")
     failure = found.json["failure"]

@@ -172,7 +172,9 @@ def read_settings(records: table.Records) -> dict[str, Any]:
     own["first_day"] = whole_number(values.pop("first day", 1), "first day")
     own["days"] = whole_number(values.pop("days", 1), "days")
     limits.at_most(own["days"], limits.PERIODS, "periods")
-    choice("answer to divide", divide := values.pop("divide", "yes").lower(), ("yes", "no"))
+    # Workbooks that we saved before this setting existed list every rule, and must open unchanged.
+    usual = "no" if RULE_CHOICES.keys() <= values.keys() else "yes"
+    choice("answer to divide", divide := values.pop("divide", usual).lower(), ("yes", "no"))
     own["divide"] = divide == "yes"
     units = Units(**{name: values.pop(key, None) for key, name in _UNIT_SETTINGS.items()})
     return {**own, "stated_units": units, "rules": Rules(**values)}
@@ -188,7 +190,7 @@ def settings_of(instance: Instance) -> list[list[table.Cell]]:
         "start": instance.departure,
         "first day": instance.first_day if instance.first_day > 1 else None,
         "days": len(instance.periods) if not instance.periods[-1].customers else None,
-        "divide": "no" if max(relief.load_counts(instance), default=1) > 1 else None,
+        "divide": "no" if max(relief.load_counts(instance), default=1) > 1 else "yes",
         **{key: getattr(units, name) for key, name in _UNIT_SETTINGS.items()},
     }
     return [[key, value] for key, value in settings.items() if value not in (None, "")]

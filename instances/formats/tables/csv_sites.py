@@ -222,7 +222,7 @@ def _site(
         if own["demand"] is None:
             raise InputError("a customer needs a demand, or low, mode and high")
         if any(amount.high for amount in _opening_stock(row) or ()):
-            raise InputError("only a depot has a stock", "stock")
+            raise InputError("only a depot has a stock; --column HEADING=ignore skips it", "stock")
         return period, Customer(**fields, **own)
     if any(own[name] is not None and own[name].high for name in ("demand", "weight", "penalty")):
         raise InputError("a depot has no demand or weight, and no penalty")

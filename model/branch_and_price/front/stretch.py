@@ -221,7 +221,7 @@ class Stretch:
                 if reach.gap >= (needed if crowding > 0.5 else wanted):
                     break
                 gap = min(gap, _AMPLY * wanted, _AMPLY * needed * _EXTRA if crowding > 0.5 else gap)
-                # For a few corners, branching on each beats a very long sweep, if periods are apart.
+                # Unless periods are linked, branching on a few corners beats a very long sweep.
                 served = _MANY_CORNERS if is_linked else min(len(points), _MANY_CORNERS)
                 work = Work(oracle.settings.sweeping_work * served, lp.watch)
                 offer_all(lp.problem, oracle.known, pool, costs, proof, gap, work)

@@ -85,7 +85,11 @@ def all_walks(instance, line, branches):
                 continue
             marks = ("m" if n in cut.customers else "" if n in cut.memory else " " for n in visited)
             reduced += cut.penalty * sum(len(run) // 2 for run in "".join(marks).split())
-        counts = [sum(b.tails[i] & b.heads[j] for i, j in pairwise(path)) for b, _ in branches]
+        counts = [
+            sum(tails[i] & heads[j] for i, j in pairwise(path))
+            for b, _ in branches
+            for tails, heads in [b.sites[0]]
+        ]
         reduced += sum(
             b.sign * penalty * n for (b, penalty), n in zip(branches, counts, strict=True)
         )
