@@ -5,9 +5,13 @@ from collections import Counter
 
 import numpy as np
 
-from reliefroute import Instance
+from reliefroute import Instance, Vehicle
 
 FINE = 1000  # PyVRP takes whole numbers, so other distances and all times are in thousandths
+
+
+def _hire(vehicle: Vehicle) -> float:
+    return vehicle.fixed_cost.rank if vehicle.fixed_cost else 0.0
 
 
 def by_vrpsolvereasy(instance: Instance, cutoff: float | None = None) -> float:
@@ -16,8 +20,10 @@ def by_vrpsolvereasy(instance: Instance, cutoff: float | None = None) -> float:
 
     model, customers, vehicle = solver.Model(), instance.periods[0].customers, instance.vehicles[0]
     day = {"tw_end": vehicle.max_duration} if vehicle.max_duration else {}
-    fleet = {"capacity": int(vehicle.capacity.rank), "max_number": len(instance.vehicles)}
-    model.add_vehicle_type(1, 0, 0, var_cost_dist=1, **fleet, **day)
+    kinds = Counter((v.capacity.rank, _hire(v), v.cost_factor) for v in instance.vehicles)
+    for number, ((capacity, hire, factor), count) in enumerate(kinds.items(), 1):
+        fleet = {"capacity": int(capacity), "max_number": count, "fixed_cost": hire}
+        model.add_vehicle_type(number, 0, 0, var_cost_dist=factor, **fleet, **day)
     model.add_depot(0, **day)
     for number, customer in enumerate(customers, 1):
         times = {}
@@ -51,9 +57,17 @@ def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
         return {name: round(scale * value) for name, value in values.items() if value is not None}
 
     kinds = Counter(
-        (round(v.capacity.rank), depots.index(v.start or depots[0]), v.max_duration)
+        (
+            round(v.capacity.rank),
+            depots.index(v.start or depots[0]),
+            v.max_duration,
+            _hire(v),
+            v.cost_factor,
+            v.trips,
+        )
         for v in instance.vehicles
     )
+    parts = 1 if all(v.cost_factor == 1 for v in instance.vehicles) else 100  # of a cost factor
     clients = [
         pyvrp.Client(
             place,
@@ -70,11 +84,19 @@ def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
         [pyvrp.Depot(place) for place in range(len(depots))],
         [
             pyvrp.VehicleType(
-                count, [capacity], start_depot=home, end_depot=home, **times(tw_late=day)
+                count,
+                [capacity],
+                start_depot=home,
+                end_depot=home,
+                fixed_cost=round(hire * scale * parts),
+                unit_distance_cost=round(factor * parts),
+                reload_depots=[home] * (trips > 1),
+                max_reloads=trips - 1,
+                **times(tw_late=day),
             )
-            for (capacity, home, day), count in kinds.items()
+            for (capacity, home, day, hire, factor, trips), count in kinds.items()
         ],
         [distances],
         [distances * instance.is_timed],
     )
-    return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed).cost() / scale
+    return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed).cost() / scale / parts

@@ -144,11 +144,12 @@ def fleets(public: Path) -> None:
 def with_second_trips(customers: int) -> Instance:
     """Too few vehicles to serve all with one trip each."""
     instance = generate(
-        customers=customers, depots=1, vehicles=customers // 10, periods=1, spread=0, seed=1
+        1, customers=customers, depots=1, vehicles=customers // 10, periods=1, features=()
     )
-    room = instance.vehicles[0].capacity.mode * 0.6
-    fleet = [Vehicle(v.id, round(room), trips=2, fixed_cost=50) for v in instance.vehicles]
-    return replace(instance, vehicles=fleet)
+    room = round(0.6 * instance.vehicles[0].capacity.mode)
+    return replace(
+        instance, vehicles=[Vehicle(v.id, room, trips=2, fixed_cost=50) for v in instance.vehicles]
+    )
 
 
 def _ours(instance: Instance) -> float:

@@ -129,7 +129,7 @@ def random_split(checker, dice):
         for names in (ledger.depot_row, ledger.customer_row) * 2
     ]
     members = dice.choice([None, dice.randint(1, len(checker.fleet.room))])
-    return SplitStep(dice.choice([t + 1, t + 1, None]), dice.randint(0, 2), *sites, members)
+    return SplitStep(t + 1 if len(sites[1]) % 3 else None, dice.randint(0, 2), *sites, members)
 
 
 def mutated(certificate, dice: random.Random):

@@ -85,7 +85,7 @@ LESSONS = {
         "going without",
         "cost = the routes' cost + Σ_r penalty[r] · unserved[r]",
         "A customer with a penalty may be left out. In the latency it then waits to the end of its "
-        "last period, so the fastest plan cannot win by leaving people out.",
+        "last period, so leaving it out never shortens its own wait.",
         shortage,
         ("penalties", "periods_waited"),
         _TWO_DAYS_STORY.replace("penalty 6", "penalty 2"),

@@ -3,11 +3,11 @@
 import json
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandasfrom dataclasses import replace
-
+import pandas
 import pytest
 
 from reliefroute import (
