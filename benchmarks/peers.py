@@ -68,10 +68,12 @@ def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
         for v in instance.vehicles
     )
     parts = 1 if all(v.cost_factor == 1 for v in instance.vehicles) else 100  # of a cost factor
+    # Its penalty for a unit of overload has a limit, so larger costs need larger loads.
+    heavier = 10 * parts if parts > 1 or any(map(_hire, instance.vehicles)) else 1
     clients = [
         pyvrp.Client(
             place,
-            delivery=[round(c.demand.rank)],
+            delivery=[round(c.demand.rank) * heavier],
             **times(
                 service_duration=c.service and c.service.rank, tw_early=c.earliest, tw_late=c.latest
             ),
@@ -85,7 +87,7 @@ def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
         [
             pyvrp.VehicleType(
                 count,
-                [capacity],
+                [capacity * heavier],
                 start_depot=home,
                 end_depot=home,
                 fixed_cost=round(hire * scale * parts),

@@ -39,6 +39,7 @@ VEHICLE = record(
     ("reload", "f8"),
     ("trips", "i8"),
     ("home", "i8"),
+    ("kind", "i8"),  # the number of its class
     ("twin", "i8"),  # the last vehicle before it that is just the same, or NONE
 )
 
@@ -142,6 +143,8 @@ def _vehicles(network: Network, most_customers: int) -> Array:
         np.minimum(network.most_trips, most_customers),
     )
     vehicles["home"] = [NONE if start is None else start for start in network.starts]
+    for kind, members in enumerate(network.classes):
+        vehicles["kind"][list(members)] = kind
     latest: dict[tuple[bytes, int | None], int] = {}
     for k, (profile, home) in enumerate(zip(network.profiles, network.starts, strict=True)):
         vehicles["twin"][k] = latest.get((profile.tobytes(), home), NONE)

@@ -14,6 +14,7 @@ from .routes import Routes, link, nearest_depot, slot_of, start_of, update
 
 _BLINK = 0.01  # the chance that a position is overlooked
 _PERIOD_BLINK = 0.05  # the same for a period, if the customer has others
+_ONE_KIND = 0.4
 _LARGE = 1e100
 OVERLOAD, OVERDRAFT = range(2)
 
@@ -58,11 +59,14 @@ class Position(NamedTuple):
 @inner
 def recreate(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
     _sort(problem, work)
+    # One customer alone always prefers the cheapest vehicle, so at times chance picks the kind.
+    kind = problem.vehicles[below(work.rng, len(problem.vehicles))].kind
+    kind = kind if work.fees[OVERLOAD] < _LARGE and uniform(work.rng) < _ONE_KIND else NONE
     for place in range(work.count[0]):
         request = work.removed[place]
         work.is_removed[request] = False
         if plan.stops[request].slot == NONE:
-            best = _best_position(problem, plan, work, request)
+            best = _best_position(problem, plan, work, request, kind)
             if best.after != NONE:
                 _insert(problem, plan, request, best)
     work.count[0] = 0
@@ -109,8 +113,9 @@ def _insert(problem: ShortageProblem, plan: Routes, request: int, at: Position) 
 
 @inner
 def _best_position(
-    problem: ShortageProblem, plan: Routes, work: Workspace, number: int
+    problem: ShortageProblem, plan: Routes, work: Workspace, number: int, kind: int
 ) -> Position:
+    """A new route gets a vehicle of this kind, or with NONE any."""
     request, least = problem.requests[number], np.inf
     if request.is_optional:
         least = work.prices[0] * request.penalty + work.prices[1] * request.unserved_latency
@@ -122,6 +127,7 @@ def _best_position(
             twin = problem.vehicles[k].twin
             if not (plan.driven[k] or twin == NONE or plan.driven[twin]):
                 continue
+            may_start = kind == NONE or problem.vehicles[k].kind == kind
             follows_a_route = True  # of several empty slots in a row, only the first is tried
             for trip in range(problem.vehicles[k].trips if problem.may_serve[t, k, number] else 0):
                 slot = slot_of(problem, t, k, trip)
@@ -129,7 +135,7 @@ def _best_position(
                 fee = work.fees[OVERLOAD] * _added_overload(problem, plan, slot, number)
                 if size and fee < best.added:
                     best = _within_route(problem, plan, work, number, slot, fee, best)
-                elif not size and follows_a_route and not fee:
+                elif not size and follows_a_route and may_start and not fee:
                     best = _as_a_new_route(problem, plan, work, number, slot, best)
                 follows_a_route = size > 0
     return best

@@ -10,7 +10,7 @@ _MEAN_REMOVED, _LONGEST_STRING = 10, 10
 _SPLIT, _LONGER_GAP = 0.5, 0.5  # the chances that a string keeps a part, and one more of it
 _MOST_UNSERVED = 8  # that are tried again, both near the seed and anywhere
 # The chances of each change.
-_EXCHANGE, _NEW_ROUTE, _NO_ROUTE, _OTHER_DEPOT, _SECOND_SEED = 0.08, 0.04, 0.02, 0.08, 0.4
+_EXCHANGE, _NEW_ROUTE, _NO_ROUTE, _OTHER_DEPOT, _SECOND_SEED = 0.08, 0.04, 0.05, 0.08, 0.4
 
 
 @inner

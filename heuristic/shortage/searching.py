@@ -111,7 +111,7 @@ def _chain(
         )
         run_stage(
             Stage(
-                count, hot ** (1 - progress) * cold**progress, FROM_WHERE_IT_IS, False, seed % 4 > 1
+                count, hot ** (1 - progress) * cold**progress, FROM_WHERE_IT_IS, False, seed % 8 > 5
             )
         )
         done += count
