@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from ...common.budget import Budget
 from ...common.errors import InputError, TooHard
-from ...instances import Front, Instance, Plan
+from ...instances import Front, Instance
 from ...instances.formats.json import json_certificate, json_instance, json_plans
 from ...instances.results.certificate import Certificate
 from . import reference
 from .ticks import exact
+
+_ROUTE_KEYS = ("period", "vehicle", "start", "customers", "end", "trip")
 
 
 @contextmanager
@@ -33,6 +36,7 @@ class Proved:
 
     def __init__(self, instance: Instance, certificate: Certificate) -> None:
         self._certificate = certificate
+        self._values: dict[tuple[Any, ...], reference.Point] = {}
         with _in_our_words():
             self._instance = reference.Instance(reference.parse(json_instance.write(instance)))
             heading = json_certificate.text_lines(replace(certificate, trees=()))
@@ -51,14 +55,21 @@ class Proved:
 
     def claim(self, front: Front) -> reference.Claim:
         """`front` holds feasible plans, with routes."""
-        plans = [
-            Plan([r for r in plan.routes if r.customers], proved=plan.proved) for plan in front
-        ]
-        bare = Front(plans, front.status, front.objective, bound=front.bound)
+        bare = Front((), front.status, front.objective, bound=front.bound)
         with _in_our_words():
-            return reference.Claim(
-                self._instance, reference.parse(json_plans.write(bare)), self.scales
-            )
+            document = reference.parse(json_plans.write(bare))
+            document["plans"] = [{"routes": plan.routes, "proved": plan.proved} for plan in front]
+            return reference.Claim(self._instance, document, self.scales, self._value_of)
+
+    def _value_of(self, instance: reference.Instance, plan: dict[str, Any]) -> reference.Point:
+        """One check asks about the same plans several times."""
+        routes = tuple(
+            tuple(getattr(r, key) for key in _ROUTE_KEYS) for r in plan["routes"] if r.customers
+        )
+        if routes not in self._values:
+            nodes = [dict(zip(_ROUTE_KEYS, route, strict=True)) for route in routes]
+            self._values[routes] = reference.value_of(instance, {"routes": nodes})
+        return self._values[routes]
 
     def covers(self, box: reference.Point) -> bool:
         """No plan has a negative value, so some boxes need no proof."""

@@ -24,7 +24,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 Number = Any  # a Fraction or an int, or INFINITY
@@ -217,6 +217,7 @@ class Instance:
         self.stock = [self._arrived(depot) for depot in self.depots]  # [depot][period], or None
         self._closed = [self._closures(top, t) for t in range(len(self.periods))]
         self.is_rounded = False  # whether any distance so far has had to be rounded
+        self.drive = cache(partial(drive, self))  # the plans of a front share most of their routes
         self.road, self._cell = cache(self._road), cache(lambda cell: rank(list(cell)))
 
     def measures(self, node: Any, is_room: bool = False) -> Amounts:
@@ -427,9 +428,7 @@ def value_of(instance: Instance, node: Any) -> Point:
         )
         require(instance.rules["end"] == "any" or start == end, "a route does not return")
         standing[k] = end, t
-        route_cost, route_latency, load = drive(
-            instance, instance.vehicles[k], t, [start, *stops, end]
-        )
+        route_cost, route_latency, load = instance.drive(k, t, (start, *stops, end))
         cost, latency = cost + route_cost, latency + route_latency
         drawn[start][t:] = [plus(earlier, load) for earlier in drawn[start][t:]]
         served += [instance.request_at(t, site) for site in stops]
@@ -455,8 +454,9 @@ def value_of(instance: Instance, node: Any) -> Point:
 
 
 def drive(
-    instance: Instance, vehicle: Vehicle, t: int, path: list[int]
+    instance: Instance, k: int, t: int, path: Sequence[int]
 ) -> tuple[Number, Number, Amounts]:
+    vehicle = instance.vehicles[k]
     cost, latency, clock, load = vehicle.fixed_cost, 0, 0, instance.no_load
     for tail, head in itertools.pairwise(path):
         if (road := instance.road(t, tail, head)) is None:
@@ -584,7 +584,13 @@ class Claim:
     A box (C, L) holds the plans with a cost of at most C and a latency of at most L.
     """
 
-    def __init__(self, instance: Instance, document: Any, scales: Sequence[Scale]) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        document: Any,
+        scales: Sequence[Scale],
+        value: Callable[[Instance, Any], Point] = value_of,
+    ) -> None:
         labels = "format method reason resolution details fingerprint"
         given = fields(document, "plans", f"status objective bound {labels}")
         status, objective = given.get("status"), given.get("objective", "front")
@@ -594,7 +600,7 @@ class Claim:
         )
         require(objective in ("front", *OBJECTIVES), "the objective is not known")
         self.scales, self.boxes, self.statements = scales, list[Point](), list[str]()
-        self.points = [value_of(instance, plan) for plan in members(given["plans"])]
+        self.points = [value(instance, plan) for plan in members(given["plans"])]
         self._values = [[point[axis] for point in self.points] for axis in range(2)]
         marked = [
             p for p, plan in zip(self.points, given["plans"], strict=True) if plan.get("proved")
