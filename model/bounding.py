@@ -9,7 +9,7 @@ from ..common.budget import Budget, Progress
 from ..common.errors import choice
 from ..common.machine import cores, memory_limit
 from ..common.scalars import whole_number
-from ..common.watching import Watch
+from ..common.watch import Watch
 from ..instances import Bounds, Front, Instance, Line, Plan
 from ..instances.crisp.network import Network
 from ..instances.problem.features import require_support

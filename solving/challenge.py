@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ..common.budget import Budget
 from ..common.machine import cores, memory_limit
-from ..heuristic.supplying import Supplier
+from ..heuristic.supplier import Supplier
 from ..instances import Front, InputError, Instance, Line, Plan
 from ..instances.crisp.network import Network
 from ..instances.problem.features import supports
@@ -138,7 +138,7 @@ def _settle(
         or sizing.forecast(network, "price", "cost").gigabytes > memory_limit()
     ):
         return {}, None
-    from ..common.watching import Watch
+    from ..common.watch import Watch
     from ..model.branch_and_price.oracle import PriceOracle
     from ..model.branch_and_price.problem import Problem
 

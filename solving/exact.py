@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..common.budget import Budget, Stopped
-from ..heuristic.supplying import Supplier
+from ..heuristic.supplier import Supplier
 from ..instances import Front, Instance
 from ..instances.crisp.network import Network
 from ..instances.results.fingerprint import fingerprint

@@ -11,7 +11,7 @@ from unittest import mock
 from reliefroute import Front, InputError, Line, check, read_plans
 from reliefroute.api.certifying import certified_within
 from reliefroute.common.budget import Budget
-from reliefroute.common.watching import Watch
+from reliefroute.common.watch import Watch
 from reliefroute.instances.formats.json import json_certificate, json_instance, json_plans
 from reliefroute.instances.results.certificate import (
     BoundStep,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ...common.budget import Budget, Stopped
 from ...common.machine import memory_limit
-from ...common.watching import Watch
+from ...common.watch import Watch
 from ...instances import Plan
 from ...instances.results.certificate import ProofTree
 from ...instances.results.pareto import Point
@@ -17,8 +17,8 @@ from .master.lp import NumericalTrouble
 from .pricing.labelling import Labeller, TooManyLabels
 from .problem import Problem
 from .routes import Routes, routes_of
-from .tree.journal import Chapter, Page
-from .tree.question import Question
+from .tree.epsilon_constraint import EpsilonConstraint
+from .tree.proof_log import LoggedTree, ProofNode
 from .tree.resuming import open_nodes
 from .tree.search import Node, Tree, TreeSettings
 
@@ -30,8 +30,8 @@ MEMORY_SHARE = 0.25
 class PriceOracle(Oracle):
     """Routes, cuts and neighbourhoods of one question's root are the start of the next one's.
 
-    `known` holds feasible plans, and another thread may add to it at any time. `chapters` has the
-    boxes that are proved empty, and with `certifying` all else that a certificate needs. `jobs`
+    `known` holds feasible plans, and another thread may add to it at any time. `logged_trees` has
+    the boxes that are proved empty, and with `certifying` all else that a certificate needs. `jobs`
     oracles share the memory.
     """
 
@@ -47,7 +47,7 @@ class PriceOracle(Oracle):
         self.problem, self.budget, self.known = problem, watch.budget, known
         self.spacing = numerics.spacings(problem.network, many_roads=True)
         self.nodes = 0
-        self.chapters: list[Chapter] = []
+        self.logged_trees: list[LoggedTree] = []
         self.certifying, self.settings = certifying, settings
         self.trouble: str | None = None  # why a question was given up before time ran out
         self.gigabytes = MEMORY_SHARE * memory_limit() / jobs
@@ -55,7 +55,7 @@ class PriceOracle(Oracle):
         self.earlier: ProofTree | None = None  # an unfinished tree of the first question
         self.after_node: Callable[[Callable[[], Outcome]], None] = lambda so_far: None
         self.root: Snapshot | None = None
-        self._last: tuple[Tree, Chapter] | None = None  # of the last question that was no tie
+        self._last: tuple[Tree, LoggedTree] | None = None  # of the last question that was no tie
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
@@ -64,28 +64,31 @@ class PriceOracle(Oracle):
         if limit < 0:
             return Outcome(None, math.inf, True)
         question = self.question(objective, limit, keep_ties=limit == math.inf and not strict)
-        tree, chapter = self.tree(question), Chapter(Page(self.certifying))
+        tree, logged_tree = self.tree(question), LoggedTree(ProofNode(self.certifying))
 
         def so_far() -> Outcome:
             best = question.best
             box = question.box(best, tree.bound)
             if box[question.axis] > 0 and not tie:
-                chapter.boxes.clear()
-                self._note(chapter, box)
-                chapter.aim = question.aim() if limit == math.inf else None
+                logged_tree.boxes.clear()
+                self._note(logged_tree, box)
+                logged_tree.aim = question.aim() if limit == math.inf else None
             return Outcome(best, max(0.0, box[question.axis]), False)
 
         try:
             self.labeller.watch.check()
             if tie and self._last:
-                earlier, chapter = self._last
+                earlier, logged_tree = self._last
                 tree.run(earlier.tied_nodes())
             else:
-                self._last, nodes = (tree, chapter), [Node(self.start(question), chapter.root)]
+                self._last, nodes = (
+                    (tree, logged_tree),
+                    [Node(self.start(question), logged_tree.root)],
+                )
                 if self.earlier and limit == math.inf and question.best:
-                    nodes = open_nodes(self.earlier, question, nodes[0].start, chapter.root)
+                    nodes = open_nodes(self.earlier, question, nodes[0].start, logged_tree.root)
                 tree.run(nodes, lambda: self.after_node(so_far))
-                chapter.boxes, chapter.aim = [], None
+                logged_tree.boxes, logged_tree.aim = [], None
         except (Stopped, TooManyLabels, NumericalTrouble) as stop:
             self.trouble = trouble(stop)
             return so_far()
@@ -94,27 +97,29 @@ class PriceOracle(Oracle):
         if question.axis == 0 and not (tie or self.earlier):
             self.root = tree.root or self.root
         best = question.best
-        self._note(chapter, question.box(best))
+        self._note(logged_tree, question.box(best))
         return Outcome(best, best.point[question.axis] if best else math.inf, True)
 
-    def question(self, objective: str, limit: float, keep_ties: bool = False) -> Question:
+    def question(self, objective: str, limit: float, keep_ties: bool = False) -> EpsilonConstraint:
         spacing = self.spacing["cost"], self.spacing["latency"]
-        return Question(self.problem, _AXIS[objective], limit, spacing, self.known, keep_ties)
+        return EpsilonConstraint(
+            self.problem, _AXIS[objective], limit, spacing, self.known, keep_ties
+        )
 
-    def tree(self, question: Question) -> Tree:
+    def tree(self, question: EpsilonConstraint) -> Tree:
         return Tree(question, self.labeller, self.gigabytes, self.settings)
 
-    def _note(self, chapter: Chapter, box: Point) -> None:
+    def _note(self, logged_tree: LoggedTree, box: Point) -> None:
         if min(box) >= 0:  # no plan has a negative value
-            self.chapters += [] if chapter in self.chapters else [chapter]
-            chapter.boxes.append(box)
+            self.logged_trees += [] if logged_tree in self.logged_trees else [logged_tree]
+            logged_tree.boxes.append(box)
 
     def minimise_within(self, budget: Budget, objective: str, limit: float) -> Outcome:
         """One question with a budget of its own. Call it from the main thread."""
         watch = self.labeller.watch = Watch(budget)
         return watch.run([lambda: self.minimise(objective, limit)])[0]
 
-    def start(self, question: Question) -> Snapshot:
+    def start(self, question: EpsilonConstraint) -> Snapshot:
         space = RouteSpace(self.problem, question.goal.prices)
         if question.axis == 1 or question.limit < math.inf:  # else symmetry is worth more
             space.drop_dearer_ways_home()

@@ -5,7 +5,7 @@ from functools import cache
 from ...common.budget import Budget
 from ...common.bulk import collector_paused
 from ...common.caching import is_compiling
-from ...common.watching import Watch
+from ...common.watch import Watch
 from ...instances import generate
 from ...instances.crisp.network import Network
 from .generation.relaxation import Relaxation, Snapshot
@@ -13,7 +13,7 @@ from .generation.space import RouteSpace
 from .master.lp import Goal
 from .pool.combining import best_plans
 from .pool.paths import Leads
-from .pool.ways import Work
+from .pool.period_solutions import Work
 from .pricing.labelling import Labeller
 from .problem import Problem
 from .routes import Routes

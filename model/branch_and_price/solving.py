@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...common.budget import Budget
-from ...common.pacing import now_and_then
-from ...common.watching import Watch
+from ...common.throttle import now_and_then
+from ...common.watch import Watch
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network
 from ...instances.results.certificate import ProofTree
@@ -45,9 +45,12 @@ def solve_by_pricing(
     oracle.earlier = earlier[-1] if earlier and limit == math.inf else None
 
     def write_trees() -> None:
-        if trees is not None and oracle.chapters:
+        if trees is not None and oracle.logged_trees:
             kept = earlier[:-1] if oracle.earlier else earlier
-            trees[:] = [*kept, *(as_tree(problem, chapter) for chapter in oracle.chapters)]
+            trees[:] = [
+                *kept,
+                *(as_tree(problem, logged_tree) for logged_tree in oracle.logged_trees),
+            ]
 
     def tell(so_far: Callable[[], Outcome]) -> None:
         if sharing.on_progress and limit == math.inf:
@@ -70,5 +73,5 @@ def _without_near_ties(front: Front, oracle: PriceOracle, trees: list[ProofTree]
     watch = oracle.labeller.watch = Watch(oracle.budget)
     [settled] = watch.run([lambda: settle_near_ties(oracle)])
     if trees is not None:
-        trees += [as_tree(oracle.problem, chapter) for chapter in oracle.chapters]
+        trees += [as_tree(oracle.problem, logged_tree) for logged_tree in oracle.logged_trees]
     return replace(front, plans=settled.plans, status=settled.status, reason=oracle.trouble)

@@ -8,7 +8,7 @@ import pytest
 
 from reliefroute import InputError, check, example, generate, read_plans, solve, write_instance
 from reliefroute.api import resuming
-from reliefroute.common import pacing
+from reliefroute.common import throttle
 from reliefroute.common.budget import Budget
 from reliefroute.instances.formats.json import json_certificate
 from reliefroute.instances.results.certificate import (
@@ -32,7 +32,7 @@ def _small_stretches(monkeypatch):
     monkeypatch.setattr(scheduling, "_FEW_CUSTOMERS", 2)
     monkeypatch.setattr(stretch, "_LEAST_WORK", 1)
     monkeypatch.setattr(stretch, "_WORK_PER_ROUTE", 1)
-    monkeypatch.setattr(pacing, "_REST", 0)
+    monkeypatch.setattr(throttle, "_REST", 0)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -12,7 +12,7 @@ import pytest
 
 from reliefroute import InputError, Notice, bench, check, example, read_plans, solve
 from reliefroute.api import solving
-from reliefroute.common import pacing, workers
+from reliefroute.common import throttle, workers
 from reliefroute.model.branch_and_price.front import scheduling
 
 from support import COMMAND, DATA, example_front, in_subprocess
@@ -39,7 +39,7 @@ def test_a_termination_acts_like_ctrl_c(name, tmp_path):
 
 
 def test_a_checkpoint_that_fails_costs_no_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(pacing, "_REST", 0)
+    monkeypatch.setattr(throttle, "_REST", 0)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     folder = tmp_path / "gone"
     folder.mkdir()

@@ -7,7 +7,7 @@ from pyomo.common import tee
 
 from reliefroute import example, solve
 from reliefroute.common.budget import Budget, Stopped
-from reliefroute.common.watching import Watch
+from reliefroute.common.watch import Watch
 from reliefroute.model.milp.engines import PyomoHighs
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.errors import TooHard
-from ...common.watching import Watch
+from ...common.watch import Watch
 from .argument import PricedPeriod
 from .labelling import WORD
 from .pool import ListedRoutes

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.watching import Watch
+from ...common.watch import Watch
 from .argument import NO_ROUTE, PricedPeriod
 from .labelling import Direction, LabelTable
 from .ticks import NEVER, Array

@@ -8,7 +8,7 @@ third pass, backward again, finds every road that some route within a gap takes.
 import numpy as np
 
 from ...common.errors import TooHard
-from ...common.watching import Watch
+from ...common.watch import Watch
 from .argument import NO_ROUTE, PricedPeriod
 from .data import MEASURES
 from .labelling import LABEL, SLOTS, TABLE_IS_FULL, WORD, Direction, LabelTable, grow

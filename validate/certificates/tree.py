@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...common.errors import InputError, TooHard, unknown
-from ...common.watching import Watch
+from ...common.watch import Watch
 from ...common.wording import pair, plain
 from ...instances.results.certificate import (
     BoundStep,

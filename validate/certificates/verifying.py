@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...common.budget import Budget, Stopped
 from ...common.errors import InputError, TooHard, located
 from ...common.machine import cores, memory_limit
-from ...common.watching import Watch
+from ...common.watch import Watch
 from ...common.wording import counted, plain
 from ...instances import Bounds, Customer, Depot, Instance, Line, Period, Vehicle
 from ...instances.results.certificate import (

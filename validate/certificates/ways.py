@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.errors import TooHard
-from ...common.watching import Watch
+from ...common.watch import Watch
 from .argument import PricedPeriod
 from .labelling import WORD
 from .partitions import CustomerSets, FoundWays, RouteTerms, ways_to_serve

@@ -1,4 +1,4 @@
-"""Writing proofs down: one as a line, or the whole journal as the trees of a certificate."""
+"""Writing proofs down: one as a line, or the whole proof log as the trees of a certificate."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from ....instances.results.certificate import (
     Step,
 )
 from ....instances.results.lines import Cut, Line, PeriodCertificate
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..master.duals import size_of_terms
 from ..master.rows import ANY_CLASS, BRANCH, EVERY_PERIOD, SUBSET_ROW, Inequality
 from ..problem import Array, Problem
-from ..tree.branching import Decision, Pairing
-from ..tree.journal import ON_THE_GOAL, Chapter, Page
+from ..tree.branching import Decision, RyanFoster
+from ..tree.proof_log import ON_THE_GOAL, LoggedTree, ProofNode
 
 # A line of `bound` is lowered by this share of the sizes of its terms, to leave a wide margin.
 SHAVED = 1e-9
@@ -29,68 +29,73 @@ _TRIFLE = 1e-199  # keeps a line's value below its bound, even where that is 0
 
 
 class _Branch(NamedTuple):
-    page: Page
+    proof_node: ProofNode
     boxes: Array  # those that are still open there
     is_listed: bool
     splits: int = 0  # on the way from the root
     bound: BoundStep | None = None  # of an unfinished tree: the best on that way
 
 
-def as_line(problem: Problem, proof: Proof) -> Line:
+def as_line(problem: Problem, proof: DualSolution) -> Line:
     shaved = proof.bound - SHAVED * (size_of_terms(problem, proof.duals) + abs(proof.bound))
     line = _line(problem, replace(proof, bound=shaved), is_listed=False)
     return replace(line, value=max(0.0, line.value), classes=problem.network.class_ids)
 
 
-def as_tree(problem: Problem, chapter: Chapter) -> ProofTree:
+def as_tree(problem: Problem, logged_tree: LoggedTree) -> ProofTree:
     """Plans that turned up late have shrunk the boxes, so a branch ends as soon as it can."""
     steps: list[Step] = []
-    boxes = np.minimum([chapter.aim] if chapter.aim else chapter.boxes, problem.ceiling)
-    waiting: list[Step | _Branch] = [_Branch(chapter.root, boxes, False)]
+    boxes = np.minimum([logged_tree.aim] if logged_tree.aim else logged_tree.boxes, problem.ceiling)
+    waiting: list[Step | _Branch] = [_Branch(logged_tree.root, boxes, False)]
     while waiting:
         if not isinstance(branch := waiting.pop(), _Branch):
             steps.append(branch)
             continue
-        page, boxes, is_listed, splits, bound = branch
-        steps += page.copied
-        if page.is_copied_whole:
+        proof_node, boxes, is_listed, splits, bound = branch
+        steps += proof_node.copied
+        if proof_node.is_copied_whole:
             continue
-        bound = _best_bound(problem, branch) if chapter.aim else None
-        for proof, is_then_listed in page.narrowings:
+        bound = _best_bound(problem, branch) if logged_tree.aim else None
+        for proof, is_then_listed in proof_node.narrowings:
             if not (reaching := _reaching(proof, boxes)).any():
                 break
             line, lists = _line(problem, proof, is_listed), is_then_listed and not is_listed
             steps.append(NarrowStep(line, _branch_penalties(proof), lists))
             boxes, is_listed = boxes[reaching], is_then_listed
-        proofs = [*(narrowing.proof for narrowing in page.narrowings), *page.bounds.values()]
+        proofs = [
+            *(narrowing.proof for narrowing in proof_node.narrowings),
+            *proof_node.bounds.values(),
+        ]
         if closing := next((p for p in proofs if not _reaching(p, boxes).any()), None):
             steps.append(BoundStep(_line(problem, closing, is_listed), _branch_penalties(closing)))
-        elif page.is_combined:
+        elif proof_node.is_combined:
             steps.append(CombineStep())
-        elif page.parts:
-            waiting += reversed(_divided(page.parts, boxes, is_listed))
-        elif page.following:
-            steps += [_split(problem, page.decision)] if page.decision else []
-            splits += isinstance(page.decision, Inequality)
-            later = [_Branch(each, boxes, is_listed, splits, bound) for each in page.following]
+        elif proof_node.parts:
+            waiting += reversed(_divided(proof_node.parts, boxes, is_listed))
+        elif proof_node.following:
+            steps += [_split(problem, proof_node.decision)] if proof_node.decision else []
+            splits += isinstance(proof_node.decision, Inequality)
+            later = [
+                _Branch(each, boxes, is_listed, splits, bound) for each in proof_node.following
+            ]
             waiting += reversed(later)
         else:
-            bound = bound or page.copied_bound
+            bound = bound or proof_node.copied_bound
             assert bound, "the search left a node open"
             unpenalised = [0.0] * (splits - len(bound.branch_penalties))
             steps.append(replace(bound, branch_penalties=[*bound.branch_penalties, *unpenalised]))
-    return ProofTree(chapter.boxes[:], steps)
+    return ProofTree(logged_tree.boxes[:], steps)
 
 
 def _best_bound(problem: Problem, branch: _Branch) -> BoundStep | None:
-    """The highest line that holds at the end of the branch's page."""
-    page, bounds = branch.page, [branch.bound, branch.page.copied_bound]
-    if proof := page.bounds.get(ON_THE_GOAL):
+    """The highest line that holds at the end of the branch's proof node."""
+    proof_node, bounds = branch.proof_node, [branch.bound, branch.proof_node.copied_bound]
+    if proof := proof_node.bounds.get(ON_THE_GOAL):
         bounds.append(BoundStep(_line(problem, proof, branch.is_listed), _branch_penalties(proof)))
     return max(filter(None, bounds), key=lambda step: step.line.value, default=None)
 
 
-def _divided(parts: list[Chapter], boxes: Array, is_listed: bool) -> list[Step | _Branch]:
+def _divided(parts: list[LoggedTree], boxes: Array, is_listed: bool) -> list[Step | _Branch]:
     entries: list[Step | _Branch] = []
     for part in parts:
         is_own = np.any(np.all(boxes[:, None] <= np.array(part.boxes), axis=2), axis=1)
@@ -102,29 +107,29 @@ def _divided(parts: list[Chapter], boxes: Array, is_listed: bool) -> list[Step |
     return entries
 
 
-def _reaching(proof: Proof, boxes: Array) -> Array:
+def _reaching(proof: DualSolution, boxes: Array) -> Array:
     """[box]: whether it does not lie wholly below the proof's line."""
     return boxes @ proof.duals.prices >= proof.floor
 
 
-def _unit(proof: Proof) -> float:
+def _unit(proof: DualSolution) -> float:
     """Lines are scaled so that the price of cost is 1, or that of latency if cost has none."""
     return proof.duals.prices[0] or proof.duals.prices[1]
 
 
-def _line(problem: Problem, proof: Proof, is_listed: bool) -> Line:
+def _line(problem: Problem, proof: DualSolution, is_listed: bool) -> Line:
     cost, latency = proof.duals.prices / _unit(proof)
     periods = [_period(problem, proof, t, is_listed) for t in range(len(problem.periods))]
     value = proof.floor / _unit(proof) - _TRIFLE
     return Line(cost, latency, value, periods)
 
 
-def _branch_penalties(proof: Proof) -> list[float]:
+def _branch_penalties(proof: DualSolution) -> list[float]:
     rows = zip(proof.duals.rows.rows, proof.duals.on_rows.tolist(), strict=True)
     return [penalty / _unit(proof) for row, penalty in rows if row.kind == BRANCH]
 
 
-def _period(problem: Problem, proof: Proof, t: int, is_listed: bool) -> PeriodCertificate:
+def _period(problem: Problem, proof: DualSolution, t: int, is_listed: bool) -> PeriodCertificate:
     """Memories, neighbours and steps serve only the labelling, so a list needs none."""
     duals, depots, unit = proof.duals, problem.depots, _unit(proof)
     names = np.array([site.id for site in problem.network.instance.sites(t)], dtype=object)
@@ -164,7 +169,7 @@ def _split(problem: Problem, decision: Decision) -> Step:
     names = (
         [site.id for site in problem.network.instance.sites(period - 1)] if period else problem.ids
     )
-    if isinstance(decision, Pairing):
+    if isinstance(decision, RyanFoster):
         return PairStep(decision.period + 1, [names[decision.first], names[decision.second]])
     depots, customers = range(problem.depots), range(problem.depots, len(names))
     sites = [

@@ -14,12 +14,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....common.budget import Stopped
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ....common.wording import counted, percent
 from ....instances import Plan
 from ....instances.results.pareto import corners, nondominated
 from ..cuts.rounds import Rounds
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
 from ..generation.space import RouteSpace
 from ..master.lp import CUSTOMER_VALUE, Goal, NumericalTrouble
@@ -43,7 +43,7 @@ class Slot:
 
     prices: Array
     start: Snapshot
-    proof: Proof | None = None
+    proof: DualSolution | None = None
     point: Array | None = None
     rounds: Rounds = field(default_factory=Rounds)
     turns: int = 0
@@ -72,7 +72,7 @@ class WeightedSums:
         self._changed = threading.Condition()
 
     @property
-    def proofs(self) -> list[Proof]:
+    def proofs(self) -> list[DualSolution]:
         return [slot.proof for slot in self.slots if slot.proof]
 
     def work(self, gigabytes: float) -> None:
@@ -90,7 +90,7 @@ class WeightedSums:
                         self._changed.notify_all()
 
     def _advance(self, slot: Slot, labeller: Labeller) -> None:
-        def record(proof: Proof) -> None:
+        def record(proof: DualSolution) -> None:
             if slot.proof is None or proof.bound > slot.proof.bound:
                 slot.proof = proof
                 self._report()

@@ -12,8 +12,8 @@ from queue import SimpleQueue
 import numpy as np
 
 from ....common.errors import notify
-from ....common.pacing import now_and_then
-from ....common.watching import Watch
+from ....common.throttle import now_and_then
+from ....common.watch import Watch
 from ....common.wording import counted
 from ....common.workers import ClusterLost, WorkerLost
 from ....instances import Front, Plan

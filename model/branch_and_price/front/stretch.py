@@ -15,18 +15,18 @@ import numpy as np
 
 from ....instances.results.pareto import Point
 from ..cuts.rounds import Rounds
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
 from ..generation.space import RouteSpace
 from ..master.rows import Inequalities
 from ..oracle import PriceOracle
 from ..pool.paths import Leads
-from ..pool.ways import TooMuchWork, Work
+from ..pool.period_solutions import TooMuchWork, Work
 from ..problem import Array
 from ..routes import Routes
-from ..tree.journal import Chapter, Page
-from ..tree.offering import offer_all
-from ..tree.question import Question, box_below, searched_limits
+from ..tree.epsilon_constraint import EpsilonConstraint, box_below, searched_limits
+from ..tree.incumbents import offer_all
+from ..tree.proof_log import LoggedTree, ProofNode
 from ..tree.search import BYTES_PER_PATH, Node
 from .staircase import Staircase
 
@@ -67,7 +67,7 @@ class Window:
 class Reach(NamedTuple):
     """The plans that lie within `gap` of a proof's line."""
 
-    proof: Proof
+    proof: DualSolution
     gap: float
 
     def gaps(self, points: Array) -> Array:
@@ -83,7 +83,7 @@ class Reach(NamedTuple):
 
 
 class Stretch:
-    """Adds what it proves to the oracle's chapters. `boxes` are those that were empty before."""
+    """Adds what it proves to the oracle's logged trees. `boxes` were empty before."""
 
     def __init__(
         self, oracle: PriceOracle, window: Window, boxes: list[Point], good_gap: float
@@ -107,7 +107,7 @@ class Stretch:
                 return
         oracle.minimise(("cost", "latency")[question.axis], question.limit)
 
-    def _relaxation(self) -> tuple[Question, Relaxation]:
+    def _relaxation(self) -> tuple[EpsilonConstraint, Relaxation]:
         """The aim's LP, which minimises the objective that has the larger share in its bound.
 
         That line passes nearest to the aim, as a share of the bound, and so has the smallest pool.
@@ -125,7 +125,9 @@ class Stretch:
             replace(lp.snapshot(), basis=None), question.goal, oracle.labeller
         )
 
-    def _strengthened(self, lp: Relaxation, question: Question, least_gain: float) -> Proof:
+    def _strengthened(
+        self, lp: Relaxation, question: EpsilonConstraint, least_gain: float
+    ) -> DualSolution:
         """Cut the LP until the gap at the aim is narrow, or until that no longer pays."""
         rounds, value = Rounds(subset_rows=bool(len(lp.master.rows))), lp.estimate(0.0)
         while True:
@@ -138,7 +140,9 @@ class Stretch:
                 return lp.converge(tolerance=_TOLERANCE * good_gap)
             value = lp.estimate(_TOLERANCE * good_gap)
 
-    def _list_and_sweep(self, lp: Relaxation, proof: Proof, step: float, most: float) -> None:
+    def _list_and_sweep(
+        self, lp: Relaxation, proof: DualSolution, step: float, most: float
+    ) -> None:
         """Widen the gap until the aim is settled, or the crowding would pass `most`."""
         good_size = max(_FEWEST_ROUTES, _ROUTES_PER_LABEL * sum(lp.space.labels))
         gap = self.good_gap * proof.floor + step
@@ -177,12 +181,12 @@ class Stretch:
 
         That is `hopeful` from the aim outward, up to the first corner for which it fails.
         """
-        chapter, hopeful, tried = (
-            Chapter(Page(self._oracle.certifying)),
+        logged_tree, hopeful, tried = (
+            LoggedTree(ProofNode(self._oracle.certifying)),
             self._window,
             list[float](),
         )
-        chapter.root.note_narrowing(listed.proof, start.space)
+        logged_tree.root.note_narrowing(listed.proof, start.space)
         rows = Inequalities(self._oracle.problem, start.rows).with_full_memory()
         start = replace(start, rows=rows.rows)
         while True:
@@ -192,13 +196,13 @@ class Stretch:
                 return
             first_run, aim = self._first_run(corners), hopeful.aim
             tried.append(aim if aim in corners[:, 1] else first_run[len(first_run) // 2])
-            start = self._sweep(start, listed, latency := tried[-1], chapter)
+            start = self._sweep(start, listed, latency := tried[-1], logged_tree)
             if self._is_open(latency) and latency <= aim:
                 hopeful = replace(hopeful, fastest=max(hopeful.fastest, latency))
             if self._is_open(latency) and latency >= aim:
                 hopeful = replace(hopeful, slowest=min(hopeful.slowest, latency))
 
-    def _sweep(self, start: Snapshot, listed: Reach, latency: float, whole: Chapter) -> Snapshot:
+    def _sweep(self, start: Snapshot, listed: Reach, latency: float, whole: LoggedTree) -> Snapshot:
         """Settle the corner at `latency` and some near it, if it can. Gives the next start."""
         oracle, question = self._oracle, self._question(latency)
         limit = searched_limits((0.0, latency), self._spacing)[1]
@@ -212,7 +216,7 @@ class Stretch:
         good_work = max(_LEAST_WORK, _WORK_PER_ROUTE * len(pool))
         reach, gap = Reach(proof, 0.0), self._combining_gap * proof.floor + question.step
         is_linked = lp.problem.network.is_linked
-        crowding, part = 0.0, Chapter(Page(oracle.certifying))
+        crowding, part = 0.0, LoggedTree(ProofNode(oracle.certifying))
         with suppress(TooMuchWork):
             while True:
                 points = self._searched(self._open_corners())
@@ -241,25 +245,25 @@ class Stretch:
             self._branch(question, lp.snapshot(), whole)
         return lp.snapshot()
 
-    def _branch(self, question: Question, start: Snapshot, whole: Chapter) -> None:
+    def _branch(self, question: EpsilonConstraint, start: Snapshot, whole: LoggedTree) -> None:
         """The corner lies within the pool, but its gap is too wide for combining alone."""
-        tree, part = self._oracle.tree(question), Chapter(Page(self._oracle.certifying))
+        tree, part = self._oracle.tree(question), LoggedTree(ProofNode(self._oracle.certifying))
         tree.run([Node(start, part.root, depth=1)])
         self._oracle.nodes += tree.explored
         self._note(whole, part, [question.box(question.best)])
 
-    def _note(self, whole: Chapter, part: Chapter, boxes: list[Point]) -> None:
+    def _note(self, whole: LoggedTree, part: LoggedTree, boxes: list[Point]) -> None:
         if boxes:
-            self._oracle.chapters += [] if whole.boxes else [whole]
+            self._oracle.logged_trees += [] if whole.boxes else [whole]
             part.boxes += boxes
             whole.boxes += boxes
             whole.root.parts.append(part)
 
-    def _question(self, latency: float) -> Question:
+    def _question(self, latency: float) -> EpsilonConstraint:
         return self._oracle.question("cost", self._spacing[1].below(latency))
 
     def _staircase(self) -> Staircase:
-        own = [box for chapter in self._oracle.chapters for box in chapter.boxes]
+        own = [box for logged_tree in self._oracle.logged_trees for box in logged_tree.boxes]
         return Staircase(self._oracle.known, self._boxes + own, self._spacing)
 
     def _open_corners(self) -> Array:
@@ -278,7 +282,7 @@ class Stretch:
         return np.array([searched_limits(c, self._spacing) for c in corners]).reshape(-1, 2)
 
 
-def _strengthened_on_a_pool(lp: Relaxation, cutoff: float) -> Proof:
+def _strengthened_on_a_pool(lp: Relaxation, cutoff: float) -> DualSolution:
     rounds, value = Rounds(subset_rows=True), lp.converge(cutoff).bound
     while value < cutoff and rounds.cut(
         lp.cut, value, _LEAST_GAIN_ON_A_POOL * (cutoff - value), True

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ....common.budget import Budget, Stopped
-from ....common.pacing import now_and_then
-from ....common.watching import Watch
+from ....common.throttle import now_and_then
+from ....common.watch import Watch
 from ....instances import Plan
 from ....instances.results.certificate import ProofTree
 from ....instances.results.pareto import Point
@@ -81,8 +81,12 @@ class Task:
         return self._result(oracle, self.start.good_gap)
 
     def _result(self, oracle: PriceOracle, good_gap: float, crowding: float = 1.0) -> Result:
-        boxes = [box for chapter in oracle.chapters for box in chapter.boxes]
-        trees = [as_tree(self.problem, chapter) for chapter in oracle.chapters if self.certifying]
+        boxes = [box for logged_tree in oracle.logged_trees for box in logged_tree.boxes]
+        trees = [
+            as_tree(self.problem, logged_tree)
+            for logged_tree in oracle.logged_trees
+            if self.certifying
+        ]
         start = Start(oracle.root, good_gap)
         return Result([], boxes, trees, start, crowding, oracle.nodes, oracle.trouble)
 

@@ -21,7 +21,7 @@ _SMALL_LOSS = 1e-3  # a share of the bound that is not worth another search
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class DualSolution:
     """Duals, the bound that they give, and the neighbourhoods under which they were priced."""
 
     bound: float
@@ -33,7 +33,7 @@ class Proof:
         """What every plan is worth at the duals' prices, whether or not it keeps to a limit."""
         return self.bound + self.duals.limit_term
 
-    def compacted(self) -> "Proof":
+    def compacted(self) -> "DualSolution":
         """Without the cuts whose dual is zero."""
         rows, on_rows = self.duals.rows, self.duals.on_rows
         kept = [k for k, row in enumerate(rows.rows) if row.kind == BRANCH or on_rows[k] > 0]
@@ -58,10 +58,10 @@ class Pricer:
         master: Master,
         space: RouteSpace,
         labeller: Labeller,
-        on_proof: Callable[[Proof], None],
+        on_proof: Callable[[DualSolution], None],
     ) -> None:
         self.master, self.space, self.labeller = master, space, labeller
-        self.best: Proof | None = None
+        self.best: DualSolution | None = None
         self._on_proof, self._budget = on_proof, labeller.watch.budget
         self._interim_due = self._budget.elapsed + _INTERIM_SECONDS
 
@@ -76,7 +76,7 @@ class Pricer:
         if effort == EXACT:
             bound = lagrangian_bound(problem, duals, least)
             if self.best is None or bound > self.best.bound:
-                self.best = Proof(bound, duals, tuple(self.space.ng_sets))
+                self.best = DualSolution(bound, duals, tuple(self.space.ng_sets))
                 self._on_proof(self.best)
         dual_value = lagrangian_bound(problem, duals, np.zeros(len(least)))
         return Found(

@@ -17,7 +17,7 @@ from ..pricing.labels import MOST_SUBSET_ROWS
 from ..problem import Array
 from ..routes import Routes
 from .ascent import ascend
-from .pricer import Pricer, Proof
+from .pricer import DualSolution, Pricer
 from .space import RouteSpace
 from .stabilisation import SMOOTHING, Smoothing
 
@@ -52,7 +52,7 @@ class Relaxation:
         start: Snapshot,
         goal: Goal,
         labeller: Labeller,
-        on_proof: Callable[[Proof], None] = lambda proof: None,
+        on_proof: Callable[[DualSolution], None] = lambda proof: None,
     ) -> None:
         self.space, self.problem = start.space.copy(), start.space.problem
         self.watch = labeller.watch
@@ -90,7 +90,7 @@ class Relaxation:
             centre = np.maximum(0.0, self._centre[: self.problem.customers])
             self.master.set_box(DualBox(centre, _BOX_AFTER_ASCENT))
 
-    def converge(self, cutoff: float = math.inf, tolerance: float = 0.0) -> Proof:
+    def converge(self, cutoff: float = math.inf, tolerance: float = 0.0) -> DualSolution:
         """Add routes until the bound reaches `cutoff`, or the LP's value less `tolerance`.
 
         Cheap searches go first. Each kind runs until it finds no more routes, and only the last,

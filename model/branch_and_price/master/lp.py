@@ -21,7 +21,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ..problem import Array, Problem
 from ..routes import Routes
 from .duals import Duals

@@ -13,7 +13,7 @@ from ....instances.results.pareto import TIE
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
-from .ways import PeriodPool, Ways, Work, as_scalars
+from .period_solutions import PeriodPool, PeriodSolutions, Work, as_scalars
 
 _TRIAL_SHARES = (0.1, 0.25, 0.5)  # of the gap, in which each period's best way is looked for
 _STATE_WORK, _LINK_WORK = 20_000, 300  # steps that take as long as these do in NumPy
@@ -77,7 +77,9 @@ def _least_spent(period: PeriodPool, gap: float, work: Work) -> float:
     return ways.least_spent
 
 
-def _chained(problem: Problem, ways: list[Ways], prices: Array, reach: float, work: Work) -> Plans:
+def _chained(
+    problem: Problem, ways: list[PeriodSolutions], prices: Array, reach: float, work: Work
+) -> Plans:
     # A state has, for each class, the number of vehicles at each depot and then the free ones.
     states = np.array([[[*vehicles.homed, vehicles.free] for vehicles in problem.classes]])
     links = []
@@ -111,7 +113,9 @@ def _chained(problem: Problem, ways: list[Ways], prices: Array, reach: float, wo
     return plans
 
 
-def _moves(problem: Problem, states: Array, ways: Ways, work: Work) -> tuple[Array, Array, Array]:
+def _moves(
+    problem: Problem, states: Array, ways: PeriodSolutions, work: Work
+) -> tuple[Array, Array, Array]:
     """Each state, a way for which its vehicles are there, and the state that this leads to.
 
     Free vehicles are sent out last, since they can do all that the others can.

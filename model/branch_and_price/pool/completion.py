@@ -17,7 +17,7 @@ import numpy as np
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
-from .ways import Work
+from .period_solutions import Work
 
 PASS, UNSERVED = -1, -2  # in place of a set of customers
 _BITS = 63
@@ -37,7 +37,7 @@ class Sets(NamedTuple):
     excess: Array  # the least of its routes
     values: Array  # [set, cost or latency]: likewise
     begin: Array  # its routes are those in `routes` from here, in order of their excess
-    count: Array
+    size: Array
     routes: Array
 
 

@@ -16,7 +16,7 @@ from ..problem import Array, Problem
 from ..routes import Routes
 from .combining import Plans
 from .completion import UNSERVED, Layer, batches, grouped, layers, least_values, pairs, sets_of
-from .ways import Work
+from .period_solutions import Work
 
 _FREE = -1  # the column of the vehicles that may be placed at any depot
 _MOST_NUMBERS = 60_000_000  # in all partial plans, for the memory's sake
@@ -86,7 +86,7 @@ class _DynamicProgram:
         still_added = least_values(self._problem, self.sets, layer) + layer.onward_values
         first = np.searchsorted(layer.tail, plans.relaxed)
         counts, parts = np.searchsorted(layer.tail, plans.relaxed, "right") - first, list[Partial]()
-        for batch in batches(counts * int(self.sets.count.mean() + 1 if len(self._pool) else 1)):
+        for batch in batches(counts * int(self.sets.size.mean() + 1 if len(self._pool) else 1)):
             self._work.add(_PAIR_WORK * int(counts[batch].sum()))
             index, rank = pairs(counts[batch])
             plan, arc = batch[index], first[batch][index] + rank
@@ -122,7 +122,7 @@ class _DynamicProgram:
 
     def _with_a_route(self, plans: Partial, plan: Array, layer: Layer, arc: Array) -> Partial:
         """A vehicle at the right depot goes before a free one, which can go anywhere later."""
-        index, rank = pairs(self.sets.count[layer.taken[arc]])
+        index, rank = pairs(self.sets.size[layer.taken[arc]])
         self._work.add(_PAIR_WORK * len(index))
         plan, arc = plan[index], arc[index]
         route = self.sets.routes[self.sets.begin[layer.taken[arc]] + rank]

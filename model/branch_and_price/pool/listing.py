@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ..master.rows import ANY_CLASS, Inequality
 from ..pricing import extension
 from ..pricing.labels import BITS, LABEL, Graph, Labels

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ..problem import Array
 from ..routes import NODE
 from . import arc_fixing, extension, joining

@@ -26,7 +26,7 @@ _LEAST_GAIN = 1e-4  # so that a side without any gain does not hide the other si
 
 
 @dataclass(frozen=True)
-class Pairing:
+class RyanFoster:
     period: int
     first: int
     second: int
@@ -39,7 +39,7 @@ class Pairing:
         return first ^ second if self.together else first & second
 
 
-Decision = Inequality | Pairing
+Decision = Inequality | RyanFoster
 Candidate = tuple[float, Decision]  # what the solution counts, and a decision that is not yet set
 
 
@@ -103,7 +103,7 @@ def _value_with(lp: Relaxation, decision: Decision) -> float:
 
 
 def sides(decision: Decision, at_most: int) -> list[Decision]:
-    if isinstance(decision, Pairing):
+    if isinstance(decision, RyanFoster):
         return [decision, replace(decision, together=True)]
     return [replace(decision, bound=at_most), replace(decision, bound=at_most + 1, sign=-1)]
 
@@ -188,7 +188,7 @@ def _pairs(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidat
         apart = together.diagonal()[:, None] + together.diagonal() - 2 * together
         for i, j in np.argwhere(np.minimum(np.triu(together, 1), apart) > _FRACTIONAL).tolist():
             if t in (first[t, i], first[t, j]):
-                yield min(0.5, together[i, j], apart[i, j] / 2), Pairing(t, i, j)
+                yield min(0.5, together[i, j], apart[i, j] / 2), RyanFoster(t, i, j)
 
 
 def _together(problem: Problem, routes: Routes, shares: Array) -> Array:
@@ -212,7 +212,7 @@ def _undecided_pair(problem: Problem, routes: Routes, pool: Routes) -> list[Cand
         struck_off = np.where(used > 0, apart, listed) * (np.minimum(apart, listed) > 0)
         i, j = np.unravel_index(struck_off.argmax(), struck_off.shape)
         if i != j and struck_off[i, j] > best[0]:
-            best = struck_off[i, j], [(0.0, Pairing(t, int(i), int(j)))]
+            best = struck_off[i, j], [(0.0, RyanFoster(t, int(i), int(j)))]
     return best[1]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ..master.lp import Master
 from ..routes import Routes
 

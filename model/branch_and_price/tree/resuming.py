@@ -32,44 +32,46 @@ from ..master.rows import (
 )
 from ..problem import Array, Problem
 from .branching import sides
-from .journal import Page
-from .question import Question
+from .epsilon_constraint import EpsilonConstraint
+from .proof_log import ProofNode
 from .search import Node
 
 
-def open_nodes(tree: ProofTree, question: Question, start: Snapshot, root: Page) -> list[Node]:
-    """Fills in `root` and the pages below it. The copied steps are not checked here."""
+def open_nodes(
+    tree: ProofTree, question: EpsilonConstraint, start: Snapshot, root: ProofNode
+) -> list[Node]:
+    """Fills in `root` and the proof nodes below it. The copied steps are not checked here."""
     steps, nodes = tree.steps, []
-    waiting: list[tuple[int, Page, tuple[Inequality, ...]]] = [(0, root, ())]
+    waiting: list[tuple[int, ProofNode, tuple[Inequality, ...]]] = [(0, root, ())]
     while waiting:
-        first, page, rows = waiting.pop()
+        first, proof_node, rows = waiting.pop()
         end, place = _end_of_branch(steps, first), first
         bounds = [step for step in steps[first:end] if isinstance(step, BoundStep)]
         if all(_value(step, question) >= question.tie_cutoff() for step in bounds):
-            page.copied, page.is_copied_whole = steps[first:end], True
+            proof_node.copied, proof_node.is_copied_whole = steps[first:end], True
             continue
         while isinstance(step := steps[place], NarrowStep) and not step.lists:
             place += 1
-        page.copied = steps[first:place]
+        proof_node.copied = steps[first:place]
         if isinstance(step, SplitStep):
             decisions = sides(_row(question.problem, step), step.at_most)
-            page.decision = decisions[0]
+            proof_node.decision = decisions[0]
             starts = place + 1, _end_of_branch(steps, place + 1)
             for position, decision in zip(starts, decisions, strict=True):
                 assert isinstance(decision, Inequality)
-                waiting.append((position, page.next_page(), (*rows, decision)))
+                waiting.append((position, proof_node.next_node(), (*rows, decision)))
         else:
             assert isinstance(step, BoundStep | NarrowStep)
-            page.copied_bound = BoundStep(step.line, step.branch_penalties)
-            if (bound := _value(page.copied_bound, question)) <= 0:
+            proof_node.copied_bound = BoundStep(step.line, step.branch_penalties)
+            if (bound := _value(proof_node.copied_bound, question)) <= 0:
                 empty = [PeriodCertificate({})] * len(step.line.certificate)
-                page.copied_bound, bound = BoundStep(Line(0, 0, -1, empty)), 0.0
+                proof_node.copied_bound, bound = BoundStep(Line(0, 0, -1, empty)), 0.0
             own = replace(start, rows=(*rows, *_cuts(question.problem, step.line)))
-            nodes.append(Node(own, page, bound, depth=len(rows), is_cold=True))
+            nodes.append(Node(own, proof_node, bound, depth=len(rows), is_cold=True))
     return nodes
 
 
-def _value(step: BoundStep, question: Question) -> float:
+def _value(step: BoundStep, question: EpsilonConstraint) -> float:
     """In the goal's units. A line that prices the other objective too says nothing of the goal."""
     prices = step.line.cost, step.line.latency
     if prices[1 - question.axis] or not prices[question.axis]:

@@ -3,7 +3,7 @@
 At each node, column generation and cuts raise the bound. The gap to the best plan then limits
 the reduced cost of any route in a better plan. That drops roads, and at last leaves so few routes
 that they can be listed, and combined into plans directly. If the cuts stall before that, the node
-is split. The checker of certificates can follow each of these steps, and journal.py notes them.
+is split. The checker of certificates can follow each of these steps, and proof_log.py notes them.
 """
 
 import math
@@ -13,17 +13,17 @@ from dataclasses import dataclass, replace
 
 from ....common.wording import counted, percent, plain
 from ..cuts.rounds import Rounds
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
 from ..master.lp import Goal, NumericalTrouble
 from ..master.rows import BRANCH
-from ..pool.ways import TooMuchWork, Work
+from ..pool.period_solutions import TooMuchWork, Work
 from ..pricing.labelling import Labeller
 from ..routes import Routes
 from .branching import Decision, impose, split
-from .journal import ON_THE_GOAL, ON_THE_LIMIT, Page
-from .offering import offer, offer_all
-from .question import Question
+from .epsilon_constraint import EpsilonConstraint
+from .incumbents import offer, offer_all
+from .proof_log import ON_THE_GOAL, ON_THE_LIMIT, ProofNode
 from .restricted_master import whole_routes
 
 _GAP_SHRINK = 0.8  # roads are dropped again once the gap is down to this share
@@ -57,7 +57,7 @@ class Node:
     """`decision` is still to be imposed on `start`."""
 
     start: Snapshot
-    page: Page
+    proof_node: ProofNode
     bound: float = 0.0
     decision: Decision | None = None
     depth: int = 0
@@ -68,7 +68,11 @@ class Tree:
     """`root` is what the first node learnt before anything was listed, for other questions."""
 
     def __init__(
-        self, question: Question, labeller: Labeller, gigabytes: float, settings: TreeSettings
+        self,
+        question: EpsilonConstraint,
+        labeller: Labeller,
+        gigabytes: float,
+        settings: TreeSettings,
     ) -> None:
         self.question, self.labeller, self.settings = question, labeller, settings
         self.open: list[Node] = []
@@ -76,8 +80,11 @@ class Tree:
         self.explored = 0
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / BYTES_PER_PATH))
         self._gigabytes, self._largest_linked_pool = gigabytes, _FIRST_LINKED_POOL
-        self._current, self._page = 0.0, Page(False)  # the bound and the page of the present node
-        self._ties: list[tuple[Snapshot, Proof, Page]] = []
+        self._current, self._proof_node = (
+            0.0,
+            ProofNode(False),
+        )  # the bound and the proof node of the present node
+        self._ties: list[tuple[Snapshot, DualSolution, ProofNode]] = []
 
     @property
     def bound(self) -> float:
@@ -93,7 +100,7 @@ class Tree:
                 node = max(self.open, key=lambda node: node.depth)
             else:
                 node = min(self.open, key=lambda node: (node.bound, -node.depth))
-            self._current, self._page = node.bound, node.page
+            self._current, self._proof_node = node.bound, node.proof_node
             self.open.remove(node)
             if node.bound < self.question.tie_cutoff():
                 self._explore(node)
@@ -104,12 +111,14 @@ class Tree:
     def tied_nodes(self) -> list[Node]:
         """The closed nodes that may hold plans as good as the best, cut down to their tiny gaps."""
         nodes = []
-        for start, proof, page in self._ties:
+        for start, proof, proof_node in self._ties:
             if proof.bound < self.question.tie_cutoff():
-                self._page = page.next_page()
+                self._proof_node = proof_node.next_node()
                 self._narrow(start, proof, self.most_paths)
                 routes = start.routes[start.space.allows(start.routes)]
-                nodes.append(Node(replace(start, routes=routes, basis=None), self._page, depth=1))
+                nodes.append(
+                    Node(replace(start, routes=routes, basis=None), self._proof_node, depth=1)
+                )
         return nodes
 
     def _explore(self, node: Node) -> None:
@@ -126,9 +135,9 @@ class Tree:
         if not decisions:
             self._combine_what_is_left(lp)
         for decision in decisions:
-            page = node.page.next_page()
-            self.open.append(Node(start, page, self._current, decision, node.depth + 1))
-            node.page.decision = decisions[0]
+            proof_node = node.proof_node.next_node()
+            self.open.append(Node(start, proof_node, self._current, decision, node.depth + 1))
+            node.proof_node.decision = decisions[0]
 
     def _tighten(self, lp: Relaxation, depth: int) -> bool:
         """Cut until the node is closed, which gives True, or until cutting no longer pays."""
@@ -186,7 +195,7 @@ class Tree:
         work = _LAST_ATTEMPT * self.settings.combining_work
         return lp.space.is_listed and self._combine(lp, proof, work)
 
-    def _look_for_plans(self, lp: Relaxation, proof: Proof) -> None:
+    def _look_for_plans(self, lp: Relaxation, proof: DualSolution) -> None:
         """The best plan may be poor. Narrower gaps than its own have pools that may hold better."""
         question, share = self.question, _FIRST_SHARE_OF_GAP
         branches, most_paths = lp.master.rows.of_kind(BRANCH), self.most_paths // 2
@@ -203,7 +212,7 @@ class Tree:
                 offer_all(lp.problem, question.known, pool, costs, proof, gap, work)
                 share *= _WIDENING
 
-    def _solve(self, lp: Relaxation, tolerance: float) -> Proof:
+    def _solve(self, lp: Relaxation, tolerance: float) -> DualSolution:
         proof = lp.converge(self.question.cutoff(), tolerance)
         routes, shares = lp.solution()
         self._offer(routes[shares > 0.5])
@@ -211,12 +220,12 @@ class Tree:
             self.root = lp.snapshot()
         return proof
 
-    def _is_closed(self, lp: Relaxation, proof: Proof) -> bool:
+    def _is_closed(self, lp: Relaxation, proof: DualSolution) -> bool:
         question = self.question
         if proof.bound < question.cutoff():
             return lp.master.uses_artificials and self._is_beyond_limit(lp)
         if question.keep_ties and proof.bound < question.tie_cutoff():
-            self._ties.append((lp.snapshot(), proof, self._page))
+            self._ties.append((lp.snapshot(), proof, self._proof_node))
         return True
 
     def _is_beyond_limit(self, lp: Relaxation) -> bool:
@@ -227,16 +236,16 @@ class Tree:
         start = replace(start, routes=start.routes[start.space.allows(start.routes)], basis=None)
         other = Relaxation(start, Goal.least(lp.problem, 1 - self.question.axis), self.labeller)
         proof = other.converge(self.question.beyond_limit)
-        self._page.note_bound(ON_THE_LIMIT, proof)
+        self._proof_node.note_bound(ON_THE_LIMIT, proof)
         return proof.bound >= self.question.beyond_limit
 
-    def _narrow(self, state: Snapshot, proof: Proof, most_paths: int) -> None:
+    def _narrow(self, state: Snapshot, proof: DualSolution, most_paths: int) -> None:
         branches = [row for row in state.rows if row.kind == BRANCH]
         gap, leads = self.question.tie_cutoff() - proof.bound, self.question.leads
         state.space.fix_and_list(proof.duals, gap, leads, branches, most_paths, self.labeller)
-        self._page.note_narrowing(proof, state.space)
+        self._proof_node.note_narrowing(proof, state.space)
 
-    def _combine(self, lp: Relaxation, proof: Proof, work: int) -> bool:
+    def _combine(self, lp: Relaxation, proof: DualSolution, work: int) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""
         pool, gap = Routes.joined(lp.space.listed), self.question.tie_cutoff() - proof.bound
         is_linked = lp.problem.network.is_linked
@@ -248,12 +257,12 @@ class Tree:
             with suppress(TooMuchWork):
                 costs, known = lp.space.reduced_costs(proof.duals), self.question.known
                 offer_all(lp.problem, known, pool, costs, proof, gap, Work(work, lp.watch))
-                self._page.is_combined = True
-            if self._page.is_combined:
+                self._proof_node.is_combined = True
+            if self._proof_node.is_combined:
                 self._largest_linked_pool *= _AFTER_SUCCESS
             else:
                 self._largest_linked_pool = _AFTER_FAILURE * len(pool)
-        return self._page.is_combined
+        return self._proof_node.is_combined
 
     def _offer(self, routes: Routes) -> None:
         offer(self.question.problem, self.question.known, routes)
@@ -265,9 +274,9 @@ class Tree:
         if not (lp.space.is_listed and self._combine(lp, lp.pricer.best, _ANY_WORK)):
             raise NumericalTrouble("a whole solution did not close its node")
 
-    def _on_proof(self, proof: Proof) -> None:
+    def _on_proof(self, proof: DualSolution) -> None:
         self._current = max(self._current, proof.bound)
-        self._page.note_bound(ON_THE_GOAL, proof)
+        self._proof_node.note_bound(ON_THE_GOAL, proof)
         best, name = self.question.best, ("cost", "latency")[self.question.axis]
         words = f"{name} at least {self.bound:.6g}"
         if best:

@@ -6,7 +6,7 @@ import random
 import numpy as np
 
 from reliefroute.common.budget import Budget
-from reliefroute.common.watching import Watch
+from reliefroute.common.watch import Watch
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import FEATURES, varied_instance
 from reliefroute.model.branch_and_price.master.duals import Duals

@@ -26,7 +26,7 @@ from reliefroute import (
     write_bounds,
 )
 from reliefroute.common.budget import Budget
-from reliefroute.common.watching import Watch
+from reliefroute.common.watch import Watch
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.results.fingerprint import fingerprint
 from reliefroute.instances.results.lines import Cut, PeriodCertificate

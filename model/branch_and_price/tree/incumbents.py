@@ -1,4 +1,4 @@
-"""Turning routes into plans, and adding those to the known ones."""
+"""New incumbents: turning routes into plans, and adding those to the known ones."""
 
 from collections.abc import Callable
 
@@ -7,11 +7,11 @@ import numpy as np
 from ....instances import Plan
 from ....instances.results.pareto import TIE
 from ...warm_start import is_feasible
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..generation.space import ROUNDING
 from ..pool.combining import best_plans
 from ..pool.linked import best_linked_plans
-from ..pool.ways import Work
+from ..pool.period_solutions import Work
 from ..problem import Array, Problem
 from ..routes import Routes, trips_of
 
@@ -33,7 +33,7 @@ def offer_all(
     known: list[Plan],
     pool: Routes,
     reduced_costs: Array,
-    proof: Proof,
+    proof: DualSolution,
     gap: float,
     work: Work,
 ) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.watching import Watch
+from ....common.watch import Watch
 from ..master.duals import Duals
 from ..master.rows import SUBSET_ROW
 from ..pricing.labels import BITS
@@ -37,7 +37,7 @@ class Work:
             raise TooMuchWork
 
 
-class Ways(NamedTuple):
+class PeriodSolutions(NamedTuple):
     """The first index of each array is the way."""
 
     values: Array  # its cost and its latency
@@ -82,11 +82,13 @@ class PeriodPool:
         self._places, self._moves = self._places[kept], self._moves[:, kept]
         self._sets = self._sets._replace(first_route=np.searchsorted(kept, self._sets.first_route))
 
-    def ways(self, gap: float, work: Work) -> Ways:
+    def ways(self, gap: float, work: Work) -> PeriodSolutions:
         """For each count of vehicles at the depots, the nondominated ways within `gap`."""
         if not self._period.size:
             nobody = np.zeros((1, *self._shape), dtype=np.int32)
-            return Ways(np.zeros((1, 2)), np.zeros((1, 0), dtype=int), nobody, nobody, 0.0)
+            return PeriodSolutions(
+                np.zeros((1, 2)), np.zeros((1, 0), dtype=int), nobody, nobody, 0.0
+            )
         total = self._period.load[:, 0].sum()
         room = np.append(0, self._problem.fleet_room[: self._vehicles, 0]) + 1e-9 * total
         found = partitions.FoundCovers(
@@ -109,7 +111,7 @@ class PeriodPool:
         leaving, arriving = counts.reshape(2, len(table), *self._shape)
         values = np.column_stack([table["cost"], table["latency"]])
         routes = np.where(chosen >= 0, self._places[chosen], -1)
-        return Ways(values, routes, leaving, arriving, float(found.least_spent[0]))
+        return PeriodSolutions(values, routes, leaving, arriving, float(found.least_spent[0]))
 
     def _stack(self, load: float) -> partitions.Stack:
         sets, depths = self._sets, self._vehicles + 1

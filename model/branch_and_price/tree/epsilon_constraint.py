@@ -1,4 +1,4 @@
-"""One question to the tree: the least of one objective, under a limit on the other."""
+"""The ε-constraint subproblem: the least of one objective, under a limit on the other."""
 
 import math
 
@@ -17,7 +17,7 @@ _BOX_BELOW_BEST = 0.95  # steps
 _BOX_BELOW_BOUND = 1 - 1e-9
 
 
-class Question:
+class EpsilonConstraint:
     """Knows the best answer so far. Bounds here are in the goal's units, `scale` to each true one.
 
     `known` is shared: the tree adds the plans that it finds, and so may a heuristic meanwhile.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....instances.results.certificate import BoundStep, Step
 from ....instances.results.pareto import Point
-from ..generation.pricer import Proof
+from ..generation.pricer import DualSolution
 from ..generation.space import RouteSpace
 from .branching import Decision
 
@@ -14,54 +14,54 @@ ON_THE_GOAL, ON_THE_LIMIT = "on the goal", "on the limited objective"
 
 
 class Narrowing(NamedTuple):
-    proof: Proof
+    proof: DualSolution
     is_listed: bool  # afterwards
 
 
 @dataclass(eq=False)
-class Page:
-    """One node. It ends with one of `bounds`, by combining, in the pages that follow it, or in
-    `parts`, which share out its boxes.
+class ProofNode:
+    """It ends with one of `bounds`, by combining, in the nodes that follow it, or in `parts`, which
+    share out its boxes.
 
     Unless `is_kept`, nothing is written down, so that a search without a certificate stays small.
     """
 
     is_kept: bool
     narrowings: list[Narrowing] = field(default_factory=list)
-    bounds: dict[str, Proof] = field(default_factory=dict)  # the best of each kind
+    bounds: dict[str, DualSolution] = field(default_factory=dict)  # the best of each kind
     is_combined: bool = False
-    decision: Decision | None = None  # that of the first of two pages that follow
-    following: list["Page"] = field(default_factory=list)
-    parts: list["Chapter"] = field(default_factory=list)
-    # From the certificate of an earlier run: the steps that the page begins with, and its bound.
+    decision: Decision | None = None  # that of the first of two proof nodes that follow
+    following: list["ProofNode"] = field(default_factory=list)
+    parts: list["LoggedTree"] = field(default_factory=list)
+    # From the certificate of an earlier run: the steps that it begins with, and its bound.
     copied: Sequence[Step] = ()
     is_copied_whole: bool = False
     copied_bound: BoundStep | None = None
 
-    def note_narrowing(self, proof: Proof, space: RouteSpace) -> None:
+    def note_narrowing(self, proof: DualSolution, space: RouteSpace) -> None:
         if self.is_kept:
             # Routes were dropped under the present neighbourhoods, which may have grown since.
             proof = replace(proof.compacted(), ng_sets=tuple(space.ng_sets))
             self.narrowings.append(Narrowing(proof, space.is_listed))
 
-    def note_bound(self, kind: str, proof: Proof) -> None:
+    def note_bound(self, kind: str, proof: DualSolution) -> None:
         if self.is_kept and proof.bound >= self.bounds.get(kind, proof).bound:
             self.bounds[kind] = proof.compacted()
 
-    def next_page(self) -> "Page":
-        page = Page(self.is_kept)
+    def next_node(self) -> "ProofNode":
+        proof_node = ProofNode(self.is_kept)
         if self.is_kept:
-            self.following.append(page)
-        return page
+            self.following.append(proof_node)
+        return proof_node
 
 
 @dataclass(eq=False)
-class Chapter:
-    """A tree's first page, and the boxes in which the tree has shown that no plan lies.
+class LoggedTree:
+    """A tree's first proof node, and the boxes in which the tree has shown that no plan lies.
 
     An unfinished tree has an `aim`: the larger box that its closed branches are written out for.
     """
 
-    root: Page
+    root: ProofNode
     boxes: list[Point] = field(default_factory=list)
     aim: Point | None = None
