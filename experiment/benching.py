@@ -1,6 +1,7 @@
 """`bench`: algorithms at equal budgets, validated, scored and ranked."""
 
 import inspect
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..common.scalars import number, whole_number
 from ..common.wording import counted
 from ..heuristic.searching import ALGORITHMS
 from ..instances import Front, Instance, Line
+from ..instances.problem.features import require_support, supports
 from ..instances.sources import bundled
 from . import campaign, proving, summary
 from .entrants import Algorithm, Imported, Outsider, our_entrants
@@ -63,7 +65,7 @@ class Campaign(Tabular):
 
 def bench(
     instances: Sequence[Instance] = (),
-    algorithms: Sequence[str] = tuple(ALGORITHMS),
+    algorithms: Sequence[str] | None = None,
     *,
     commands: Mapping[str, str] | None = None,
     callables: Mapping[str, str | Callable[..., Any]] | None = None,
@@ -90,7 +92,7 @@ def bench(
 
     Args:
         instances: Problems with distinct names. One without a name goes by its position.
-        algorithms: The names of ours that take part.
+        algorithms: The names of ours that take part. The default is all that support the instances.
         commands: By name, programs with the placeholders {instance}, {plans}, {seed} and {seconds}.
         callables: By name, functions from an Instance to plans, which may take `seed` and
             `seconds`. Each is "file.py:function", or a function at the top of a file.
@@ -124,14 +126,19 @@ def bench(
     number(time_limit or time_per_period or 0, "the time limit")
     number(gap_time_limit or 0, "--gap-time-limit")
     report, folder = progress or (lambda message: None), Path(out)
+    bundle = bundled.benchmark(suite, shortage)
+    problems = [replace(i, name=i.name or str(k)) for k, i in enumerate([*instances, *bundle], 1)]
+    if algorithms is None:
+        algorithms = [a for a in ALGORITHMS if all(supports("algorithm", a, i) for i in problems)]
     entrants: list[Algorithm] = [*our_entrants(algorithms, sweep or {})]
+    for problem, algorithm in itertools.product(problems, algorithms):
+        with located(shown(problem.name)):
+            require_support("algorithm", algorithm, problem)
     entrants += _outsiders(
         commands or {}, callables or {}, finished or {}, number(grace, "--grace")
     )
     if (commands or callables) and (time_limit, time_per_period) == (None, None):
         raise InputError("outside algorithms need --time-limit or --time-per-period")
-    bundle = bundled.benchmark(suite, shortage)
-    problems = [replace(i, name=i.name or str(k)) for k, i in enumerate([*instances, *bundle], 1)]
     _require_distinct([instance.name for instance in problems], "instance", "--suite or --table6")
     _require_distinct(list(map(str, entrants)), "algorithm", "--command or --callable")
 

@@ -8,7 +8,6 @@ import typer
 
 from ...common.errors import shown
 from ...common.wording import counted
-from ...heuristic.searching import ALGORITHMS
 from ...instances import InputError, ReadOptions
 from .. import inputs, output
 
@@ -23,7 +22,9 @@ def bench(
         Path | None,
         typer.Option(metavar="DIR", help="Add Table 6, from Cordeau's p01 to p04 here."),
     ] = None,
-    algorithms: Annotated[str, typer.Option(metavar="NAME,...")] = ",".join(ALGORITHMS),
+    algorithms: Annotated[
+        str | None, typer.Option(metavar="NAME,...", help="Default: all that suit the instances.")
+    ] = None,
     seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs for each pairing.")] = 3,
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="For each run.")] = None,
     time_per_period: Annotated[float | None, typer.Option(metavar="S", help="Default 15.")] = None,
@@ -100,7 +101,9 @@ def bench(
         with output.progress() as progress:
             campaign = experiment.bench(
                 [*instances, *(paper_instances(table6) if table6 else [])],
-                [name for name in inputs.listed(algorithms) if name != "none"],
+                None
+                if algorithms is None
+                else [a for a in inputs.listed(algorithms) if a != "none"],
                 commands=_by_name(commands, "--command"),
                 callables=_by_name(callables, "--callable"),
                 finished=_by_name(finished, "--finished"),

@@ -9,6 +9,7 @@ from ...common.budget import Progress
 from ...common.scalars import number
 from ...heuristic import searching
 from ...instances import Front, InputError, Instance, ReadOptions
+from ...instances.problem.features import require_support
 from ...model import bound
 from ...validate.optimality import gaps
 from .. import fronts, inputs, output
@@ -49,6 +50,8 @@ def search(
     inputs.note_short_limit(instance, time_limit)
     fronts.require_savable(path, objective, instance_file, instance)
     number(gap_time_limit, "--gap-time-limit")
+    if gap:
+        require_support("check", "bound", instance)
     given = inputs.assignments(settings, "--set")
     if any(len(values) > 1 for values in given.values()):
         raise InputError("give each parameter one value; bench --sweep takes several", "--set")

@@ -14,6 +14,7 @@ from ...common.wording import counted, pair, plain
 from ...heuristic.searching import ALGORITHMS
 from ...instances import Front, Instance, ReadOptions, write_plans
 from ...instances.formats.writing import plans_text
+from ...instances.problem.features import require_support, supports
 from ...instances.sources import bundled
 from ...validate import Report
 from ...validate.checking import compare
@@ -32,7 +33,9 @@ def verify(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to save.")] = Path(
         "verify-results"
     ),
-    algorithm: Annotated[str, typer.Option(metavar="NAME", help="The heuristic.")] = "aco-sa",
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The heuristic; aco-sa where it applies.")
+    ] = None,
     seed: inputs.Seed = 0,
     time_limit: Annotated[float, typer.Option(metavar="S", help="For each method.")] = 60,
     json: inputs.Json = False,
@@ -50,10 +53,13 @@ def verify(
     """
     from ...experiment import verification
 
-    choice("algorithm", algorithm, ALGORITHMS)
+    if algorithm is not None:
+        choice("algorithm", algorithm, ALGORITHMS)
     whole_number(seed, "--seed", least=0)
     number(time_limit, "--time-limit")
     instance = inputs.load_instance(instance_file, options)
+    algorithm = algorithm or ("aco-sa" if supports("algorithm", "aco-sa", instance) else "aco-ls")
+    require_support("algorithm", algorithm, instance)
     require_writable(make_folder(out) / "report.html")
     with output.progress() as progress:
         outcome = verification.verify(

@@ -15,7 +15,9 @@ from reliefroute import (
     solve,
     stress,
     suite,
+    write_instance,
 )
+from reliefroute.heuristic import searching
 from reliefroute.instances.problem.transform import map_customers
 from reliefroute.instances.sources.bundled import SHORTAGE
 
@@ -113,3 +115,26 @@ def test_stress_finds_a_heuristic_that_ignores_the_stock():
     failure = stress(ignoring_stock, supports=["shortage", "multi-period"], cases=30).failure
     assert failure.kind == "constraint (stock)"
     assert (failure.minimal, failure.instance.features) == (True, {"stock", "penalty"})
+
+
+def test_bench_takes_the_algorithms_that_support_shortage(cli):
+    file = RULES / "shortage-2.json"
+    result = cli("bench", file, "--iterations", 1, "--seeds", 1, "--workers", 1, "--json")
+    assert (result.status, [run["algorithm"] for run in result.json["runs"]]) == (0, ["aco-ls"])
+
+
+@pytest.mark.parametrize("words", [("bench", "--algorithms"), ("verify", "--algorithm")])
+def test_an_algorithm_without_shortage_is_refused_before_any_run(cli, words):
+    result = cli(*words, "mcso", RULES / "shortage-2.json")
+    assert result.status == 2
+    assert "the algorithm mcso does not support" in result.err
+
+
+def test_a_gap_with_second_trips_is_refused_before_the_search(cli, monkeypatch):
+    instance = read_instance(RULES / "shortage-2.json")
+    fleet = [replace(vehicle, trips=2) for vehicle in instance.vehicles]
+    write_instance(replace(instance, vehicles=fleet), "trips.json")
+    monkeypatch.delattr(searching, "search")
+    result = cli("search", "trips.json", "--gap")
+    assert result.status == 2
+    assert "bound does not support trips" in result.err
