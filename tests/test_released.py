@@ -34,7 +34,8 @@ def test_an_old_name_gives_the_same_module():
 def test_released_names_take_their_arguments_in_the_same_order():
     for path, released in RELEASED["names"].items():
         module, name = path.split(":")
-        found = reduce(getattr, name.split("."), importlib.import_module(f"reliefroute.{module}"))
+        home = importlib.import_module(f"reliefroute.{module}" if module else "reliefroute")
+        found = reduce(getattr, name.split("."), home)
         if not released:
             continue
         parameters = inspect.signature(found).parameters
