@@ -120,6 +120,7 @@ def test_a_state_is_not_taken_on_trust(cli, tmp_path):
         assert (tmp_path / state).read_bytes() == before
 
 
+@pytest.mark.thorough
 def test_a_cluster_proves_the_same_front(cli):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}

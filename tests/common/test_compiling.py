@@ -70,6 +70,7 @@ def test_compiling_is_announced_once_and_loading_is_not(tmp_path):
     ("suffix", "damage"),
     [("nbi", lambda b: b""), ("nbc", lambda b: b[:-40]), ("nbc", lambda b: bytes(len(b)))],
 )
+@pytest.mark.thorough
 def test_a_damaged_cache_is_made_again(tmp_path, suffix, damage):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "helper.py").write_text(HELPER.format(1))

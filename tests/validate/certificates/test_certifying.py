@@ -260,9 +260,9 @@ def _skipped_branch(monkeypatch):
 
     def impatient(self, node):
         real(self, node)
-        if node.page.decision:  # its first child gets the proof of the second
+        if node.proof_node.decision:  # its first child gets the proof of the second
             del self.open[-2]
-            node.page.following[0] = node.page.following[1]
+            node.proof_node.following[0] = node.proof_node.following[1]
 
     monkeypatch.setattr(search.Tree, "_explore", impatient)
     monkeypatch.setattr(search, "whole_routes", lambda master, watch: master.routes[:0])
