@@ -39,7 +39,10 @@ class Proved:
         self._values: dict[tuple[Any, ...], reference.Point] = {}
         with _in_our_words():
             self._instance = reference.Instance(reference.parse(json_instance.write(instance)))
-            heading = json_certificate.text_lines(replace(certificate, trees=()))
+            without_plans = replace(certificate.front, plans=())  # the scales do not depend on them
+            heading = json_certificate.text_lines(
+                replace(certificate, front=without_plans, trees=())
+            )
             self.scales = reference.Certificate(heading).scales(self._instance)
 
     @cached_property
