@@ -81,10 +81,8 @@ class PriceOracle(Oracle):
                 earlier, logged_tree = self._last
                 tree.run(earlier.tied_nodes())
             else:
-                self._last, nodes = (
-                    (tree, logged_tree),
-                    [Node(self.start(question), logged_tree.root)],
-                )
+                nodes = [Node(self.start(question), logged_tree.root)]
+                self._last = tree, logged_tree
                 if self.earlier and limit == math.inf and question.best:
                     nodes = open_nodes(self.earlier, question, nodes[0].start, logged_tree.root)
                 tree.run(nodes, lambda: self.after_node(so_far))

@@ -181,11 +181,8 @@ class Stretch:
 
         That is `hopeful` from the aim outward, up to the first corner for which it fails.
         """
-        logged_tree, hopeful, tried = (
-            LoggedTree(ProofNode(self._oracle.certifying)),
-            self._window,
-            list[float](),
-        )
+        logged_tree = LoggedTree(ProofNode(self._oracle.certifying))
+        hopeful, tried = self._window, list[float]()
         logged_tree.root.note_narrowing(listed.proof, start.space)
         rows = Inequalities(self._oracle.problem, start.rows).with_full_memory()
         start = replace(start, rows=rows.rows)

@@ -289,10 +289,8 @@ class Master:
         )
         depots[:-1] = -row_duals[self._fleet_row[:, :, :-1]]
         on_limit = -row_duals[self._limit_row] if self.goal.limit < math.inf else 0.0
-        prices, requests = (
-            self.goal.prices + on_limit * self.goal.limited,
-            self.problem.network.requests,
-        )
+        prices = self.goal.prices + on_limit * self.goal.limited
+        requests = self.problem.network.requests
         # No customer's dual may pass what leaving it out is worth.
         most = np.where(requests.is_optional, requests.unserved @ prices, math.inf)
         stock = np.zeros(self.problem.stock.shape)

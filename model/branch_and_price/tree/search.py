@@ -80,10 +80,8 @@ class Tree:
         self.explored = 0
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / BYTES_PER_PATH))
         self._gigabytes, self._largest_linked_pool = gigabytes, _FIRST_LINKED_POOL
-        self._current, self._proof_node = (
-            0.0,
-            ProofNode(False),
-        )  # the bound and the proof node of the present node
+        self._current = 0.0  # the bound of the present node
+        self._proof_node = ProofNode(False)
         self._ties: list[tuple[Snapshot, DualSolution, ProofNode]] = []
 
     @property
