@@ -80,7 +80,9 @@ def why_no_plan(instance: Instance) -> list[str]:
     if obstacle := inspection.obstacle(network):
         return [f"The trouble is on day {obstacle.period + 1 + shift}. {advice}"]
     # Leaving one site out must cost more than all routes together.
-    dearest = max(stage.cost[stage.cost < float("inf")].max(initial=0) for stage in network.stages)
+    dearest = max(
+        period.cost[period.cost < float("inf")].max(initial=0) for period in network.periods
+    )
     trip = 2 * dearest * network.cost_factor.max() + network.fixed_cost.max()
     penalty = Triangular.of(min(1e99, 1 + float(trip) * len(instance.requests)))
     nothing = Triangular.of(0)

@@ -37,7 +37,7 @@ _ANTS = aco_sa.Settings(squads=2, deposit=1, first_trail=0.1, least_trail=0, eva
 
 @dataclass(frozen=True)
 class Settings:
-    """Temperatures are in customers' shares of the roads between customers. 0 turns a part off."""
+    """Temperatures are in customers' shares of the arcs between customers. 0 turns a part off."""
 
     chains: int = setting(8, 2, 256)
     effort: float = setting(6.0, 0.01, 1e4)  # moves of a chain in a period, per customer squared

@@ -40,7 +40,7 @@ class Settings:
     squads: int = setting(5, 1, 256)
     ants_per_customer: float = setting(0.25, 0, 100)  # of the largest period, if `ants` is 0
     deposit: float = setting(11.0, 1e-9, 1e9)  # Q as a multiple of that least value, if `q` is 0
-    evaporation: int = setting(1, 0, 1)  # 1: on all roads; 0: only on those that get a deposit
+    evaporation: int = setting(1, 0, 1)  # 1: on all arcs; 0: only on those that get a deposit
     insertion: int = setting(0, 0, 1)  # 1: the rivals' strong decoder places the ant's choices
 
     def __post_init__(self) -> None:
@@ -74,7 +74,7 @@ class Colony:
 
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.settings = run, settings
-        self.trails = np.full(run.problem.roads.shape, math.log(settings.first_trail))
+        self.trails = np.full(run.problem.arcs.shape, math.log(settings.first_trail))
         self._log_wear = math.log1p(-settings.xi)
 
     def send(self, shares: Array) -> tuple[Array, Array]:
@@ -104,7 +104,7 @@ class Colony:
         problem, settings = self.run.problem, self.settings
         squad = ants.Squad(
             shares=shares,
-            clocks=np.zeros(len(problem.room)),
+            clocks=np.zeros(len(problem.capacity)),
             trails=self.trails,
             wear=np.zeros(self.trails.shape[:3], np.int16),
             log_wear=self._log_wear,
@@ -118,10 +118,10 @@ class Colony:
         return batch, squad.wear
 
     def reinforce(self, points: Array, plans: Array) -> None:
-        """(29), (30): the roads of these plans get a deposit, and the trails evaporate."""
+        """(29), (30): the arcs of these plans get a deposit, and the trails evaporate."""
         run, settings = self.run, self.settings
         used = np.zeros(self.trails.shape[:3], bool)
-        ants.mark_roads(run.problem, plans, used)
+        ants.mark_arcs(run.problem, plans, used)
         q = settings.q / run.problem.units if settings.q else settings.deposit * run.scale
         deposit = q / np.maximum(points.sum(axis=0), q * 1e-9)
         trail = np.minimum(1, settings.rho * np.exp(self.trails[used]) + deposit)

@@ -24,7 +24,7 @@ _LATE, _ALWAYS_FIT = 0.85, 2.0
 # The penalty first follows its aim fast. Later it must wait for the moves to reach every route,
 # or it swings widely, and that takes longer the more customers there are.
 _FASTEST_STEP, _STEP_HALVES_AFTER, _STEP_TIMES_CUSTOMERS = 0.2, 10, 6
-_LEAST_INNER_SHARE = 0.02  # of a plan's value, if routes are so short that it is all depot roads
+_LEAST_INNER_SHARE = 0.02  # of a plan's value, if routes are so short that it is all depot arcs
 
 
 class Finds(NamedTuple):
@@ -81,9 +81,9 @@ def _penalty_step(sweeps: int, customers: int) -> float:
 
 
 def _usual_move(problem: SearchProblem, state: State, prices: Array) -> float:
-    """A customer's share of the roads between customers, which are what most moves change.
+    """A customer's share of the arcs between customers, which are what most moves change.
 
-    Long roads from a far depot would make the chain too hot.
+    Long arcs from a far depot would make the chain too hot.
     """
     inner = prices @ [state.routes["inner_cost"].sum(), state.routes["inner_latency"].sum()]
     return float(np.clip(inner, _LEAST_INNER_SHARE, 1) / problem.size.sum())

@@ -104,7 +104,7 @@ def _rough_values(problem: SearchProblem) -> Array:
     cost = latency = 0.0
     for t, size in enumerate(problem.size):
         used = problem.depots + size
-        entering = problem.roads[t, :used, problem.depots : used]
+        entering = problem.arcs[t, :used, problem.depots : used]
         cheapest = entering[..., COST].min(axis=0)
         cost += 2 * cheapest[cheapest < CLOSED].sum()
         soonest = entering[: problem.depots, :, TIME].min(axis=0)

@@ -159,8 +159,8 @@ def is_extended(instance: Instance) -> bool:
 
 
 def _seconds_to_finish_a_plan(network: Network) -> float:
-    routes = sum(min(stage.size, network.vehicles) for stage in network.stages)
-    return _SECONDS_PER_ROUTE * routes + _SECONDS_PER_STOP * sum(s.size for s in network.stages)
+    routes = sum(min(period.size, network.vehicles) for period in network.periods)
+    return _SECONDS_PER_ROUTE * routes + _SECONDS_PER_STOP * sum(s.size for s in network.periods)
 
 
 def _module(algorithm: str) -> ModuleType:

@@ -72,7 +72,7 @@ def lines_within(
     if reason := estimates.infeasibility(network):
         return [], f"No plan exists. {reason}"
     lines = [_simple_line(network, *prices) for prices in _PRICES[objective]]
-    if not any(stage.size for stage in network.stages):
+    if not any(period.size for period in network.periods):
         return lines, "There are no customers."
     forecast = sizing.forecast(network, "price", objective)
     jobs = min(jobs, int(memory_limit() / forecast.gigabytes))
@@ -90,7 +90,7 @@ def lines_within(
         watch, problem = Watch(budget), Problem(network)
         sums = WeightedSums(problem, objective, plans, watch)
         watch.run([partial(sums.work, memory_limit() / 2 / jobs)] * jobs, jobs)
-        lines += [as_line(problem, proof) for proof in sums.proofs]
+        lines += [as_line(problem, dual) for dual in sums.dual_solutions]
         if sums.out_of_memory:
             reason = "The search for routes reached the memory limit."
     if budget.spent:
@@ -101,14 +101,14 @@ def lines_within(
 def _simple_line(network: Network, cost: float, latency: float) -> Line:
     """Each customer who is due is entered by some road, and no sooner than by the quickest way."""
     periods, value = [], 0.0
-    for t, stage in enumerate(network.stages):
-        due = np.flatnonzero(network.requests.is_due[stage.request])
+    for t, period in enumerate(network.periods):
+        due = np.flatnonzero(network.requests.is_due[period.request])
         prizes, customers = np.zeros(0), network.instance.customers(t)
         if len(due) and cost:
-            prizes = network.cost_factor.min() * stage.cost[:, network.depots + due].min(axis=0)
+            prizes = network.cost_factor.min() * period.cost[:, network.depots + due].min(axis=0)
         elif len(due):
-            soonest = estimates.shortest_from_depots(stage.time, network.depots)
-            prizes = stage.weight[due] * soonest[due]
+            soonest = estimates.shortest_from_depots(period.time, network.depots)
+            prizes = period.weight[due] * soonest[due]
         names = [customers[i].id for i in due]
         periods.append(PeriodCertificate(dict(zip(names, prizes.tolist(), strict=True))))
         value += prizes.sum()

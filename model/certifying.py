@@ -101,7 +101,7 @@ def _certificate(network: Network, front: Front, trees: Sequence[ProofTree]) -> 
 
 def _no_plan(network: Network, obstacle: inspection.Obstacle) -> ProofTree:
     """At prices of zero every plan is worth zero, so a bound above that leaves none."""
-    periods, t, value = [PeriodCertificate({}) for _ in network.stages], obstacle.period, 0.5
+    periods, t, value = [PeriodCertificate({}) for _ in network.periods], obstacle.period, 0.5
     if obstacle.is_stock:
         periods, value = _short_of_stock(network, t)
     elif obstacle.customer is not None:
@@ -115,11 +115,11 @@ def _no_plan(network: Network, obstacle: inspection.Obstacle) -> ProofTree:
 def _short_of_stock(network: Network, t: int) -> tuple[list[PeriodCertificate], float]:
     """A route earns each load that is owed by period t, and pays as much for the stock."""
     instance, requests = network.instance, network.requests
-    owed = np.zeros((len(requests), network.room.shape[1]))
-    for stage in network.stages:
-        owed[stage.request] = stage.load
+    owed = np.zeros((len(requests), network.load_limit.shape[1]))
+    for period in network.periods:
+        owed[period.request] = period.load
     owed[(requests.last > t) | requests.is_optional] = 0
-    shortfall = owed.sum(axis=0) - network.supply[t].sum(axis=0)
+    shortfall = owed.sum(axis=0) - network.stock_limit[t].sum(axis=0)
     prices = np.eye(len(shortfall))[shortfall.argmax()]
     periods = [
         PeriodCertificate(
@@ -129,7 +129,7 @@ def _short_of_stock(network: Network, t: int) -> tuple[list[PeriodCertificate], 
                 if r.first == s
             }
         )
-        for s in range(len(network.stages))
+        for s in range(len(network.periods))
     ]
     periods[t] = replace(periods[t], stock_prices={d.id: prices.tolist() for d in instance.depots})
     return periods, float(shortfall.max()) / 2
@@ -147,7 +147,7 @@ def _through_all_plans(network: Network, front: Front) -> Certificate:
         boxes[1] = front[0].point[0] * (1 + TIE / 2), boxes[1][1]
     if front.plans and front.objective == "latency":
         boxes[0] = boxes[0][0], front[0].point[1] * (1 + TIE / 2)
-    line = Line(0, 0, -1, [PeriodCertificate({}) for _ in network.stages])
+    line = Line(0, 0, -1, [PeriodCertificate({}) for _ in network.periods])
     tree = ProofTree(boxes, [NarrowStep(line, lists=True), CombineStep()])
     return _certificate(network, replace(front, resolution=resolution or None), [tree])
 

@@ -16,7 +16,7 @@ from .paper import Model, Row, departs, enters
 
 def trips_of_the_fleet(network: Network) -> list[tuple[int, int]]:
     """For each index k, from 0: its vehicle, and its place in that vehicle's day."""
-    most = np.minimum(network.most_trips, max(1, *(stage.size for stage in network.stages)))
+    most = np.minimum(network.most_trips, max(1, *(period.size for period in network.periods)))
     return [(k, j) for j in range(most.max()) for k in range(network.vehicles) if j < most[k]]
 
 
@@ -25,7 +25,9 @@ def with_a_vehicle_for_each_trip(network: Network) -> Network:
     owner, order = np.array(trips_of_the_fleet(network)).T
     return replace(
         network,
-        stages=tuple(replace(stage, may_serve=stage.may_serve[owner]) for stage in network.stages),
+        periods=tuple(
+            replace(period, may_serve=period.may_serve[owner]) for period in network.periods
+        ),
         capacity=network.capacity[owner],
         starts=(*network.starts, *[None] * (len(owner) - network.vehicles)),
         max_duration=network.max_duration[owner],
@@ -40,7 +42,7 @@ def add_fleets(m: Model, network: Network, trips: list[tuple[int, int]]) -> None
     """`network` has a vehicle for each of the `trips`."""
     if network.fixed_cost.any() or (network.cost_factor != 1).any():
         _set_costs(m, network)
-    barred = [(i, k, t) for i, k, t in m.IKT if not network.stages[t - 1].may_serve[k - 1, i - 1]]
+    barred = [(i, k, t) for i, k, t in m.IKT if not network.periods[t - 1].may_serve[k - 1, i - 1]]
     if barred:
 
         @m.Constraint(barred)

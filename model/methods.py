@@ -30,7 +30,7 @@ def run_method(
     known = accepted(network, options.warm_start)
     if reason := estimates.infeasibility(network):
         return Front((), "infeasible", objective, "inspection", reason)
-    if not any(stage.size for stage in network.stages):
+    if not any(period.size for period in network.periods):
         return Front([network.plan([])], "optimal", objective, "inspection")
     if options.method == "auto" and method == "price" and not numerics.suits_pricing(network):
         method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method

@@ -61,15 +61,17 @@ def grid(values: np.ndarray) -> float | None:
 
 def _factors(network: Network) -> dict[str, list[np.ndarray]]:
     """Each objective is a sum of products, with one factor from each of these arrays."""
-    stages, requests = network.stages, network.requests
-    costs = [factor * stage.cost for factor in set(network.cost_factor) - {0} for stage in stages]
+    periods, requests = network.periods, network.requests
+    costs = [
+        factor * period.cost for factor in set(network.cost_factor) - {0} for period in periods
+    ]
     cost = _positive([*costs, network.fixed_cost, requests.unserved[:, 0]])
-    weight = _positive([stage.weight for stage in stages])
+    weight = _positive([period.weight for period in periods])
     # A wait for a later period lasts whole periods. Only the longest is as large as it can get.
-    periods = (requests.last - requests.first + requests.is_optional).max(initial=0)
-    waits = (network.instance.rules.period_length or 0.0) * np.array([min(1, periods), periods])
+    longest = (requests.last - requests.first + requests.is_optional).max(initial=0)
+    waits = (network.instance.rules.period_length or 0.0) * np.array([min(1, longest), longest])
     reloads = network.reload[network.most_trips > 1]
-    time = _positive([*(t for s in stages for t in (s.time, s.earliest)), waits, reloads])
+    time = _positive([*(t for s in periods for t in (s.time, s.earliest)), waits, reloads])
     return {"cost": [cost], "latency": [time, weight]}
 
 
@@ -95,7 +97,7 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
     has to be far below a usual road.
     """
     spacing, units = {}, grids(network)
-    busiest = max(float(stage.weight.sum()) for stage in network.stages)
+    busiest = max(float(period.weight.sum()) for period in network.periods)
     for name, (roads, *weights) in _factors(network).items():
         largest = roads.max(initial=0) * (busiest if weights else 1)
         are_quarters = not any((4 * values % 1).any() for values in (roads, *weights))
@@ -126,7 +128,7 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
 
 
 def _largest_road(network: Network, objective: str) -> float:
-    roads = [stage.cost if objective == "cost" else stage.time for stage in network.stages]
+    roads = [period.cost if objective == "cost" else period.time for period in network.periods]
     return float(_positive(roads).max(initial=0))
 
 
@@ -149,7 +151,7 @@ def _divisor(arrays: list[np.ndarray]) -> float:
 def require_ordinary(network: Network) -> None:
     """For a model that cannot be rescaled."""
     for name in ("cost", "time", "weight", "load"):
-        largest = _positive([getattr(stage, name) for stage in network.stages]).max(initial=0)
+        largest = _positive([getattr(period, name) for period in network.periods]).max(initial=0)
         if largest and not _UNSCALED[0] <= largest <= _UNSCALED[1]:
             cause = f"the largest {name} is {largest:g}, which HiGHS cannot be trusted with"
             raise InputError(f"{cause}; choose a unit that brings it nearer to 100", "extend")
@@ -158,10 +160,10 @@ def require_ordinary(network: Network) -> None:
 def scaled(network: Network) -> tuple[Network, dict[str, float]]:
     """The network in ordinary-sized numbers, and what one unit of each objective is then worth."""
     cost, time, weight, load = (
-        _divisor([getattr(stage, name) for stage in network.stages])
+        _divisor([getattr(period, name) for period in network.periods])
         for name in ("cost", "time", "weight", "load")
     )
-    stages = tuple(
+    periods = tuple(
         replace(
             s,
             cost=s.cost / cost,
@@ -172,12 +174,12 @@ def scaled(network: Network) -> tuple[Network, dict[str, float]]:
             latest=s.latest / time,
             waited=s.waited / time,
         )
-        for s in network.stages
+        for s in network.periods
     )
     unserved = network.requests.unserved / (cost, time * weight)
     result = replace(
         network,
-        stages=stages,
+        periods=periods,
         capacity=network.capacity / load,
         max_duration=network.max_duration / time,
         requests=replace(network.requests, unserved=unserved),

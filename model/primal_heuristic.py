@@ -42,7 +42,7 @@ class PrimalHeuristic:
         known: list[Plan],
     ) -> None:
         self._network, self._objective, self._budget = network, objective, budget
-        self._known, sizes = known, [stage.size for stage in network.stages]
+        self._known, sizes = known, [period.size for period in network.periods]
         worthwhile = max(sizes) >= _FEWEST_IN_A_PERIOD or sum(sizes) >= _FEWEST_IN_ALL
         self._heuristic = heuristic if worthwhile else None
         self._thread = threading.Thread(target=self._search_on, daemon=True)
@@ -93,7 +93,7 @@ class PrimalHeuristic:
             raise self._failure
 
     def _search_on(self) -> None:
-        seconds = _FIRST_SECONDS_PER_CUSTOMER * sum(stage.size for stage in self._network.stages)
+        seconds = _FIRST_SECONDS_PER_CUSTOMER * sum(period.size for period in self._network.periods)
         try:
             for seed in itertools.count():
                 self.search(seconds, seed)

@@ -31,9 +31,9 @@ def _add_waiting_and_penalties(m: Model, network: Network) -> None:
     requests, waited = network.requests, dict[Any, float]()
     m.chances = defaultdict(list)
     for i, t in (pair for pair in m.IT if pair not in m.due):
-        stage = network.stages[t - 1]
-        m.chances[int(stage.request[i - 1]) + 1].append((i, t))
-        waited[i, t] = float(stage.waited[i - 1])
+        period = network.periods[t - 1]
+        m.chances[int(period.request[i - 1]) + 1].append((i, t))
+        waited[i, t] = float(period.waited[i - 1])
         # (9) still makes a vehicle leave each customer that it enters.
         del m.c3_enter_once[i, t], m.c4_leave_once[i, t]
         if (i, t) in m.rule_earliest:  # without a visit, the time must be free to be 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.machine import memory_limit
 from ..instances import InputError
-from ..instances.crisp.network import Network, Stage
+from ..instances.crisp.network import Network, Period
 from ..instances.problem.features import require_support, supports
 
 METHODS = ("auto", "paper", "tight", "routes", "enumerate", "price")
@@ -33,44 +33,44 @@ class TooLarge(InputError):
     """The method would run out of memory."""
 
 
-def _set_counts(network: Network, stage: Stage) -> np.ndarray:
+def _set_counts(network: Network, period: Period) -> np.ndarray:
     """About how many customer sets of each size fit the largest vehicle."""
-    load = stage.load[:, -1]
-    room = min(network.room[:, -1].max(), load.sum()) or 1.0
-    largest = min(stage.size, 40)
+    load = period.load[:, -1]
+    capacity = min(network.load_limit[:, -1].max(), load.sum()) or 1.0
+    largest = min(period.size, 40)
     ways = np.zeros((largest + 1, _BUCKETS + 1))
     ways[0, 0] = 1
-    for size in np.minimum(load[:300] / room * _BUCKETS, _BUCKETS).astype(int):
+    for size in np.minimum(load[:300] / capacity * _BUCKETS, _BUCKETS).astype(int):
         ways[1:, size:] += ways[:-1, : _BUCKETS + 1 - size].copy()
-    return ways.sum(axis=1) * max(1.0, stage.size / 300) ** np.arange(largest + 1)
+    return ways.sum(axis=1) * max(1.0, period.size / 300) ** np.arange(largest + 1)
 
 
 def _enumerate(network: Network, objective: str) -> Forecast:
-    depots, periods = network.depots, len(network.stages)
+    depots, periods = network.depots, len(network.periods)
     classes = Counter(map(tuple, network.limits)).values()
     gigabytes = seconds = 0.0
-    for t, stage in enumerate(network.stages):
-        if stage.size > 30:
+    for t, period in enumerate(network.periods):
+        if period.size > 30:
             return Forecast(math.inf, math.inf)
-        counts, sizes = _set_counts(network, stage), np.arange(stage.size + 1)
+        counts, sizes = _set_counts(network, period), np.arange(period.size + 1)
         labels = 1 + (objective == "front") * sizes**2 / 16
         paths = float(counts @ (sizes * labels)) * depots
         starts = depots if t else len(set(network.starts))
         moves = starts * (depots if t < periods - 1 else 1)
         if network.closed_routes and (t or None not in network.starts):
             moves = starts
-        fleets = _multisets(classes, moves + 1, stage.size)
+        fleets = _multisets(classes, moves + 1, period.size)
         steps = _multisets(classes, moves + starts, network.vehicles)
-        depth = min(network.vehicles, stage.size)
+        depth = min(network.vehicles, period.size)
         # Only fleets of two or more that still grow need a pass over all pairs of disjoint sets.
         passes = max(0.0, fleets * depth / (depth + moves) - 1 - moves)
-        pairs = float(counts @ (2.0 ** (stage.size - sizes) * labels))
-        front = 1 + (objective == "front") * stage.size
-        tables = 2.0**stage.size * (8 * (moves + depth + 6) + 24 * front * max(0, depth - 2))
-        held = 48 * paths + 8 * counts.sum() * stage.size * depots + tables + 600 * steps
+        pairs = float(counts @ (2.0 ** (period.size - sizes) * labels))
+        front = 1 + (objective == "front") * period.size
+        tables = 2.0**period.size * (8 * (moves + depth + 6) + 24 * front * max(0, depth - 2))
+        held = 48 * paths + 8 * counts.sum() * period.size * depots + tables + 600 * steps
         gigabytes = max(gigabytes, held / 1e9)
-        seconds += 1.5e-8 * paths * stage.size + 4e-9 * passes * pairs * front**0.5
-        seconds += fleets * (1e-4 + 5e-9 * 2.0**stage.size) + steps * (2e-5 + 3e-7 * front**2 * t)
+        seconds += 1.5e-8 * paths * period.size + 4e-9 * passes * pairs * front**0.5
+        seconds += fleets * (1e-4 + 5e-9 * 2.0**period.size) + steps * (2e-5 + 3e-7 * front**2 * t)
     return Forecast(gigabytes, seconds)
 
 
@@ -82,8 +82,8 @@ def _multisets(classes: Collection[int], options: int, most: int) -> float:
 def route_count(network: Network) -> float:
     pairs = network.depots ** (1 if network.closed_routes else 2)
     total = 0.0
-    for stage in network.stages:
-        sets = _set_counts(network, stage)
+    for period in network.periods:
+        sets = _set_counts(network, period)
         total += pairs * float(sets[1:] @ (1 + np.arange(1, len(sets)) ** 2 / 8))
         if total > _HOPELESS:
             break
@@ -92,7 +92,7 @@ def route_count(network: Network) -> float:
 
 def arc_count(network: Network) -> int:
     return int(network.most_trips.sum()) * sum(
-        s.size * (s.size + 2 * network.depots) for s in network.stages
+        s.size * (s.size + 2 * network.depots) for s in network.periods
     )
 
 
@@ -102,8 +102,8 @@ def forecast(network: Network, method: str, objective: str) -> Forecast:
     if method == "enumerate":
         return _enumerate(network, objective)
     if method == "price":
-        roads = [(stage.size + network.depots) ** 2 for stage in network.stages]
-        return Forecast((50 * sum(roads) + 120 * max(roads)) / 1e9, 2e-7 * sum(roads))
+        arcs = [(period.size + network.depots) ** 2 for period in network.periods]
+        return Forecast((50 * sum(arcs) + 120 * max(arcs)) / 1e9, 2e-7 * sum(arcs))
     if method == "routes":
         routes = route_count(network)
         return Forecast(routes * 6e-6, routes * 1e-4)

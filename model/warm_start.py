@@ -32,25 +32,25 @@ def is_feasible(network: Network, trips: list[Trip]) -> bool:
     # For each vehicle: where it stands, the period of its last trip, and how many it drove then.
     state = {k: (start, -1, 0) for k, start in enumerate(network.starts)}
     for trip, times in network.timed(trips):
-        stage, path, customers = (
-            network.stages[trip.period],
+        period, path, customers = (
+            network.periods[trip.period],
             network.path(trip),
             list(trip.customers),
         )
-        position, period, driven = state[trip.vehicle]
-        if trip.period > period + 1 and not network.idle_stays:
+        position, last_driven, driven = state[trip.vehicle]
+        if trip.period > last_driven + 1 and not network.idle_stays:
             position = None
         if (
-            trip.order != (driven if period == trip.period else 0)
+            trip.order != (driven if last_driven == trip.period else 0)
             or trip.order >= network.most_trips[trip.vehicle]
             or position not in (None, trip.start)
             or (network.closed_routes and trip.start != trip.end)
-            or not stage.may_serve[trip.vehicle, customers].all()
-            or math.isinf(stage.cost[path[:-1], path[1:]].sum())
+            or not period.may_serve[trip.vehicle, customers].all()
+            or math.isinf(period.cost[path[:-1], path[1:]].sum())
             or not (network.fits(trip) and network.is_on_time(trip, times[0]))
         ):
             return False
         state[trip.vehicle] = trip.end, trip.period, trip.order + 1
-        np.add.at(visits, stage.request[customers], 1)
+        np.add.at(visits, period.request[customers], 1)
     is_served_once = (visits == 1) | ((visits == 0) & requests.is_optional)
     return bool(is_served_once.all()) and not network.overdrawn(trips).any()

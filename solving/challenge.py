@@ -58,7 +58,7 @@ def challenge(
         return Challenge(Front((), "infeasible", reason=reason))
     plans = accepted(network, [*known, *front.plans])
     points = list(dict.fromkeys(plan.point for plan in known))
-    customers = sum(stage.size for stage in network.stages)
+    customers = sum(period.size for period in network.periods)
     primal = PrimalHeuristic(Supplier(), network, "front", budget, plans)
     primal.warm_up()
     budget.report("searching for better plans")

@@ -26,7 +26,7 @@ def least_cost_by_paper(instance: Instance, time_limit: float | None = None) -> 
     from ..model.milp.oracle import FORMULATIONS, MilpOracle
 
     network, budget = Network.of(instance), Budget(time_limit)
-    if estimates.infeasibility(network) or not any(stage.size for stage in network.stages):
+    if estimates.infeasibility(network) or not any(period.size for period in network.periods):
         return solve_within(instance, SolveOptions("cost", "paper"), budget)
     sizing.choose(network, "paper", "cost")
     try:

@@ -19,7 +19,7 @@ BLOCK = 100  # moves in one period before the next period has its turn
 SPARE_VEHICLES = 10  # idle ones that a block of moves may put to work
 
 _LEAST_PENALTY, _MOST_PENALTY = 1e-9, 1e6  # so that it can always come back
-# In a large period, moves stay in one region for a while, so that its roads stay in the cache.
+# In a large period, moves stay in one region for a while, so that its arcs stay in the cache.
 _LARGE_PERIOD, _MOVES_IN_A_REGION, _REGION = 200, 10, 30
 
 
@@ -105,7 +105,7 @@ def anneal(
     for t in range(periods):
         largest = max(largest, problem.size[t])
     unpack(problem, state, plateau.plan, 0, 0, periods)
-    for k in range(len(problem.room)):
+    for k in range(len(problem.capacity)):
         choose_depots(problem, state, k)
     for _ in range(plateau.sweeps):
         for t in range(periods):

@@ -32,7 +32,7 @@ class Squad(Bundle):
 
 @inner
 def _score(
-    roads: Array,
+    arcs: Array,
     squad: Squad,
     t: int,
     here: int,
@@ -42,14 +42,14 @@ def _score(
     share: float,
 ) -> float:
     """The logarithm of the score in (23) and (24), for an ant whose λ is `share`."""
-    if roads[t, here, site, COST] >= CLOSED:
+    if arcs[t, here, site, COST] >= CLOSED:
         return -np.inf
     score = squad.alpha * squad.wear[t, here, site] * squad.log_wear  # (27), (28)
     if share > 0:
-        eta = -np.log(max(_TINY, roads[t, here, site, COST]))  # (21)
+        eta = -np.log(max(_TINY, arcs[t, here, site, COST]))  # (21)
         score += share * (squad.alpha * squad.trails[t, here, site, 0] + squad.beta * eta)
     if share < 1:
-        eta = -np.log(max(_TINY, (clock + roads[t, here, site, TIME]) * weight))  # (22)
+        eta = -np.log(max(_TINY, (clock + arcs[t, here, site, TIME]) * weight))  # (22)
         score += (1 - share) * (squad.alpha * squad.trails[t, here, site, 1] + squad.beta * eta)
     return score
 
@@ -92,7 +92,7 @@ def _best_move(
         return best, origin
     for here in range(max(0, place), place + 1 if place >= 0 else problem.depots):
         score = _score(
-            problem.roads, squad, t, here, site, squad.clocks[k], problem.weight[t, site], share
+            problem.arcs, squad, t, here, site, squad.clocks[k], problem.weight[t, site], share
         )
         if score > best:
             best, origin = score, here
@@ -107,7 +107,7 @@ def _build_routes(problem: SearchProblem, state: State, squad: Squad, t: int, sh
     Returns how many customers are left pending because no vehicle can take them. The others
     follow them in `pending`, the last one first.
     """
-    vehicles, waiting, usual_weight = len(problem.room), problem.size[t], 0.0
+    vehicles, waiting, usual_weight = len(problem.capacity), problem.size[t], 0.0
     for position in range(waiting):
         state.pending[position] = problem.depots + position
         usual_weight += problem.weight[t, problem.depots + position] / waiting
@@ -131,7 +131,7 @@ def _build_routes(problem: SearchProblem, state: State, squad: Squad, t: int, sh
         if unused >= 0 and state.routes[t, leader].length and not stuck:
             for d in range(problem.depots):
                 state.keys[choices] = _score(
-                    problem.roads, squad, t, here, d, squad.clocks[leader], usual_weight, share
+                    problem.arcs, squad, t, here, d, squad.clocks[leader], usual_weight, share
                 )
                 choices += 1
         position = _draw(state.keys, choices, squad.q0, state.rng)
@@ -177,11 +177,11 @@ def build(problem: SearchProblem, state: State, squad: Squad, batch: Batch) -> N
 
 
 @kernel
-def mark_roads(problem: SearchProblem, plans: Array, used: Array) -> None:
+def mark_arcs(problem: SearchProblem, plans: Array, used: Array) -> None:
     for row in range(len(plans)):
         at = 0
         for t in range(len(problem.size)):
-            for _ in range(len(problem.room)):
+            for _ in range(len(problem.capacity)):
                 here = plans[row, at + 1]
                 for position in range(plans[row, at]):
                     site = plans[row, at + HEADER + position]

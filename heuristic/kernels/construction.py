@@ -18,7 +18,7 @@ _PATIENCE = 200  # repair moves in each period
 def clear(problem: SearchProblem, state: State, first: int, stop: int) -> None:
     """Empty the periods from `first` up to `stop`."""
     for t in range(first, stop):
-        for k in range(len(problem.room)):
+        for k in range(len(problem.capacity)):
             state.routes[t, k].length = 0
             measure(problem, state, t, k)
         for site in range(problem.depots, problem.depots + problem.size[t]):
@@ -28,7 +28,7 @@ def clear(problem: SearchProblem, state: State, first: int, stop: int) -> None:
 @inner
 def settle(problem: SearchProblem, state: State, t: int) -> None:
     """Work out the sums of a period's routes, and choose every vehicle's depots."""
-    for k in range(len(problem.room)):
+    for k in range(len(problem.capacity)):
         measure(problem, state, t, k)
         choose_depots(problem, state, k)
 
@@ -38,7 +38,7 @@ def complete(problem: SearchProblem, state: State, t: int, waiting: int) -> None
     """Insert the first `waiting` pending customers of a period, each at its cheapest place."""
     settle(problem, state, t)
     if waiting:
-        draw_up_roster(problem, state, t, len(problem.room))
+        draw_up_roster(problem, state, t, len(problem.capacity))
         price_depots(problem, state, t)
         for position in range(waiting):
             insert(problem, state, t, state.pending[position])
@@ -67,7 +67,7 @@ def _cut_into_routes(problem: SearchProblem, state: State, t: int, share: float)
     With a `share` of 1 each vehicle is filled, which favours the cost. With 0 the customers are
     spread evenly over the fleet, which favours the latency.
     """
-    vehicles, size = len(problem.room), problem.size[t]
+    vehicles, size = len(problem.capacity), problem.size[t]
     even = size / vehicles
     most_stops = min(problem.longest, even + share * (problem.longest - even))
     waiting = k = 0
@@ -87,16 +87,16 @@ def _cut_into_routes(problem: SearchProblem, state: State, t: int, share: float)
 
 @inner
 def fits(problem: SearchProblem, state: State, t: int, k: int, site: int) -> bool:
-    room = state.routes[t, k].length < problem.longest
-    for m in range(problem.room.shape[1]):
-        room &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.room[k, m]
-    if room and problem.is_scheduled:
+    has_place = state.routes[t, k].length < problem.longest
+    for m in range(problem.capacity.shape[1]):
+        has_place &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.capacity[k, m]
+    if has_place and problem.is_scheduled:
         clock, warp = _next_start(problem, state, t, k, site)
         least = np.inf
         for depot in range(problem.depots):
             least = min(least, schedule.join(problem, state, t, k, clock, site, depot))
         return warp + least == 0
-    return room
+    return has_place
 
 
 @inner
@@ -112,7 +112,7 @@ def _next_start(
     if depot < 0:
         depot = 0
         for other in range(problem.depots):
-            if problem.roads[t, other, site, TIME] < problem.roads[t, depot, site, TIME]:
+            if problem.arcs[t, other, site, TIME] < problem.arcs[t, depot, site, TIME]:
                 depot = other
     return schedule.extend(problem, t, 0.0, depot, site)
 
@@ -124,7 +124,7 @@ def append(problem: SearchProblem, state: State, t: int, k: int, site: int) -> N
         state.visits[t, site].clock = _next_start(problem, state, t, k, site)[0]
     state.stops[t, k, route.length] = site
     route.length += 1
-    for m in range(problem.room.shape[1]):
+    for m in range(problem.capacity.shape[1]):
         state.loads[t, k, m] += problem.load[t, site, m]
 
 

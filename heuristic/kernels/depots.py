@@ -22,14 +22,14 @@ def _look_ahead_in_time(problem: SearchProblem, state: State, t: int, k: int) ->
         if t == 0 and problem.home[k] >= 0 and problem.home[k] != start:
             continue
         latency, warp, clock = schedule.drive(problem, state, t, k, start)
-        leaving = prices.per_cost * problem.roads[t, start, first, COST]
+        leaving = prices.per_cost * problem.arcs[t, start, first, COST]
         leaving += prices.per_latency * latency + state.depot_noise[t, start].start
         for end in range(problem.depots):
             if problem.closed_routes and end != start:
                 continue
             late = warp + schedule.join(problem, state, t, k, clock, last, end)
             to_go = leaving + prices.overload_penalty * schedule.lateness(problem, late)
-            to_go += prices.per_cost * problem.roads[t, last, end, COST]
+            to_go += prices.per_cost * problem.arcs[t, last, end, COST]
             to_go += state.depot_noise[t, end].end + outlook[t + 1, end].to_go
             if to_go < outlook[t, start].to_go:
                 outlook[t, start].to_go, outlook[t, start].end = to_go, end
@@ -52,7 +52,7 @@ def look_ahead(problem: SearchProblem, state: State, k: int, since: int) -> None
             outlook[t, d].to_go = outlook[t + 1, d].to_go
             if length:
                 outlook[t, d].to_go += (
-                    per_cost * problem.roads[t, last, d, COST] + state.depot_noise[t, d].end
+                    per_cost * problem.arcs[t, last, d, COST] + state.depot_noise[t, d].end
                 )
             if outlook[t, d].to_go < outlook[t, best_end].to_go:
                 best_end = d
@@ -63,9 +63,9 @@ def look_ahead(problem: SearchProblem, state: State, k: int, since: int) -> None
                 outlook[t, d].to_go = leaving
             if length:
                 outlook[t, d].to_go += (
-                    per_cost * problem.roads[t, d, first, COST] + state.depot_noise[t, d].start
+                    per_cost * problem.arcs[t, d, first, COST] + state.depot_noise[t, d].start
                 )
-                outlook[t, d].to_go += per_time * problem.roads[t, d, first, TIME]
+                outlook[t, d].to_go += per_time * problem.arcs[t, d, first, TIME]
             if outlook[t, d].to_go < outlook[t, best_start].to_go:
                 best_start = d
         if problem.is_scheduled and length:
@@ -113,14 +113,14 @@ def price_depots(problem: SearchProblem, state: State, period: int) -> None:
             entering = cheapest = np.inf
             for d in range(problem.depots):
                 if length:
-                    values[k, d].start += per_cost * problem.roads[t, d, first, COST]
-                    values[k, d].start += per_time * problem.roads[t, d, first, TIME]
+                    values[k, d].start += per_cost * problem.arcs[t, d, first, COST]
+                    values[k, d].start += per_time * problem.arcs[t, d, first, TIME]
                 entering = min(entering, values[k, d].start)
             for d in range(problem.depots):
                 if not (problem.closed_routes if length else problem.idle_stays):
                     values[k, d].start = entering
                 if length:
-                    values[k, d].start += per_cost * problem.roads[t, last, d, COST]
+                    values[k, d].start += per_cost * problem.arcs[t, last, d, COST]
                 cheapest = min(cheapest, values[k, d].start)
             for d in range(problem.depots):
                 values[k, d].start = min(

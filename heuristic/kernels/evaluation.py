@@ -19,19 +19,19 @@ def measure(problem: SearchProblem, state: State, t: int, k: int) -> None:
     for position in range(route.length):
         site = state.stops[t, k, position]
         if position:
-            cost += problem.roads[t, before, site, COST]
-            clock += problem.roads[t, before, site, TIME]
+            cost += problem.arcs[t, before, site, COST]
+            clock += problem.arcs[t, before, site, TIME]
         visit = state.visits[t, site]
         visit.vehicle, visit.position, visit.clock, visit.served = k, position, clock, weight
         latency += clock * problem.weight[t, site]
         weight += problem.weight[t, site]
         before = site
-    for m in range(problem.room.shape[1]):
+    for m in range(problem.capacity.shape[1]):
         load = 0.0
         for position in range(route.length):
             load += problem.load[t, state.stops[t, k, position], m]
         state.loads[t, k, m] = load
-        overload += excess(load, problem.room[k, m])
+        overload += excess(load, problem.capacity[k, m])
     route.inner_cost, route.inner_latency = cost, latency
     route.weight, route.overload = weight, overload
     if problem.is_scheduled:
@@ -40,13 +40,13 @@ def measure(problem: SearchProblem, state: State, t: int, k: int) -> None:
 
 @inner
 def route_point(problem: SearchProblem, state: State, t: int, k: int) -> tuple[float, float]:
-    """The cost and the latency of a route that has stops, with its depot roads."""
+    """The cost and the latency of a route that has stops, with its depot arcs."""
     route = state.routes[t, k]
     first, last = state.stops[t, k, 0], state.stops[t, k, route.length - 1]
-    cost = problem.roads[t, route.start, first, COST] + problem.roads[t, last, route.end, COST]
+    cost = problem.arcs[t, route.start, first, COST] + problem.arcs[t, last, route.end, COST]
     if problem.is_scheduled:
         return cost + route.inner_cost, route.latency
-    latency = problem.roads[t, route.start, first, TIME] * route.weight
+    latency = problem.arcs[t, route.start, first, TIME] * route.weight
     return cost + route.inner_cost, latency + route.inner_latency
 
 
@@ -84,7 +84,7 @@ def draw_up_roster(problem: SearchProblem, state: State, t: int, spare: int) -> 
 
     Moves look at these alone, so that a fleet of a thousand idle vehicles does not slow them.
     """
-    counts, vehicles = state.counts[0], len(problem.room)
+    counts, vehicles = state.counts[0], len(problem.capacity)
     counts.listed = counts.busy = 0
     k = below(state.rng, vehicles)
     for _ in range(vehicles):
@@ -139,7 +139,7 @@ def pack(
     """Write the periods from `first` up to `stop` into a packed plan."""
     at = problem.first_column[first]
     for t in range(first, stop):
-        for k in range(len(problem.room)):
+        for k in range(len(problem.capacity)):
             route = state.routes[t, k]
             plans[row, at] = route.length
             plans[row, at + 1], plans[row, at + 2] = route.start, route.end
@@ -155,7 +155,7 @@ def unpack(
     """Take the periods from `first` up to `stop` from a packed plan."""
     at = problem.first_column[first]
     for t in range(first, stop):
-        for k in range(len(problem.room)):
+        for k in range(len(problem.capacity)):
             route = state.routes[t, k]
             route.length = plans[row, at]
             route.start, route.end = plans[row, at + 1], plans[row, at + 2]
@@ -163,5 +163,5 @@ def unpack(
                 state.stops[t, k, position] = plans[row, at + HEADER + position]
             measure(problem, state, t, k)
             at += HEADER + route.length
-    for k in range(len(problem.room)):
+    for k in range(len(problem.capacity)):
         add_up(problem, state, k)

@@ -97,8 +97,8 @@ def _try_route(
     """Try both ends of vehicle k's route, and the places before its stops `first` to `last`."""
     route = state.routes[t, k]
     penalty = -route.overload
-    for m in range(problem.room.shape[1]):
-        penalty += excess(state.loads[t, k, m] + problem.load[t, site, m], problem.room[k, m])
+    for m in range(problem.capacity.shape[1]):
+        penalty += excess(state.loads[t, k, m] + problem.load[t, site, m], problem.capacity[k, m])
     penalty *= state.params[0].overload_penalty
     if route.length == problem.longest or (penalty > 0 and penalty >= state.place[0].value):
         return
@@ -121,15 +121,15 @@ def _try_between(
     last: int,
     penalty: float,
 ) -> None:
-    roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
+    arcs, route, own = problem.arcs, state.routes[t, k], problem.weight[t, site]
     per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
-    first_arrival = roads[t, route.start, state.stops[t, k, 0], TIME]
+    first_arrival = arcs[t, route.start, state.stops[t, k, 0], TIME]
     for position in range(max(first, 1), min(last + 1, route.length)):
         before, after = state.stops[t, k, position - 1], state.stops[t, k, position]
-        cost = roads[t, site, after, COST] - roads[t, before, after, COST]
-        cost += roads[t, before, site, COST]
-        coming = roads[t, before, site, TIME]
-        delay = coming + roads[t, site, after, TIME] - roads[t, before, after, TIME]
+        cost = arcs[t, site, after, COST] - arcs[t, before, after, COST]
+        cost += arcs[t, before, site, COST]
+        coming = arcs[t, before, site, TIME]
+        delay = coming + arcs[t, site, after, TIME] - arcs[t, before, after, TIME]
         latency = own * (first_arrival + state.visits[t, before].clock + coming)
         latency += delay * (route.weight - state.visits[t, after].served)
         added = per_cost * cost + per_latency * latency
@@ -141,7 +141,7 @@ def _try_ends(
     problem: SearchProblem, state: State, t: int, site: int, k: int, penalty: float
 ) -> None:
     """A new first or last stop may bring another depot with it."""
-    roads, route, own = problem.roads, state.routes[t, k], problem.weight[t, site]
+    arcs, route, own = problem.arcs, state.routes[t, k], problem.weight[t, site]
     per_cost, per_latency = state.params[0].per_cost, state.params[0].per_latency
     entry = leave = round_trip = stay = least_start = least_end = np.inf
     start = end = base = 0
@@ -149,9 +149,9 @@ def _try_ends(
         if problem.closed_routes and route.length and d != route.start:
             continue
         elsewhere = state.depot_values[k, d]
-        out = elsewhere.start + per_cost * roads[t, d, site, COST]
-        out += per_latency * (route.weight + own) * roads[t, d, site, TIME]
-        back = elsewhere.end + per_cost * roads[t, site, d, COST]
+        out = elsewhere.start + per_cost * arcs[t, d, site, COST]
+        out += per_latency * (route.weight + own) * arcs[t, d, site, TIME]
+        back = elsewhere.end + per_cost * arcs[t, site, d, COST]
         if out < entry:
             entry, start = out, d
         if back < leave:
@@ -172,14 +172,14 @@ def _try_ends(
         return
 
     head, tail = state.stops[t, k, 0], state.stops[t, k, route.length - 1]
-    first_arrival = roads[t, route.start, head, TIME]
-    added = per_cost * (roads[t, site, head, COST] - roads[t, route.start, head, COST])
-    added += per_latency * route.weight * (roads[t, site, head, TIME] - first_arrival)
+    first_arrival = arcs[t, route.start, head, TIME]
+    added = per_cost * (arcs[t, site, head, COST] - arcs[t, route.start, head, COST])
+    added += per_latency * route.weight * (arcs[t, site, head, TIME] - first_arrival)
     added += entry - state.depot_values[k, route.start].start
     _consider(state, added, penalty, k, 0, start, route.end)
 
-    arrival = first_arrival + state.visits[t, tail].clock + roads[t, tail, site, TIME]
-    added = per_cost * (roads[t, tail, site, COST] - roads[t, tail, route.end, COST])
+    arrival = first_arrival + state.visits[t, tail].clock + arcs[t, tail, site, TIME]
+    added = per_cost * (arcs[t, tail, site, COST] - arcs[t, tail, route.end, COST])
     added += per_latency * own * arrival + leave - state.depot_values[k, route.end].end
     _consider(state, added, penalty, k, route.length, route.start, end)
 
@@ -243,13 +243,13 @@ def _try_place(
     added: float,
     penalty: float,
 ) -> None:
-    roads, route, prices = problem.roads, state.routes[t, k], state.params[0]
+    arcs, route, prices = problem.arcs, state.routes[t, k], state.params[0]
     before = state.stops[t, k, position - 1] if position else start
     after = state.stops[t, k, position] if position < route.length else end
-    cost = roads[t, before, site, COST] + roads[t, site, after, COST]
+    cost = arcs[t, before, site, COST] + arcs[t, site, after, COST]
     if route.length:
         old_after = after if position < route.length else route.end
-        cost -= roads[t, before if position else route.start, old_after, COST]
+        cost -= arcs[t, before if position else route.start, old_after, COST]
     added += prices.per_cost * cost
     if added + penalty >= state.place[0].value and state.place[0].vehicle >= 0:
         return
@@ -288,11 +288,11 @@ def _take_place(problem: SearchProblem, state: State, t: int, site: int) -> None
     visit.vehicle, visit.position, visit.clock, visit.served = k, place, 0.0, 0.0
     if place:
         before = state.stops[t, k, place - 1]
-        visit.clock = state.visits[t, before].clock + problem.roads[t, before, site, TIME]
+        visit.clock = state.visits[t, before].clock + problem.arcs[t, before, site, TIME]
         visit.served = state.visits[t, before].served + problem.weight[t, before]
     if place < route.length:
         after = state.stops[t, k, place]
-        delay = visit.clock + problem.roads[t, site, after, TIME] - state.visits[t, after].clock
+        delay = visit.clock + problem.arcs[t, site, after, TIME] - state.visits[t, after].clock
         for position in range(route.length, place, -1):
             state.stops[t, k, position] = state.stops[t, k, position - 1]
             later = state.visits[t, state.stops[t, k, position]]
@@ -303,8 +303,8 @@ def _take_place(problem: SearchProblem, state: State, t: int, site: int) -> None
     route.length += 1
     route.weight += own
     route.start, route.end, route.overload = best.start, best.end, 0.0
-    for m in range(problem.room.shape[1]):
+    for m in range(problem.capacity.shape[1]):
         state.loads[t, k, m] += problem.load[t, site, m]
-        route.overload += excess(state.loads[t, k, m], problem.room[k, m])
+        route.overload += excess(state.loads[t, k, m], problem.capacity[k, m])
     if problem.is_scheduled:
         schedule.update(problem, state, t, k)

@@ -90,10 +90,10 @@ def relink(problem: SearchProblem, state: State, table: Matching, t: int) -> Non
                 legs = min(legs, state.depot_values[k, d].start + state.outlook[t, d].to_go)
             for later in range(t, periods):
                 overload += lateness(
-                    problem, max(0.0, state.routes[later, other].back - problem.day[k])
+                    problem, max(0.0, state.routes[later, other].back - problem.max_duration[k])
                 )
-                for m in range(problem.room.shape[1]):
-                    overload += excess(state.loads[later, other, m], problem.room[k, m])
+                for m in range(problem.capacity.shape[1]):
+                    overload += excess(state.loads[later, other, m], problem.capacity[k, m])
             table.values[row, column] = legs + state.params[0].overload_penalty * overload
     assign(table, size)
     for column in range(size):

@@ -62,7 +62,7 @@ def _sort_removed(problem: SearchProblem, state: State, t: int, count: int) -> N
         site = state.pending[filled]
         key = uniform(state.rng) if rule < _BY_DEMAND else -problem.load[t, site, 0]
         if rule >= _FAR_FIRST:
-            key = problem.roads[t, depot, site, COST] * (1 if rule == _NEAR_FIRST else -1)
+            key = problem.arcs[t, depot, site, COST] * (1 if rule == _NEAR_FIRST else -1)
         at = filled
         while at and state.keys[at - 1] > key:
             state.keys[at], state.pending[at] = state.keys[at - 1], state.pending[at - 1]
@@ -144,9 +144,9 @@ def exchange(
 
 @inner
 def _faulty_vehicle(problem: SearchProblem, state: State, t: int) -> int:
-    """One at random whose route is overloaded or uses a closed road, or -1."""
+    """One at random whose route is overloaded or uses a closed arc, or -1."""
     faulty, faults = -1, 0
-    for k in range(len(problem.room)):
+    for k in range(len(problem.capacity)):
         route = state.routes[t, k]
         if route.length and (route.overload or route_point(problem, state, t, k)[0] >= CLOSED):
             faults += 1
@@ -157,9 +157,9 @@ def _faulty_vehicle(problem: SearchProblem, state: State, t: int) -> int:
 
 @inner
 def repair(problem: SearchProblem, state: State, patience: int) -> None:
-    """Rebuild around overloaded routes and closed roads. It stops as soon as there are none."""
+    """Rebuild around overloaded routes and closed arcs. It stops as soon as there are none."""
     for t in range(len(problem.size)):
-        draw_up_roster(problem, state, t, len(problem.room))
+        draw_up_roster(problem, state, t, len(problem.capacity))
         for attempt in range(patience):
             faulty = _faulty_vehicle(problem, state, t)
             if faulty < 0 or problem.stop[0]:

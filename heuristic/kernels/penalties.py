@@ -6,5 +6,5 @@ _OVERLOAD_STEP = 0.05  # of a usual demand; it keeps a hair's overload from bein
 
 
 @inner
-def excess(load: float, room: float) -> float:
-    return load - room + _OVERLOAD_STEP if load > room else 0.0
+def excess(load: float, capacity: float) -> float:
+    return load - capacity + _OVERLOAD_STEP if load > capacity else 0.0

@@ -18,11 +18,11 @@ from ...instances.crisp.network import Network, Trip
 
 COST, TIME = range(2)
 EARLIEST, LATEST = range(2)
-CLOSED = 1e14  # the cost of a closed road; open ones cost at most 1
+CLOSED = 1e14  # the cost of a closed arc; open ones cost at most 1
 HEADER = 3  # numbers before each route's stops in a packed plan
 _NEIGHBOURS = 100  # enough to find the few routes that one move ruins
 _SPARE_STOPS = 5  # beyond what fits, since routes may be overloaded during the search
-_MOST_CELLS = 60_000_000  # about a gigabyte of roads
+_MOST_CELLS = 60_000_000  # about a gigabyte of arcs
 
 
 class Packing(Protocol):
@@ -38,16 +38,16 @@ class Packing(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class SearchProblem(Bundle):
-    roads: Array  # [period, from, to, COST or TIME]
+    arcs: Array  # [period, from, to, COST or TIME]
     weight: Array  # [period, site]
     load: Array  # [period, site, measure], in units near one customer's demand
     size: Array  # [period]: customers
     first_column: Array  # [period]: where it begins in a packed plan; then that plan's width
     near: Array  # [period, site]: customers by distance, itself first
-    room: Array  # [vehicle, measure]
+    capacity: Array  # [vehicle, measure]
     home: Array  # [vehicle]: its first depot, or -1
     window: Array  # [period, site, EARLIEST or LATEST]
-    day: Array  # [vehicle]: when it must be back
+    max_duration: Array  # [vehicle]: when it must be back
     usual_leg: float  # lateness counts in this unit, so that it weighs about as overloads do
     is_scheduled: bool  # whether a window or a working day can matter
     depots: int
@@ -64,8 +64,8 @@ def _unit(value: float) -> float:
 
 
 def require_searchable(network: Network) -> None:
-    sites = network.depots + max(stage.size for stage in network.stages)
-    if (cells := len(network.stages) * sites * max(sites, network.vehicles)) > _MOST_CELLS:
+    sites = network.depots + max(period.size for period in network.periods)
+    if (cells := len(network.periods) * sites * max(sites, network.vehicles)) > _MOST_CELLS:
         raise InputError(
             f"periods × sites × (sites or vehicles) is {cells:,}; search takes {_MOST_CELLS:,}"
         )
@@ -73,57 +73,57 @@ def require_searchable(network: Network) -> None:
 
 def compact(network: Network) -> SearchProblem:
     require_searchable(network)
-    depots, periods = network.depots, len(network.stages)
-    size = np.array([stage.size for stage in network.stages])
+    depots, periods = network.depots, len(network.periods)
+    size = np.array([period.size for period in network.periods])
     sites = depots + size.max()
-    roads, weight = np.zeros((periods, sites, sites, 2)), np.zeros((periods, sites))
-    load = np.zeros((periods, sites, network.room.shape[1]))
+    arcs, weight = np.zeros((periods, sites, sites, 2)), np.zeros((periods, sites))
+    load = np.zeros((periods, sites, network.load_limit.shape[1]))
     window, fitting = np.zeros((periods, sites, 2)), 0
-    for t, stage in enumerate(network.stages):
-        used = depots + stage.size
-        roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
-        weight[t, depots:used], load[t, depots:used] = stage.weight, stage.load
-        window[t, :used] = np.column_stack([stage.earliest, stage.deadlines])
-        lightest = np.cumsum(np.sort(stage.load[:, -1]))
-        fitting = max(fitting, int((lightest <= network.room[:, -1].max()).sum()))
-    closed = np.isinf(roads[..., COST])
-    roads[closed] = 0
-    road_units = np.array([_unit(roads[..., kind].max()) for kind in (COST, TIME)])
-    roads /= road_units
-    roads[closed] = CLOSED, 1
+    for t, period in enumerate(network.periods):
+        used = depots + period.size
+        arcs[t, :used, :used, COST], arcs[t, :used, :used, TIME] = period.cost, period.time
+        weight[t, depots:used], load[t, depots:used] = period.weight, period.load
+        window[t, :used] = np.column_stack([period.earliest, period.deadlines])
+        lightest = np.cumsum(np.sort(period.load[:, -1]))
+        fitting = max(fitting, int((lightest <= network.load_limit[:, -1].max()).sum()))
+    closed = np.isinf(arcs[..., COST])
+    arcs[closed] = 0
+    arc_units = np.array([_unit(arcs[..., kind].max()) for kind in (COST, TIME)])
+    arcs /= arc_units
+    arcs[closed] = CLOSED, 1
     weight_unit, load_unit = _unit(weight.max()), _unit(load[..., -1].sum() / max(1, size.sum()))
     return SearchProblem(
-        roads=roads,
+        arcs=arcs,
         weight=weight / weight_unit,
         load=load / load_unit,
         size=size,
         first_column=np.cumsum([0, *(size + HEADER * network.vehicles)]),
-        near=_neighbours(roads, size, depots),
-        room=np.ascontiguousarray(network.room / load_unit),
+        near=_neighbours(arcs, size, depots),
+        capacity=np.ascontiguousarray(network.load_limit / load_unit),
         home=np.array([-1 if start is None else start for start in network.starts]),
-        window=window / road_units[TIME],
-        day=network.day / road_units[TIME],
-        usual_leg=_usual_leg(network) / float(road_units[TIME]) or 1.0,
+        window=window / arc_units[TIME],
+        max_duration=network.duration_limit / arc_units[TIME],
+        usual_leg=_usual_leg(network) / float(arc_units[TIME]) or 1.0,
         is_scheduled=any(map(network.is_scheduled, range(periods))),
         depots=depots,
         longest=int(max(fitting + _SPARE_STOPS, size.max() // network.vehicles + 2)),
         closed_routes=network.closed_routes,
         idle_stays=network.idle_stays,
-        units=road_units * (1, weight_unit),
+        units=arc_units * (1, weight_unit),
         stop=np.zeros(1, np.uint8),
     )
 
 
 def _usual_leg(network: Network) -> float:
-    quickest = [stage.time[network.depots :].min(axis=1) for stage in network.stages]
+    quickest = [period.time[network.depots :].min(axis=1) for period in network.periods]
     return 2 * float(np.concatenate(quickest).mean())
 
 
-def _neighbours(roads: Array, size: Array, depots: int) -> Array:
-    near = np.zeros((*roads.shape[:2], min(_NEIGHBOURS, size.max())), np.int32)
+def _neighbours(arcs: Array, size: Array, depots: int) -> Array:
+    near = np.zeros((*arcs.shape[:2], min(_NEIGHBOURS, size.max())), np.int32)
     for t, count in enumerate(size):
         customers = slice(depots, depots + count)
-        apart = roads[t, customers, customers].sum(axis=2)
+        apart = arcs[t, customers, customers].sum(axis=2)
         apart = np.minimum(apart, apart.T)
         np.fill_diagonal(apart, -1)
         nearest = np.argsort(apart, axis=1, kind="stable")[:, :_NEIGHBOURS]
@@ -152,7 +152,7 @@ def new_batch(problem: SearchProblem, weights: Array) -> Batch:
 def trips(problem: SearchProblem, packed: Array) -> Iterator[Trip]:
     values, at = packed.tolist(), 0
     for t in range(len(problem.size)):
-        for k in range(len(problem.room)):
+        for k in range(len(problem.capacity)):
             length, start, end = values[at : at + HEADER]
             at += HEADER + length
             stops = values[at - length : at]

@@ -16,7 +16,7 @@ def extend(
     problem: SearchProblem, t: int, clock: float, tail: int, head: int
 ) -> tuple[float, float]:
     """When service starts at `head`, and the warp that this takes."""
-    start = max(clock + problem.roads[t, tail, head, TIME], problem.window[t, head, EARLIEST])
+    start = max(clock + problem.arcs[t, tail, head, TIME], problem.window[t, head, EARLIEST])
     deadline = problem.window[t, head, LATEST]
     return min(start, deadline), max(0.0, start - deadline)
 
@@ -26,9 +26,9 @@ def join(
     problem: SearchProblem, state: State, t: int, k: int, clock: float, tail: int, head: int
 ) -> float:
     """The warp from here on, if the route goes on from `tail` to its stop or depot `head`."""
-    arrival = clock + problem.roads[t, tail, head, TIME]
+    arrival = clock + problem.arcs[t, tail, head, TIME]
     if head < problem.depots:
-        return max(0.0, arrival - problem.day[k])
+        return max(0.0, arrival - problem.max_duration[k])
     return state.visits[t, head].warp_to_come + max(0.0, arrival - state.visits[t, head].latest)
 
 
@@ -66,15 +66,15 @@ def update(problem: SearchProblem, state: State, t: int, k: int) -> None:
         warp, before = warp + late, site
         state.visits[t, site].clock, state.visits[t, site].warp_so_far = clock, warp
         route.latency += clock * problem.weight[t, site]
-    route.back = clock + problem.roads[t, before, route.end, TIME]
-    route.overload = lateness(problem, warp + max(0.0, route.back - problem.day[k]))
-    for m in range(problem.room.shape[1]):
-        route.overload += excess(state.loads[t, k, m], problem.room[k, m])
+    route.back = clock + problem.arcs[t, before, route.end, TIME]
+    route.overload = lateness(problem, warp + max(0.0, route.back - problem.max_duration[k]))
+    for m in range(problem.capacity.shape[1]):
+        route.overload += excess(state.loads[t, k, m], problem.capacity[k, m])
 
-    after, latest, warp = route.end, problem.day[k], 0.0
+    after, latest, warp = route.end, problem.max_duration[k], 0.0
     for position in range(route.length - 1, -1, -1):
         site = state.stops[t, k, position]
-        latest = min(latest - problem.roads[t, site, after, TIME], problem.window[t, site, LATEST])
+        latest = min(latest - problem.arcs[t, site, after, TIME], problem.window[t, site, LATEST])
         warp += max(0.0, problem.window[t, site, EARLIEST] - latest)
         latest, after = max(latest, problem.window[t, site, EARLIEST]), site
         state.visits[t, site].latest, state.visits[t, site].warp_to_come = latest, warp

@@ -10,7 +10,7 @@ from .problem import SearchProblem
 
 FORBIDDEN = 1e30  # a penalty that no gain outweighs
 
-# The sums of a route leave out its first and last road, which depend on its depots.
+# The sums of a route leave out its first and last arc, which depend on its depots.
 ROUTE = record(
     ("length", "i8"),
     ("start", "i8"),
@@ -50,7 +50,7 @@ COUNTS = record(
     ("changed", "i8"),  # vehicles that the current move has changed
 )
 AT_DEPOT = record(("start", "f8"), ("end", "f8"))  # a value for starting and for ending there
-# For a vehicle at a depot: the least that its depot roads still cost, and the depots to use next.
+# For a vehicle at a depot: the least that its depot arcs still cost, and the depots to use next.
 OUTLOOK = record(("to_go", "f8"), ("start", "i8"), ("end", "i8"))
 # The best place so far for the customer who is being inserted.
 PLACE = record(
@@ -96,7 +96,7 @@ class State(Bundle):
 
 def new_state(problem: SearchProblem, seed: int) -> State:
     periods, sites, measures = problem.load.shape
-    vehicles, depots = len(problem.room), problem.depots
+    vehicles, depots = len(problem.capacity), problem.depots
     return State(
         stops=np.zeros((periods, vehicles, problem.longest), np.int32),
         routes=np.zeros((periods, vehicles), ROUTE),

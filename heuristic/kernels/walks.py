@@ -91,7 +91,7 @@ def _graft(problem: SearchProblem, state: State, parts: Archive, table: Matching
         if worth < least:
             chosen, least = at, worth
     unpack(problem, state, parts.plans, parts.rows[t, chosen], t, t + 1)
-    for k in range(len(problem.room)):
+    for k in range(len(problem.capacity)):
         choose_depots(problem, state, k)
     draw_up_roster(problem, state, t, SPARE_VEHICLES)
     for boundary in range(max(t, 1), min(t + 2, len(problem.size))):

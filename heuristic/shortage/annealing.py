@@ -19,7 +19,7 @@ _FIRST_FEE, _FEE_RANGE = 5.0, 1e6  # in shares of a unit of load in the value; a
 _WALK_HEAT = (1e-3, 0.2)  # in shares of one customer in the value
 
 
-class Stage(NamedTuple):
+class Plateau(NamedTuple):
     """Some moves at one temperature. A walk often starts afresh, from a plan of the front."""
 
     moves: int
@@ -45,31 +45,31 @@ def anneal(
     trial: Routes,
     front: Archive,
     work: Workspace,
-    stage: Stage,
+    plateau: Plateau,
 ) -> float:
     """Gives the value of the plan at which it ends."""
-    if stage.start >= 0:
-        unpack(problem, front.plans, stage.start, plan)
+    if plateau.start >= 0:
+        unpack(problem, front.plans, plateau.start, plan)
     refresh(problem, plan)
-    if stage.start == FROM_NOTHING:
+    if plateau.start == FROM_NOTHING:
         work.fees[OVERLOAD] = work.fees[OVERDRAFT] = _PROHIBITIVE
         for request in range(len(problem.requests)):
             take_out(plan, work, request)
         recreate(problem, plan, work)
-    now, temperature = _offered(problem, plan, front, work), stage.temperature
+    now, temperature = _offered(problem, plan, front, work), plateau.temperature
     usual_fee = _FIRST_FEE * (_worth(work, now) or 1.0) / problem.total_load
-    for move in range(stage.moves + 1):
-        if stage.is_walk and move % _WALK_MOVES == 0:
+    for move in range(plateau.moves + 1):
+        if plateau.is_walk and move % _WALK_MOVES == 0:
             temperature = _start_a_walk(problem, plan, front, work)
             now = _offered(problem, plan, front, work)
             usual_fee = _FIRST_FEE * (_worth(work, now) or 1.0) / problem.total_load
-        if (stage.is_walk and move % _WALK_MOVES == 0) or (
-            not move and stage.start != FROM_WHERE_IT_IS
+        if (plateau.is_walk and move % _WALK_MOVES == 0) or (
+            not move and plateau.start != FROM_WHERE_IT_IS
         ):
             work.fees[OVERLOAD] = work.fees[OVERDRAFT] = usual_fee
-        if stage.is_strict and not now.overload and not now.overdraft:
+        if plateau.is_strict and not now.overload and not now.overdraft:
             work.fees[OVERLOAD] = work.fees[OVERDRAFT] = usual_fee * _FEE_RANGE
-        if problem.stop[0] or move == stage.moves:
+        if problem.stop[0] or move == plateau.moves:
             break
         copy_routes(problem, plan, trial)
         ruin(problem, trial, work)
@@ -120,7 +120,7 @@ def _offered(problem: ShortageProblem, plan: Routes, front: Archive, work: Works
         cost, latency = cost + route.cost, latency + route.latency
         for measure in range(problem.measures if route.size else 0):
             overload += max(
-                0.0, route.load[measure] - problem.vehicles[route.vehicle].room[measure]
+                0.0, route.load[measure] - problem.vehicles[route.vehicle].capacity[measure]
             )
     for t in range(problem.periods if problem.has_stock else 0):
         for depot in range(problem.depots):

@@ -16,7 +16,7 @@ from ..kernels.problem import COST, HEADER, TIME, require_searchable
 
 MEASURES = 3
 NONE = -1  # in place of a stop, a slot, a node or a depot
-NEVER = 1e300  # the deadline of one who has none; a closed road takes longer than that
+NEVER = 1e300  # the deadline of one who has none; a closed arc takes longer than that
 _NEIGHBOURS = 100
 
 REQUEST = record(
@@ -32,8 +32,8 @@ REQUEST = record(
     ("is_optional", "?"),
 )
 VEHICLE = record(
-    ("room", "f8", (MEASURES,)),
-    ("day", "f8"),
+    ("capacity", "f8", (MEASURES,)),
+    ("max_duration", "f8"),
     ("fixed_cost", "f8"),
     ("cost_factor", "f8"),
     ("reload", "f8"),
@@ -46,10 +46,10 @@ VEHICLE = record(
 
 @dataclass(frozen=True, eq=False)
 class ShortageProblem(Bundle):
-    roads: Array  # [period, from, to, COST or TIME], infinite if closed
+    arcs: Array  # [period, from, to, COST or TIME], infinite if closed
     requests: Array
     vehicles: Array
-    node: Array  # [period, request]: its row in `roads`, or NONE
+    node: Array  # [period, request]: its row in `arcs`, or NONE
     may_serve: Array  # [period, vehicle, request]
     supply: Array  # [period, depot, measure]: all that has arrived by then
     near: Array  # [request]: others that share a period with it, itself and the nearest first
@@ -74,32 +74,32 @@ class ShortageProblem(Bundle):
 
 def compact(network: Network) -> ShortageProblem:
     require_searchable(network)
-    depots, periods, count = network.depots, len(network.stages), len(network.requests)
-    largest = max(stage.size for stage in network.stages)
-    roads = np.full((periods, depots + largest, depots + largest, 2), np.inf)
+    depots, periods, count = network.depots, len(network.periods), len(network.requests)
+    largest = max(period.size for period in network.periods)
+    arcs = np.full((periods, depots + largest, depots + largest, 2), np.inf)
     node = np.full((periods, count), NONE)
     may_serve = np.zeros((periods, network.vehicles, count), dtype=bool)
-    for t, stage in enumerate(network.stages):
-        used = depots + stage.size
-        roads[t, :used, :used, COST], roads[t, :used, :used, TIME] = stage.cost, stage.time
-        node[t, stage.request] = np.arange(depots, used)
-        may_serve[t][:, stage.request] = stage.may_serve
+    for t, period in enumerate(network.periods):
+        used = depots + period.size
+        arcs[t, :used, :used, COST], arcs[t, :used, :used, TIME] = period.cost, period.time
+        node[t, period.request] = np.arange(depots, used)
+        may_serve[t][:, period.request] = period.may_serve
     requests, vehicles = _requests(network), _vehicles(network, largest)
     most_trips = int(vehicles["trips"].max())
     return ShortageProblem(
-        roads=roads,
+        arcs=arcs,
         requests=requests,
         vehicles=vehicles,
         node=node,
         may_serve=may_serve,
-        supply=_padded(np.minimum(network.supply, NEVER)),
+        supply=_padded(np.minimum(network.stock_limit, NEVER)),
         near=_neighbours(network),
         size=np.bincount(network.requests.first, minlength=periods),
         first_column=np.array([0, count + HEADER * periods * network.vehicles * most_trips]),
         periods=periods,
         depots=depots,
         most_trips=most_trips,
-        measures=network.room.shape[1],
+        measures=network.load_limit.shape[1],
         total_load=float(requests["load"][:, 0].sum()) or 1.0,
         period_length=float(network.instance.rules.period_length or 0.0),
         has_stock=network.has_stock,
@@ -122,21 +122,24 @@ def _requests(network: Network) -> Array:
     requests["first"], requests["last"] = given.first, given.last
     requests["is_optional"] = given.is_optional
     requests["penalty"], requests["unserved_latency"] = given.unserved.T
-    for stage in network.stages:
+    for period in network.periods:
         for name, values in (
-            ("load", _padded(stage.load)),
-            ("weight", stage.weight),
-            ("earliest", stage.earliest[depots:]),
-            ("latest", np.minimum(NEVER, stage.deadlines[depots:])),
-            ("remoteness", np.minimum(NEVER, stage.time[:depots, depots:].min(axis=0))),
+            ("load", _padded(period.load)),
+            ("weight", period.weight),
+            ("earliest", period.earliest[depots:]),
+            ("latest", np.minimum(NEVER, period.deadlines[depots:])),
+            ("remoteness", np.minimum(NEVER, period.time[:depots, depots:].min(axis=0))),
         ):
-            requests[name][stage.request] = values
+            requests[name][period.request] = values
     return requests
 
 
 def _vehicles(network: Network, most_customers: int) -> Array:
     vehicles = np.zeros(network.vehicles, VEHICLE)
-    vehicles["room"], vehicles["day"] = _padded(network.room), np.minimum(NEVER, network.day)
+    vehicles["capacity"], vehicles["max_duration"] = (
+        _padded(network.load_limit),
+        np.minimum(NEVER, network.duration_limit),
+    )
     vehicles["fixed_cost"], vehicles["cost_factor"] = network.fixed_cost, network.cost_factor
     vehicles["reload"], vehicles["trips"] = (
         network.reload,
@@ -155,10 +158,13 @@ def _vehicles(network: Network, most_customers: int) -> Array:
 def _neighbours(network: Network) -> Array:
     count, depots = len(network.requests), network.depots
     apart = np.full((count, count), np.inf, dtype=np.float32)
-    for stage in (stage for stage in network.stages if stage.size):
-        roads = [matrix[depots:, depots:] for matrix in (stage.cost, stage.time)]
-        length = sum(road / (np.max(road, where=road < np.inf, initial=0) or 1) for road in roads)
-        pairs = np.ix_(stage.request, stage.request)
+    for period in (period for period in network.periods if period.size):
+        arcs = [matrix[depots:, depots:] for matrix in (period.cost, period.time)]
+        length = sum(
+            arc_cost / (np.max(arc_cost, where=arc_cost < np.inf, initial=0) or 1)
+            for arc_cost in arcs
+        )
+        pairs = np.ix_(period.request, period.request)
         apart[pairs] = np.minimum(
             apart[pairs], np.minimum(np.minimum(length, np.transpose(length)), 3)
         )
@@ -182,7 +188,7 @@ def trips(problem: ShortageProblem, packed: Array) -> Iterator[Trip]:
 
 def rough_values(problem: ShortageProblem) -> Array:
     """A guess at the cost and the latency of a good plan. Neither is zero."""
-    requests, entering = problem.requests, problem.roads[:, :, problem.depots :, COST].min(axis=1)
+    requests, entering = problem.requests, problem.arcs[:, :, problem.depots :, COST].min(axis=1)
     cost = 2 * entering[entering < np.inf].sum() or requests["penalty"].sum()
     is_reached = requests["remoteness"] < NEVER
     latency = 2 * requests["remoteness"][is_reached] @ requests["weight"][is_reached]

@@ -145,7 +145,7 @@ def _best_position(
 def _added_overload(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> float:
     route, added = plan.routes[slot], 0.0
     for measure in range(problem.measures):
-        spare = max(0.0, problem.vehicles[route.vehicle].room[measure] - route.load[measure])
+        spare = max(0.0, problem.vehicles[route.vehicle].capacity[measure] - route.load[measure])
         added += max(0.0, problem.requests[request].load[measure] - spare)
     return added
 
@@ -184,16 +184,16 @@ def _within_route(
     fee += work.prices[1] * request.weight * waited
     if fee >= best.added:
         return best
-    roads, node, end = problem.roads, problem.node[t, number], at + 1
+    arcs, node, end = problem.arcs, problem.node[t, number], at + 1
     per_cost = work.prices[0] * problem.vehicles[plan.routes[slot].vehicle].cost_factor
     while at != end:
         tail, head = plan.stops[at], plan.stops[plan.stops[at].next]
-        arrival = max(tail.time + roads[t, tail.node, node, TIME], request.earliest)
-        onward = arrival + roads[t, node, head.node, TIME]
+        arrival = max(tail.time + arcs[t, tail.node, node, TIME], request.earliest)
+        onward = arrival + arcs[t, node, head.node, TIME]
         if arrival <= request.latest and onward <= head.latest:
-            detour = roads[t, tail.node, node, COST] + roads[t, node, head.node, COST]
+            detour = arcs[t, tail.node, node, COST] + arcs[t, node, head.node, COST]
             latency = request.weight * arrival + head.weight * max(0.0, onward - head.time)
-            added = per_cost * (detour - roads[t, tail.node, head.node, COST])
+            added = per_cost * (detour - arcs[t, tail.node, head.node, COST])
             added += work.prices[1] * latency + fee
             if added < best.added and uniform(work.rng) > _BLINK:
                 best = Position(added, at, NONE, NONE)
@@ -206,7 +206,7 @@ def _as_a_new_route(
     problem: ShortageProblem, plan: Routes, work: Workspace, number: int, slot: int, best: Position
 ) -> Position:
     """The route before it may be led to another depot, which may have stock left."""
-    request, route, roads = problem.requests[number], plan.routes[slot], problem.roads
+    request, route, arcs = problem.requests[number], plan.routes[slot], problem.arcs
     t, vehicle, stop = route.period, problem.vehicles[route.vehicle], start_of(problem, slot)
     node, home = problem.node[t, number], plan.stops[stop + 1]
     goal = NONE if route.after == NONE else plan.stops[start_of(problem, route.after)].node
@@ -221,23 +221,22 @@ def _as_a_new_route(
             earlier = plan.routes[route.before].period
             last = plan.stops[plan.stops[start_of(problem, route.before) + 1].previous]
             cost = (
-                roads[earlier, last.node, start, COST]
-                - roads[earlier, last.node, route.stands, COST]
+                arcs[earlier, last.node, start, COST] - arcs[earlier, last.node, route.stands, COST]
             )
-            back = last.time + roads[earlier, last.node, start, TIME]
+            back = last.time + arcs[earlier, last.node, start, TIME]
             leaves = back + vehicle.reload if has_earlier_trip else 0.0
-            if back > vehicle.day:
+            if back > vehicle.max_duration:
                 continue
-        arrival = max(leaves + roads[t, start, node, TIME], request.earliest)
+        arrival = max(leaves + arcs[t, start, node, TIME], request.earliest)
         end = start if problem.closed_routes else goal
         if end == NONE:
             end = nearest_depot(problem, t, node, home.latest - arrival)
         if arrival > request.latest or end == NONE or (goal != NONE and end != goal):
             continue
-        back = arrival + roads[t, node, end, TIME]
+        back = arrival + arcs[t, node, end, TIME]
         if back > home.latest:
             continue
-        cost += roads[t, start, node, COST] + roads[t, node, end, COST]
+        cost += arcs[t, start, node, COST] + arcs[t, node, end, COST]
         latency = request.weight * (arrival + (t - request.first) * problem.period_length)
         latency += home.weight * (back + vehicle.reload - plan.stops[stop].time)
         added = (

@@ -91,8 +91,8 @@ def nearest_depot(problem: ShortageProblem, t: int, node: int, time_left: float)
     """The cheapest one that can be reached in time, or NONE."""
     best, least = NONE, np.inf
     for depot in range(problem.depots):
-        cost = problem.roads[t, node, depot, COST]
-        if cost < least and problem.roads[t, node, depot, TIME] <= time_left:
+        cost = problem.arcs[t, node, depot, COST]
+        if cost < least and problem.arcs[t, node, depot, TIME] <= time_left:
             best, least = depot, cost
     return best
 
@@ -153,8 +153,8 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
     node, clock, cost, at = start.node, leaves, 0.0, start.next
     while at < len(problem.requests):
         stop, request = stops[at], problem.requests[at]
-        cost += problem.roads[t, node, stop.node, COST]
-        clock = stop.time = max(clock + problem.roads[t, node, stop.node, TIME], request.earliest)
+        cost += problem.arcs[t, node, stop.node, COST]
+        clock = stop.time = max(clock + problem.arcs[t, node, stop.node, TIME], request.earliest)
         route.latency += request.weight * (clock + (t - request.first) * problem.period_length)
         route.is_late |= clock > request.latest
         for measure in range(problem.measures):
@@ -163,10 +163,10 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
     if problem.closed_routes:
         end.node = start.node
     elif route.after == NONE and problem.depots > 1:
-        end.node = max(0, nearest_depot(problem, t, node, vehicle.day - clock))
-    route.cost = vehicle.cost_factor * (cost + problem.roads[t, node, end.node, COST])
-    end.time = clock + problem.roads[t, node, end.node, TIME]
-    route.is_late |= end.time > vehicle.day
+        end.node = max(0, nearest_depot(problem, t, node, vehicle.max_duration - clock))
+    route.cost = vehicle.cost_factor * (cost + problem.arcs[t, node, end.node, COST])
+    end.time = clock + problem.arcs[t, node, end.node, TIME]
+    route.is_late |= end.time > vehicle.max_duration
     _draw(problem, plan, slot, 1.0)
     return end.time
 
@@ -182,7 +182,7 @@ def _draw(problem: ShortageProblem, plan: Routes, slot: int, sign: float) -> Non
 @inner
 def _look_back(problem: ShortageProblem, plan: Routes, t: int, k: int) -> None:
     """Set `latest` and `weight` of a day's stops, from the last to the first."""
-    latest, weight = problem.vehicles[k].day, 0.0
+    latest, weight = problem.vehicles[k].max_duration, 0.0
     for trip in range(problem.vehicles[k].trips - 1, -1, -1):
         slot = slot_of(problem, t, k, trip)
         at = start_of(problem, slot) + 1
@@ -192,7 +192,7 @@ def _look_back(problem: ShortageProblem, plan: Routes, t: int, k: int) -> None:
         while at != start_of(problem, slot):
             node, at = plan.stops[at].node, plan.stops[at].previous
             stop = plan.stops[at]
-            latest -= problem.roads[t, stop.node, node, TIME]
+            latest -= problem.arcs[t, stop.node, node, TIME]
             if at < len(problem.requests):
                 latest = min(latest, problem.requests[at].latest)
                 weight += problem.requests[at].weight

@@ -184,7 +184,7 @@ def _change_depot(problem: ShortageProblem, plan: Routes, work: Workspace, slot:
 
 @inner
 def _repair(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
-    """Take out more customers until no route is late. A closed road makes one late, too."""
+    """Take out more customers until no route is late. A closed arc makes one late, too."""
     is_changed = True
     while is_changed:
         is_changed = False

@@ -12,17 +12,17 @@ from ..aco_ls import Settings, spread_shares
 from ..kernels.archive import Archive
 from ..kernels.problem import COST, TIME
 from ..run import BaseRun
-from .annealing import FROM_NOTHING, FROM_WHERE_IT_IS, Stage, anneal
+from .annealing import FROM_NOTHING, FROM_WHERE_IT_IS, Plateau, anneal
 from .problem import ShortageProblem
 from .recreating import new_workspace
 from .routes import new_routes
 
-_STAGES = 60  # temperatures of one chain
+_PLATEAUS = 60  # temperatures of one chain
 _MOVES_PER_CUSTOMER = 50  # of a chain, times the effort; under a time limit, ten times as many
 _PROBE_MOVES = 240
 _HOT = 0.2  # the first temperature, in shares of one customer in the value of a first plan
-_COLD = 0.05  # the last one, in what a road to a nearest neighbour is worth
-_WIDEST_RANGE, _USUAL_RANGE = 1e5, 1e2  # between the two; the second is for roads that cost nothing
+_COLD = 0.05  # the last one, in what an arc to a nearest neighbour is worth
+_WIDEST_RANGE, _USUAL_RANGE = 1e5, 1e2  # between the two; the second is for arcs that cost nothing
 _SMALL, _WALKS_IF_SMALL = 40, 0.6  # customers; the walks' share of the work
 _USABLE = 0.98  # of the time left
 _USED_SETTINGS = ("chains", "effort", "walks")
@@ -86,7 +86,7 @@ def _chain(
     The seed decides whether it starts from the best known plan, and whether loads must always fit.
     """
     began, done = time.monotonic(), 0
-    run_stage = partial(
+    run_plateau = partial(
         anneal,
         problem,
         new_routes(problem),
@@ -97,20 +97,20 @@ def _chain(
     start = FROM_NOTHING
     if front.used[0] and seed % 2:
         start = int(front.rows[0, np.argmin(front.members()[0] @ prices)])
-    hot = _HOT * run_stage(Stage(0, 0.0, start, False)) / len(problem.requests)
-    cold = min(_COLD * _usual_road(problem, prices), hot / 10)
+    hot = _HOT * run_plateau(Plateau(0, 0.0, start, False)) / len(problem.requests)
+    cold = min(_COLD * _usual_arc(problem, prices), hot / 10)
     cold = cold if cold * _WIDEST_RANGE > hot else hot / _USUAL_RANGE
     while not problem.stop[0]:
         elapsed = time.monotonic() - began
         if (progress := max(done / moves, elapsed / max(seconds, 1e-9))) >= 1:
             break
         count = math.ceil(
-            moves / _STAGES
+            moves / _PLATEAUS
             if moves < math.inf
-            else seconds * max(1, done) / max(elapsed, 1e-4) / _STAGES
+            else seconds * max(1, done) / max(elapsed, 1e-4) / _PLATEAUS
         )
-        run_stage(
-            Stage(
+        run_plateau(
+            Plateau(
                 count, hot ** (1 - progress) * cold**progress, FROM_WHERE_IT_IS, False, seed % 8 > 5
             )
         )
@@ -118,8 +118,8 @@ def _chain(
     return front, max(1e-9, time.monotonic() - began) / max(1, done)
 
 
-def _usual_road(problem: ShortageProblem, prices: Array) -> float:
-    shortest = problem.roads[:, :, problem.depots :].min(axis=1)
+def _usual_arc(problem: ShortageProblem, prices: Array) -> float:
+    shortest = problem.arcs[:, :, problem.depots :].min(axis=1)
     shortest = shortest[np.isfinite(shortest[..., COST])]
     cost, duration = (shortest[:, kind].mean() if len(shortest) else 0.0 for kind in (COST, TIME))
     factor, weight = problem.vehicles["cost_factor"].mean(), problem.requests["weight"].mean()
@@ -129,8 +129,8 @@ def _usual_road(problem: ShortageProblem, prices: Array) -> float:
 def _walk(run: BaseRun, problem: ShortageProblem, moves: float, walkers: int) -> None:
     def walk(front: Archive, seed: int, count: int) -> Archive:
         work = new_workspace(problem, run.weights(np.array([0.5]))[0], seed)
-        stage = Stage(count, 0.0, int(front.rows[0, 0]), True)
-        anneal(problem, new_routes(problem), new_routes(problem), front, work, stage)
+        plateau = Plateau(count, 0.0, int(front.rows[0, 0]), True)
+        anneal(problem, new_routes(problem), new_routes(problem), front, work, plateau)
         return front
 
     meetings = 4  # at which the walkers pool their fronts

@@ -27,7 +27,7 @@ class Hindrance(NamedTuple):
 def hindrances(network: Network, plan: Plan) -> dict[tuple[int, str], Hindrance]:
     """For each customer who waits or goes without, by its own period, from 1, and its id."""
     trips, requests, found = network.trips(plan), network.instance.requests, {}
-    served_on = {int(network.stages[t.period].request[i]): t for t in trips for i in t.customers}
+    served_on = {int(network.periods[t.period].request[i]): t for t in trips for i in t.customers}
     for customer, first, last, number in requests:
         trip = served_on.get(number)
         if trip is None or trip.period > first:
@@ -39,11 +39,11 @@ def hindrances(network: Network, plan: Plan) -> dict[tuple[int, str], Hindrance]
 def _hindrance(
     network: Network, trips: list[Trip], request: int, own: Trip | None, periods: range
 ) -> Hindrance:
-    spare, saving = network.supply.copy(), 0.0
+    spare, saving = network.stock_limit.copy(), 0.0
     if own:
-        stage = network.stages[own.period]
+        period = network.periods[own.period]
         shorter = own._replace(
-            customers=tuple(i for i in own.customers if stage.request[i] != request)
+            customers=tuple(i for i in own.customers if period.request[i] != request)
         )
         saving = _cost(network, own) - _cost(network, shorter)
         trips = [shorter if trip is own else trip for trip in trips]
@@ -51,11 +51,11 @@ def _hindrance(
         spare[trip.period :, trip.start] -= network.load(trip)
     reached, least = 0, math.inf
     for t in periods:
-        stage = network.stages[t]
-        i = int(np.flatnonzero(stage.request == request)[0])
-        if not stage.may_serve[:, i].any() or np.isinf(stage.cost[:, network.depots + i]).all():
+        period = network.periods[t]
+        i = int(np.flatnonzero(period.request == request)[0])
+        if not period.may_serve[:, i].any() or np.isinf(period.cost[:, network.depots + i]).all():
             continue
-        in_stock = (spare[t:] >= stage.load[i]).all(axis=(0, 2))
+        in_stock = (spare[t:] >= period.load[i]).all(axis=(0, 2))
         reached = max(reached, LIMITS.index("vehicles" if in_stock.any() else "stock"))
         for day, changed, added in _attempts(network, trips, t, i):
             if in_stock[changed.start] and network.fits(changed) and added < least:
@@ -72,7 +72,7 @@ def _attempts(
     network: Network, trips: Sequence[Trip], t: int, i: int
 ) -> Iterator[tuple[list[Trip], Trip, float]]:
     """The rest of a vehicle's day, a route of it that serves customer i, and the added cost."""
-    for k in np.flatnonzero(network.stages[t].may_serve[:, i]).tolist():
+    for k in np.flatnonzero(network.periods[t].may_serve[:, i]).tolist():
         own = sorted(
             (trip for trip in trips if trip.vehicle == k), key=lambda r: (r.period, r.order)
         )
@@ -100,6 +100,6 @@ def _standing(network: Network, k: int, own: list[Trip], t: int) -> Sequence[int
 
 
 def _cost(network: Network, trip: Trip) -> float:
-    path, roads = network.path(trip), network.stages[trip.period].cost
+    path, roads = network.path(trip), network.periods[trip.period].cost
     length = float(roads[path[:-1], path[1:]].sum()) if trip.customers else 0.0
     return length if length == math.inf else float(network.cost_factor[trip.vehicle]) * length

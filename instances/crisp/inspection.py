@@ -64,9 +64,9 @@ def _hopeless_customer(
     `reasons` says of some customers of a period why they cannot be served in it.
     """
     requests, strikes = network.requests, Counter[int]()
-    for t, stage in enumerate(network.stages):
-        for i, reason in reasons(network, t).items() if stage.size else ():
-            number = stage.request[i]
+    for t, period in enumerate(network.periods):
+        for i, reason in reasons(network, t).items() if period.size else ():
+            number = period.request[i]
             strikes[number] += 1
             first, last = requests.first[number], requests.last[number]
             if strikes[number] > last - first and not requests.is_optional[number]:
@@ -77,16 +77,16 @@ def _hopeless_customer(
 
 
 def _too_heavy(network: Network, t: int) -> dict[int, str]:
-    stage, found = network.stages[t], {}
+    period, found = network.periods[t], {}
     first_of_class = [members[0] for members in network.classes]
-    fits = (stage.load <= network.room[first_of_class, None]).all(axis=2)
-    for i in np.flatnonzero(~(fits & stage.may_serve[first_of_class]).any(axis=0)).tolist():
-        allowed = network.capacity[stage.may_serve[:, i], -1]
-        which = "" if stage.may_serve[:, i].all() else " that may serve it"
+    fits = (period.load <= network.load_limit[first_of_class, None]).all(axis=2)
+    for i in np.flatnonzero(~(fits & period.may_serve[first_of_class]).any(axis=0)).tolist():
+        allowed = network.capacity[period.may_serve[:, i], -1]
+        which = "" if period.may_serve[:, i].all() else " that may serve it"
         found[i] = f"no vehicle that works may serve customer {_NAME}."
         if len(allowed):
             found[i] = (
-                f"customer {_NAME} needs {plain(stage.load[i, -1])} "
+                f"customer {_NAME} needs {plain(period.load[i, -1])} "
                 f"({network.instance.rules.load_rule}), which fits no vehicle{which}: the largest "
                 f"holds {plain(allowed.max())}. To split its delivery, list the site twice, under "
                 "two ids."
@@ -95,11 +95,11 @@ def _too_heavy(network: Network, t: int) -> dict[int, str]:
 
 
 def _too_much_for_the_fleet(network: Network) -> Obstacle | None:
-    for t, stage in enumerate(network.stages):
-        due = stage.load[network.requests.is_due[stage.request]].sum(axis=0)
-        trips = network.most_trips * stage.may_serve.any(axis=1)
+    for t, period in enumerate(network.periods):
+        due = period.load[network.requests.is_due[period.request]].sum(axis=0)
+        trips = network.most_trips * period.may_serve.any(axis=1)
         for total, fleet, most in zip(
-            due, trips @ network.capacity, trips @ network.room, strict=True
+            due, trips @ network.capacity, trips @ network.load_limit, strict=True
         ):
             if total > most:
                 return Obstacle(
@@ -113,11 +113,11 @@ def _too_much_for_the_fleet(network: Network) -> Obstacle | None:
 
 def _too_much_for_the_stock(network: Network) -> Obstacle | None:
     requests, needed = network.requests, 0.0
-    for t, stage in enumerate(network.stages):
-        is_owed = (requests.last[stage.request] == t) & ~requests.is_optional[stage.request]
-        needed += stage.load[is_owed].sum(axis=0)
+    for t, period in enumerate(network.periods):
+        is_owed = (requests.last[period.request] == t) & ~requests.is_optional[period.request]
+        needed += period.load[is_owed].sum(axis=0)
         for total, arrived, most in np.column_stack(
-            [needed, network.stock[t].sum(axis=0), network.supply[t].sum(axis=0)]
+            [needed, network.stock[t].sum(axis=0), network.stock_limit[t].sum(axis=0)]
         ):
             if total > most:
                 return Obstacle(
@@ -132,20 +132,20 @@ def _too_much_for_the_stock(network: Network) -> Obstacle | None:
 
 def _too_late(network: Network, t: int) -> dict[int, str]:
     """Those whom closed roads cut off, and those for whom the time is too short."""
-    stage, depots, found = network.stages[t], network.depots, dict[int, str]()
-    for roads, way in ((stage.cost, "from a depot to"), (stage.cost.T, "to a depot from")):
+    period, depots, found = network.periods[t], network.depots, dict[int, str]()
+    for roads, way in ((period.cost, "from a depot to"), (period.cost.T, "to a depot from")):
         if not np.isfinite(roads[:depots, depots:]).any(axis=0).all():
             for i in np.flatnonzero(np.isinf(shortest_from_depots(roads, depots))).tolist():
                 found.setdefault(i, f"closed roads leave no way {way} customer {_NAME}.")
     if not network.is_scheduled(t):
         return found
     longest_day = network.max_duration.max()
-    soonest = shortest_from_depots(stage.time, depots, stage.earliest[depots:])
-    back = soonest + shortest_from_depots(stage.time.T, depots)
-    for i in np.flatnonzero(soonest > stage.deadlines[depots:]).tolist():
+    soonest = shortest_from_depots(period.time, depots, period.earliest[depots:])
+    back = soonest + shortest_from_depots(period.time.T, depots)
+    for i in np.flatnonzero(soonest > period.deadlines[depots:]).tolist():
         found.setdefault(
             i,
-            f"customer {_NAME} must be reached by {plain(stage.latest[depots + i])}, but no "
+            f"customer {_NAME} must be reached by {plain(period.latest[depots + i])}, but no "
             f"vehicle can be there before {plain(soonest[i])}.",
         )
     for i in np.flatnonzero(back > longest_day * (1 + 2 * TIE)).tolist():

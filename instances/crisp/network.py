@@ -30,7 +30,7 @@ class Trip(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class Period:
     """One period. Matrices list the depots first, and hold inf wherever no vehicle may drive.
 
     A road's `time` includes the service at the customer that it leaves.
@@ -74,6 +74,9 @@ class Stage:
         return times
 
 
+Stage = Period  # its released name
+
+
 @dataclass(frozen=True, eq=False)
 class Requests:
     """The customers of all periods. Each is served once, in one of its periods, or goes without."""
@@ -111,7 +114,7 @@ class Network:
     """`capacity` has a row for each vehicle and a column for each measure; see Loads."""
 
     instance: Instance
-    stages: tuple[Stage, ...]
+    periods: tuple[Period, ...]
     capacity: np.ndarray
     starts: tuple[int | None, ...]
     max_duration: np.ndarray  # of each vehicle, or inf
@@ -125,7 +128,7 @@ class Network:
     @classmethod
     def outline(cls, instance: Instance) -> "Network":
         """The network with empty matrices. It is quick to make, and enough to judge sizes."""
-        loads, no_roads, stages = Loads.of(instance), np.zeros((0, 0)), []
+        loads, no_roads, periods = Loads.of(instance), np.zeros((0, 0)), []
         fleet, length = instance.vehicles, instance.rules.period_length or 0.0
         for t, load in enumerate(loads.demands):
             requests, customers = instance.requests_in(t), instance.customers(t)
@@ -140,15 +143,15 @@ class Network:
                     may_serve[:, i] &= [customer.admits(vehicle.id) for vehicle in fleet]
             numbers = np.array([request.number for request in requests], dtype=int)
             waited = np.array([(t - request.first) * length for request in requests])
-            stages.append(
-                Stage(
+            periods.append(
+                Period(
                     no_roads, no_roads, weight, load, earliest, latest, numbers, waited, may_serve
                 )
             )
         position = {depot.id: d for d, depot in enumerate(instance.depots)}
         return cls(
             instance=instance,
-            stages=tuple(stages),
+            periods=tuple(periods),
             capacity=loads.capacities,
             starts=tuple(None if v.start is None else position[v.start] for v in fleet),
             max_duration=np.array([_limit(vehicle.max_duration) for vehicle in fleet]),
@@ -162,7 +165,7 @@ class Network:
 
     @classmethod
     def of(cls, instance: Instance) -> "Network":
-        outline, depots, stages = cls.outline(instance), len(instance.depots), []
+        outline, depots, periods = cls.outline(instance), len(instance.depots), []
         for t in range(len(instance.periods)):
             cost = time = ranked(instance.matrix(t, "cost"))
             if not instance.has_one_matrix(t):
@@ -173,8 +176,8 @@ class Network:
             closed = np.isinf(cost) | np.isinf(time) | np.eye(len(cost), dtype=bool)
             closed[:depots, :depots] = True
             cost[closed] = time[closed] = math.inf
-            stages.append(replace(outline.stages[t], cost=cost, time=time))
-        return replace(outline, stages=tuple(stages))
+            periods.append(replace(outline.periods[t], cost=cost, time=time))
+        return replace(outline, periods=tuple(periods))
 
     @property
     def depots(self) -> int:
@@ -193,19 +196,23 @@ class Network:
         return self.instance.rules.idle == "stay"
 
     @property
-    def room(self) -> np.ndarray:
+    def load_limit(self) -> np.ndarray:
         """Capacities with the allowance for float noise: a load fits if it is at most this."""
         return self.capacity * (1 + TIE)
 
     @property
-    def day(self) -> np.ndarray:
+    def duration_limit(self) -> np.ndarray:
         """`max_duration` with the same allowance."""
         return self.max_duration * (1 + TIE)
 
     @property
-    def supply(self) -> np.ndarray:
+    def stock_limit(self) -> np.ndarray:
         """`stock` with the same allowance."""
         return self.stock * (1 + TIE)
+
+    # The names under which these were released.
+    stages = property(lambda self: self.periods)
+    room, day, supply = load_limit, duration_limit, stock_limit
 
     @property
     def has_stock(self) -> bool:
@@ -219,12 +226,12 @@ class Network:
     @property
     def limits(self) -> np.ndarray:
         """[vehicle]: its room, and then its day."""
-        return np.column_stack([self.room, self.day])
+        return np.column_stack([self.load_limit, self.duration_limit])
 
     @cached_property
     def profiles(self) -> np.ndarray:
         """[vehicle]: its limits and all its other terms. Vehicles with equal ones form a class."""
-        barred = np.hstack([~stage.may_serve for stage in self.stages])
+        barred = np.hstack([~period.may_serve for period in self.periods])
         terms = self.fixed_cost, self.cost_factor, self.most_trips, self.reload
         return np.column_stack([self.limits, *terms, barred[:, barred.any(axis=0)]])
 
@@ -240,8 +247,8 @@ class Network:
 
     def is_scheduled(self, t: int) -> bool:
         """Whether the clock can forbid a route of period t, or make a vehicle wait."""
-        stage = self.stages[t]
-        return stage.has_waiting or min(stage.latest.min(), self.day.min()) < math.inf
+        period = self.periods[t]
+        return period.has_waiting or min(period.latest.min(), self.duration_limit.min()) < math.inf
 
     def path(self, trip: Trip) -> np.ndarray:
         """Its rows in the matrices, from depot to depot."""
@@ -252,29 +259,32 @@ class Network:
         return self.fits(trip) and self.is_on_time(trip)
 
     def is_on_time(self, trip: Trip, leaves: float = 0.0) -> bool:
-        stage, path = self.stages[trip.period], self.path(trip)
-        times = stage.arrivals(path[None], leaves)[0]
-        return bool((times <= stage.deadlines[path]).all() and times[-1] <= self.day[trip.vehicle])
+        period, path = self.periods[trip.period], self.path(trip)
+        times = period.arrivals(path[None], leaves)[0]
+        return bool(
+            (times <= period.deadlines[path]).all()
+            and times[-1] <= self.duration_limit[trip.vehicle]
+        )
 
     def load(self, trip: Trip) -> np.ndarray:
-        return self.stages[trip.period].load[list(trip.customers)].sum(axis=0)
+        return self.periods[trip.period].load[list(trip.customers)].sum(axis=0)
 
     def fits(self, trip: Trip) -> bool:
-        return bool((self.load(trip) <= self.room[trip.vehicle]).all())
+        return bool((self.load(trip) <= self.load_limit[trip.vehicle]).all())
 
     def overdrawn(self, trips: Iterable[Trip]) -> np.ndarray:
         """[period, depot]: whether more has left it by then than has arrived."""
         drawn = np.zeros(self.stock.shape)
         for trip in trips if self.has_stock else ():
             drawn[trip.period :, trip.start] += self.load(trip)
-        return np.asarray((drawn > self.supply).any(axis=2))
+        return np.asarray((drawn > self.stock_limit).any(axis=2))
 
     def timed(self, trips: Iterable[Trip]) -> Iterator[tuple[Trip, np.ndarray]]:
         """The trips in order, each with the times at its depots and at its customers."""
         back = 0.0
         for trip in sorted(trips, key=lambda trip: (trip.period, trip.vehicle, trip.order)):
             leaves = back + self.reload[trip.vehicle] if trip.order else 0.0
-            times = self.stages[trip.period].arrivals(self.path(trip)[None], leaves)[0]
+            times = self.periods[trip.period].arrivals(self.path(trip)[None], leaves)[0]
             back = times[-1]
             yield trip, times
 
@@ -286,11 +296,11 @@ class Network:
         is_unserved = self.requests.is_optional.copy()
         for trip, times in self.timed(trips):
             t, vehicle, start, customers, end, order = trip
-            stage, visited, path = self.stages[t], np.array(customers), self.path(trip)
-            costs += (self.cost_factor[vehicle] * stage.cost[path[:-1], path[1:]]).tolist()
+            period, visited, path = self.periods[t], np.array(customers), self.path(trip)
+            costs += (self.cost_factor[vehicle] * period.cost[path[:-1], path[1:]]).tolist()
             costs += [] if order else [self.fixed_cost[vehicle]]
-            waits += ((times[1:-1] + stage.waited[visited]) * stage.weight[visited]).tolist()
-            is_unserved[stage.request[visited]] = False
+            waits += ((times[1:-1] + period.waited[visited]) * period.weight[visited]).tolist()
+            is_unserved[period.request[visited]] = False
             requests, driver = instance.requests_in(t), instance.vehicles[vehicle]
             ids = [requests[i].customer.id for i in customers]
             origin, goal = instance.depots[start].id, instance.depots[end].id
@@ -308,7 +318,7 @@ class Network:
         instance = self.instance
         depot = {site.id: d for d, site in enumerate(instance.depots)}
         vehicle = {member.id: k for k, member in enumerate(instance.vehicles)}
-        periods = range(len(self.stages))
+        periods = range(len(self.periods))
         customer = [{c.id: i for i, c in enumerate(instance.customers(t))} for t in periods]
         return [
             Trip(

@@ -1,4 +1,4 @@
-"""Branch-cut-and-price for one question: the least of one objective, under a limit."""
+"""Branch-cut-and-price for one subproblem: the least of one objective, under a limit."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -23,12 +23,12 @@ from .tree.resuming import open_nodes
 from .tree.search import Node, Tree, TreeSettings
 
 _AXIS = {"cost": 0, "latency": 1}
-# Labels, the listing of routes and the open nodes each get this share of the memory limit.
+# Labels, the enumeration of routes and the open nodes each get this share of the memory limit.
 MEMORY_SHARE = 0.25
 
 
 class PriceOracle(Oracle):
-    """Routes, cuts and neighbourhoods of one question's root are the start of the next one's.
+    """Routes, cuts and neighbourhoods of one subproblem's root are the start of the next one's.
 
     `known` holds feasible plans, and another thread may add to it at any time. `logged_trees` has
     the boxes that are proved empty, and with `certifying` all else that a certificate needs. `jobs`
@@ -49,31 +49,31 @@ class PriceOracle(Oracle):
         self.nodes = 0
         self.logged_trees: list[LoggedTree] = []
         self.certifying, self.settings = certifying, settings
-        self.trouble: str | None = None  # why a question was given up before time ran out
+        self.trouble: str | None = None  # why a subproblem was given up before time ran out
         self.gigabytes = MEMORY_SHARE * memory_limit() / jobs
         self.labeller = Labeller(problem.width, self.gigabytes, watch)
-        self.earlier: ProofTree | None = None  # an unfinished tree of the first question
+        self.earlier: ProofTree | None = None  # an unfinished tree of the first subproblem
         self.after_node: Callable[[Callable[[], Outcome]], None] = lambda so_far: None
         self.root: Snapshot | None = None
-        self._last: tuple[Tree, LoggedTree] | None = None  # of the last question that was no tie
+        self._last: tuple[Tree, LoggedTree] | None = None  # of the last subproblem that was no tie
 
     def minimise(
         self, objective: str, limit: float = math.inf, *, strict: bool = False, tie: bool = False
     ) -> Outcome:
-        """`tie` says that `limit` is the least value that the last question proved."""
+        """`tie` says that `limit` is the least value that the last subproblem proved."""
         if limit < 0:
             return Outcome(None, math.inf, True)
-        question = self.question(objective, limit, keep_ties=limit == math.inf and not strict)
-        tree, logged_tree = self.tree(question), LoggedTree(ProofNode(self.certifying))
+        subproblem = self.subproblem(objective, limit, keep_ties=limit == math.inf and not strict)
+        tree, logged_tree = self.tree(subproblem), LoggedTree(ProofNode(self.certifying))
 
         def so_far() -> Outcome:
-            best = question.best
-            box = question.box(best, tree.bound)
-            if box[question.axis] > 0 and not tie:
+            best = subproblem.best
+            box = subproblem.box(best, tree.bound)
+            if box[subproblem.axis] > 0 and not tie:
                 logged_tree.boxes.clear()
                 self._note(logged_tree, box)
-                logged_tree.aim = question.aim() if limit == math.inf else None
-            return Outcome(best, max(0.0, box[question.axis]), False)
+                logged_tree.aim = subproblem.aim() if limit == math.inf else None
+            return Outcome(best, max(0.0, box[subproblem.axis]), False)
 
         try:
             self.labeller.watch.check()
@@ -81,10 +81,10 @@ class PriceOracle(Oracle):
                 earlier, logged_tree = self._last
                 tree.run(earlier.tied_nodes())
             else:
-                nodes = [Node(self.start(question), logged_tree.root)]
+                nodes = [Node(self.start(subproblem), logged_tree.root)]
                 self._last = tree, logged_tree
-                if self.earlier and limit == math.inf and question.best:
-                    nodes = open_nodes(self.earlier, question, nodes[0].start, logged_tree.root)
+                if self.earlier and limit == math.inf and subproblem.best:
+                    nodes = open_nodes(self.earlier, subproblem, nodes[0].start, logged_tree.root)
                 tree.run(nodes, lambda: self.after_node(so_far))
                 logged_tree.boxes, logged_tree.aim = [], None
         except (Stopped, TooManyLabels, NumericalTrouble) as stop:
@@ -92,20 +92,22 @@ class PriceOracle(Oracle):
             return so_far()
         finally:
             self.nodes += tree.explored
-        if question.axis == 0 and not (tie or self.earlier):
+        if subproblem.axis == 0 and not (tie or self.earlier):
             self.root = tree.root or self.root
-        best = question.best
-        self._note(logged_tree, question.box(best))
-        return Outcome(best, best.point[question.axis] if best else math.inf, True)
+        best = subproblem.best
+        self._note(logged_tree, subproblem.box(best))
+        return Outcome(best, best.point[subproblem.axis] if best else math.inf, True)
 
-    def question(self, objective: str, limit: float, keep_ties: bool = False) -> EpsilonConstraint:
+    def subproblem(
+        self, objective: str, limit: float, keep_ties: bool = False
+    ) -> EpsilonConstraint:
         spacing = self.spacing["cost"], self.spacing["latency"]
         return EpsilonConstraint(
             self.problem, _AXIS[objective], limit, spacing, self.known, keep_ties
         )
 
-    def tree(self, question: EpsilonConstraint) -> Tree:
-        return Tree(question, self.labeller, self.gigabytes, self.settings)
+    def tree(self, subproblem: EpsilonConstraint) -> Tree:
+        return Tree(subproblem, self.labeller, self.gigabytes, self.settings)
 
     def _note(self, logged_tree: LoggedTree, box: Point) -> None:
         if min(box) >= 0:  # no plan has a negative value
@@ -113,15 +115,15 @@ class PriceOracle(Oracle):
             logged_tree.boxes.append(box)
 
     def minimise_within(self, budget: Budget, objective: str, limit: float) -> Outcome:
-        """One question with a budget of its own. Call it from the main thread."""
+        """One subproblem with a budget of its own. Call it from the main thread."""
         watch = self.labeller.watch = Watch(budget)
         return watch.run([lambda: self.minimise(objective, limit)])[0]
 
-    def start(self, question: EpsilonConstraint) -> Snapshot:
-        space = RouteSpace(self.problem, question.goal.prices)
-        if question.axis == 1 or question.limit < math.inf:  # else symmetry is worth more
-            space.drop_dearer_ways_home()
-        plans: Sequence[Plan] = [question.best] if question.best else []
+    def start(self, subproblem: EpsilonConstraint) -> Snapshot:
+        space = RouteSpace(self.problem, subproblem.goal.prices)
+        if subproblem.axis == 1 or subproblem.limit < math.inf:  # else symmetry is worth more
+            space.drop_dearer_returns()
+        plans: Sequence[Plan] = [subproblem.best] if subproblem.best else []
         routes = routes_of(self.problem, plans)
         if self.root is None:
             return Snapshot(space, routes, ())

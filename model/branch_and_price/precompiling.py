@@ -30,12 +30,10 @@ def warm_up() -> None:
     with collector_paused():
         lp = Relaxation(start, goal, labeller)
         lp.approach()
-        proof = lp.converge()
+        dual = lp.converge()
         lp.cut(subset_rows=True)
         lp.drop_forbidden_routes()
         for _ in ("lists the routes", "prices the list"):
-            lp.space.fix_and_list(proof.duals, 1e-3, Leads(), [], 10_000, labeller)
-        pool, costs = Routes.joined(lp.space.listed), lp.space.reduced_costs(proof.duals)
-        best_plans(
-            problem, pool, costs, proof.duals, proof.floor, 1e-3, Work(10**9, labeller.watch)
-        )
+            lp.space.fix_and_enumerate(dual.duals, 1e-3, Leads(), [], 10_000, labeller)
+        pool, costs = Routes.joined(lp.space.enumerated), lp.space.reduced_costs(dual.duals)
+        best_plans(problem, pool, costs, dual.duals, dual.floor, 1e-3, Work(10**9, labeller.watch))

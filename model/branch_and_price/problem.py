@@ -28,10 +28,10 @@ _STOCK_ALLOWANCE = 1 + 3 * TIE  # a little above the checker's, so that our boun
 
 @dataclass(frozen=True, eq=False)
 class PeriodGraph:
-    """One period. Every array has the depots first, and closed roads hold 0.
+    """One period. Every array has the depots first, and closed arcs hold 0.
 
     Times are counted as delays: service at a customer starts at its `soonest`, plus the `delay` of
-    each road on the way there, plus any waiting. The delay must lie within the customer's window.
+    each arc on the way there, plus any waiting. The delay must lie within the customer's window.
     """
 
     depots: int
@@ -78,8 +78,8 @@ class PeriodGraph:
 class VehicleClass:
     """Vehicles that differ only in their homes. `homed` counts those that start at each depot."""
 
-    room: Array  # [measure]
-    day: float
+    capacity: Array  # [measure]
+    max_duration: float
     vehicles: tuple[int, ...]
     homed: Array
     free: int
@@ -88,7 +88,7 @@ class VehicleClass:
 
 
 @dataclass(frozen=True)
-class Subproblem:
+class PricingProblem:
     """The routes that one labelling pass covers.
 
     `depot` is where they start. It is set if routes must close, or if they draw on a stock.
@@ -106,17 +106,17 @@ class Problem:
     def __init__(self, network: Network, for_latency: bool = False) -> None:
         self.network, self.depots = network, network.depots
         self.classes = _classes(network)
-        largest = float(network.room[:, -1].max())
+        largest = float(network.load_limit[:, -1].max())
         self.periods = [
-            _period(network, t, largest, for_latency) for t in range(len(network.stages))
+            _period(network, t, largest, for_latency) for t in range(len(network.periods))
         ]
         self.width = max(period.nodes for period in self.periods)
         self.customers = len(network.requests)
         self.request = np.full((len(self.periods), self.width), -1)  # [period, node]
         self.steps = np.zeros(self.customers, dtype=np.int64)
-        self.request_load = np.zeros((self.customers, network.room.shape[1]))
+        self.request_load = np.zeros((self.customers, network.load_limit.shape[1]))
         for t, period in enumerate(self.periods):
-            self.request_load[period.requests] = network.stages[t].load
+            self.request_load[period.requests] = network.periods[t].load
             self.request[t, self.depots : period.nodes] = period.requests
             self.steps[period.requests] = period.steps[self.depots :]
         # The inverse, [period, request]. It has 0, which is a depot, for one that is not listed.
@@ -125,15 +125,17 @@ class Problem:
             self.node[t, period.requests] = np.arange(self.depots, period.nodes)
         self.has_waiting_requests = bool((network.requests.first < network.requests.last).any())
         self.stock = network.stock * _STOCK_ALLOWANCE  # [period, depot, measure]
-        # The room of the largest vehicle, of the two largest, and so on.
-        self.fleet_room = np.cumsum(-np.sort(-_padded(network.room), axis=0), axis=0) * _AMPLE
-        self.subproblems = list(self._subproblems(largest))
-        # About how many routes a plan takes from each subproblem.
-        sharing = Counter(subproblem.period for subproblem in self.subproblems)
+        # The capacity of the largest vehicle, of the two largest, and so on.
+        self.fleet_capacity = (
+            np.cumsum(-np.sort(-_padded(network.load_limit), axis=0), axis=0) * _AMPLE
+        )
+        self.pricing_problems = list(self._pricing_problems(largest))
+        # About how many routes a plan takes from each pricing problem.
+        sharing = Counter(pricing.period for pricing in self.pricing_problems)
         self.usual_routes = np.array(
             [
                 self.periods[f.period].steps.sum() / f.most_steps / sharing[f.period]
-                for f in self.subproblems
+                for f in self.pricing_problems
             ]
         )
         self.typical = self._typical()
@@ -155,7 +157,7 @@ class Problem:
             self.request < 0, np.arange(self.width) % self.depots, of_request[self.request]
         )
 
-    def road_costs(self, period: int, vehicle_class: int) -> Array:
+    def arc_costs(self, period: int, vehicle_class: int) -> Array:
         """[from, to]. Half of a fixed cost is paid at each depot, which keeps any symmetry."""
         cost, vehicles = self.periods[period].cost, self.classes[vehicle_class]
         if vehicles.cost_factor == 1 and not vehicles.fixed_cost:
@@ -167,28 +169,28 @@ class Problem:
 
     def may_serve(self, period: int, vehicle_class: int) -> Array:
         """[customer]"""
-        return self.network.stages[period].may_serve[self.classes[vehicle_class].vehicles[0]]
+        return self.network.periods[period].may_serve[self.classes[vehicle_class].vehicles[0]]
 
-    def _subproblems(self, largest_room: float) -> Iterator[Subproblem]:
+    def _pricing_problems(self, largest_capacity: float) -> Iterator[PricingProblem]:
         network = self.network
         depots = range(self.depots) if network.closed_routes or network.has_stock else [None]
         for t, period in enumerate(self.periods):
-            lightest = _lightest_loads(period, largest_room)
+            lightest = _lightest_loads(period, largest_capacity)
             for c, vehicles in enumerate(self.classes):
-                most = int(np.flatnonzero(lightest <= vehicles.room[0] * _AMPLE)[-1])
+                most = int(np.flatnonzero(lightest <= vehicles.capacity[0] * _AMPLE)[-1])
                 if most and self.may_serve(t, c).any():
-                    yield from (Subproblem(t, c, depot, most) for depot in depots)
+                    yield from (PricingProblem(t, c, depot, most) for depot in depots)
 
     def _typical(self) -> Array:
         """About what one customer adds to the cost and to the latency. Never zero."""
         network, totals, waits = self.network, np.zeros(2), np.zeros(self.customers)
         for period in self.periods:
-            if roads := period.open.sum():
-                road = network.cost_factor.mean() * period.cost.sum() / roads
-                totals[0] += (road + network.fixed_cost.mean()) * math.sqrt(period.size)
-                totals[1] += period.time.sum() / roads * period.weight.sum()
+            if arcs := period.open.sum():
+                arc_cost = network.cost_factor.mean() * period.cost.sum() / arcs
+                totals[0] += (arc_cost + network.fixed_cost.mean()) * math.sqrt(period.size)
+                totals[1] += period.time.sum() / arcs * period.weight.sum()
             waits[period.requests] = (period.weight * period.waited)[self.depots :]
-        # Penalties and waits may be far larger than roads, and a plan may have many or none.
+        # Penalties and waits may be far larger than arcs, and a plan may have many or none.
         shortage = np.maximum(network.requests.unserved.sum(axis=0), [0, waits.sum()])
         totals = np.where(totals > 0, totals, shortage)
         totals *= np.sqrt(np.maximum(1, shortage / np.where(totals > 0, totals, 1)))
@@ -198,15 +200,13 @@ class Problem:
         """A cost and a latency above those of every plan."""
         network = self.network
         cost, latency = network.requests.unserved.sum(axis=0)
-        for stage in network.stages:
-            roads, times = (np.where(np.isinf(m), 0.0, m) for m in (stage.cost, stage.time))
-            routes = min(stage.size, network.vehicles)
-            dearest = (
-                roads.max(axis=0)[self.depots :].sum() + roads[:, : self.depots].max() * routes
-            )
+        for period in network.periods:
+            arcs, times = (np.where(np.isinf(m), 0.0, m) for m in (period.cost, period.time))
+            routes = min(period.size, network.vehicles)
+            dearest = arcs.max(axis=0)[self.depots :].sum() + arcs[:, : self.depots].max() * routes
             cost += network.cost_factor.max() * dearest + network.fixed_cost.max() * routes
-            last_arrival = stage.earliest.max() + times.max(axis=0)[self.depots :].sum()
-            latency += (last_arrival + stage.waited) @ stage.weight
+            last_arrival = period.earliest.max() + times.max(axis=0)[self.depots :].sum()
+            latency += (last_arrival + period.waited) @ period.weight
         return 1.01 * np.array([cost, latency]) + self.typical
 
 
@@ -216,71 +216,71 @@ def _padded(loads: Array) -> Array:
 
 
 def _classes(network: Network) -> list[VehicleClass]:
-    rooms, classes = _padded(network.room), []
+    capacities, classes = _padded(network.load_limit), []
     for vehicles in network.classes:
         homes = [home for k in vehicles if (home := network.starts[k]) is not None]
         homed = np.bincount(np.array(homes, dtype=int), minlength=network.depots)
         k, free = vehicles[0], len(vehicles) - len(homes)
-        day, costs = (
-            min(NO_LIMIT, float(network.day[k])),
+        max_duration, costs = (
+            min(NO_LIMIT, float(network.duration_limit[k])),
             (network.fixed_cost[k], network.cost_factor[k]),
         )
-        classes.append(VehicleClass(rooms[k], day, vehicles, homed, free, *costs))
+        classes.append(VehicleClass(capacities[k], max_duration, vehicles, homed, free, *costs))
     return classes
 
 
-def _period(network: Network, t: int, largest_room: float, for_latency: bool) -> PeriodGraph:
-    stage, depots = network.stages[t], network.depots
-    is_open = np.isfinite(stage.cost)
-    cost, time = np.where(is_open, stage.cost, 0.0), np.where(is_open, stage.time, 0.0)
-    soonest = np.pad(shortest_from_depots(stage.time, depots), (depots, 0))
+def _period(network: Network, t: int, largest_capacity: float, for_latency: bool) -> PeriodGraph:
+    period, depots = network.periods[t], network.depots
+    is_open = np.isfinite(period.cost)
+    cost, time = np.where(is_open, period.cost, 0.0), np.where(is_open, period.time, 0.0)
+    soonest = np.pad(shortest_from_depots(period.time, depots), (depots, 0))
     is_cut_off = np.isinf(soonest)  # such a customer must be served on another day, or not at all
     soonest[is_cut_off], is_open[is_cut_off] = 0.0, False
-    leaving = np.maximum(soonest, stage.earliest)
-    loads = np.pad(_padded(stage.load), ((depots, 0), (0, 0)))
-    load, total_weight = stage.load[:, -1], float(stage.weight.sum())
-    if load.sum() > largest_room:
-        room = largest_room or 1.0
-        steps = _steps(np.minimum(load, 2 * room), room)
+    leaving = np.maximum(soonest, period.earliest)
+    loads = np.pad(_padded(period.load), ((depots, 0), (0, 0)))
+    load, total_weight = period.load[:, -1], float(period.weight.sum())
+    if load.sum() > largest_capacity:
+        capacity = largest_capacity or 1.0
+        steps = _steps(np.minimum(load, 2 * capacity), capacity)
     elif for_latency and total_weight:  # everything fits, so the weight is what sets labels apart
-        steps = _steps(stage.weight, total_weight)
+        steps = _steps(period.weight, total_weight)
     else:
         steps = np.ones(len(load), dtype=np.int64)
     return PeriodGraph(
         depots=depots,
-        open=is_open & (leaving[:, None] + time <= stage.deadlines * _AMPLE),
+        open=is_open & (leaving[:, None] + time <= period.deadlines * _AMPLE),
         cost=cost,
         time=time,
         delay=np.maximum(0.0, soonest[:, None] + time - soonest) * is_open,
         soonest=soonest,
         least_delay=leaving - soonest,
-        most_delay=np.minimum(NO_LIMIT, stage.deadlines - soonest),
+        most_delay=np.minimum(NO_LIMIT, period.deadlines - soonest),
         is_scheduled=network.is_scheduled(t),
-        weight=np.pad(stage.weight.astype(float), (depots, 0)),
+        weight=np.pad(period.weight.astype(float), (depots, 0)),
         load=loads,
         steps=np.pad(steps, (depots, 0)),
-        waited=np.pad(stage.waited.astype(float), (depots, 0)),
-        requests=stage.request,
-        due_load=loads * np.pad(network.requests.is_due[stage.request], (depots, 0))[:, None],
+        waited=np.pad(period.waited.astype(float), (depots, 0)),
+        requests=period.request,
+        due_load=loads * np.pad(network.requests.is_due[period.request], (depots, 0))[:, None],
     )
 
 
-def _steps(load: Array, room: float) -> Array:
+def _steps(load: Array, capacity: float) -> Array:
     """Loads in whole steps. They only order the search, so rounding them loses no route.
 
     Every customer takes a step, which also ends cycles among customers without demand.
     """
     unit = grid(np.unique(load[load > 0]))
-    if unit is None or room / unit > _MOST_EXACT_LEVELS:
-        unit = room / _ROUNDED_LEVELS
+    if unit is None or capacity / unit > _MOST_EXACT_LEVELS:
+        unit = capacity / _ROUNDED_LEVELS
     return np.maximum(1, np.rint(load / unit)).astype(np.int64)
 
 
-def _lightest_loads(period: PeriodGraph, room: float) -> Array:
+def _lightest_loads(period: PeriodGraph, capacity: float) -> Array:
     """[steps]: the least load of a set of customers with so many steps: a knapsack problem."""
     lightest = np.zeros(1)
     for steps, load in zip(period.steps, period.load[:, 0], strict=True):
         grown = np.concatenate([lightest, np.full(steps, np.inf)])
         grown[steps:] = np.minimum(grown[steps:], lightest + load)
-        lightest = grown[: np.flatnonzero(grown <= room * _AMPLE)[-1] + 1]
+        lightest = grown[: np.flatnonzero(grown <= capacity * _AMPLE)[-1] + 1]
     return lightest

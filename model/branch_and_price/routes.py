@@ -28,9 +28,9 @@ class Routes:
         stops = np.ascontiguousarray(stops[:, :longest], dtype=NODE)
         tails, heads = stops[:, :-1], stops[:, 1:]
         is_customer = stops >= problem.depots
-        arrivals = np.where(is_customer, problem.network.stages[period].arrivals(stops), 0.0)
+        arrivals = np.where(is_customer, problem.network.periods[period].arrivals(stops), 0.0)
         arrivals += is_customer * graph.waited[stops]
-        cost = (problem.road_costs(period, vehicle_class)[tails, heads] * (heads >= 0)).sum(axis=1)
+        cost = (problem.arc_costs(period, vehicle_class)[tails, heads] * (heads >= 0)).sum(axis=1)
         values = np.column_stack([cost, (graph.weight[stops] * arrivals).sum(axis=1)])
         return cls(stops, np.full(len(stops), period), np.full(len(stops), vehicle_class), values)
 
@@ -93,7 +93,7 @@ class Routes:
         return [node for node in self.stops[route].tolist() if node >= 0]
 
     def flow(self, shares: Array, nodes: int) -> Array:
-        """How much drives along each road, if each route is driven with its share."""
+        """How much drives along each arc, if each route is driven with its share."""
         tails, heads = self.stops[:, :-1].astype(int), self.stops[:, 1:]
         driven = heads >= 0
         amounts = np.broadcast_to(shares[:, None], heads.shape)[driven]

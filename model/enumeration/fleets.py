@@ -41,10 +41,10 @@ def _subset_sums(values: np.ndarray) -> np.ndarray:
 
 
 def _timetable(network: Network, t: int) -> scheduled.Timetable:
-    stage, depots = network.stages[t], network.depots
-    weight = np.pad(stage.weight.astype(float), (depots, 0))
-    deadline = np.minimum(stage.deadlines, network.day.max())
-    return scheduled.Timetable(depots, stage.cost, stage.time, weight, stage.earliest, deadline)
+    period, depots = network.periods[t], network.depots
+    weight = np.pad(period.weight.astype(float), (depots, 0))
+    deadline = np.minimum(period.deadlines, network.duration_limit.max())
+    return scheduled.Timetable(depots, period.cost, period.time, weight, period.earliest, deadline)
 
 
 class PeriodSolver:
@@ -53,18 +53,18 @@ class PeriodSolver:
     def __init__(
         self, network: Network, t: int, limits: np.ndarray, mode: int, budget: Budget
     ) -> None:
-        self.network, self.stage = network, network.stages[t]
-        rooms, self.days = limits[:, :-1], limits[:, -1]  # for each class
-        self.rooms, self.mode, self.budget = rooms, mode, budget
-        self.load, self.weight = _subset_sums(self.stage.load), _subset_sums(self.stage.weight)
+        self.network, self.period = network, network.periods[t]
+        capacities, self.max_durations = limits[:, :-1], limits[:, -1]  # for each class
+        self.capacities, self.mode, self.budget = capacities, mode, budget
+        self.load, self.weight = _subset_sums(self.period.load), _subset_sums(self.period.weight)
         self.everyone = len(self.load) - 1
-        self.fits = [(self.load <= room).all(axis=1) for room in rooms]
+        self.fits = [(self.load <= capacity).all(axis=1) for capacity in capacities]
         sets = np.flatnonzero(np.any(self.fits, axis=0))[1:]
         self.fitting = [np.flatnonzero(fits)[1:] for fits in self.fits]
         self.index = np.full(len(self.load), -1)
         self.index[sets] = np.arange(len(sets))
-        self.roads = (self.weight, self.stage.cost, self.stage.time, network.depots)
-        keys = len(sets) * network.depots * self.stage.size
+        self.arcs = (self.weight, self.period.cost, self.period.time, network.depots)
+        keys = len(sets) * network.depots * self.period.size
         self.timetable = _timetable(network, t) if network.is_scheduled(t) else None
         if self.timetable:
             inputs = sets, self.index, self.timetable
@@ -72,7 +72,7 @@ class PeriodSolver:
                 scheduled.grow_paths, keys, mode, budget, *inputs, width=scheduled.WIDTH
             )
         else:
-            self.paths = fill(kernels.grow_paths, keys, mode, budget, sets, self.index, *self.roads)
+            self.paths = fill(kernels.grow_paths, keys, mode, budget, sets, self.index, *self.arcs)
         self._routes: dict[tuple[int, int, float], Fronts] = {}
         self._drives: dict[tuple[int, int], Drive] = {}
 
@@ -116,17 +116,17 @@ class PeriodSolver:
         if wanted == [fleet]:
             return np.array([self.everyone])
 
-        def room(moves: Fleet) -> np.ndarray:
-            return self.rooms[[move.kind for move in moves]].sum(axis=0) * (1 + 1e-9)
+        def capacity(moves: Fleet) -> np.ndarray:
+            return self.capacities[[move.kind for move in moves]].sum(axis=0) * (1 + 1e-9)
 
-        later = np.max([room(other[len(fleet) :]) for other in wanted], axis=0)
-        useful = (self.load <= room(fleet)).all(axis=1) & (self.load[::-1] <= later).all(axis=1)
+        later = np.max([capacity(other[len(fleet) :]) for other in wanted], axis=0)
+        useful = (self.load <= capacity(fleet)).all(axis=1) & (self.load[::-1] <= later).all(axis=1)
         if len(fleet) == 1:
             useful &= self.fits[fleet[0].kind]
         return np.where(useful, np.arange(len(useful)), -1)
 
     def _routes_for(self, move: Move) -> Fronts:
-        key = move.start, move.end, float(self.days[move.kind])
+        key = move.start, move.end, float(self.max_durations[move.kind])
         if key not in self._routes:
             depots = range(self.network.depots)
             pairs = [
@@ -137,7 +137,7 @@ class PeriodSolver:
                 if start == end or not self.network.closed_routes
             ]
             close: Callable[..., int] = kernels.close_routes
-            inputs: tuple[Any, ...] = (*self.roads, np.array(pairs))
+            inputs: tuple[Any, ...] = (*self.arcs, np.array(pairs))
             if self.timetable:
                 close, inputs = scheduled.close_routes, (self.timetable, np.array(pairs), key[2])
             self._routes[key] = fill(

@@ -58,7 +58,7 @@ def enumerate_front(
 
 def _resolution(network: Network, plans: list[Plan]) -> dict[str, float] | None:
     """Ties are broken within TIE at each of the steps that build a plan, and these may add up."""
-    steps = sum(2 * stage.size + 1 for stage in network.stages)
+    steps = sum(2 * period.size + 1 for period in network.periods)
     resolution = {}
     for name, unit in numerics.grids(network).items():
         blur = steps * TIE * max(getattr(plan, name) for plan in plans)
@@ -75,10 +75,10 @@ def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan]
     fleet = list(zip(kinds.tolist(), starts, strict=True))
     states: list[State] = [tuple(sorted(fleet))]
     layers = [_Layer(Fronts.origin(1), [])]
-    for t in range(len(network.stages)):
-        budget.report(f"enumerating period {t + 1} of {len(network.stages)} ({objective})")
+    for t in range(len(network.periods)):
+        budget.report(f"enumerating period {t + 1} of {len(network.periods)} ({objective})")
         solver = PeriodSolver(network, t, -limits, mode, budget)
-        states, layer = _advance(solver, states, layers[-1].table, t == len(network.stages) - 1)
+        states, layer = _advance(solver, states, layers[-1].table, t == len(network.periods) - 1)
         layers.append(layer)
         if not states:
             return [], True
@@ -102,7 +102,7 @@ def _advance(
     for position, state in enumerate(states):
         for fleet, after in _dispatches(solver.network, state, last):
             solver.budget.check()
-            if len(fleet) <= solver.stage.size:
+            if len(fleet) <= solver.period.size:
                 options.append((position, fleet, after))
     fronts = solver.fronts(dict.fromkeys(fleet for _, fleet, _ in options))
     choices: list[tuple[Fleet, list[Drive]]] = []

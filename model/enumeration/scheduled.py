@@ -53,7 +53,7 @@ def _admit(rows: Array, low: int, new: int, mode: int) -> int:
 
 @inner
 def _extend(rows: Array, new: int, old: int, tail: int, head: int, period: Timetable) -> bool:
-    """Fill row `new` with path `old` and one more road. A negative `old` is the empty path."""
+    """Fill row `new` with path `old` and one more arc. A negative `old` is the empty path."""
     cost, latency, clock = period.cost[tail, head], 0.0, period.time[tail, head]
     if old >= 0:
         cost, latency, clock = cost + rows[old, 0], rows[old, 1], clock + rows[old, CLOCK]
@@ -98,7 +98,8 @@ def grow_paths(
 @kernel
 def close_routes(
     rows: Array, first: Array, key: int, mode: int,
-    paths: Array, path_first: Array, index: Array, period: Timetable, pairs: Array, day: float,
+    paths: Array, path_first: Array, index: Array, period: Timetable, pairs: Array,
+    max_duration: float,
 ) -> int:  # fmt: skip
     """Key set: its routes between any of the (start, end) `pairs`. a is the end, b the path."""
     depots = period.depots
@@ -110,7 +111,7 @@ def close_routes(
             for row in range(path_first[base], path_first[base + size]):
                 last = depots + int(paths[row, 2])
                 cost = paths[row, 0] + period.cost[last, end]
-                if cost < np.inf and paths[row, CLOCK] + period.time[last, end] <= day:
+                if cost < np.inf and paths[row, CLOCK] + period.time[last, end] <= max_duration:
                     high = keep(rows, low, high, cost, paths[row, 1], end, row, mode)
                 work += 1
         if high == len(rows):

@@ -31,26 +31,26 @@ def columns(network: Network, t: int) -> Iterator[Column]:
 
 def _free_columns(network: Network, t: int) -> Iterator[Column]:
     """Routes grow backwards: a road adds its time × the weight after it to the latency."""
-    stage, depots = network.stages[t], network.depots
-    cost, time = stage.cost.tolist(), stage.time.tolist()
-    largest = network.room.max(axis=0)
+    period, depots = network.periods[t], network.depots
+    cost, time = period.cost.tolist(), period.time.tolist()
+    largest = network.load_limit.max(axis=0)
     for end in range(depots):
         layer: dict[frozenset[int], list[Tail]] = {
-            frozenset([i]): [(cost[depots + i][end], 0.0, (i,))] for i in range(stage.size)
+            frozenset([i]): [(cost[depots + i][end], 0.0, (i,))] for i in range(period.size)
         }
         while layer:
             longer: dict[frozenset[int], list[Tail]] = defaultdict(list)
             for members, tails in layer.items():
-                load = stage.load[list(members)].sum(axis=0)
-                weight = float(stage.weight[list(members)].sum())
-                if not (load <= network.room).all(axis=1).any():
+                load = period.load[list(members)].sum(axis=0)
+                weight = float(period.weight[list(members)].sum())
+                if not (load <= network.load_limit).all(axis=1).any():
                     continue
                 for start in [end] if network.closed_routes else range(depots):
                     for tail in _entered_from(
                         cost[start][depots:], time[start][depots:], tails, weight
                     ):
                         yield Column(*tail, start, end)
-                for i in (load + stage.load <= largest).all(axis=1).nonzero()[0].tolist():
+                for i in (load + period.load <= largest).all(axis=1).nonzero()[0].tolist():
                     if i not in members:
                         row = depots + i
                         best = _entered_from(cost[row][depots:], time[row][depots:], tails, weight)
@@ -71,15 +71,15 @@ def _entered_from(
 
 def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
     """Routes grow forwards, and the clock is a third thing that one may be better in."""
-    stage, depots = network.stages[t], network.depots
-    deadline = np.minimum(stage.deadlines, network.day.max()).tolist()
-    weight = [0.0] * depots + stage.weight.tolist()
+    period, depots = network.periods[t], network.depots
+    deadline = np.minimum(period.deadlines, network.duration_limit.max()).tolist()
+    weight = [0.0] * depots + period.weight.tolist()
 
     def extended(heads: list[Column], node: int) -> Iterator[Column]:
         """Until a route is closed, its `end` is the node where it stands."""
         for head in heads:
-            cost = head.cost + stage.cost[head.end, node]
-            clock = max(head.back + stage.time[head.end, node], stage.earliest[node])
+            cost = head.cost + period.cost[head.end, node]
+            clock = max(head.back + period.time[head.end, node], period.earliest[node])
             if cost < math.inf and clock <= deadline[node]:
                 order = (*head.customers, node - depots) if node >= depots else head.customers
                 yield Column(
@@ -91,13 +91,13 @@ def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
         while layer:
             longer: dict[frozenset[int], list[Column]] = defaultdict(list)
             for members, heads in layer.items():
-                load = stage.load[list(members)].sum(axis=0)
+                load = period.load[list(members)].sum(axis=0)
                 for end in [start] if network.closed_routes else range(depots):
                     for column in _undominated(extended(heads, end)):
                         if (np.append(load, column.back) <= network.limits).all(axis=1).any():
                             yield column
-                for i in set(range(stage.size)) - members:
-                    fits = (load + stage.load[i] <= network.room).all(axis=1).any()
+                for i in set(range(period.size)) - members:
+                    fits = (load + period.load[i] <= network.load_limit).all(axis=1).any()
                     if fits and (best := _undominated(extended(heads, depots + i))):
                         longer[members | {i}] += best
             layer = longer

@@ -55,11 +55,11 @@ def _require_exportable(network: Network, method: str) -> None:
     """The file keeps the instance's own units, so nothing is scaled."""
     if reason := estimates.infeasibility(network):
         raise InputError(f"the instance is infeasible, so there is nothing to solve. {reason}")
-    if not any(stage.size for stage in network.stages):
+    if not any(period.size for period in network.periods):
         raise InputError("the instance has no customers, so there is nothing to solve")
     sizing.choose(network, method, "cost")
     numerics.spacings(network)
-    for stage in network.stages:
-        cost, time = (m[np.isfinite(m)].max(initial=0) for m in (stage.cost, stage.time))
-        if max(cost, time * max(1, stage.weight.sum()), stage.load.sum()) > _LARGEST:
+    for period in network.periods:
+        cost, time = (m[np.isfinite(m)].max(initial=0) for m in (period.cost, period.time))
+        if max(cost, time * max(1, period.weight.sum()), period.load.sum()) > _LARGEST:
             raise InputError(f"coefficients would pass {_LARGEST:.0e}; use larger units")

@@ -55,8 +55,8 @@ class Extended(Tight):
 
 def _horizon(network: Network) -> float:
     """No customer is reached later than this."""
-    times = (np.where(np.isinf(stage.time), 0, stage.time) for stage in network.stages)
-    waiting = max(float(stage.earliest.max()) for stage in network.stages)
+    times = (np.where(np.isinf(period.time), 0, period.time) for period in network.periods)
+    waiting = max(float(period.earliest.max()) for period in network.periods)
     one_trip = max(float(time.max(axis=0).sum()) for time in times)
     trips = int(network.most_trips.max())
     return waiting + trips * one_trip + (trips - 1) * float(network.reload.max())

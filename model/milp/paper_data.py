@@ -51,8 +51,8 @@ def declare(network: Network) -> pyo.ConcreteModel:
     m.ids = Positions(network.instance)
     m.K = range(1, network.vehicles + 1)
     m.D = range(1, network.depots + 1)
-    m.T = range(1, len(network.stages) + 1)
-    m.N = {t: range(1, stage.size + 1) for t, stage in enumerate(network.stages, 1)}
+    m.T = range(1, len(network.periods) + 1)
+    m.N = {t: range(1, period.size + 1) for t, period in enumerate(network.periods, 1)}
     m.others = {(i, t): [j for j in m.N[t] if j != i] for t in m.T for i in m.N[t]}
     m.pairs = {t: list(permutations(m.N[t], 2)) for t in m.T}
     m.legs = {t: [(d, i) for d in m.D for i in m.N[t]] for t in m.T}
@@ -60,7 +60,7 @@ def declare(network: Network) -> pyo.ConcreteModel:
     m.IT = [(i, t) for t in m.T for i in m.N[t]]
     # The customers who must be served in that very period, as all of the paper's must.
     m.due = {
-        (i, t) for i, t in m.IT if network.requests.is_due[network.stages[t - 1].request[i - 1]]
+        (i, t) for i, t in m.IT if network.requests.is_due[network.periods[t - 1].request[i - 1]]
     }
     m.KT = [(k, t) for t in m.T for k in m.K if m.N[t]]
     m.IKT = [(i, k, t) for k, t in m.KT for i in m.N[t]]
@@ -89,39 +89,39 @@ def _coefficients(m: pyo.ConcreteModel, network: Network) -> None:
     m.day = {k: float(day) for k, day in enumerate(network.max_duration, 1) if day < math.inf}
     depots = network.depots
     m.measures = range(1, network.capacity.shape[1] + 1)
-    for t, stage in enumerate(network.stages, 1):
+    for t, period in enumerate(network.periods, 1):
         # A closed road has no price. Its variables are tied to 0 instead.
-        cost, time = (np.where(np.isinf(v), 0, v).tolist() for v in (stage.cost, stage.time))
-        is_due = network.requests.is_due[stage.request]
-        soonest = shortest_from_depots(stage.time, depots)
+        cost, time = (np.where(np.isinf(v), 0, v).tolist() for v in (period.cost, period.time))
+        is_due = network.requests.is_due[period.request]
+        soonest = shortest_from_depots(period.time, depots)
         earliest = np.where(is_due & (soonest < math.inf), soonest, 0).tolist()
         slowest = np.max(time, axis=0)[depots:]
-        trips = int(min(network.most_trips.max(), max(1, stage.size)))
-        most_stops = trips * longest_route(network, stage)
+        trips = int(min(network.most_trips.max(), max(1, period.size)))
+        most_stops = trips * longest_route(network, period)
         returns = (trips - 1) * (np.max(time, axis=0)[:depots].max() + network.reload.max())
         for i in m.N[t]:
             row = depots + i - 1
-            m.weight[i, t] = float(stage.weight[i - 1])
+            m.weight[i, t] = float(period.weight[i - 1])
             before = -np.sort(-np.delete(slowest, i - 1))[: max(0, most_stops - 1)]
-            latest = float(stage.earliest.max() + slowest[i - 1] + before.sum() + returns)
-            m.window[i, t] = float(stage.earliest[row]), float(stage.latest[row])
+            latest = float(period.earliest.max() + slowest[i - 1] + before.sum() + returns)
+            m.window[i, t] = float(period.earliest[row]), float(period.latest[row])
             latest = m.latest_possible[i, t] = min(latest, m.window[i, t][1])
             for j in m.others[i, t]:
                 column = depots + j - 1
                 m.c[i, j, t], m.w[i, j, t] = cost[row][column], time[row][column]
                 # With x = 0, (7) must hold when i is reached as late, and j as early, as can be.
                 m.M[i, j, t] = max(0.0, latest + m.w[i, j, t] - earliest[j - 1])
-                if math.isinf(stage.cost[row, column]):
+                if math.isinf(period.cost[row, column]):
                     m.closed.append(("x", i, j, t))
             for d in m.D:
                 m.c_out[d, i, t], m.w_out[d, i, t] = cost[d - 1][row], time[d - 1][row]
                 m.c_back[i, d, t], m.w_back[i, d, t] = cost[row][d - 1], time[row][d - 1]
-                if math.isinf(stage.cost[d - 1, row]):
+                if math.isinf(period.cost[d - 1, row]):
                     m.closed.append(("y", d, i, t))
-                if math.isinf(stage.cost[row, d - 1]):
+                if math.isinf(period.cost[row, d - 1]):
                     m.closed.append(("z", i, d, t))
         for r in m.measures:
-            load = stage.load[:, r - 1]
+            load = period.load[:, r - 1]
             m.q.update({(i, t, r): float(load[i - 1]) for i in m.N[t]})
             for k in m.K:
                 # More room than the whole demand changes nothing, but would strain the solver.

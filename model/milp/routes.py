@@ -29,11 +29,11 @@ class RouteChoice(Formulation):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         limits, self.class_of = np.unique(network.limits, axis=0, return_inverse=True)
-        self.columns = [(t, c) for t in range(len(network.stages)) for c in columns(network, t)]
+        self.columns = [(t, c) for t in range(len(network.periods)) for c in columns(network, t)]
         # A group holds the routes of one period and pair of depots that fit the same classes.
         groups = defaultdict(list)
         for r, (t, column) in enumerate(self.columns):
-            load = network.stages[t].load[list(column.customers)].sum(axis=0)
+            load = network.periods[t].load[list(column.customers)].sum(axis=0)
             fits = (np.append(load, column.back) <= limits).all(axis=1)
             fitting = tuple(np.flatnonzero(fits).tolist())
             groups[t, column.start, column.end, fitting].append(r)
@@ -42,7 +42,7 @@ class RouteChoice(Formulation):
 
     def _build(self, classes: int) -> Model:
         network, m = self.network, pyo.ConcreteModel("reliefroute")
-        depots, periods = range(network.depots), range(len(network.stages))
+        depots, periods = range(network.depots), range(len(network.periods))
         places = [(c, d, t) for c in range(classes) for d in depots for t in periods]
         serving, leaving, arriving = defaultdict(list), defaultdict(list), defaultdict(list)
         for r, (t, column) in enumerate(self.columns):
@@ -63,7 +63,7 @@ class RouteChoice(Formulation):
         m.f1_cost = pyo.Expression(expr=sum(column.cost * use for use, column in chosen))
         m.f2_latency = pyo.Expression(expr=sum(column.latency * use for use, column in chosen))
 
-        @m.Constraint([(i + 1, t + 1) for t in periods for i in range(network.stages[t].size)])
+        @m.Constraint([(i + 1, t + 1) for t in periods for i in range(network.periods[t].size)])
         def c3_c4_serve_once(m: Model, i: int, t: int) -> Row:
             return sum(m.use[r] for r in serving[i, t]) + m.unserved == 1
 
@@ -99,7 +99,7 @@ class RouteChoice(Formulation):
     def trips(self) -> list[Trip]:
         m, network, trips = self.model, self.network, []
         position = list(network.starts)
-        for t in range(len(network.stages)):
+        for t in range(len(network.periods)):
             ready = self._line_up(position, t)
             if not network.idle_stays:
                 position = [None] * network.vehicles

@@ -9,23 +9,23 @@ import networkx as nx
 import numpy as np
 
 from ...common.budget import Budget
-from ...instances.crisp.network import Network, Stage
+from ...instances.crisp.network import Network, Period
 from ..estimates import fewest_vehicles
 
 _WORTH_A_ROW = 0.02
 
 
 def violated_sets(
-    network: Network, stage: Stage, traffic: np.ndarray, budget: Budget
+    network: Network, period: Period, traffic: np.ndarray, budget: Budget
 ) -> list[tuple[tuple[int, ...], int]]:
     """(customers from 1, vehicles needed), worst first. traffic[0] is what leaves the depots."""
     scored = []
     for members in set(_candidates(traffic, budget)):
-        needed = fewest_vehicles(network, stage.load[np.array(members) - 1].sum(axis=0))
+        needed = fewest_vehicles(network, period.load[np.array(members) - 1].sum(axis=0))
         entering = len(members) - traffic[np.ix_(members, members)].sum()
         if len(members) > 1 and needed - entering > _WORTH_A_ROW:
             scored.append((entering - needed, members, needed))
-    return [(members, needed) for _, members, needed in sorted(scored)[: 2 * stage.size]]
+    return [(members, needed) for _, members, needed in sorted(scored)[: 2 * period.size]]
 
 
 def _candidates(traffic: np.ndarray, budget: Budget) -> Iterator[tuple[int, ...]]:

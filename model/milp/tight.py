@@ -45,10 +45,12 @@ class Tight(Paper):
             if not engine.solve(m, budget).optimal:
                 return
             before = len(m.c11_rounded_capacity)
-            for t, stage in enumerate(self.network.stages, 1):
-                if not self.network.requests.is_due[stage.request].all():
+            for t, period in enumerate(self.network.periods, 1):
+                if not self.network.requests.is_due[period.request].all():
                     continue  # these cuts count on every customer being visited
-                for members, vehicles in violated_sets(self.by_trip, stage, _traffic(m, t), budget):
+                for members, vehicles in violated_sets(
+                    self.by_trip, period, _traffic(m, t), budget
+                ):
                     inside = sum(
                         m.x[i, j, k, t] for i in members for j in members if i != j for k in m.K
                     )
@@ -74,7 +76,7 @@ def add_flow(m: Model, network: Network) -> None:
     legs = [(d, i, t) for t in m.T for d, i in m.legs[t]]
     most = {
         (k, t): most_carried(
-            network.stages[t - 1], network.stages[t - 1].weight, network.room[k - 1]
+            network.periods[t - 1], network.periods[t - 1].weight, network.load_limit[k - 1]
         )
         for k, t in m.KT
     }
@@ -112,8 +114,8 @@ def add_flow(m: Model, network: Network) -> None:
         latency[leg[-1]] += m.w_out[leg] * m.waiting_out[leg]
     # Where vehicles can wait for a window or drive again, the flow is only a bound on the latency.
     m.flow_bound = pyo.ConstraintList()
-    for t, stage in enumerate(network.stages, 1):
-        if stage.has_waiting or (stage.size and network.most_trips.max() > 1):
+    for t, period in enumerate(network.periods, 1):
+        if period.has_waiting or (period.size and network.most_trips.max() > 1):
             by_arrivals = sum(m.weight[i, t] * m.time[i, t] for i in m.N[t])
             m.flow_bound.add(by_arrivals >= latency[t])
             latency[t] = by_arrivals

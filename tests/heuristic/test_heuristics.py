@@ -120,12 +120,12 @@ def test_trails_follow_27_to_30(evaporation, unused_road):
     colony = aco_sa.Colony(run, settings)
     points, plans = colony.send(np.array([1.0]))
     (trip,) = trips(run.problem, plans[0])
-    road = (0, *(1 + i for i in trip.customers))
-    assert np.exp(colony.trails[road]) == pytest.approx([0.45, 0.45])
+    arc_cost = (0, *(1 + i for i in trip.customers))
+    assert np.exp(colony.trails[arc_cost]) == pytest.approx([0.45, 0.45])
     colony.reinforce(points, plans)
     expected = [0.9 * 0.45 + 10 / value for value in network.plan([trip]).point]
-    assert np.exp(colony.trails[road]) == pytest.approx(expected)
-    assert np.exp(colony.trails[0, road[2], road[1]]) == pytest.approx([unused_road] * 2)
+    assert np.exp(colony.trails[arc_cost]) == pytest.approx(expected)
+    assert np.exp(colony.trails[0, arc_cost[2], arc_cost[1]]) == pytest.approx([unused_road] * 2)
 
 
 def test_insertion_changes_the_plans_of_the_ants():

@@ -1,1 +1,1 @@
-"""Lines below the front from weighted sums, and writing proofs down as certificates."""
+"""Lines below the front from weighted sums, and writing dual solutions down as certificates."""

@@ -1,4 +1,4 @@
-"""Writing proofs down: one as a line, or the whole proof log as the trees of a certificate."""
+"""Writing down a dual solution as a line, and the proof log as the trees of a certificate."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -31,14 +31,14 @@ _TRIFLE = 1e-199  # keeps a line's value below its bound, even where that is 0
 class _Branch(NamedTuple):
     proof_node: ProofNode
     boxes: Array  # those that are still open there
-    is_listed: bool
+    is_enumerated: bool
     splits: int = 0  # on the way from the root
     bound: BoundStep | None = None  # of an unfinished tree: the best on that way
 
 
-def as_line(problem: Problem, proof: DualSolution) -> Line:
-    shaved = proof.bound - SHAVED * (size_of_terms(problem, proof.duals) + abs(proof.bound))
-    line = _line(problem, replace(proof, bound=shaved), is_listed=False)
+def as_line(problem: Problem, dual: DualSolution) -> Line:
+    shaved = dual.bound - SHAVED * (size_of_terms(problem, dual.duals) + abs(dual.bound))
+    line = _line(problem, replace(dual, bound=shaved), is_enumerated=False)
     return replace(line, value=max(0.0, line.value), classes=problem.network.class_ids)
 
 
@@ -51,32 +51,37 @@ def as_tree(problem: Problem, logged_tree: LoggedTree) -> ProofTree:
         if not isinstance(branch := waiting.pop(), _Branch):
             steps.append(branch)
             continue
-        proof_node, boxes, is_listed, splits, bound = branch
+        proof_node, boxes, is_enumerated, splits, bound = branch
         steps += proof_node.copied
         if proof_node.is_copied_whole:
             continue
         bound = _best_bound(problem, branch) if logged_tree.aim else None
-        for proof, is_then_listed in proof_node.narrowings:
-            if not (reaching := _reaching(proof, boxes)).any():
+        for dual, is_then_enumerated in proof_node.fixings:
+            if not (reaching := _reaching(dual, boxes)).any():
                 break
-            line, lists = _line(problem, proof, is_listed), is_then_listed and not is_listed
-            steps.append(NarrowStep(line, _branch_penalties(proof), lists))
-            boxes, is_listed = boxes[reaching], is_then_listed
-        proofs = [
-            *(narrowing.proof for narrowing in proof_node.narrowings),
+            line, lists = (
+                _line(problem, dual, is_enumerated),
+                is_then_enumerated and not is_enumerated,
+            )
+            steps.append(NarrowStep(line, _branch_penalties(dual), lists))
+            boxes, is_enumerated = boxes[reaching], is_then_enumerated
+        dual_solutions = [
+            *(fixing.dual for fixing in proof_node.fixings),
             *proof_node.bounds.values(),
         ]
-        if closing := next((p for p in proofs if not _reaching(p, boxes).any()), None):
-            steps.append(BoundStep(_line(problem, closing, is_listed), _branch_penalties(closing)))
+        if closing := next((p for p in dual_solutions if not _reaching(p, boxes).any()), None):
+            steps.append(
+                BoundStep(_line(problem, closing, is_enumerated), _branch_penalties(closing))
+            )
         elif proof_node.is_combined:
             steps.append(CombineStep())
         elif proof_node.parts:
-            waiting += reversed(_divided(proof_node.parts, boxes, is_listed))
+            waiting += reversed(_divided(proof_node.parts, boxes, is_enumerated))
         elif proof_node.following:
             steps += [_split(problem, proof_node.decision)] if proof_node.decision else []
             splits += isinstance(proof_node.decision, Inequality)
             later = [
-                _Branch(each, boxes, is_listed, splits, bound) for each in proof_node.following
+                _Branch(each, boxes, is_enumerated, splits, bound) for each in proof_node.following
             ]
             waiting += reversed(later)
         else:
@@ -90,48 +95,50 @@ def as_tree(problem: Problem, logged_tree: LoggedTree) -> ProofTree:
 def _best_bound(problem: Problem, branch: _Branch) -> BoundStep | None:
     """The highest line that holds at the end of the branch's proof node."""
     proof_node, bounds = branch.proof_node, [branch.bound, branch.proof_node.copied_bound]
-    if proof := proof_node.bounds.get(ON_THE_GOAL):
-        bounds.append(BoundStep(_line(problem, proof, branch.is_listed), _branch_penalties(proof)))
+    if dual := proof_node.bounds.get(ON_THE_GOAL):
+        bounds.append(
+            BoundStep(_line(problem, dual, branch.is_enumerated), _branch_penalties(dual))
+        )
     return max(filter(None, bounds), key=lambda step: step.line.value, default=None)
 
 
-def _divided(parts: list[LoggedTree], boxes: Array, is_listed: bool) -> list[Step | _Branch]:
+def _divided(parts: list[LoggedTree], boxes: Array, is_enumerated: bool) -> list[Step | _Branch]:
     entries: list[Step | _Branch] = []
     for part in parts:
         is_own = np.any(np.all(boxes[:, None] <= np.array(part.boxes), axis=2), axis=1)
         if is_own.any():
             entries += [] if is_own.all() else [DivideStep(part.boxes)]
-            entries.append(_Branch(part.root, boxes[is_own], is_listed))
+            entries.append(_Branch(part.root, boxes[is_own], is_enumerated))
             boxes = boxes[~is_own]
     assert not len(boxes), "the search left a box open"
     return entries
 
 
-def _reaching(proof: DualSolution, boxes: Array) -> Array:
-    """[box]: whether it does not lie wholly below the proof's line."""
-    return boxes @ proof.duals.prices >= proof.floor
+def _reaching(dual: DualSolution, boxes: Array) -> Array:
+    """[box]: whether it does not lie wholly below the dual solution's line."""
+    return boxes @ dual.duals.prices >= dual.floor
 
 
-def _unit(proof: DualSolution) -> float:
+def _unit(dual: DualSolution) -> float:
     """Lines are scaled so that the price of cost is 1, or that of latency if cost has none."""
-    return proof.duals.prices[0] or proof.duals.prices[1]
+    return dual.duals.prices[0] or dual.duals.prices[1]
 
 
-def _line(problem: Problem, proof: DualSolution, is_listed: bool) -> Line:
-    cost, latency = proof.duals.prices / _unit(proof)
-    periods = [_period(problem, proof, t, is_listed) for t in range(len(problem.periods))]
-    value = proof.floor / _unit(proof) - _TRIFLE
+def _line(problem: Problem, dual: DualSolution, is_enumerated: bool) -> Line:
+    cost, latency = dual.duals.prices / _unit(dual)
+    periods = [_period(problem, dual, t, is_enumerated) for t in range(len(problem.periods))]
+    value = dual.floor / _unit(dual) - _TRIFLE
     return Line(cost, latency, value, periods)
 
 
-def _branch_penalties(proof: DualSolution) -> list[float]:
-    rows = zip(proof.duals.rows.rows, proof.duals.on_rows.tolist(), strict=True)
-    return [penalty / _unit(proof) for row, penalty in rows if row.kind == BRANCH]
+def _branch_penalties(dual: DualSolution) -> list[float]:
+    rows = zip(dual.duals.rows.rows, dual.duals.on_rows.tolist(), strict=True)
+    return [penalty / _unit(dual) for row, penalty in rows if row.kind == BRANCH]
 
 
-def _period(problem: Problem, proof: DualSolution, t: int, is_listed: bool) -> PeriodCertificate:
-    """Memories, neighbours and steps serve only the labelling, so a list needs none."""
-    duals, depots, unit = proof.duals, problem.depots, _unit(proof)
+def _period(problem: Problem, dual: DualSolution, t: int, is_enumerated: bool) -> PeriodCertificate:
+    """Memories, neighbours and steps serve only the labelling, so a pool needs none."""
+    duals, depots, unit = dual.duals, problem.depots, _unit(dual)
     names = np.array([site.id for site in problem.network.instance.sites(t)], dtype=object)
 
     def named(chosen: Array) -> list[str]:
@@ -143,7 +150,7 @@ def _period(problem: Problem, proof: DualSolution, t: int, is_listed: bool) -> P
     cuts = []
     for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True):
         if row.period == t and penalty > 0 and row.kind != BRANCH:
-            memory = [] if is_listed else named(row.heads & ~row.tails)
+            memory = [] if is_enumerated else named(row.heads & ~row.tails)
             cuts.append(
                 Cut(named(row.tails), penalty / unit, memory if row.kind == SUBSET_ROW else None)
             )
@@ -157,9 +164,9 @@ def _period(problem: Problem, proof: DualSolution, t: int, is_listed: bool) -> P
         cuts=cuts,
         stock_prices={name: prices for name, prices in stock_prices if any(prices)},
     )
-    if is_listed:
+    if is_enumerated:
         return period
-    neighbours = [names[list(others)].tolist() for others in proof.ng_sets[t].lists[depots:]]
+    neighbours = [names[list(others)].tolist() for others in dual.ng_sets[t].lists[depots:]]
     steps = problem.periods[t].steps[depots:].tolist()
     return replace(period, neighbours=by_customer(neighbours), steps=by_customer(steps))
 

@@ -43,7 +43,7 @@ class Slot:
 
     prices: Array
     start: Snapshot
-    proof: DualSolution | None = None
+    dual: DualSolution | None = None
     point: Array | None = None
     rounds: Rounds = field(default_factory=Rounds)
     turns: int = 0
@@ -72,8 +72,8 @@ class WeightedSums:
         self._changed = threading.Condition()
 
     @property
-    def proofs(self) -> list[DualSolution]:
-        return [slot.proof for slot in self.slots if slot.proof]
+    def dual_solutions(self) -> list[DualSolution]:
+        return [slot.dual for slot in self.slots if slot.dual]
 
     def work(self, gigabytes: float) -> None:
         labeller = Labeller(self.problem.width, gigabytes, self.watch)
@@ -90,13 +90,13 @@ class WeightedSums:
                         self._changed.notify_all()
 
     def _advance(self, slot: Slot, labeller: Labeller) -> None:
-        def record(proof: DualSolution) -> None:
-            if slot.proof is None or proof.bound > slot.proof.bound:
-                slot.proof = proof
+        def record(dual: DualSolution) -> None:
+            if slot.dual is None or dual.bound > slot.dual.bound:
+                slot.dual = dual
                 self._report()
 
         lp = Relaxation(slot.start, Goal(slot.prices, np.zeros(2)), labeller, record)
-        before = slot.proof.bound if slot.proof else 0.0
+        before = slot.dual.bound if slot.dual else 0.0
         # No bound can pass a known plan, and one above every plan proves that there is none.
         cutoff = min(
             slot.prices @ p for p in [self.problem.ceiling, *self._targets[: len(self._plans)]]
@@ -169,20 +169,20 @@ class WeightedSums:
             )
             at_best = targets @ normal / (cheap.point @ normal)
             between = _between(targets, cheap.point, quick.point)
-            if (room := (now - at_best)[between].max(initial=0.0)) > _LEAST_ROOM:
+            if (capacity := (now - at_best)[between].max(initial=0.0)) > _LEAST_ROOM:
                 source = min((cheap, quick), key=lambda near: self._distance(near, slot))
                 slot.start = replace(source.start, box=None)
                 slot.rounds.subset_rows = source.rounds.subset_rows
-                turns.append((_NEW_LINE_APPEAL * room, slot))
+                turns.append((_NEW_LINE_APPEAL * capacity, slot))
         return turns
 
     def _gaps(self, slots: list[Slot]) -> Array:
         """[target, slot]: by what share each target lies above each line."""
         gaps = np.full((len(self._targets), len(slots)), np.inf)
         for k, slot in enumerate(slots):
-            if slot.proof and slot.proof.bound > 0:
+            if slot.dual and slot.dual.bound > 0:
                 priced = slot.prices > 0
-                gaps[:, k] = self._targets[:, priced] @ slot.prices[priced] / slot.proof.bound - 1
+                gaps[:, k] = self._targets[:, priced] @ slot.prices[priced] / slot.dual.bound - 1
         return gaps
 
     def _distance(self, a: Slot, b: Slot) -> float:
@@ -193,16 +193,16 @@ class WeightedSums:
 
     def _report(self) -> None:
         slots = self.slots
-        words = counted(len(self.proofs), "line")
-        if len(slots) == 1 and slots[0].proof:
-            words = f"bound {slots[0].proof.bound / slots[0].prices.sum():.6g}"
+        words = counted(len(self.dual_solutions), "line")
+        if len(slots) == 1 and slots[0].dual:
+            words = f"bound {slots[0].dual.bound / slots[0].prices.sum():.6g}"
         elif self._plans and np.isfinite(gap := self._gaps(slots).min(axis=1).max()):
             words += f", front gap about {percent(gap)}"
         self.watch.budget.report(words)
 
 
 def _targets(front: list[Plan]) -> Array:
-    """The plans' points, then the corners between and beyond them, where gaps are widest."""
+    """The plans' points, then the upper bounds between and beyond them, where gaps are widest."""
     points = [plan.point for plan in front]
     return np.array(points + corners(points) if front else []).reshape(-1, 2)
 

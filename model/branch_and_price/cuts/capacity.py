@@ -1,7 +1,7 @@
 """Rounded capacity cuts (Laporte and Nobert 1983; found greedily as in Augerat and others 1998).
 
 If a set S of customers needs k vehicles, the routes enter it at least k times. Each customer is
-entered at most once, so at most |S| - k roads lie inside S. Only those who must be served in this
+entered at most once, so at most |S| - k arcs lie inside S. Only those who must be served in this
 very period count towards k.
 """
 
@@ -20,7 +20,7 @@ _LOAD_BONUSES = (0.0, 1.0, -1.0, 3.0)
 
 def vehicles_needed(problem: Problem, period: int, customers: Array) -> int:
     load = problem.periods[period].due_load[customers].sum(axis=0)
-    return 1 + int((problem.fleet_room[:-1] < load).sum(axis=0).max())
+    return 1 + int((problem.fleet_capacity[:-1] < load).sum(axis=0).max())
 
 
 def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[Inequality]:
@@ -32,9 +32,9 @@ def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[I
     for multiple in _LOAD_BONUSES:
         order = (np.arange(size)[:, None] + np.arange(size)) % size
         violation = np.empty((size, size))
-        bonus = multiple * load[:, 0] / (problem.fleet_room[0, 0] or 1.0)
+        bonus = multiple * load[:, 0] / (problem.fleet_capacity[0, 0] or 1.0)
         scratch = np.empty(size), np.empty(MEASURES)
-        grow_sets(both_ways, load, problem.fleet_room, bonus, order, violation, *scratch)
+        grow_sets(both_ways, load, problem.fleet_capacity, bonus, order, violation, *scratch)
         # Small sets make sparse rows, so they win when the violations are about equal.
         appeal = np.where(
             violation > _LEAST_VIOLATION, violation / np.arange(1, size + 1) ** 0.5, 0

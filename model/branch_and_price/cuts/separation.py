@@ -7,10 +7,12 @@ from ..problem import MEASURES
 
 
 @inlined
-def _vehicles_needed(load: Array, fleet_room: Array) -> int:
+def _vehicles_needed(load: Array, fleet_capacity: Array) -> int:
     vehicles = 1
     for measure in range(MEASURES):
-        while vehicles < len(fleet_room) and load[measure] > fleet_room[vehicles - 1, measure]:
+        while (
+            vehicles < len(fleet_capacity) and load[measure] > fleet_capacity[vehicles - 1, measure]
+        ):
             vehicles += 1
     return vehicles
 
@@ -19,7 +21,7 @@ def _vehicles_needed(load: Array, fleet_room: Array) -> int:
 def grow_sets(
     flow: Array,
     load: Array,
-    fleet_room: Array,
+    fleet_capacity: Array,
     bonus: Array,
     order: Array,
     violation: Array,
@@ -51,7 +53,7 @@ def grow_sets(
                 ties[other] += flow[joining, other]
             for measure in range(MEASURES):
                 total[measure] += load[joining, measure]
-            violation[seed, count] = inside - (count + 1 - _vehicles_needed(total, fleet_room))
+            violation[seed, count] = inside - (count + 1 - _vehicles_needed(total, fleet_capacity))
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Neighbours on a front that differ by less than the resolution of one objective.
 
 The empty boxes between neighbours then do not show that each is Pareto-optimal: a plan that is as
-fast as the later one and far cheaper lies in none of them. So that question is asked outright.
+fast as the later one and far cheaper lies in none of them. So that subproblem is asked outright.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Handing out the stretches of a front until every corner is settled.
+"""Handing out the stretches of a front until every upper bound is settled.
 
 The two ends come first. The stretches between them are independent, and what they have proved is
 just a list of empty boxes. So they can run side by side, and a later run can go on from any of it.
@@ -22,7 +22,7 @@ from ... import numerics
 from ...front import Sharing, partial
 from ..problem import Problem
 from ..tree.search import TreeSettings
-from .staircase import Staircase
+from .search_region import SearchRegion
 from .stretch import Window
 from .tasks import Result, Start, Task
 
@@ -74,7 +74,7 @@ class Scheduler:
                         self._tell()
             finally:
                 self._watch.flag[0] = True  # so that an error here ends the other threads
-        return self._front(self._staircase())
+        return self._front(self._search_region())
 
     def _collect(self, future: Future[Result]) -> None:
         subject = self._running.pop(future)
@@ -86,13 +86,13 @@ class Scheduler:
             self._sharing = replace(self._sharing, cluster=None, jobs=None)
 
     def _tell(self) -> None:
-        stairs = self._staircase()
+        region = self._search_region()
         if self._on_progress:
-            self._on_progress(self._front(stairs))
-        if stairs.settled[[0, -1]].all():
+            self._on_progress(self._front(region))
+        if region.settled[[0, -1]].all():
             self._sharing.on_ends_proved()
-            proved = counted(len(stairs.proved), "point")
-            self._watch.budget.report(f"{proved} proved, of {len(stairs.plans)} found")
+            proved = counted(len(region.proved), "point")
+            self._watch.budget.report(f"{proved} proved, of {len(region.plans)} found")
 
     def _hand_out(self, threads: ThreadPoolExecutor) -> bool:
         """Start tasks while there is room for them. False if none is running."""
@@ -115,7 +115,7 @@ class Scheduler:
             if isinstance(subject, str):
                 future = threads.submit(self._prove_end, task, subject)
             elif cluster:
-                task = replace(task, known=self._staircase().plans)
+                task = replace(task, known=self._search_region().plans)
                 future = cluster.submit(task.run_elsewhere, watch.budget.remaining)
             else:
                 future = threads.submit(task.run_here, self._silent_watch(), self._sharing.places)
@@ -142,22 +142,22 @@ class Scheduler:
         return watch
 
     def _next_subject(self) -> Window | str | None:
-        stairs, taken = self._staircase(), [*self._running.values(), *self._given_up]
-        for objective, corner in (("cost", 0), ("latency", -1)):
-            if not stairs.settled[corner]:
+        region, taken = self._search_region(), [*self._running.values(), *self._given_up]
+        for objective, upper_bound in (("cost", 0), ("latency", -1)):
+            if not region.settled[upper_bound]:
                 return None if objective in taken else objective
-        is_free = ~stairs.settled
+        is_free = ~region.settled
         for window in taken:
-            is_free &= ~window.holds(stairs.corners) if isinstance(window, Window) else True
+            is_free &= ~window.holds(region.upper_bounds) if isinstance(window, Window) else True
         if not is_free.any():
             return None
         first = int(is_free.argmax())
         last = first + int(is_free[first:].argmin()) - 1
-        along = stairs.positions[first : last + 1] - stairs.positions[first - 1]
+        along = region.positions[first : last + 1] - region.positions[first - 1]
         width = self._width if along[-1] > _STRETCHING * self._width else None
         if width:
             along = along[: max(1, np.searchsorted(along, self._width))]
-        latencies = stairs.corners[first:, 1].tolist()
+        latencies = region.upper_bounds[first:, 1].tolist()
         middle = np.searchsorted(along, along[-1] / 2)
         return Window(latencies[len(along)], latencies[0], latencies[middle], width)
 
@@ -184,16 +184,16 @@ class Scheduler:
             change = np.clip(max(result.crowding, 1e-9) ** -0.5, _MOST_SHRINKING, _MOST_GROWTH)
             self._width = float(change) * subject.width if subject.width else self._width
 
-    def _staircase(self) -> Staircase:
-        return Staircase(
+    def _search_region(self) -> SearchRegion:
+        return SearchRegion(
             self._known, self._boxes, (self._spacing["cost"], self._spacing["latency"])
         )
 
-    def _front(self, stairs: Staircase) -> Front:
-        if stairs.settled.all():
-            front = Front(stairs.plans, "optimal" if stairs.plans else "infeasible")
+    def _front(self, region: SearchRegion) -> Front:
+        if region.settled.all():
+            front = Front(region.plans, "optimal" if region.plans else "infeasible")
         else:
-            front = partial(stairs.plans, stairs.proved, "front", self._bound(stairs))
+            front = partial(region.plans, region.proved, "front", self._bound(region))
         return replace(
             front,
             reason=self._trouble if front.status == "partial" else None,
@@ -201,9 +201,9 @@ class Scheduler:
             details={"nodes": self._nodes},
         )
 
-    def _bound(self, stairs: Staircase) -> dict[str, float | str]:
+    def _bound(self, region: SearchRegion) -> dict[str, float | str]:
         """The least cost of the plans that lie beyond those that are proved from the cheap end."""
-        latency = stairs.corners[stairs.settled.argmin(), 1]
+        latency = region.upper_bounds[region.settled.argmin(), 1]
         limit = self._spacing["latency"].below(float(latency))
         value = max((cost for cost, most in self._boxes if most >= limit), default=0.0)
         bound: dict[str, float | str] = {"objective": "cost", "value": value}

@@ -1,9 +1,9 @@
 """Settling one stretch of the front from one pool.
 
-Under a limit on the latency, the LP's duals price both objectives. Listing all routes within a
+Under a limit on the latency, the LP's duals price both objectives. Enumerating all routes within a
 gap then keeps every plan below one line in the plane of cost and latency. On that pool an LP is
-cheap, so each few corners get one of their own, whose line fits them closely. Combining the routes
-within its small gap finds every nondominated plan below both lines.
+cheap, so each few upper bounds get one of their own, whose line fits them closely. Combining the
+routes within its small gap finds every nondominated plan below both lines.
 """
 
 import math
@@ -28,22 +28,22 @@ from ..tree.epsilon_constraint import EpsilonConstraint, box_below, searched_lim
 from ..tree.incumbents import offer_all
 from ..tree.proof_log import LoggedTree, ProofNode
 from ..tree.search import BYTES_PER_PATH, Node
-from .staircase import Staircase
+from .search_region import SearchRegion
 
 # Known plans may be poor, so gaps start from these shares of the bound, and widen as they must.
-FIRST_LISTING_GAP, _FIRST_COMBINING_GAP = 2e-3, 1e-3
-_AMPLY = 1.0001  # times the gap that a corner needs, so that rounding cannot leave it out
+FIRST_ENUMERATION_GAP, _FIRST_COMBINING_GAP = 2e-3, 1e-3
+_AMPLY = 1.0001  # times the gap that an upper bound needs, so that rounding cannot leave it out
 # The size of a pool, and the work of combining it, grow about like these powers of the gap.
-_LISTING_POWER, _COMBINING_POWER = 4, 8
+_ENUMERATION_POWER, _COMBINING_POWER = 4, 8
 _LEAST_WIDENING, _BOLD_WIDENING, _MOST_WIDENING = 1.2, 1.45, 3.0
-# A pool should take about as long to list as its LP took, and so should a sweep of it.
+# A pool should take about as long to enumerate as its LP took, and so should a sweep of it.
 _ROUTES_PER_LABEL, _FEWEST_ROUTES = 4, 5000
 _WORK_PER_ROUTE, _LEAST_WORK = 500, 2 * 10**7
 _EXTRA = 1.1  # times the gap that a dear sweep needs, to serve its neighbours as well
 _LATENCY_OUTWEIGHS = 1.5  # times the cost's share
-_MANY_CORNERS = 20
-_OVERSIZE = 2.5  # a pool may be this much larger than is good, to leave no corner over
-_PATHS_BEYOND_A_NODE = 25  # a stretch may list this many times as much as one node of a tree
+_MANY_UPPER_BOUNDS = 20
+_OVERSIZE = 2.5  # a pool may be this much larger than is good, to leave no upper bound over
+_PATHS_BEYOND_A_NODE = 25  # a stretch may enumerate this many times as much as one node of a tree
 _MORE_LABELS = 2  # and its LP may take this many times the labels
 # A round of cuts has stalled if it gains a smaller share of the gap. If the pool then turns out too
 # large, the second share applies.
@@ -53,32 +53,32 @@ _NARROW, _TOLERANCE = 0.4, 0.05  # shares of a good gap
 
 @dataclass(frozen=True)
 class Window:
-    """The corners with a latency above `fastest` and up to `slowest`. One has the latency `aim`."""
+    """The upper bounds with a latency in (`fastest`, `slowest`]. One has the latency `aim`."""
 
     fastest: float
     slowest: float
     aim: float
     width: float | None = None  # as a share of the front; None if it is a remnant
 
-    def holds(self, corners: Array) -> Array:
-        return (self.fastest < corners[:, 1]) & (corners[:, 1] <= self.slowest)
+    def holds(self, upper_bounds: Array) -> Array:
+        return (self.fastest < upper_bounds[:, 1]) & (upper_bounds[:, 1] <= self.slowest)
 
 
 class Reach(NamedTuple):
-    """The plans that lie within `gap` of a proof's line."""
+    """The plans that lie within `gap` of a dual solution's line."""
 
-    proof: DualSolution
+    dual: DualSolution
     gap: float
 
     def gaps(self, points: Array) -> Array:
-        return points @ self.proof.duals.prices - self.proof.floor
+        return points @ self.dual.duals.prices - self.dual.floor
 
     def covers(self, points: Array) -> Array:
         return self.gaps(points) <= self.gap
 
     def cost_at(self, latency: float) -> float:
-        per_cost, per_latency = self.proof.duals.prices
-        left = self.proof.floor + self.gap - per_latency * latency
+        per_cost, per_latency = self.dual.duals.prices
+        left = self.dual.floor + self.gap - per_latency * latency
         return left / per_cost if per_cost else math.copysign(math.inf, left)
 
 
@@ -95,43 +95,45 @@ class Stretch:
         self.crowding = 1.0  # the last pool's size, as a multiple of a good size
 
     def settle(self) -> None:
-        """Settle the window's aim, and as many of its other corners as is cheap."""
-        oracle, (question, lp) = self._oracle, self._relaxation()
+        """Settle the window's aim, and as many of its other upper bounds as is cheap."""
+        oracle, (subproblem, lp) = self._oracle, self._relaxation()
         oracle.nodes += 1
         for least_gain in _LEAST_GAINS:
-            proof = self._strengthened(lp, question, least_gain)
+            dual = self._strengthened(lp, subproblem, least_gain)
             oracle.root = replace(lp.snapshot(), basis=None)
             is_last = least_gain == _LEAST_GAINS[-1]
-            self._list_and_sweep(lp, proof, question.step, math.inf if is_last else 2 * _OVERSIZE)
+            self._enumerate_and_sweep(
+                lp, dual, subproblem.step, math.inf if is_last else 2 * _OVERSIZE
+            )
             if not self._is_open(self._window.aim):
                 return
-        oracle.minimise(("cost", "latency")[question.axis], question.limit)
+        oracle.minimise(("cost", "latency")[subproblem.axis], subproblem.limit)
 
     def _relaxation(self) -> tuple[EpsilonConstraint, Relaxation]:
         """The aim's LP, which minimises the objective that has the larger share in its bound.
 
         That line passes nearest to the aim, as a share of the bound, and so has the smallest pool.
         """
-        oracle, question = self._oracle, self._question(self._window.aim)
-        start = oracle.start(question)
-        lp = Relaxation(start, question.goal, oracle.labeller)
+        oracle, subproblem = self._oracle, self._subproblem(self._window.aim)
+        start = oracle.start(subproblem)
+        lp = Relaxation(start, subproblem.goal, oracle.labeller)
         if not start.rows:
             lp.approach()
         on_cost = lp.estimate(0.0)
-        if lp.master.limit_term < _LATENCY_OUTWEIGHS * on_cost or not question.best:
-            return question, lp
-        question = oracle.question("latency", self._spacing[0].below(question.best.point[0]))
-        return question, Relaxation(
-            replace(lp.snapshot(), basis=None), question.goal, oracle.labeller
+        if lp.master.limit_term < _LATENCY_OUTWEIGHS * on_cost or not subproblem.best:
+            return subproblem, lp
+        subproblem = oracle.subproblem("latency", self._spacing[0].below(subproblem.best.point[0]))
+        return subproblem, Relaxation(
+            replace(lp.snapshot(), basis=None), subproblem.goal, oracle.labeller
         )
 
     def _strengthened(
-        self, lp: Relaxation, question: EpsilonConstraint, least_gain: float
+        self, lp: Relaxation, subproblem: EpsilonConstraint, least_gain: float
     ) -> DualSolution:
         """Cut the LP until the gap at the aim is narrow, or until that no longer pays."""
         rounds, value = Rounds(subset_rows=bool(len(lp.master.rows))), lp.estimate(0.0)
         while True:
-            gap = question.cutoff() - value
+            gap = subproblem.cutoff() - value
             good_gap = self.good_gap * (value + lp.master.limit_term)
             is_affordable = lp.space.most_labels < _MORE_LABELS * self._oracle.settings.most_labels
             if gap < _NARROW * good_gap or not rounds.cut(
@@ -140,114 +142,121 @@ class Stretch:
                 return lp.converge(tolerance=_TOLERANCE * good_gap)
             value = lp.estimate(_TOLERANCE * good_gap)
 
-    def _list_and_sweep(
-        self, lp: Relaxation, proof: DualSolution, step: float, most: float
+    def _enumerate_and_sweep(
+        self, lp: Relaxation, dual: DualSolution, step: float, most: float
     ) -> None:
         """Widen the gap until the aim is settled, or the crowding would pass `most`."""
         good_size = max(_FEWEST_ROUTES, _ROUTES_PER_LABEL * sum(lp.space.labels))
-        gap = self.good_gap * proof.floor + step
-        while len(corners := self._open_corners()):
-            wanted = _AMPLY * Reach(proof, 0.0).gaps(self._searched(corners)).max()
-            reach = Reach(proof, max(0.0, min(gap, wanted)))
-            if (space := self._listed(lp, reach)) is None:
+        gap = self.good_gap * dual.floor + step
+        while len(upper_bounds := self._open_upper_bounds()):
+            wanted = _AMPLY * Reach(dual, 0.0).gaps(self._searched(upper_bounds)).max()
+            reach = Reach(dual, max(0.0, min(gap, wanted)))
+            if (space := self._enumerated(lp, reach)) is None:
                 self.good_gap, self.crowding = self.good_gap / _LEAST_WIDENING, _OVERSIZE
                 return
-            self.crowding = sum(map(len, space.listed)) / good_size
-            if reach.gap > 0 and proof.floor > 0 and (reach.gap == gap or self.crowding > 0.1):
-                factor = _widening(self.crowding, _LISTING_POWER, 1 / _MOST_WIDENING)
-                self.good_gap = factor * reach.gap / proof.floor
-            widening = _widening(self.crowding, _LISTING_POWER, _LEAST_WIDENING)
+            self.crowding = sum(map(len, space.enumerated)) / good_size
+            if reach.gap > 0 and dual.floor > 0 and (reach.gap == gap or self.crowding > 0.1):
+                factor = _widening(self.crowding, _ENUMERATION_POWER, 1 / _MOST_WIDENING)
+                self.good_gap = factor * reach.gap / dual.floor
+            widening = _widening(self.crowding, _ENUMERATION_POWER, _LEAST_WIDENING)
             if reach.gap >= wanted or widening < _MOST_WIDENING / 2:
                 self._sweep_pool(replace(lp.snapshot(), space=space), reach)
-                is_last = self.crowding * _LEAST_WIDENING**_LISTING_POWER > _OVERSIZE
+                is_last = self.crowding * _LEAST_WIDENING**_ENUMERATION_POWER > _OVERSIZE
                 if reach.gap >= wanted or (is_last and not self._is_open(self._window.aim)):
                     return
-            corners = self._open_corners()
-            aim = self._searched(corners[corners[:, 1] == self._window.aim])
+            upper_bounds = self._open_upper_bounds()
+            aim = self._searched(upper_bounds[upper_bounds[:, 1] == self._window.aim])
             needed = _AMPLY * reach.gaps(aim).max(initial=0.0)
             gap = max(gap * widening, min(needed, gap * _BOLD_WIDENING))
-            if self.crowding * (min(gap, wanted) / reach.gap) ** _LISTING_POWER > most:
+            if self.crowding * (min(gap, wanted) / reach.gap) ** _ENUMERATION_POWER > most:
                 return
 
-    def _listed(self, lp: Relaxation, reach: Reach) -> RouteSpace | None:
+    def _enumerated(self, lp: Relaxation, reach: Reach) -> RouteSpace | None:
         oracle, space = self._oracle, lp.space.copy()
         fitting = int(2 * oracle.gigabytes * 1e9 / BYTES_PER_PATH)  # there are no open nodes
         most_paths = min(fitting, _PATHS_BEYOND_A_NODE * oracle.settings.most_paths)
-        space.fix_and_list(reach.proof.duals, reach.gap, Leads(), [], most_paths, oracle.labeller)
-        return space if space.is_listed else None
+        space.fix_and_enumerate(
+            reach.dual.duals, reach.gap, Leads(), [], most_paths, oracle.labeller
+        )
+        return space if space.is_enumerated else None
 
-    def _sweep_pool(self, start: Snapshot, listed: Reach) -> None:
-        """Settle the corners within what is listed. Better plans may bring others within it.
+    def _sweep_pool(self, start: Snapshot, enumerated: Reach) -> None:
+        """Settle the upper bounds that the pool covers. Better plans may bring others within it.
 
-        That is `hopeful` from the aim outward, up to the first corner for which it fails.
+        That is `hopeful` from the aim outward, up to the first upper bound for which it fails.
         """
         logged_tree = LoggedTree(ProofNode(self._oracle.certifying))
         hopeful, tried = self._window, list[float]()
-        logged_tree.root.note_narrowing(listed.proof, start.space)
+        logged_tree.root.note_fixing(enumerated.dual, start.space)
         rows = Inequalities(self._oracle.problem, start.rows).with_full_memory()
         start = replace(start, rows=rows.rows)
         while True:
-            corners = self._open_corners()
-            corners = corners[hopeful.holds(corners) | listed.covers(self._searched(corners))]
-            if not len(corners := corners[~np.isin(corners[:, 1], tried)]):
+            upper_bounds = self._open_upper_bounds()
+            upper_bounds = upper_bounds[
+                hopeful.holds(upper_bounds) | enumerated.covers(self._searched(upper_bounds))
+            ]
+            if not len(upper_bounds := upper_bounds[~np.isin(upper_bounds[:, 1], tried)]):
                 return
-            first_run, aim = self._first_run(corners), hopeful.aim
-            tried.append(aim if aim in corners[:, 1] else first_run[len(first_run) // 2])
-            start = self._sweep(start, listed, latency := tried[-1], logged_tree)
+            first_run, aim = self._first_run(upper_bounds), hopeful.aim
+            tried.append(aim if aim in upper_bounds[:, 1] else first_run[len(first_run) // 2])
+            start = self._sweep(start, enumerated, latency := tried[-1], logged_tree)
             if self._is_open(latency) and latency <= aim:
                 hopeful = replace(hopeful, fastest=max(hopeful.fastest, latency))
             if self._is_open(latency) and latency >= aim:
                 hopeful = replace(hopeful, slowest=min(hopeful.slowest, latency))
 
-    def _sweep(self, start: Snapshot, listed: Reach, latency: float, whole: LoggedTree) -> Snapshot:
-        """Settle the corner at `latency` and some near it, if it can. Gives the next start."""
-        oracle, question = self._oracle, self._question(latency)
+    def _sweep(
+        self, start: Snapshot, enumerated: Reach, latency: float, whole: LoggedTree
+    ) -> Snapshot:
+        """Settle the upper bound at `latency` and some near it, if it can. Gives the next start."""
+        oracle, subproblem = self._oracle, self._subproblem(latency)
         limit = searched_limits((0.0, latency), self._spacing)[1]
 
         def cutoff() -> float:
-            return min(question.cutoff(), listed.cost_at(limit) * question.scale)
+            return min(subproblem.cutoff(), enumerated.cost_at(limit) * subproblem.scale)
 
-        lp = Relaxation(start, question.goal, oracle.labeller)
-        proof = _strengthened_on_a_pool(lp, cutoff())
-        pool, costs = Routes.joined(lp.space.listed), lp.space.reduced_costs(proof.duals)
+        lp = Relaxation(start, subproblem.goal, oracle.labeller)
+        dual = _strengthened_on_a_pool(lp, cutoff())
+        pool, costs = Routes.joined(lp.space.enumerated), lp.space.reduced_costs(dual.duals)
         good_work = max(_LEAST_WORK, _WORK_PER_ROUTE * len(pool))
-        reach, gap = Reach(proof, 0.0), self._combining_gap * proof.floor + question.step
+        reach, gap = Reach(dual, 0.0), self._combining_gap * dual.floor + subproblem.step
         is_linked = lp.problem.network.is_linked
         crowding, part = 0.0, LoggedTree(ProofNode(oracle.certifying))
         with suppress(TooMuchWork):
             while True:
-                points = self._searched(self._open_corners())
-                needed = cutoff() - proof.bound
-                wanted = reach.gaps(points[listed.covers(points)]).max(initial=needed)
+                points = self._searched(self._open_upper_bounds())
+                needed = cutoff() - dual.bound
+                wanted = reach.gaps(points[enumerated.covers(points)]).max(initial=needed)
                 if reach.gap >= (needed if crowding > 0.5 else wanted):
                     break
                 gap = min(gap, _AMPLY * wanted, _AMPLY * needed * _EXTRA if crowding > 0.5 else gap)
-                # Unless periods are linked, branching on a few corners beats a very long sweep.
-                served = _MANY_CORNERS if is_linked else min(len(points), _MANY_CORNERS)
+                # Unless periods are linked, branching on a few upper bounds beats a very long
+                # sweep.
+                served = _MANY_UPPER_BOUNDS if is_linked else min(len(points), _MANY_UPPER_BOUNDS)
                 work = Work(oracle.settings.sweeping_work * served, lp.watch)
-                offer_all(lp.problem, oracle.known, pool, costs, proof, gap, work)
-                reach, crowding = Reach(proof, gap), work.done / good_work
+                offer_all(lp.problem, oracle.known, pool, costs, dual, gap, work)
+                reach, crowding = Reach(dual, gap), work.done / good_work
                 least = _BOLD_WIDENING if is_linked else _LEAST_WIDENING
                 gap *= _widening(crowding, _COMBINING_POWER, least)
-                if crowding > 0.5 and proof.floor > 0:  # so the next sweep need not feel its way
-                    self._combining_gap = reach.gap / proof.floor
-        part.root.note_narrowing(proof, lp.space)
+                if crowding > 0.5 and dual.floor > 0:  # so the next sweep need not feel its way
+                    self._combining_gap = reach.gap / dual.floor
+        part.root.note_fixing(dual, lp.space)
         part.root.is_combined = True
-        corners = self._open_corners()
-        points = self._searched(corners)
-        settled = corners[listed.covers(points) & reach.covers(points)].tolist()
-        self._note(whole, part, [box_below(corner, self._spacing) for corner in settled])
+        upper_bounds = self._open_upper_bounds()
+        points = self._searched(upper_bounds)
+        settled = upper_bounds[enumerated.covers(points) & reach.covers(points)].tolist()
+        self._note(whole, part, [box_below(upper_bound, self._spacing) for upper_bound in settled])
 
-        if self._is_open(latency) and question.cutoff() <= cutoff():
-            self._branch(question, lp.snapshot(), whole)
+        if self._is_open(latency) and subproblem.cutoff() <= cutoff():
+            self._branch(subproblem, lp.snapshot(), whole)
         return lp.snapshot()
 
-    def _branch(self, question: EpsilonConstraint, start: Snapshot, whole: LoggedTree) -> None:
-        """The corner lies within the pool, but its gap is too wide for combining alone."""
-        tree, part = self._oracle.tree(question), LoggedTree(ProofNode(self._oracle.certifying))
+    def _branch(self, subproblem: EpsilonConstraint, start: Snapshot, whole: LoggedTree) -> None:
+        """The upper bound lies within the pool, but its gap is too wide for combining alone."""
+        tree, part = self._oracle.tree(subproblem), LoggedTree(ProofNode(self._oracle.certifying))
         tree.run([Node(start, part.root, depth=1)])
         self._oracle.nodes += tree.explored
-        self._note(whole, part, [question.box(question.best)])
+        self._note(whole, part, [subproblem.box(subproblem.best)])
 
     def _note(self, whole: LoggedTree, part: LoggedTree, boxes: list[Point]) -> None:
         if boxes:
@@ -256,27 +265,29 @@ class Stretch:
             whole.boxes += boxes
             whole.root.parts.append(part)
 
-    def _question(self, latency: float) -> EpsilonConstraint:
-        return self._oracle.question("cost", self._spacing[1].below(latency))
+    def _subproblem(self, latency: float) -> EpsilonConstraint:
+        return self._oracle.subproblem("cost", self._spacing[1].below(latency))
 
-    def _staircase(self) -> Staircase:
+    def _search_region(self) -> SearchRegion:
         own = [box for logged_tree in self._oracle.logged_trees for box in logged_tree.boxes]
-        return Staircase(self._oracle.known, self._boxes + own, self._spacing)
+        return SearchRegion(self._oracle.known, self._boxes + own, self._spacing)
 
-    def _open_corners(self) -> Array:
-        stairs = self._staircase()
-        return stairs.corners[~stairs.settled & self._window.holds(stairs.corners)]
+    def _open_upper_bounds(self) -> Array:
+        region = self._search_region()
+        return region.upper_bounds[~region.settled & self._window.holds(region.upper_bounds)]
 
     def _is_open(self, latency: float) -> bool:
-        return latency in self._open_corners()[:, 1]
+        return latency in self._open_upper_bounds()[:, 1]
 
-    def _first_run(self, corners: Array) -> Array:
-        """The latencies of the first few corners that follow each other in the staircase."""
-        places = np.flatnonzero(np.isin(self._staircase().corners[:, 1], corners[:, 1]))
-        return corners[: max(1, (places - np.arange(len(places)) == places[:1]).sum()), 1]
+    def _first_run(self, upper_bounds: Array) -> Array:
+        """The latencies of the first few upper bounds that follow each other along the front."""
+        places = np.flatnonzero(
+            np.isin(self._search_region().upper_bounds[:, 1], upper_bounds[:, 1])
+        )
+        return upper_bounds[: max(1, (places - np.arange(len(places)) == places[:1]).sum()), 1]
 
-    def _searched(self, corners: Array) -> Array:
-        return np.array([searched_limits(c, self._spacing) for c in corners]).reshape(-1, 2)
+    def _searched(self, upper_bounds: Array) -> Array:
+        return np.array([searched_limits(c, self._spacing) for c in upper_bounds]).reshape(-1, 2)
 
 
 def _strengthened_on_a_pool(lp: Relaxation, cutoff: float) -> DualSolution:

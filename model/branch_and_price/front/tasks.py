@@ -18,14 +18,14 @@ from ..precompiling import warm_up
 from ..pricing.labelling import TooManyLabels
 from ..problem import Problem
 from ..tree.search import TreeSettings
-from .stretch import FIRST_LISTING_GAP, Stretch, Window
+from .stretch import FIRST_ENUMERATION_GAP, Stretch, Window
 
 
 class Start(NamedTuple):
     """What one stretch has learnt for those nearby."""
 
     root: Snapshot | None = None
-    good_gap: float = FIRST_LISTING_GAP
+    good_gap: float = FIRST_ENUMERATION_GAP
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""Column generation: the loop between the master and the pricing subproblems."""
+"""Column generation: the loop between the master and the pricing problems."""

@@ -42,7 +42,9 @@ def ascend(pricer: Pricer) -> tuple[Routes, Array]:
             pricer.prove_if_due(ascent.duals)
             if missing < _HARDLY_ANY_MISSING and ascent.infeasibility < _NEARLY_FEASIBLE:
                 break
-    if pricer.best:  # so this is slow work, and the duals are now far better than that proof's
+    if (
+        pricer.best
+    ):  # so this is slow work, and the duals are now far better than that dual solution's
         pricer.prove(ascent.duals)
     ascent.keep_best(_HANDED_OVER * customers)
     return ascent.routes, ascent.duals

@@ -1,4 +1,4 @@
-"""Pricing all subproblems of routes at one set of duals, and keeping the best bound so far."""
+"""Pricing all pricing problems of routes at one set of duals, and keeping the best bound so far."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from ..problem import Array
 from ..routes import Routes
 from .space import RouteSpace
 
-# An interim proof is due after this long, or after this many times what the last one took.
+# An interim bound is due after this long, or after this many times what the last one took.
 _INTERIM_SECONDS, _INTERIM_REST = 3.0, 2
 _SMALL_LOSS = 1e-3  # a share of the bound that is not worth another search
 
@@ -51,23 +51,23 @@ class Found:
 
 
 class Pricer:
-    """`best` is the strongest proof so far. `on_proof` hears of each new one."""
+    """`best` is the strongest dual solution so far. `on_bound` hears of each new one."""
 
     def __init__(
         self,
         master: Master,
         space: RouteSpace,
         labeller: Labeller,
-        on_proof: Callable[[DualSolution], None],
+        on_bound: Callable[[DualSolution], None],
     ) -> None:
         self.master, self.space, self.labeller = master, space, labeller
         self.best: DualSolution | None = None
-        self._on_proof, self._budget = on_proof, labeller.watch.budget
+        self._on_bound, self._budget = on_bound, labeller.watch.budget
         self._interim_due = self._budget.elapsed + _INTERIM_SECONDS
 
     def price(self, row_duals: Array, effort: Effort) -> Found:
         problem, duals = self.master.problem, self.master.duals(row_duals)
-        parts, least = [], np.zeros(len(problem.subproblems))
+        parts, least = [], np.zeros(len(problem.pricing_problems))
         for k in range(len(least)):
             self.labeller.watch.check()
             routes, least[k] = self.space.price(k, duals, effort, self.labeller)
@@ -77,7 +77,7 @@ class Pricer:
             bound = lagrangian_bound(problem, duals, least)
             if self.best is None or bound > self.best.bound:
                 self.best = DualSolution(bound, duals, tuple(self.space.ng_sets))
-                self._on_proof(self.best)
+                self._on_bound(self.best)
         dual_value = lagrangian_bound(problem, duals, np.zeros(len(least)))
         return Found(
             Routes.joined(parts), dual_value, dual_value + least @ problem.usual_routes, bound

@@ -40,8 +40,8 @@ class Snapshot:
 
     @property
     def megabytes(self) -> float:
-        routes = sum(part.megabytes for part in (self.routes, *self.space.listed))
-        return routes + sum(roads.nbytes for roads in self.space.open + self.space.usage) / 1e6
+        routes = sum(part.megabytes for part in (self.routes, *self.space.enumerated))
+        return routes + sum(arcs.nbytes for arcs in self.space.open + self.space.usage) / 1e6
 
 
 class Relaxation:
@@ -52,7 +52,7 @@ class Relaxation:
         start: Snapshot,
         goal: Goal,
         labeller: Labeller,
-        on_proof: Callable[[DualSolution], None] = lambda proof: None,
+        on_bound: Callable[[DualSolution], None] = lambda dual: None,
     ) -> None:
         self.space, self.problem = start.space.copy(), start.space.problem
         self.watch = labeller.watch
@@ -61,7 +61,7 @@ class Relaxation:
             self.master.highs.setBasis(start.basis)
         if start.box is not None:
             self.master.set_box(start.box)
-        self.pricer = Pricer(self.master, self.space, labeller, on_proof)
+        self.pricer = Pricer(self.master, self.space, labeller, on_bound)
         self._centre: Array | None = None
         self._dropped_at = math.inf
 
@@ -155,7 +155,7 @@ class Relaxation:
         The smoothed duals may miss such routes, and then the master's own are tried.
         """
         master = self.master
-        is_smoothed = smoothing.is_worthwhile and not self.space.is_listed
+        is_smoothed = smoothing.is_worthwhile and not self.space.is_enumerated
         for weight in (SMOOTHING, 0.0) if is_smoothed else (0.0,):
             point = smoothing.point(duals, weight)
             found = self.pricer.price(point, effort)
@@ -198,7 +198,7 @@ class Relaxation:
         rows, kept = list(master.rows.rows), master.slacks < _SLACK
         kept |= np.array([row.kind == BRANCH for row in rows], dtype=bool)
         new: list[Inequality] = []
-        remembers_more, may_strengthen = False, space.is_listed or not space.is_weakened
+        remembers_more, may_strengthen = False, space.is_enumerated or not space.is_weakened
         for t, period in enumerate(problem.periods):
             if not period.size:
                 continue
@@ -214,7 +214,7 @@ class Relaxation:
                 most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - count)
                 if is_shared:
                     routes, amounts = used.seen_from(problem, t), shares
-                new += violated_subset_rows(problem, t, routes, amounts, most, space.is_listed)
+                new += violated_subset_rows(problem, t, routes, amounts, most, space.is_enumerated)
         if not new and not remembers_more:
             return False
         new = _merged(new, rows, kept)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..master.duals import Duals
 from ..master.rows import Inequality
-from ..pool.listing import list_routes
+from ..pool.enumeration import enumerate_routes
 from ..pool.paths import Leads
 from ..pricing.given_routes import reduced_costs
 from ..pricing.graphs import graphs, with_waiting_as_a_bound
@@ -37,14 +37,14 @@ _LARGEST_SHIFT = 0.15
 # The cheapest few routes are always taken. Others need this share of customers that fewer than
 # _CROWDED of the routes taken so far serve.
 _ALWAYS_TAKEN, _FRESH_SHARE, _CROWDED = 20, 0.2, 4
-_FADING = 0.98  # of the roads' usage, with each search
+_FADING = 0.98  # of the arcs' usage, with each search
 _WEIGHT_OF_MISSED = 6  # in that usage, for a route that only the exact search has found
 _ALMOST_EQUAL = 1 + 1e-9
 ROUNDING = 1e-7  # is added to a threshold on reduced costs
 
 
 class RouteSpace:
-    """Lists here have an entry for each subproblem, and `ng_sets` one for each period.
+    """Lists here have an entry for each pricing problem, and `ng_sets` one for each period.
 
     Arrays are replaced and never changed, so a copy is cheap.
     """
@@ -52,26 +52,26 @@ class RouteSpace:
     def __init__(self, problem: Problem, prices: Array, neighbours: int = FIRST_SIZE) -> None:
         self.problem = problem
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
-        roads = cache(partial(_open_roads, problem))  # most classes of a period can share theirs
+        arcs = cache(partial(_open_arcs, problem))  # most classes of a period can share theirs
         self.open = [
-            roads(
+            arcs(
                 each.period,
                 each.depot,
                 problem.may_serve(each.period, each.vehicle_class).tobytes(),
             )
-            for each in problem.subproblems
+            for each in problem.pricing_problems
         ]
         self.is_weakened = False  # whether the labels have once run out of memory
         self.pools: list[Routes] | None = None
         self._shortlists: dict[int, Routes] = {}
         # Latency makes forward labels differ in time as well, so there are more of them.
         self.middle = [
-            subproblem.most_steps // (4 if prices[1] else 2) for subproblem in problem.subproblems
+            pricing.most_steps // (4 if prices[1] else 2) for pricing in problem.pricing_problems
         ]
-        self.labels = [0] * len(problem.subproblems)  # of the last exact search
-        # [from, to]: how often the routes that were found of late take each road.
+        self.labels = [0] * len(problem.pricing_problems)  # of the last exact search
+        # [from, to]: how often the routes that were found of late take each arc.
         unused = [np.zeros(period.open.shape, dtype=np.float32) for period in problem.periods]
-        self.usage = [unused[subproblem.period] for subproblem in problem.subproblems]
+        self.usage = [unused[pricing.period] for pricing in problem.pricing_problems]
 
     def copy(self) -> "RouteSpace":
         twin = copy.copy(self)
@@ -94,40 +94,40 @@ class RouteSpace:
         return [CAREFUL] if any(len(pool) > 2 * _SHORTLIST for pool in self.pools) else []
 
     def learn_from(self, other: "RouteSpace") -> None:
-        """Take over what only steers the search, and so holds for any question."""
+        """Take over what only steers the search, and so holds for any subproblem."""
         for name in ("ng_sets", "middle", "usage"):
             setattr(self, name, list(getattr(other, name)))
 
-    def drop_dearer_ways_home(self) -> None:
+    def drop_dearer_returns(self) -> None:
         """In the last period a route may end at its nearest depot, unless a rule says otherwise.
 
         Ties stay, since the checker may round them otherwise. Those at no cost are safe to break.
         """
         problem, depots = self.problem, self.problem.depots
-        if problem.network.closed_routes or np.isfinite(problem.network.day).any():
+        if problem.network.closed_routes or np.isfinite(problem.network.duration_limit).any():
             return
         last = problem.periods[-1]
         cost = np.where(last.open, last.cost, np.inf)[:, :depots]
         is_nearest = cost <= cost.min(axis=1, keepdims=True) * _ALMOST_EQUAL
         is_nearest &= (cost > 0) | (np.arange(depots) == cost.argmin(axis=1)[:, None])
         kept = np.pad(is_nearest, ((0, 0), (0, last.size)), constant_values=True)
-        for k, subproblem in enumerate(problem.subproblems):
-            if subproblem.period == len(problem.periods) - 1:
+        for k, pricing in enumerate(problem.pricing_problems):
+            if pricing.period == len(problem.periods) - 1:
                 self.open[k] = self.open[k] & kept
 
     @property
-    def is_listed(self) -> bool:
+    def is_enumerated(self) -> bool:
         return self.pools is not None
 
     @property
-    def listed(self) -> list[Routes]:
+    def enumerated(self) -> list[Routes]:
         return self.pools or []
 
     def price(
         self, k: int, duals: Duals, effort: Effort, labeller: Labeller
     ) -> tuple[Routes, float]:
         """Subproblem k's best routes of negative reduced cost, and the least reduced cost, or 0."""
-        subproblem, both = self.problem.subproblems[k], self._graphs(k, duals)
+        pricing, both = self.problem.pricing_problems[k], self._graphs(k, duals)
         if self.pools is not None:
             return self._price_pool(k, both[0], effort)
         priced = labeller.price(*both, self._meeting(k, duals, effort), effort, self.usage[k])
@@ -137,16 +137,14 @@ class RouteSpace:
             if not self._prices_waiting(k, duals):
                 self._move_middle(k, priced.lopsided)
         stops = _varied(
-            priced.stops, self.problem.periods[subproblem.period].nodes, self.problem.depots
+            priced.stops, self.problem.periods[pricing.period].nodes, self.problem.depots
         )
-        return Routes.of(
-            self.problem, subproblem.period, subproblem.vehicle_class, stops
-        ), priced.least
+        return Routes.of(self.problem, pricing.period, pricing.vehicle_class, stops), priced.least
 
     def _price_pool(self, k: int, forward: Graph, effort: Effort) -> tuple[Routes, float]:
         """A cheap search looks only at the routes that were best at the last exact one."""
         shortlist = self._shortlists.get(k) if effort != EXACT else None
-        pool = self.listed[k] if shortlist is None else shortlist
+        pool = self.enumerated[k] if shortlist is None else shortlist
         costs = _reduced_costs(pool, forward)
         if shortlist is None and len(pool) > 2 * _SHORTLIST:
             best = np.argpartition(costs, _SHORTLIST)[:_SHORTLIST]
@@ -155,7 +153,7 @@ class RouteSpace:
         best = negative[np.argsort(costs[negative])[:_MOST_NEW_ROUTES]]
         return pool[best], float(costs.min(initial=0.0))
 
-    def fix_and_list(
+    def fix_and_enumerate(
         self,
         duals: Duals,
         gap: float,
@@ -164,31 +162,31 @@ class RouteSpace:
         most_paths: int,
         labeller: Labeller,
     ) -> None:
-        """Drop what no route with a reduced cost up to `gap` needs, and list the rest if it can.
+        """Drop what no route with a reduced cost up to `gap` needs, and try to enumerate the rest.
 
-        Either all subproblems are listed or none is.
+        Either all pricing problems are enumerated or none is.
         """
         below = gap + ROUNDING
         if self.pools is not None:
             self.keep(self.reduced_costs(duals) < below)
             return
         pools: list[Routes | None] = []
-        is_listing = most_paths > 0
-        for k, subproblem in enumerate(self.problem.subproblems):
+        is_enumerating = most_paths > 0
+        for k, pricing in enumerate(self.problem.pricing_problems):
             try:
                 ahead, behind = self._fix_arcs(k, duals, below, labeller)
             except TooManyLabels:
-                is_listing = False
+                is_enumerating = False
                 continue  # the gap is still too wide, so cuts and branching must go first
-            if is_listing:
+            if is_enumerating:
                 # Only a forward path knows its latency if it may have to wait.
                 forward, backward = self._bounding_graphs(k, duals)
-                has_waiting = self.problem.periods[subproblem.period].has_waiting
+                has_waiting = self.problem.periods[pricing.period].has_waiting
                 graph, opposite = (forward, behind) if has_waiting else (backward, ahead)
                 limits = below, leads, branches, most_paths, labeller.watch
-                pools.append(list_routes(self.problem, subproblem, graph, opposite, *limits))
-                is_listing = pools[-1] is not None
-        if is_listing:
+                pools.append(enumerate_routes(self.problem, pricing, graph, opposite, *limits))
+                is_enumerating = pools[-1] is not None
+        if is_enumerating:
             self.pools = [pool for pool in pools if pool is not None]
 
     def _fix_arcs(
@@ -202,44 +200,45 @@ class RouteSpace:
         return ahead, behind
 
     def keep(self, kept: Array) -> None:
-        """`kept` has an entry for each listed route, subproblem by subproblem."""
+        """`kept` has an entry for each enumerated route, pricing problem by pricing problem."""
         pools = self.pools or []
         parts = np.split(kept, np.cumsum([len(pool) for pool in pools]))
         self.pools = [pool[part] for pool, part in zip(pools, parts, strict=False)]
         self._shortlists = {}
 
     def reduced_costs(self, duals: Duals) -> Array:
-        """Those of all listed routes, subproblem by subproblem."""
-        duals, pools = replace(duals, rows=duals.rows.with_full_memory()), enumerate(self.listed)
+        """Those of all enumerated routes, pricing problem by pricing problem."""
+        duals, pools = (
+            replace(duals, rows=duals.rows.with_full_memory()),
+            enumerate(self.enumerated),
+        )
         parts = [_reduced_costs(pool, self._graphs(k, duals)[0]) for k, pool in pools]
         return np.concatenate([np.zeros(0), *parts])
 
     def allows(self, routes: Routes) -> Array:
         """Whether each route is still in play."""
         allowed = np.zeros(len(routes), dtype=bool)
-        for k, subproblem in enumerate(self.problem.subproblems):
-            mine = (routes.period == subproblem.period) & (
-                routes.vehicle_class == subproblem.vehicle_class
+        for k, pricing in enumerate(self.problem.pricing_problems):
+            mine = (routes.period == pricing.period) & (
+                routes.vehicle_class == pricing.vehicle_class
             )
-            if subproblem.depot is not None:
-                mine &= routes.start == subproblem.depot
+            if pricing.depot is not None:
+                mine &= routes.start == pricing.depot
             chosen = routes[mine]
             if self.pools is not None:
                 allowed[mine] = np.isin(_keys(chosen), _keys(self.pools[k]))
                 continue
             tails, heads = chosen.stops[:, :-1], chosen.stops[:, 1:]
-            on_open_roads = (self.open[k][tails, heads] | (heads < 0)).all(axis=1)
-            allowed[mine] = on_open_roads & self.ng_sets[subproblem.period].allows(chosen)
+            on_open_arcs = (self.open[k][tails, heads] | (heads < 0)).all(axis=1)
+            allowed[mine] = on_open_arcs & self.ng_sets[pricing.period].allows(chosen)
         return allowed
 
     def _graphs(self, k: int, duals: Duals) -> tuple[Graph, Graph]:
-        subproblem = self.problem.subproblems[k]
-        return graphs(
-            self.problem, subproblem, self.open[k], self.ng_sets[subproblem.period], duals
-        )
+        pricing = self.problem.pricing_problems[k]
+        return graphs(self.problem, pricing, self.open[k], self.ng_sets[pricing.period], duals)
 
     def _prices_waiting(self, k: int, duals: Duals) -> bool:
-        period = self.problem.periods[self.problem.subproblems[k].period]
+        period = self.problem.periods[self.problem.pricing_problems[k].period]
         return bool(duals.prices[1]) and period.has_waiting
 
     def _bounding_graphs(self, k: int, duals: Duals) -> tuple[Graph, Graph]:
@@ -247,14 +246,14 @@ class RouteSpace:
         return with_waiting_as_a_bound(*both) if self._prices_waiting(k, duals) else both
 
     def _meeting(self, k: int, duals: Duals, effort: Effort) -> Middle:
-        subproblem = self.problem.subproblems[k]
-        period = self.problem.periods[subproblem.period]
+        pricing = self.problem.pricing_problems[k]
+        period = self.problem.periods[pricing.period]
         if self._prices_waiting(k, duals):
-            return Middle(subproblem.most_steps)  # only forward labels are exact
+            return Middle(pricing.most_steps)  # only forward labels are exact
         if duals.prices[1] and effort != EXACT:
             return Middle(0)  # a quick search keeps cheap labels, and forward those are slow ones
         if period.horizon:
-            time = period.horizon * self.middle[k] / subproblem.most_steps
+            time = period.horizon * self.middle[k] / pricing.most_steps
             return Middle(0, time - period.soonest)
         return Middle(self.middle[k])
 
@@ -265,13 +264,13 @@ class RouteSpace:
 
     def _move_middle(self, k: int, lopsided: float) -> None:
         """Hand some levels to the direction in which they take fewer labels."""
-        last = self.problem.subproblems[k].most_steps
+        last = self.problem.pricing_problems[k].most_steps
         shift = np.clip(_MIDDLE_SHIFT * math.log(lopsided), -_LARGEST_SHIFT, _LARGEST_SHIFT)
         self.middle[k] = min(last, max(0, self.middle[k] + round(last * shift)))
 
 
 def _varied(stops: Array, nodes: int, depots: int) -> Array:
-    """The cheapest routes crowd into one corner, so pass over those with few fresh customers."""
+    """The cheapest routes share most customers, so pass over those with few fresh ones."""
     uses, chosen = [0] * nodes, []
     for route, line in enumerate(stops.tolist()):
         customers = [node for node in line if node >= depots]
@@ -283,7 +282,7 @@ def _varied(stops: Array, nodes: int, depots: int) -> Array:
     return stops[chosen]
 
 
-def _open_roads(problem: Problem, period: int, depot: int | None, may_serve: bytes) -> Array:
+def _open_arcs(problem: Problem, period: int, depot: int | None, may_serve: bytes) -> Array:
     may_enter = np.pad(np.frombuffer(may_serve, bool), (problem.depots, 0), constant_values=True)
     may_leave = may_enter.copy()
     if depot is not None:

@@ -33,12 +33,12 @@ class Duals:
 
 
 def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
-    """`least` holds, for each subproblem, a value that no reduced cost in it is below."""
+    """`least` holds, for each pricing problem, a value that no reduced cost in it is below."""
     periods, classes = len(problem.periods), len(problem.classes)
     reduced = np.full((periods, classes, problem.depots), np.inf)  # by the depot where it starts
-    for subproblem, value in zip(problem.subproblems, least, strict=True):
-        depots = slice(None) if subproblem.depot is None else subproblem.depot
-        reduced[subproblem.period, subproblem.vehicle_class, depots] = min(0.0, value)
+    for pricing, value in zip(problem.pricing_problems, least, strict=True):
+        depots = slice(None) if pricing.depot is None else pricing.depot
+        reduced[pricing.period, pricing.vehicle_class, depots] = min(0.0, value)
 
     ahead = np.zeros((classes, problem.depots))  # the least that a vehicle here adds from now on
     for t in reversed(range(periods)):

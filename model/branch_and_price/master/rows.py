@@ -18,7 +18,7 @@ CAPACITY_CUT, SUBSET_ROW, BRANCH = "capacity cut", "subset row", "branch"
 class Inequality:
     """sign × (what the routes of one period count, in sum) ≤ sign × bound.
 
-    A route counts once for each road that it takes from a node in `tails` to a node in `heads`.
+    A route counts once for each arc that it takes from a node in `tails` to a node in `heads`.
     In a subset row it counts once for every second visit to `tails`, and starts afresh whenever
     it leaves `heads`, the row's memory. A subset row also counts in the other periods in which its
     customers may be served. A row of EVERY_PERIOD has an entry for each of `Problem.ids`.
@@ -106,7 +106,7 @@ class Inequalities:
         return Inequalities(self.problem, [self.rows[k] for k in places])
 
     def with_full_memory(self) -> "Inequalities":
-        """Limited memories only serve the labelling. On listed routes the rows can count all."""
+        """Limited memories only serve the labelling. In a pool the rows can count all."""
         customers = ~mask(self.problem, range(self.problem.depots))
         rows = [
             replace(r, heads=customers, remembers_all=True) if r.kind == SUBSET_ROW else r

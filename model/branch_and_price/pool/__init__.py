@@ -1,1 +1,1 @@
-"""Route enumeration: listing all routes within a gap, and combining them into plans."""
+"""Route enumeration: enumeration all routes within a gap, and combining them into plans."""

@@ -1,7 +1,7 @@
 """All nondominated plans in a pool that lie within a gap, without any solver.
 
 The reduced costs of a plan's routes add up to at most its distance from the bound. That leaves
-few ways to serve each period, and the periods are then chained by where the vehicles stand. One
+few solutions of each period, and the periods are then chained by where the vehicles stand. One
 such sweep settles a whole stretch of the front, where a MILP would take one solve for each point.
 """
 
@@ -15,7 +15,7 @@ from ..problem import Array, Problem
 from ..routes import Routes
 from .period_solutions import PeriodPool, PeriodSolutions, Work, as_scalars
 
-_TRIAL_SHARES = (0.1, 0.25, 0.5)  # of the gap, in which each period's best way is looked for
+_TRIAL_SHARES = (0.1, 0.25, 0.5)  # of the gap, in which each period's best solution is looked for
 _STATE_WORK, _LINK_WORK = 20_000, 300  # steps that take as long as these do in NumPy
 _MOST_LINKS = 5_000_000  # of one period, for the memory's sake
 
@@ -39,10 +39,10 @@ class Plans(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Each link serves a period in one `way`, and leads from one state to another."""
+    """Each link serves a period in one `solution`, and leads from one state to another."""
 
     before: Array  # in ascending order
-    way: Array
+    solution: Array
     after: Array
     states: int  # how many there are before the period
 
@@ -65,76 +65,80 @@ def best_plans(
     # What the other periods must spend of the gap is not there for this one.
     least = [_least_spent(period, gap, work) if len(periods) > 1 else 0.0 for period in periods]
     spare = gap - sum(least)
-    ways = [period.ways(own + spare, work) for period, own in zip(periods, least, strict=True)]
-    return _chained(problem, ways, duals.prices, (floor + gap) * (1 + TIE), work)
+    solutions = [
+        period.solutions(own + spare, work) for period, own in zip(periods, least, strict=True)
+    ]
+    return _chained(problem, solutions, duals.prices, (floor + gap) * (1 + TIE), work)
 
 
 def _least_spent(period: PeriodPool, gap: float, work: Work) -> float:
-    """No way to serve the period spends less. The smaller searches are far quicker."""
+    """No solution of the period spends less. The smaller searches are far quicker."""
     for share in _TRIAL_SHARES:
-        if len((ways := period.ways(share * gap, work)).values):
+        if len((solutions := period.solutions(share * gap, work)).values):
             break
-    return ways.least_spent
+    return solutions.least_spent
 
 
 def _chained(
-    problem: Problem, ways: list[PeriodSolutions], prices: Array, reach: float, work: Work
+    problem: Problem, solutions: list[PeriodSolutions], prices: Array, reach: float, work: Work
 ) -> Plans:
     # A state has, for each class, the number of vehicles at each depot and then the free ones.
     states = np.array([[[*vehicles.homed, vehicles.free] for vehicles in problem.classes]])
     links = []
-    for period in ways:
-        before, way, after = _moves(problem, states, period, work)
-        after *= period is not ways[-1]  # in the end it does not matter where they stand
+    for period in solutions:
+        before, solution, after = _moves(problem, states, period, work)
+        after *= period is not solutions[-1]  # in the end it does not matter where they stand
         _, distinct, numbers = np.unique(as_scalars(after), return_index=True, return_inverse=True)
-        links.append(Links(before, way, numbers, len(states)))
+        links.append(Links(before, solution, numbers, len(states)))
         states = after[distinct]
         if not len(states):
             return Plans(np.zeros((0, 2)), np.zeros((0, 0), dtype=int), np.zeros(0, dtype=int))
 
     # For each link, the least that it and the later periods add at the prices.
     onward, from_state = [], np.zeros(1)
-    for period, link in zip(reversed(ways), reversed(links), strict=True):
-        onward.append((period.values @ prices)[link.way] + from_state[link.after])
+    for period, link in zip(reversed(solutions), reversed(links), strict=True):
+        onward.append((period.values @ prices)[link.solution] + from_state[link.after])
         from_state = np.full(link.states, np.inf)
         np.minimum.at(from_state, link.before, onward[-1])
 
     plans = Plans(np.zeros((1, 2)), np.zeros((1, 0), dtype=int), np.zeros(1, dtype=int))
-    for period, link, least in zip(ways, links, reversed(onward), strict=True):
+    for period, link, least in zip(solutions, links, reversed(onward), strict=True):
         plan, chosen = _within(plans.state, plans.values @ prices, link.before, least, reach, work)
-        way = link.way[chosen]
+        solution = link.solution[chosen]
         best = Plans(
-            plans.values[plan] + period.values[way],
-            np.column_stack([plan, way]),
+            plans.values[plan] + period.values[solution],
+            np.column_stack([plan, solution]),
             link.after[chosen],
         ).nondominated()
-        plan, way = best.routes.T
-        plans = best._replace(routes=np.hstack([plans.routes[plan], period.routes[way]]))
+        plan, solution = best.routes.T
+        plans = best._replace(routes=np.hstack([plans.routes[plan], period.routes[solution]]))
     return plans
 
 
 def _moves(
-    problem: Problem, states: Array, ways: PeriodSolutions, work: Work
+    problem: Problem, states: Array, solutions: PeriodSolutions, work: Work
 ) -> tuple[Array, Array, Array]:
-    """Each state, a way for which its vehicles are there, and the state that this leads to.
+    """Each state, a solution for which its vehicles are there, and the state that this leads to.
 
     Free vehicles are sent out last, since they can do all that the others can.
     """
-    _, distinct, kind = np.unique(as_scalars(ways.leaving), return_index=True, return_inverse=True)
-    leaving, possible = ways.leaving[distinct], []
+    _, distinct, kind = np.unique(
+        as_scalars(solutions.leaving), return_index=True, return_inverse=True
+    )
+    leaving, possible = solutions.leaving[distinct], []
     for standing in states:
         missing = np.maximum(0, leaving - standing[:, :-1]).sum(axis=2)
         possible.append(np.flatnonzero((missing <= standing[:, -1]).all(axis=1)[kind]))
         work.add(_STATE_WORK + len(kind) + _LINK_WORK * len(possible[-1]))
     counts = list(map(len, possible))
     work.require(sum(counts) <= _MOST_LINKS)
-    before, way = np.repeat(np.arange(len(states)), counts), np.concatenate(possible)
-    waiting = states[before, :, :-1] - ways.leaving[way]
+    before, solution = np.repeat(np.arange(len(states)), counts), np.concatenate(possible)
+    waiting = states[before, :, :-1] - solutions.leaving[solution]
     free = states[before, :, -1] + np.minimum(0, waiting).sum(axis=2)
     waiting = np.maximum(0, waiting)
     if not problem.network.idle_stays:
         waiting, free = 0 * waiting, free + waiting.sum(axis=2)
-    return before, way, np.dstack([waiting + ways.arriving[way], free])
+    return before, solution, np.dstack([waiting + solutions.arriving[solution], free])
 
 
 def _within(

@@ -147,7 +147,7 @@ class _Relaxation:
     def __init__(self, problem: Problem, sets: Sets, duals: Duals, gap: float, work: Work) -> None:
         self._network, self._sets, self._duals = problem.network, sets, duals
         self._gap, self._work = gap, work
-        self._supply = problem.network.supply[:, :, -1].sum(axis=1)
+        self._supply = problem.network.stock_limit[:, :, -1].sum(axis=1)
         self._load = sets.load * (self._supply[0] < np.inf)
 
     def decide(self, states: _States, t: int, request: int | None) -> tuple[Layer, _States]:
@@ -203,7 +203,7 @@ class _Relaxation:
         sets, parts = self._sets, []
         own = np.flatnonzero((sets.first == request) & (sets.period == t))
         own = own[np.argsort(sets.excess[own])]
-        tails = tails[states.routes[tails] < self._network.stages[t].may_serve.any(axis=1).sum()]
+        tails = tails[states.routes[tails] < self._network.periods[t].may_serve.any(axis=1).sum()]
         counts = np.searchsorted(sets.excess[own], self._gap - states.excess[tails], "right")
         for batch in batches(counts):
             self._work.add(_PAIR_WORK * int(counts[batch].sum()))

@@ -64,7 +64,7 @@ class _DynamicProgram:
     ) -> None:
         self._problem, self._pool, self._excess, self._duals = problem, pool, excess, duals
         self._gap, self._work, self._end = gap, work, pool.end
-        self.sets, self._supply = sets_of(problem, pool, excess), problem.network.supply
+        self.sets, self._supply = sets_of(problem, pool, excess), problem.network.stock_limit
         has_stock = np.isfinite(self._supply[0, :, 0])
         self._load = pool.loads(problem) * has_stock[pool.start, None]
 

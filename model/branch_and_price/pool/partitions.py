@@ -1,4 +1,4 @@
-"""Every way to serve one period with listed routes whose reduced costs sum to less than a gap.
+"""Every solution of one period from enumerated routes whose reduced costs sum to less than a gap.
 
 This is a search for exact covers, as in Knuth's Algorithm X. It takes the customer with the fewest
 sets left, tries each of them, and strikes out the sets that then overlap or cost too much. A subset
@@ -14,7 +14,7 @@ from ....common.compiling import Array, inlined, kernel, lowest_bit, record
 from ....instances.results.pareto import TIE
 from ..pricing.labels import BITS
 
-WAY = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
+SOLUTION = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
 # One for each vehicle: the load that is left, what the sets before it have spent, how many
 # candidates it has, the customer that it must serve, and the place, set and route that it tries.
 FRAME = record(
@@ -27,7 +27,7 @@ FRAME = record(
     ("route", "i8"),
     ("spare", "f8"),  # what is left of the gap for its route and the later ones
 )
-# Trying a set, sorting in a candidate and recording a way take about this many steps of work.
+# Trying a set, sorting in a candidate and recording a solution take about this many steps of work.
 _TRIAL_WORK, _CANDIDATE_WORK, _RECORDING_WORK = 50, 10, 30
 _LEAST_BREADTH = 1e-3
 
@@ -67,27 +67,27 @@ class Choices(NamedTuple):
 
 
 class FoundCovers(NamedTuple):
-    """For each `fleet`, the nondominated ways so far, chained from a hash bucket."""
+    """For each `fleet`, the nondominated solutions so far, chained from a hash bucket."""
 
     table: Array
-    routes: Array  # [way, k]; filled up with -1
+    routes: Array  # [solution, k]; filled up with -1
     buckets: Array
     used: Array  # holds the number of entries
-    least_spent: Array  # holds the least that any way has spent
+    least_spent: Array  # holds the least that any solution has spent
 
 
 @inlined
-def _record(choices: Choices, frames: Array, count: int, ways: FoundCovers) -> None:
-    new = ways.table[ways.used[0]]
+def _record(choices: Choices, frames: Array, count: int, solutions: FoundCovers) -> None:
+    new = solutions.table[solutions.used[0]]
     new.cost, new.latency, new.fleet = 0.0, 0.0, 0
     for k in range(count):
         new.cost += choices.cost[frames[k].route]
         new.latency += choices.latency[frames[k].route]
         new.fleet += choices.fleet[frames[k].route]
-    bucket = new.fleet % len(ways.buckets)
-    before, other = -1, ways.buckets[bucket]
+    bucket = new.fleet % len(solutions.buckets)
+    before, other = -1, solutions.buckets[bucket]
     while other >= 0:
-        rival, alike = ways.table[other], ways.table[other].fleet == new.fleet
+        rival, alike = solutions.table[other], solutions.table[other].fleet == new.fleet
         if (
             alike
             and rival.cost <= new.cost * (1 + TIE)
@@ -97,14 +97,14 @@ def _record(choices: Choices, frames: Array, count: int, ways: FoundCovers) -> N
         if not (alike and new.cost <= rival.cost and new.latency <= rival.latency):
             before = other
         elif before < 0:
-            ways.buckets[bucket], rival.fleet = rival.next, -1
+            solutions.buckets[bucket], rival.fleet = rival.next, -1
         else:
-            ways.table[before].next, rival.fleet = rival.next, -1
+            solutions.table[before].next, rival.fleet = rival.next, -1
         other = rival.next
-    for k in range(ways.routes.shape[1]):
-        ways.routes[ways.used[0], k] = frames[k].route if k < count else -1
-    new.next, ways.buckets[bucket] = ways.buckets[bucket], ways.used[0]
-    ways.used[0] += 1
+    for k in range(solutions.routes.shape[1]):
+        solutions.routes[solutions.used[0], k] = frames[k].route if k < count else -1
+    new.next, solutions.buckets[bucket] = solutions.buckets[bucket], solutions.used[0]
+    solutions.used[0] += 1
 
 
 @inlined
@@ -122,7 +122,7 @@ def _choose_routes(
     frames: Array,
     count: int,
     spare: float,
-    ways: FoundCovers,
+    solutions: FoundCovers,
     work: int,
 ) -> int:
     """Record each choice of routes that costs less than `spare` above the sets' cheapest ones.
@@ -131,7 +131,7 @@ def _choose_routes(
     """
     k, frames[0].route, frames[0].spare = 0, sets.first_route[frames[0].set] - 1, spare
     while k >= 0:
-        if work <= 0 or ways.used[0] == len(ways.table):
+        if work <= 0 or solutions.used[0] == len(solutions.table):
             return 0
         frame, work = frames[k], work - 2
         frame.route += 1
@@ -147,7 +147,7 @@ def _choose_routes(
             frames[k].route = sets.first_route[frames[k].set] - 1
             frames[k].spare = frame.spare - extra
         else:
-            _record(choices, frames, count, ways)
+            _record(choices, frames, count, solutions)
             work -= _RECORDING_WORK
     return work
 
@@ -285,16 +285,16 @@ def _choose_next_set(stack: Stack, depth: int) -> bool:
 def combine(
     sets: Sets,
     choices: Choices,
-    room: Array,
+    capacity: Array,
     gap: float,
     stack: Stack,
-    ways: FoundCovers,
+    solutions: FoundCovers,
     work: int,
     stop: Array,
 ) -> int:
-    """Gives what is left of `work`, or 0 if that or the table of ways ran out, or on `stop`.
+    """Gives what is left of `work`, or 0 if that or the table of solutions ran out, or on `stop`.
 
-    `stack` comes with its first depth filled in. `room[k]` is what k vehicles can carry.
+    `stack` comes with its first depth filled in. `capacity[k]` is what k vehicles can carry.
     """
     frames, depth = stack.frames, 0
     _choose_customer(sets, stack, 0, gap)
@@ -304,12 +304,12 @@ def combine(
         if not _choose_next_set(stack, depth):
             depth -= 1
             continue
-        frame, after, idle = frames[depth], frames[depth + 1], len(room) - depth - 2
+        frame, after, idle = frames[depth], frames[depth + 1], len(capacity) - depth - 2
         after.spent, after.load = (
             frame.spent + sets.least[frame.set],
             frame.load - sets.load[frame.set],
         )
-        if after.load > room[idle]:
+        if after.load > capacity[idle]:
             continue
         length = _mark_fitting(sets, stack, depth, gap - after.spent if idle else 0.0)
         work -= _TRIAL_WORK + _CANDIDATE_WORK * length
@@ -325,6 +325,8 @@ def combine(
             _choose_customer(sets, stack, depth, gap)
             work -= _TRIAL_WORK + _CANDIDATE_WORK * after.candidates
         else:
-            ways.least_spent[0] = min(ways.least_spent[0], after.spent)
-            work = _choose_routes(sets, choices, frames, depth + 1, gap - after.spent, ways, work)
+            solutions.least_spent[0] = min(solutions.least_spent[0], after.spent)
+            work = _choose_routes(
+                sets, choices, frames, depth + 1, gap - after.spent, solutions, work
+            )
     return max(0, work)

@@ -1,4 +1,4 @@
-"""Listing every route without repeated customers whose reduced cost is below a threshold.
+"""Enumerating every route without repeated customers whose reduced cost is below a threshold.
 
 Paths grow from the depots, and the labels from the other end tell which can still be completed
 cheaply enough (Baldacci, Christofides and Mingozzi 2008). Two paths are compared only if they
@@ -39,7 +39,7 @@ class Leads(NamedTuple):
     latency: float = np.inf
 
 
-class TrueRoads(NamedTuple):
+class TrueArcs(NamedTuple):
     """The data without duals. Matrices are indexed [head, tail], and the other arrays [node]."""
 
     cost: Array
@@ -73,32 +73,32 @@ def _can_replace(graph: Graph, store: Paths, first: int, second: int, leads: Lea
 
 
 @inlined
-def _fill_path(graph: Graph, store: Paths, roads: TrueRoads, parent: int, head: int) -> None:
+def _fill_path(graph: Graph, store: Paths, arcs: TrueArcs, parent: int, head: int) -> None:
     """The next free entry extends `parent` to `head`, and its label is ready."""
     index = store.used[0]
     old, new = store.paths[parent], store.paths[index]
-    new.cost = old.cost + roads.cost[head, old.node]
+    new.cost = old.cost + arcs.cost[head, old.node]
     if graph.forward:
-        arrival = roads.soonest[head] + store.labels[index].clock
-        new.latency = old.latency + roads.weight[head] * arrival
+        arrival = arcs.soonest[head] + store.labels[index].clock
+        new.latency = old.latency + arcs.weight[head] * arrival
     else:
-        new.latency = old.latency + roads.time[head, old.node] * old.weight
-    new.weight = old.weight + roads.weight[head]
-    new.branches = old.branches + roads.branches[head, old.node]
+        new.latency = old.latency + arcs.time[head, old.node] * old.weight
+    new.weight = old.weight + arcs.weight[head]
+    new.branches = old.branches + arcs.branches[head, old.node]
     new.key, new.node, new.depot, new.beaten = old.key, head, old.depot, False
     for word in range(store.visited.shape[1]):
         store.visited[index, word] = store.visited[parent, word]
     if head >= graph.depots:
-        new.key ^= roads.key[head]
+        new.key ^= arcs.key[head]
         store.visited[index, head // BITS] |= 1 << head % BITS
     store.labels[index].parent = parent
 
 
 @inlined
-def _keep_unless_replaced(graph: Graph, store: Paths, roads: TrueRoads) -> None:
+def _keep_unless_replaced(graph: Graph, store: Paths, arcs: TrueArcs) -> None:
     index = store.used[0]
     new = store.paths[index]
-    bucket = (new.key ^ roads.key[new.node] >> 1) & (len(store.buckets) - 1)
+    bucket = (new.key ^ arcs.key[new.node] >> 1) & (len(store.buckets) - 1)
     other = store.buckets[bucket]
     while other:
         rival = store.paths[other]
@@ -107,9 +107,9 @@ def _keep_unless_replaced(graph: Graph, store: Paths, roads: TrueRoads) -> None:
         for word in range(store.visited.shape[1]):
             alike = alike and store.visited[other, word] == store.visited[index, word]
         if alike and not rival.beaten:
-            if _can_replace(graph, store, other, index, roads.leads):
+            if _can_replace(graph, store, other, index, arcs.leads):
                 return
-            rival.beaten = _can_replace(graph, store, index, other, roads.leads)
+            rival.beaten = _can_replace(graph, store, index, other, arcs.leads)
         other = rival.next
     new.next, store.buckets[bucket] = store.buckets[bucket], index
     store.used[0] += 1
@@ -121,7 +121,10 @@ def _is_promising(
 ) -> bool:
     """Make the next free label, from path `index`. Can it be part of a route under `below`?"""
     label, tail, new = store.labels[index], store.paths[index].node, store.labels[store.used[0]]
-    if graph.road[head, tail] == np.inf or store.visited[index, head // BITS] >> head % BITS & 1:
+    if (
+        graph.arc_cost[head, tail] == np.inf
+        or store.visited[index, head // BITS] >> head % BITS & 1
+    ):
         return False
     if not (drive(graph, label, tail, head, new) and extend(graph, label, tail, head, new)):
         return False
@@ -136,8 +139,8 @@ def _is_promising(
 
 
 @kernel
-def list_paths(
-    graph: Graph, opposite: Labels, roads: TrueRoads, below: float, store: Paths, stop: Array
+def enumerate_paths(
+    graph: Graph, opposite: Labels, arcs: TrueArcs, below: float, store: Paths, stop: Array
 ) -> int:
     """Paths are extended in the order of their making, so each one's rivals are known by then."""
     for depot in range(graph.depots):
@@ -160,8 +163,8 @@ def list_paths(
             return FULL
         for head in range(len(graph.steps)):
             if _is_promising(graph, store, index, head, opposite, below):
-                _fill_path(graph, store, roads, index, head)
-                _keep_unless_replaced(graph, store, roads)
+                _fill_path(graph, store, arcs, index, head)
+                _keep_unless_replaced(graph, store, arcs)
     return DONE
 
 

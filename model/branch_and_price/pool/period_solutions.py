@@ -1,4 +1,4 @@
-"""The best ways to serve one period with the routes of a pool. partitions.py has the search."""
+"""The best solutions of one period from the routes of a pool. partitions.py has the search."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ..problem import Array, Problem
 from ..routes import Routes
 from . import partitions
 
-_MOST_WAYS = 1_000_000
+_MOST_SOLUTIONS = 1_000_000
 _BUCKETS = 65_521
 
 
@@ -38,13 +38,13 @@ class Work:
 
 
 class PeriodSolutions(NamedTuple):
-    """The first index of each array is the way."""
+    """The first index of each array is the solution."""
 
     values: Array  # its cost and its latency
     routes: Array  # as places in the pool, filled up with -1
-    leaving: Array  # [way, class, depot]: how many vehicles leave there
+    leaving: Array  # [solution, class, depot]: how many vehicles leave there
     arriving: Array
-    least_spent: float  # of the gap, by any way; all of it if there is none
+    least_spent: float  # of the gap, by any solution; all of it if there is none
 
 
 class PeriodPool:
@@ -82,32 +82,32 @@ class PeriodPool:
         self._places, self._moves = self._places[kept], self._moves[:, kept]
         self._sets = self._sets._replace(first_route=np.searchsorted(kept, self._sets.first_route))
 
-    def ways(self, gap: float, work: Work) -> PeriodSolutions:
-        """For each count of vehicles at the depots, the nondominated ways within `gap`."""
+    def solutions(self, gap: float, work: Work) -> PeriodSolutions:
+        """For each count of vehicles at the depots, the nondominated solutions within `gap`."""
         if not self._period.size:
             nobody = np.zeros((1, *self._shape), dtype=np.int32)
             return PeriodSolutions(
                 np.zeros((1, 2)), np.zeros((1, 0), dtype=int), nobody, nobody, 0.0
             )
         total = self._period.load[:, 0].sum()
-        room = np.append(0, self._problem.fleet_room[: self._vehicles, 0]) + 1e-9 * total
+        capacity = np.append(0, self._problem.fleet_capacity[: self._vehicles, 0]) + 1e-9 * total
         found = partitions.FoundCovers(
-            np.empty(_MOST_WAYS, partitions.WAY),
-            np.empty((_MOST_WAYS, self._vehicles), dtype=np.int32),
+            np.empty(_MOST_SOLUTIONS, partitions.SOLUTION),
+            np.empty((_MOST_SOLUTIONS, self._vehicles), dtype=np.int32),
             np.full(_BUCKETS, -1),
             np.zeros(1, dtype=np.int64),
             np.array([gap]),
         )
         allowed, stack = work.most - work.done, self._stack(total)
-        search = self._sets, self._choices, room, gap, stack, found, allowed, work.watch.flag
+        search = self._sets, self._choices, capacity, gap, stack, found, allowed, work.watch.flag
         work.add(allowed - partitions.combine(*search))
 
         is_live = found.table["fleet"][: found.used[0]] >= 0
         table, chosen = found.table[: len(is_live)][is_live], found.routes[: len(is_live)][is_live]
-        way, place = np.nonzero(chosen >= 0)
+        solution, place = np.nonzero(chosen >= 0)
         counts = np.zeros((2, len(table), np.prod(self._shape)), dtype=np.int32)
         for side in range(2):
-            np.add.at(counts[side], (way, self._moves[side, chosen[way, place]]), 1)
+            np.add.at(counts[side], (solution, self._moves[side, chosen[solution, place]]), 1)
         leaving, arriving = counts.reshape(2, len(table), *self._shape)
         values = np.column_stack([table["cost"], table["latency"]])
         routes = np.where(chosen >= 0, self._places[chosen], -1)

@@ -1,1 +1,1 @@
-"""The pricing subproblems: labelling over ng-routes, and arc fixing."""
+"""The pricing problems: labelling over ng-routes, and arc fixing."""

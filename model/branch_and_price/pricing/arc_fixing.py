@@ -1,6 +1,6 @@
 """Arc fixing by reduced cost (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
 
-If every route over a road has a reduced cost above the gap, no better plan takes that road.
+If every route over an arc has a reduced cost above the gap, no better plan takes that arc.
 """
 
 import numpy as np
@@ -14,13 +14,13 @@ from .labels import Graph, Labels, drive, extend
 def mark_unfixed_arcs(
     graph: Graph, own: Labels, opposite: Labels, below: float, useful: Array, stop: Array
 ) -> None:
-    """Set `useful[head, tail]` for each road into a customer that a route under `below` takes."""
+    """Set `useful[head, tail]` for each arc into a customer that a route under `below` takes."""
     new = own.scratch[0]
     for head in range(graph.depots, len(graph.steps)):
         for tail in range(len(graph.steps)):
             if stop[0]:
                 return
-            if useful[head, tail] or graph.road[head, tail] == np.inf:
+            if useful[head, tail] or graph.arc_cost[head, tail] == np.inf:
                 continue
             count = 1
             if tail >= graph.depots:

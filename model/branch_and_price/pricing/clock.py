@@ -1,7 +1,7 @@
 """Time as a resource of the labelling: how a clock is extended, compared and joined.
 
 A forward label's clock is its delay: how much later than by the quickest way its service starts. A
-backward label's clock is the largest delay that it can bear, negated. So in both directions a road
+backward label's clock is the largest delay that it can bear, negated. So in both directions an arc
 adds to the clock, less is better, and two halves fit together if their clocks sum to at most 0.
 """
 

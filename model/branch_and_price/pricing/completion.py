@@ -22,7 +22,7 @@ def _fill(graph: Graph, least_weight_per_step: float, table: Array) -> None:
             entry = table[steps, tail]
             entry.best, entry.second, entry.next = np.inf, np.inf, -1
             for depot in range(graph.depots):
-                home = graph.road[depot, tail] + graph.clock.delay[depot, tail] * weight
+                home = graph.arc_cost[depot, tail] + graph.clock.delay[depot, tail] * weight
                 entry.best = min(entry.best, home)
         for head in range(graph.depots, len(graph.steps)):
             if steps + graph.steps[head] > graph.most_steps:
@@ -34,7 +34,7 @@ def _fill(graph: Graph, least_weight_per_step: float, table: Array) -> None:
                     break
                 turns_back = onward.next == tail and graph.bit[head, tail] >= 0
                 value = onward.second if turns_back else onward.best
-                value += graph.road[head, tail] + graph.clock.delay[head, tail] * weight
+                value += graph.arc_cost[head, tail] + graph.clock.delay[head, tail] * weight
                 value -= graph.dual[head]
                 entry = table[steps, tail]
                 if value < entry.best:

@@ -84,7 +84,7 @@ def _candidates(
 ) -> tuple[int, int, int]:
     """The node that `head` is tried from, or -1 if none is left, and the range of its labels."""
     if level == 0:
-        return choice, 0, int(graph.road[head, choice] < np.inf)
+        return choice, 0, int(graph.arc_cost[head, choice] < np.inf)
     tail = graph.tails[head, choice]
     if tail < 0:
         return -1, 0, 0

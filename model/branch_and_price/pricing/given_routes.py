@@ -16,9 +16,9 @@ def reduced_costs(graph: Graph, stops: Array, costs: Array) -> None:
         while stops[route, length] >= graph.depots:
             tail, head = stops[route, length - 1], stops[route, length]
             delay = clock.extend(graph.clock, delay, tail, head)
-            cost += graph.road[head, tail] + graph.weight[head] * delay - graph.dual[head]
+            cost += graph.arc_cost[head, tail] + graph.weight[head] * delay - graph.dual[head]
             length += 1
-        cost += graph.road[stops[route, length], stops[route, length - 1]]
+        cost += graph.arc_cost[stops[route, length], stops[route, length - 1]]
         for word in range(WORDS):
             odd = 0
             for k in range(1, length):

@@ -1,9 +1,9 @@
-"""Turning duals into the reduced costs of roads, for the labelling."""
+"""Turning duals into the reduced costs of arcs, for the labelling."""
 
 import numpy as np
 
 from ..master.duals import Duals
-from ..problem import Array, PeriodGraph, Problem, Subproblem
+from ..problem import Array, PeriodGraph, PricingProblem, Problem
 from .clock import Clock
 from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
 from .ng_sets import NgSets
@@ -14,55 +14,55 @@ _FAR_AHEAD = 1e9
 
 
 def graphs(
-    problem: Problem, subproblem: Subproblem, is_open: Array, memory: NgSets, duals: Duals
+    problem: Problem, pricing: PricingProblem, is_open: Array, memory: NgSets, duals: Duals
 ) -> tuple[Graph, Graph]:
     """The forward and the backward graph. They are one object if the direction cannot matter."""
-    period, depots = problem.periods[subproblem.period], problem.depots
+    period, depots = problem.periods[pricing.period], problem.depots
     per_cost, per_latency = duals.prices
     table = duals.rows.table
     on_rows = duals.on_rows[table.row]
-    active = (table.period == subproblem.period) & (on_rows > 0)
-    active &= (table.vehicle_class < 0) | (table.vehicle_class == subproblem.vehicle_class)
+    active = (table.period == pricing.period) & (on_rows > 0)
+    active &= (table.vehicle_class < 0) | (table.vehicle_class == pricing.vehicle_class)
     tails, heads = table.tails[:, : period.nodes], table.heads[:, : period.nodes]
 
-    on_roads = active & ~table.is_subset_row
-    penalties = (on_rows * duals.rows.sign[table.row])[on_roads]
-    road = per_cost * problem.road_costs(subproblem.period, subproblem.vehicle_class)
-    road += (tails[on_roads].T * penalties) @ heads[on_roads].astype(float)
-    road[~is_open] = np.inf
+    on_arcs = active & ~table.is_subset_row
+    penalties = (on_rows * duals.rows.sign[table.row])[on_arcs]
+    arc_cost = per_cost * problem.arc_costs(pricing.period, pricing.vehicle_class)
+    arc_cost += (tails[on_arcs].T * penalties) @ heads[on_arcs].astype(float)
+    arc_cost[~is_open] = np.inf
     # Any share of what a route pays at both depots may go to either end. Halves keep symmetry.
-    leaving = duals.depots[subproblem.period, subproblem.vehicle_class]
-    arriving = -duals.depots[subproblem.period + 1, subproblem.vehicle_class]
-    depot = subproblem.depot or 0
+    leaving = duals.depots[pricing.period, pricing.vehicle_class]
+    arriving = -duals.depots[pricing.period + 1, pricing.vehicle_class]
+    depot = pricing.depot or 0
     half = (leaving[depot] + arriving[depot]) / 2
-    road[:depots] += (leaving - leaving[depot] + half)[:, None]
-    road[:, :depots] += arriving - arriving[depot] + half
+    arc_cost[:depots] += (leaving - leaving[depot] + half)[:, None]
+    arc_cost[:, :depots] += arriving - arriving[depot] + half
 
     subsets = active & table.is_subset_row
     weight = per_latency * period.weight
     dual = -weight * (period.soonest + period.waited)
-    stock_price = duals.stock[subproblem.period :, depot].sum(axis=0)
+    stock_price = duals.stock[pricing.period :, depot].sum(axis=0)
     dual[depots:] += duals.customers[period.requests]
     dual[depots:] -= problem.request_load[period.requests] @ stock_price
-    room, load = problem.classes[subproblem.vehicle_class].room, period.load
-    if (load.sum(axis=0) <= room).all():
+    capacity, load = problem.classes[pricing.vehicle_class].capacity, period.load
+    if (load.sum(axis=0) <= capacity).all():
         load = np.zeros_like(load)  # everything fits, and labels compare better without loads
     forward_clock, backward_clock = _clocks(
-        period, problem.classes[subproblem.vehicle_class].day, per_latency
+        period, problem.classes[pricing.vehicle_class].max_duration, per_latency
     )
     backward = Graph(
         forward=False,
         depots=depots,
-        road=road,
+        arc_cost=arc_cost,
         clock=backward_clock,
         tails=np.zeros((0, 0), dtype=np.int32),
         dual=dual,
         joint_dual=dual,
         weight=weight,
         load=load,
-        room=room,
+        capacity=capacity,
         steps=period.steps,
-        most_steps=subproblem.most_steps,
+        most_steps=pricing.most_steps,
         weight_per_step=float((weight[depots:] / period.steps[depots:]).max()),
         neighbours=memory.neighbours,
         bit=memory.bit,
@@ -70,19 +70,19 @@ def graphs(
         remembered=_as_bits(heads[subsets]),
         cut_dual=on_rows[subsets],
     )
-    if not forward_clock.runs and np.array_equal(road, road.T):
+    if not forward_clock.runs and np.array_equal(arc_cost, arc_cost.T):
         return backward, backward
     forward = backward._replace(
-        forward=True, road=np.ascontiguousarray(road.T), clock=forward_clock
+        forward=True, arc_cost=np.ascontiguousarray(arc_cost.T), clock=forward_clock
     )
     return forward, backward
 
 
-def _clocks(period: PeriodGraph, day: float, per_latency: float) -> tuple[Clock, Clock]:
+def _clocks(period: PeriodGraph, max_duration: float, per_latency: float) -> tuple[Clock, Clock]:
     """The forward and the backward one."""
     is_limited, no_half = period.is_scheduled, np.full(period.nodes, np.inf)
     low, high = period.least_delay, period.most_delay.copy()
-    high[: period.depots] = day
+    high[: period.depots] = max_duration
     runs = is_limited or bool(per_latency)
     forward = Clock(runs, is_limited, period.delay_to, low, high, no_half)
     return forward, Clock(is_limited, is_limited, period.delay, -high, -low, no_half)
@@ -111,9 +111,9 @@ def with_tails(graph: Graph, breadth: int, usage: Array | None = None) -> Graph:
     """
     usual_weight = graph.weight.sum() / graph.steps.sum() * graph.most_steps / 2
     # A heavy customer's dual is mostly pay for its share of the way to the depot and back.
-    to_depot = graph.road[:, : graph.depots].min(axis=1)
+    to_depot = graph.arc_cost[:, : graph.depots].min(axis=1)
     fare = 2 * np.where(to_depot < np.inf, to_depot, 0.0) * graph.steps / graph.most_steps
-    promise = (graph.road + usual_weight * graph.clock.delay + (fare - graph.dual))[
+    promise = (graph.arc_cost + usual_weight * graph.clock.delay + (fare - graph.dual))[
         :, graph.depots :
     ]
     if breadth < promise.shape[1] and usage is not None:

@@ -15,7 +15,7 @@ def _fit_together(graph: Graph, a: Label, b: Label, node: int) -> bool:
     if a.memory & b.memory or not clock.can_join(graph.clock, a.clock, b.clock):
         return False
     for measure in range(MEASURES):
-        if a.load[measure] + b.load[measure] - graph.load[node, measure] > graph.room[measure]:
+        if a.load[measure] + b.load[measure] - graph.load[node, measure] > graph.capacity[measure]:
             return False
     return True
 

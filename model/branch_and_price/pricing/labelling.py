@@ -74,7 +74,7 @@ class Labeller:
         joining.join(forward, ahead, behind, joints, self.watch.flag)
         self.watch.check()
         nodes, ranks = np.nonzero(joints["cost"] < NEGATIVE)
-        # One route turns up at several of its customers, and on symmetric roads reversed too.
+        # One route turns up at several of its customers, and on symmetric arcs reversed too.
         _, distinct = np.unique(joints["cost"][nodes, ranks].round(9), return_index=True)
         nodes, ranks = nodes[distinct], ranks[distinct]
         longest = forward.most_steps // forward.steps[forward.depots :].min() + 2
@@ -109,13 +109,13 @@ class Labeller:
     def unfixed_arcs(
         self, forward: Graph, backward: Graph, ahead: Labels, behind: Labels, below: float
     ) -> Array:
-        """[from, to]: whether a route with a reduced cost under `below` may take the road."""
+        """[from, to]: whether a route with a reduced cost under `below` may take the arc."""
         flag, depots = self.watch.flag, forward.depots
-        into = np.zeros(forward.road.shape, dtype=bool)
+        into = np.zeros(forward.arc_cost.shape, dtype=bool)
         arc_fixing.mark_unfixed_arcs(forward, ahead, behind, below, into, flag)
         out_of = into.copy() if backward is forward else np.zeros_like(into)
         if backward is not forward:
-            out_of[:, depots:] = True  # only the roads into depots are still undecided
+            out_of[:, depots:] = True  # only the arcs into depots are still undecided
             arc_fixing.mark_unfixed_arcs(backward, behind, ahead, below, out_of, flag)
         self.watch.check()
         useful = np.ascontiguousarray(into.T)

@@ -50,14 +50,14 @@ class Graph(NamedTuple):
 
     forward: bool
     depots: int
-    road: Array  # reduced costs; inf where the road is closed or has been dropped
+    arc_cost: Array  # reduced costs; inf where the arc is closed or has been dropped
     clock: Clock
     tails: Array  # for each head, the customers to come from, most promising first
     dual: Array  # what serving each node earns
     joint_dual: Array  # the same, for a node at which two halves meet
     weight: Array  # each node's weight, times the price of latency
     load: Array  # [node, measure]
-    room: Array  # [measure]
+    capacity: Array  # [measure]
     steps: Array  # each node's load in whole steps, at least 1 for a customer
     most_steps: int
     weight_per_step: float  # the largest of any customer
@@ -91,8 +91,8 @@ def cut_duals_of(graph: Graph, word: int, bits: int) -> float:
 
 @inlined
 def drive(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool:
-    """Fill in the cost, clock and weight of `new`, one road on. False if it comes too late."""
-    new.cost = label.leaving + graph.road[head, tail]
+    """Fill in the cost, clock and weight of `new`, one arc on. False if it comes too late."""
+    new.cost = label.leaving + graph.arc_cost[head, tail]
     if graph.forward:
         new.cost += graph.weight[tail] * label.clock
         new.weight = 0.0
@@ -111,7 +111,7 @@ def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool
         return False
     for measure in range(MEASURES):
         new.load[measure] = label.load[measure] + graph.load[head, measure]
-        if new.load[measure] > graph.room[measure]:
+        if new.load[measure] > graph.capacity[measure]:
             return False
     bit = np.int64(graph.bit[head, tail])
     memory = 1 << bit if bit >= 0 else 0

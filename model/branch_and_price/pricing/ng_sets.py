@@ -33,7 +33,7 @@ class NgSets:
         length = prices[0] * period.cost + prices[1] * period.weight.mean() * period.time
         length = np.where(period.open, length, np.inf)[depots:, depots:]
         round_trip = np.minimum(length, length.T)
-        np.fill_diagonal(round_trip, np.nan)  # sorts after closed roads
+        np.fill_diagonal(round_trip, np.nan)  # sorts after closed arcs
         order = np.argsort(round_trip, axis=1, kind="stable")[:, : min(size, period.size - 1)]
         return cls(depots, [[]] * depots + (order + depots).tolist())
 

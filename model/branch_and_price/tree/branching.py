@@ -1,10 +1,10 @@
 """Splitting a node in two, on something that must be a whole number and is not.
 
-While routes come from the labelling, each decision is one more row on the roads, so the labelling
-stays as it is. Once they are listed, a decision says whether two customers share a route (Ryan and
-Foster 1981), and simply strikes routes off the list. No decision then depends on the order within
-a route, in which a checker's list may differ from ours. Among the candidates, the one that lifts
-the master's value most on both sides is taken (strong branching).
+While routes come from the labelling, each decision is one more row on the arcs, so the labelling
+stays as it is. Once they are enumerated, a decision says whether two customers share a route (Ryan
+and Foster 1981), and simply strikes routes off the pool. No decision then depends on the order
+within a route, in which a checker's list may differ from ours. Among the candidates, the one that
+lifts the master's value most on both sides is taken (strong branching).
 """
 
 import math
@@ -69,20 +69,20 @@ def _candidates(lp: Relaxation, tries: int) -> list[Candidate]:
     candidates = _fractional([*counts, *_classes(problem, routes, shares)], tries // 2)
     candidates += _fractional(_days(problem, routes, shares), tries // 2)
     candidates += _fractional(_served_at_all(problem, routes, shares), tries // 2)
-    if lp.space.is_listed:
+    if lp.space.is_enumerated:
         candidates += _fractional(_pairs(problem, routes, shares), tries)
-        return candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.listed))
+        return candidates or _undecided_pair(problem, routes, Routes.joined(lp.space.enumerated))
     candidates += _fractional(_between_clusters(problem, routes, shares), tries // 2)
-    candidates += _fractional(_roads(problem, routes, shares, both_ways=True), tries)
-    candidates = candidates or _fractional(_roads(problem, routes, shares, False), tries)
-    return candidates or _undecided_road(lp.master, routes, shares)
+    candidates += _fractional(_arcs(problem, routes, shares, both_ways=True), tries)
+    candidates = candidates or _fractional(_arcs(problem, routes, shares, False), tries)
+    return candidates or _undecided_arc(lp.master, routes, shares)
 
 
 def impose(lp: Relaxation, decision: Decision) -> None:
     if isinstance(decision, Inequality):
         lp.master.add_rows([decision])
     else:
-        lp.space.keep(~decision.forbids(lp.problem, Routes.joined(lp.space.listed)))
+        lp.space.keep(~decision.forbids(lp.problem, Routes.joined(lp.space.enumerated)))
         # They stay as columns for now, so that the parent's basis can still be used.
         lp.master.limit_routes(decision.forbids(lp.problem, lp.master.routes), 0.0)
 
@@ -206,17 +206,17 @@ def _undecided_pair(problem: Problem, routes: Routes, pool: Routes) -> list[Cand
     """
     best: tuple[float, list[Candidate]] = 0, []
     for t in range(len(problem.periods)):
-        listed = _together(problem, pool.seen_from(problem, t), np.ones(len(pool)))
-        apart = listed.diagonal()[:, None] + listed.diagonal() - 2 * listed
+        enumerated = _together(problem, pool.seen_from(problem, t), np.ones(len(pool)))
+        apart = enumerated.diagonal()[:, None] + enumerated.diagonal() - 2 * enumerated
         used = _together(problem, routes.seen_from(problem, t), np.ones(len(routes)))
-        struck_off = np.where(used > 0, apart, listed) * (np.minimum(apart, listed) > 0)
+        struck_off = np.where(used > 0, apart, enumerated) * (np.minimum(apart, enumerated) > 0)
         i, j = np.unravel_index(struck_off.argmax(), struck_off.shape)
         if i != j and struck_off[i, j] > best[0]:
             best = struck_off[i, j], [(0.0, RyanFoster(t, int(i), int(j)))]
     return best[1]
 
 
-def _roads(
+def _arcs(
     problem: Problem, routes: Routes, shares: Array, both_ways: bool
 ) -> Iterator[tuple[float, Inequality]]:
     for t in range(len(problem.periods)):
@@ -228,10 +228,10 @@ def _roads(
             yield flow[i, j], Inequality(BRANCH, t, mask(problem, tails), mask(problem, heads), 0)
 
 
-def _undecided_road(master: Master, routes: Routes, shares: Array) -> list[Candidate]:
+def _undecided_arc(master: Master, routes: Routes, shares: Array) -> list[Candidate]:
     """The solution is a plan, but rounding has kept its bound from closing the node.
 
-    Fixing its roads one by one leaves that plan alone in one node, and all others in the rest.
+    Fixing its arcs one by one leaves that plan alone in one node, and all others in the rest.
     """
     problem, (visiting, request) = master.problem, routes.visits(master.problem)
     missing = 1 - np.bincount(request, shares[visiting], problem.customers)
@@ -239,7 +239,7 @@ def _undecided_road(master: Master, routes: Routes, shares: Array) -> list[Candi
         raise NumericalTrouble("the artificial columns could not be priced out")
     routes, shares = routes[shares > 0.5], shares[shares > 0.5]
     fixed = {row.subject for row in master.rows.of_kind(BRANCH) if row.sign < 0 and row.bound}
-    for _, row in _roads(master.problem, routes, shares, both_ways=False):
+    for _, row in _arcs(master.problem, routes, shares, both_ways=False):
         if row.subject not in fixed:
             return [(0.0, row)]
     return []

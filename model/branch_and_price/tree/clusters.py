@@ -1,7 +1,7 @@
 """Groups of customers that lie far closer to each other than to the rest.
 
-Within such a group the LP can swap one road for another at little cost, so branching on single
-roads hardly lifts its value. Branching on the traffic between groups does.
+Within such a group the LP can swap one arc for another at little cost, so branching on single
+arcs hardly lifts its value. Branching on the traffic between groups does.
 """
 
 from functools import lru_cache

@@ -86,20 +86,20 @@ class EpsilonConstraint:
         return (math.inf, value) if self.axis else (value, math.inf)
 
 
-def searched_limits(corner: Point, spacing: tuple[Spacing, Spacing]) -> Point:
-    """How far a search must go to find all plans that beat `corner` in both objectives."""
-    latency = _tightened(spacing[1].below(corner[1]), spacing[1], 1)
-    return corner[0] - _NEARLY_ONE * spacing[0].size, latency
+def searched_limits(upper_bound: Point, spacing: tuple[Spacing, Spacing]) -> Point:
+    """How far a search must go to find all plans that beat `upper_bound` in both objectives."""
+    latency = _tightened(spacing[1].below(upper_bound[1]), spacing[1], 1)
+    return upper_bound[0] - _NEARLY_ONE * spacing[0].size, latency
 
 
-def box_below(corner: Point, spacing: tuple[Spacing, Spacing]) -> Point:
+def box_below(upper_bound: Point, spacing: tuple[Spacing, Spacing]) -> Point:
     """What such a search has shown to be empty, if it found none."""
-    latency = _tightened(spacing[1].below(corner[1]), spacing[1], 0.5)
-    return corner[0] - _BOX_BELOW_BEST * spacing[0].size, latency
+    latency = _tightened(spacing[1].below(upper_bound[1]), spacing[1], 0.5)
+    return upper_bound[0] - _BOX_BELOW_BEST * spacing[0].size, latency
 
 
-def _tightened(limit: float, step: Spacing, room: float) -> float:
-    """Just above the largest value that a plan within the limit can have, by some `room`."""
+def _tightened(limit: float, step: Spacing, capacity: float) -> float:
+    """Just above the largest value that a plan within the limit can have, by some `capacity`."""
     if step.exact and limit < math.inf:
-        return (math.floor(limit / step.size + 1e-3) + 1e-2 * room) * step.size
-    return limit * (1 + 2 * TIE * room)
+        return (math.floor(limit / step.size + 1e-3) + 1e-2 * capacity) * step.size
+    return limit * (1 + 2 * TIE * capacity)

@@ -33,7 +33,7 @@ def offer_all(
     known: list[Plan],
     pool: Routes,
     reduced_costs: Array,
-    proof: DualSolution,
+    dual: DualSolution,
     gap: float,
     work: Work,
 ) -> None:
@@ -42,9 +42,9 @@ def offer_all(
     pool, costs = pool[reduced_costs < gap], reduced_costs[reduced_costs < gap]
     are_new = _test_for_new_points(known)
     if problem.network.is_linked:
-        found = best_linked_plans(problem, pool, costs, proof.duals, gap, work, are_new)
+        found = best_linked_plans(problem, pool, costs, dual.duals, gap, work, are_new)
     else:
-        found = best_plans(problem, pool, costs, proof.duals, proof.floor, gap, work)
+        found = best_plans(problem, pool, costs, dual.duals, dual.floor, gap, work)
     for chosen in found.routes[are_new(found.values)]:
         offer(problem, known, pool[chosen[chosen >= 0]])
 

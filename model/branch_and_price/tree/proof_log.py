@@ -13,9 +13,9 @@ from .branching import Decision
 ON_THE_GOAL, ON_THE_LIMIT = "on the goal", "on the limited objective"
 
 
-class Narrowing(NamedTuple):
-    proof: DualSolution
-    is_listed: bool  # afterwards
+class Fixing(NamedTuple):
+    dual: DualSolution
+    is_enumerated: bool  # afterwards
 
 
 @dataclass(eq=False)
@@ -27,7 +27,7 @@ class ProofNode:
     """
 
     is_kept: bool
-    narrowings: list[Narrowing] = field(default_factory=list)
+    fixings: list[Fixing] = field(default_factory=list)
     bounds: dict[str, DualSolution] = field(default_factory=dict)  # the best of each kind
     is_combined: bool = False
     decision: Decision | None = None  # that of the first of two proof nodes that follow
@@ -38,15 +38,15 @@ class ProofNode:
     is_copied_whole: bool = False
     copied_bound: BoundStep | None = None
 
-    def note_narrowing(self, proof: DualSolution, space: RouteSpace) -> None:
+    def note_fixing(self, dual: DualSolution, space: RouteSpace) -> None:
         if self.is_kept:
             # Routes were dropped under the present neighbourhoods, which may have grown since.
-            proof = replace(proof.compacted(), ng_sets=tuple(space.ng_sets))
-            self.narrowings.append(Narrowing(proof, space.is_listed))
+            dual = replace(dual.compacted(), ng_sets=tuple(space.ng_sets))
+            self.fixings.append(Fixing(dual, space.is_enumerated))
 
-    def note_bound(self, kind: str, proof: DualSolution) -> None:
-        if self.is_kept and proof.bound >= self.bounds.get(kind, proof).bound:
-            self.bounds[kind] = proof.compacted()
+    def note_bound(self, kind: str, dual: DualSolution) -> None:
+        if self.is_kept and dual.bound >= self.bounds.get(kind, dual).bound:
+            self.bounds[kind] = dual.compacted()
 
     def next_node(self) -> "ProofNode":
         proof_node = ProofNode(self.is_kept)

@@ -1,7 +1,8 @@
 """Taking up the tree of an earlier run again, from its certificate.
 
 A branch that is closed is copied as it stands. Each other leaf becomes an open node, with the
-splits above it as its rows. An unfinished branch on listed routes starts again before the listing.
+splits above it as its rows. An unfinished branch on enumerated routes starts again before the
+enumeration.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,7 +39,7 @@ from .search import Node
 
 
 def open_nodes(
-    tree: ProofTree, question: EpsilonConstraint, start: Snapshot, root: ProofNode
+    tree: ProofTree, subproblem: EpsilonConstraint, start: Snapshot, root: ProofNode
 ) -> list[Node]:
     """Fills in `root` and the proof nodes below it. The copied steps are not checked here."""
     steps, nodes = tree.steps, []
@@ -47,14 +48,14 @@ def open_nodes(
         first, proof_node, rows = waiting.pop()
         end, place = _end_of_branch(steps, first), first
         bounds = [step for step in steps[first:end] if isinstance(step, BoundStep)]
-        if all(_value(step, question) >= question.tie_cutoff() for step in bounds):
+        if all(_value(step, subproblem) >= subproblem.tie_cutoff() for step in bounds):
             proof_node.copied, proof_node.is_copied_whole = steps[first:end], True
             continue
         while isinstance(step := steps[place], NarrowStep) and not step.lists:
             place += 1
         proof_node.copied = steps[first:place]
         if isinstance(step, SplitStep):
-            decisions = sides(_row(question.problem, step), step.at_most)
+            decisions = sides(_row(subproblem.problem, step), step.at_most)
             proof_node.decision = decisions[0]
             starts = place + 1, _end_of_branch(steps, place + 1)
             for position, decision in zip(starts, decisions, strict=True):
@@ -63,20 +64,20 @@ def open_nodes(
         else:
             assert isinstance(step, BoundStep | NarrowStep)
             proof_node.copied_bound = BoundStep(step.line, step.branch_penalties)
-            if (bound := _value(proof_node.copied_bound, question)) <= 0:
+            if (bound := _value(proof_node.copied_bound, subproblem)) <= 0:
                 empty = [PeriodCertificate({})] * len(step.line.certificate)
                 proof_node.copied_bound, bound = BoundStep(Line(0, 0, -1, empty)), 0.0
-            own = replace(start, rows=(*rows, *_cuts(question.problem, step.line)))
+            own = replace(start, rows=(*rows, *_cuts(subproblem.problem, step.line)))
             nodes.append(Node(own, proof_node, bound, depth=len(rows), is_cold=True))
     return nodes
 
 
-def _value(step: BoundStep, question: EpsilonConstraint) -> float:
+def _value(step: BoundStep, subproblem: EpsilonConstraint) -> float:
     """In the goal's units. A line that prices the other objective too says nothing of the goal."""
     prices = step.line.cost, step.line.latency
-    if prices[1 - question.axis] or not prices[question.axis]:
+    if prices[1 - subproblem.axis] or not prices[subproblem.axis]:
         return 0.0
-    return step.line.value / prices[question.axis] * question.scale
+    return step.line.value / prices[subproblem.axis] * subproblem.scale
 
 
 def _end_of_branch(steps: Sequence[Step], place: int) -> int:

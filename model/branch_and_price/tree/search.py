@@ -1,9 +1,10 @@
 """Branch-cut-and-price, after Pessoa, Sadykov, Uchoa and Vanderbeck (2020).
 
 At each node, column generation and cuts raise the bound. The gap to the best plan then limits
-the reduced cost of any route in a better plan. That drops roads, and at last leaves so few routes
-that they can be listed, and combined into plans directly. If the cuts stall before that, the node
-is split. The checker of certificates can follow each of these steps, and proof_log.py notes them.
+the reduced cost of any route in a better plan. That drops arcs, and at last leaves so few routes
+that they can be enumerated, and combined into plans directly. If the cuts stall before that, the
+node is split. The checker of certificates can follow each of these steps, and proof_log.py notes
+them.
 """
 
 import math
@@ -26,7 +27,7 @@ from .incumbents import offer, offer_all
 from .proof_log import ON_THE_GOAL, ON_THE_LIMIT, ProofNode
 from .restricted_master import whole_routes
 
-_GAP_SHRINK = 0.8  # roads are dropped again once the gap is down to this share
+_GAP_SHRINK = 0.8  # arcs are dropped again once the gap is down to this share
 # Exact searches with more labels are put off while the gap is a larger share of the bound.
 _MANY_LABELS, _WIDE_GAP = 8000, 0.004
 _STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
@@ -44,10 +45,10 @@ _AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_LINKED_POOL = 1.1, 0.8, 10_000.0
 
 @dataclass(frozen=True)
 class TreeSettings:
-    most_paths: int = 400_000  # in one attempt to list a subproblem's routes
+    most_paths: int = 400_000  # in one attempt to enumerate a pricing problem's routes
     most_labels: int = 100_000  # in one exact search; beyond that, no more subset rows are added
     combining_work: int = 3 * 10**7  # steps in one attempt to combine a pool's routes at a node
-    sweeping_work: int = 5 * 10**8  # the same for each open corner of a stretch of the front
+    sweeping_work: int = 5 * 10**8  # the same for each open upper bound of a stretch of the front
     subset_rows: bool = True
     tries: int = 12  # candidates in strong branching
 
@@ -65,16 +66,16 @@ class Node:
 
 
 class Tree:
-    """`root` is what the first node learnt before anything was listed, for other questions."""
+    """`root` is what the first node learnt before any enumeration, for other subproblems."""
 
     def __init__(
         self,
-        question: EpsilonConstraint,
+        subproblem: EpsilonConstraint,
         labeller: Labeller,
         gigabytes: float,
         settings: TreeSettings,
     ) -> None:
-        self.question, self.labeller, self.settings = question, labeller, settings
+        self.subproblem, self.labeller, self.settings = subproblem, labeller, settings
         self.open: list[Node] = []
         self.root: Snapshot | None = None
         self.explored = 0
@@ -87,8 +88,8 @@ class Tree:
     @property
     def bound(self) -> float:
         """No plan that is better than the best one lies below this, in true units."""
-        least = min([self._current, self.question.cutoff(), *(node.bound for node in self.open)])
-        return max(0.0, least / self.question.scale)
+        least = min([self._current, self.subproblem.cutoff(), *(node.bound for node in self.open)])
+        return max(0.0, least / self.subproblem.scale)
 
     def run(self, nodes: list[Node], after_node: Callable[[], None] = lambda: None) -> None:
         self.open = nodes
@@ -100,7 +101,7 @@ class Tree:
                 node = min(self.open, key=lambda node: (node.bound, -node.depth))
             self._current, self._proof_node = node.bound, node.proof_node
             self.open.remove(node)
-            if node.bound < self.question.tie_cutoff():
+            if node.bound < self.subproblem.tie_cutoff():
                 self._explore(node)
                 self.explored += 1
             self._current = math.inf
@@ -109,10 +110,10 @@ class Tree:
     def tied_nodes(self) -> list[Node]:
         """The closed nodes that may hold plans as good as the best, cut down to their tiny gaps."""
         nodes = []
-        for start, proof, proof_node in self._ties:
-            if proof.bound < self.question.tie_cutoff():
+        for start, dual, proof_node in self._ties:
+            if dual.bound < self.subproblem.tie_cutoff():
                 self._proof_node = proof_node.next_node()
-                self._narrow(start, proof, self.most_paths)
+                self._fix_and_enumerate(start, dual, self.most_paths)
                 routes = start.routes[start.space.allows(start.routes)]
                 nodes.append(
                     Node(replace(start, routes=routes, basis=None), self._proof_node, depth=1)
@@ -120,14 +121,14 @@ class Tree:
         return nodes
 
     def _explore(self, node: Node) -> None:
-        lp = Relaxation(node.start, self.question.goal, self.labeller, self._on_proof)
+        lp = Relaxation(node.start, self.subproblem.goal, self.labeller, self._on_bound)
         if node.decision:
             impose(lp, node.decision)
         if node.is_cold or not (node.depth or node.start.rows):
             lp.approach()
         if self._tighten(lp, node.depth):
             return
-        if not self.question.best and not node.depth and len(lp.master.routes):
+        if not self.subproblem.best and not node.depth and len(lp.master.routes):
             self._offer(whole_routes(lp.master, lp.watch))
         start, decisions = lp.snapshot(), split(lp, self.settings.tries)
         if not decisions:
@@ -140,38 +141,38 @@ class Tree:
     def _tighten(self, lp: Relaxation, depth: int) -> bool:
         """Cut until the node is closed, which gives True, or until cutting no longer pays."""
         space, rounds = lp.space, Rounds(subset_rows=depth > 0)
-        narrowed_at, tolerance = math.inf, 0.0
+        fixed_at, tolerance = math.inf, 0.0
         if not depth:
-            proof = self._solve(lp, 0.0)
-            rounds.subset_rows = self._cut_roughly(lp, proof.bound)
+            dual = self._solve(lp, 0.0)
+            rounds.subset_rows = self._cut_roughly(lp, dual.bound)
         while True:
-            proof = self._solve(lp, tolerance)
-            if self._is_closed(lp, proof):
+            dual = self._solve(lp, tolerance)
+            if self._is_closed(lp, dual):
                 return True
 
-            gap = self.question.tie_cutoff() - proof.bound
-            if gap < _GAP_SHRINK * narrowed_at or space.is_listed:
-                narrowed_at = gap
-                self._narrow(lp.present(), proof, self.most_paths)
-            if space.is_listed and self._combine(lp, proof, self.settings.combining_work):
+            gap = self.subproblem.tie_cutoff() - dual.bound
+            if gap < _GAP_SHRINK * fixed_at or space.is_enumerated:
+                fixed_at = gap
+                self._fix_and_enumerate(lp.present(), dual, self.most_paths)
+            if space.is_enumerated and self._combine(lp, dual, self.settings.combining_work):
                 return True
 
-            is_affordable = space.is_listed or space.most_labels < self.settings.most_labels
+            is_affordable = space.is_enumerated or space.most_labels < self.settings.most_labels
             subset_rows = is_affordable and self.settings.subset_rows
-            has_cut = rounds.cut(lp.cut, proof.bound, _STALL_GAIN * gap, subset_rows)
+            has_cut = rounds.cut(lp.cut, dual.bound, _STALL_GAIN * gap, subset_rows)
             lp.drop_forbidden_routes()
             if not has_cut:
-                return self._is_closed_at_last(lp, narrowed_at)
+                return self._is_closed_at_last(lp, fixed_at)
             tolerance = _TOLERANCE * gap
 
     def _cut_roughly(self, lp: Relaxation, value: float) -> bool:
-        """While the gap is wide, few roads could be dropped, so the cheap searches will do.
+        """While the gap is wide, few arcs could be dropped, so the cheap searches will do.
 
         Says whether it has got as far as subset rows.
         """
         rounds, subset_rows = Rounds(), self.settings.subset_rows
         while _MANY_LABELS < lp.space.most_labels < self.settings.most_labels:
-            gap = self.question.cutoff() - value
+            gap = self.subproblem.cutoff() - value
             if gap < _WIDE_GAP * value:
                 break
             if not rounds.cut(lp.cut, value, _ROUGH_GAIN * gap, subset_rows):
@@ -179,73 +180,73 @@ class Tree:
             value = lp.estimate(_TOLERANCE * gap)
         return rounds.subset_rows
 
-    def _is_closed_at_last(self, lp: Relaxation, narrowed_at: float) -> bool:
+    def _is_closed_at_last(self, lp: Relaxation, fixed_at: float) -> bool:
         """Branching is dear, so more is spent on the last attempt before it."""
-        proof = self._solve(lp, 0.0)
-        if self._is_closed(lp, proof):
+        dual = self._solve(lp, 0.0)
+        if self._is_closed(lp, dual):
             return True
-        if not lp.space.is_listed and self.explored.bit_count() <= 1:  # ever more seldom
-            self._look_for_plans(lp, proof)
-            if self._is_closed(lp, proof):
+        if not lp.space.is_enumerated and self.explored.bit_count() <= 1:  # ever more seldom
+            self._look_for_plans(lp, dual)
+            if self._is_closed(lp, dual):
                 return True
-        if self.question.tie_cutoff() - proof.bound < _GAP_SHRINK * narrowed_at:
-            self._narrow(lp.present(), proof, self.most_paths)
+        if self.subproblem.tie_cutoff() - dual.bound < _GAP_SHRINK * fixed_at:
+            self._fix_and_enumerate(lp.present(), dual, self.most_paths)
         work = _LAST_ATTEMPT * self.settings.combining_work
-        return lp.space.is_listed and self._combine(lp, proof, work)
+        return lp.space.is_enumerated and self._combine(lp, dual, work)
 
-    def _look_for_plans(self, lp: Relaxation, proof: DualSolution) -> None:
+    def _look_for_plans(self, lp: Relaxation, dual: DualSolution) -> None:
         """The best plan may be poor. Narrower gaps than its own have pools that may hold better."""
-        question, share = self.question, _FIRST_SHARE_OF_GAP
+        subproblem, share = self.subproblem, _FIRST_SHARE_OF_GAP
         branches, most_paths = lp.master.rows.of_kind(BRANCH), self.most_paths // 2
-        widest = min(question.cutoff() - proof.bound, _WIDEST_GUESS * proof.bound)
+        widest = min(subproblem.cutoff() - dual.bound, _WIDEST_GUESS * dual.bound)
         with suppress(TooMuchWork):
-            while 0 < (gap := share * widest) < _GAP_SHRINK * (question.cutoff() - proof.bound):
+            while 0 < (gap := share * widest) < _GAP_SHRINK * (subproblem.cutoff() - dual.bound):
                 space, work = lp.space.copy(), Work(3 * self.settings.combining_work, lp.watch)
-                space.fix_and_list(
-                    proof.duals, gap, question.leads, branches, most_paths, self.labeller
+                space.fix_and_enumerate(
+                    dual.duals, gap, subproblem.leads, branches, most_paths, self.labeller
                 )
-                if not space.is_listed:
+                if not space.is_enumerated:
                     return
-                pool, costs = Routes.joined(space.listed), space.reduced_costs(proof.duals)
-                offer_all(lp.problem, question.known, pool, costs, proof, gap, work)
+                pool, costs = Routes.joined(space.enumerated), space.reduced_costs(dual.duals)
+                offer_all(lp.problem, subproblem.known, pool, costs, dual, gap, work)
                 share *= _WIDENING
 
     def _solve(self, lp: Relaxation, tolerance: float) -> DualSolution:
-        proof = lp.converge(self.question.cutoff(), tolerance)
+        dual = lp.converge(self.subproblem.cutoff(), tolerance)
         routes, shares = lp.solution()
         self._offer(routes[shares > 0.5])
-        if not self.explored and not lp.space.is_listed:
+        if not self.explored and not lp.space.is_enumerated:
             self.root = lp.snapshot()
-        return proof
+        return dual
 
-    def _is_closed(self, lp: Relaxation, proof: DualSolution) -> bool:
-        question = self.question
-        if proof.bound < question.cutoff():
+    def _is_closed(self, lp: Relaxation, dual: DualSolution) -> bool:
+        subproblem = self.subproblem
+        if dual.bound < subproblem.cutoff():
             return lp.master.uses_artificials and self._is_beyond_limit(lp)
-        if question.keep_ties and proof.bound < question.tie_cutoff():
-            self._ties.append((lp.snapshot(), proof, self._proof_node))
+        if subproblem.keep_ties and dual.bound < subproblem.tie_cutoff():
+            self._ties.append((lp.snapshot(), dual, self._proof_node))
         return True
 
     def _is_beyond_limit(self, lp: Relaxation) -> bool:
         """Whether the node's least value of the other objective is proved to break the limit."""
-        if self.question.goal.limit == math.inf:
+        if self.subproblem.goal.limit == math.inf:
             return False
         start = replace(lp.snapshot(), box=None)
         start = replace(start, routes=start.routes[start.space.allows(start.routes)], basis=None)
-        other = Relaxation(start, Goal.least(lp.problem, 1 - self.question.axis), self.labeller)
-        proof = other.converge(self.question.beyond_limit)
-        self._proof_node.note_bound(ON_THE_LIMIT, proof)
-        return proof.bound >= self.question.beyond_limit
+        other = Relaxation(start, Goal.least(lp.problem, 1 - self.subproblem.axis), self.labeller)
+        dual = other.converge(self.subproblem.beyond_limit)
+        self._proof_node.note_bound(ON_THE_LIMIT, dual)
+        return dual.bound >= self.subproblem.beyond_limit
 
-    def _narrow(self, state: Snapshot, proof: DualSolution, most_paths: int) -> None:
+    def _fix_and_enumerate(self, state: Snapshot, dual: DualSolution, most_paths: int) -> None:
         branches = [row for row in state.rows if row.kind == BRANCH]
-        gap, leads = self.question.tie_cutoff() - proof.bound, self.question.leads
-        state.space.fix_and_list(proof.duals, gap, leads, branches, most_paths, self.labeller)
-        self._proof_node.note_narrowing(proof, state.space)
+        gap, leads = self.subproblem.tie_cutoff() - dual.bound, self.subproblem.leads
+        state.space.fix_and_enumerate(dual.duals, gap, leads, branches, most_paths, self.labeller)
+        self._proof_node.note_fixing(dual, state.space)
 
-    def _combine(self, lp: Relaxation, proof: DualSolution, work: int) -> bool:
+    def _combine(self, lp: Relaxation, dual: DualSolution, work: int) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""
-        pool, gap = Routes.joined(lp.space.listed), self.question.tie_cutoff() - proof.bound
+        pool, gap = Routes.joined(lp.space.enumerated), self.subproblem.tie_cutoff() - dual.bound
         is_linked = lp.problem.network.is_linked
         if is_linked and work < _ANY_WORK:
             work = min(work, self.settings.combining_work)
@@ -253,8 +254,8 @@ class Tree:
                 return False
         if len(pool) * _WORK_PER_ROUTE <= work:
             with suppress(TooMuchWork):
-                costs, known = lp.space.reduced_costs(proof.duals), self.question.known
-                offer_all(lp.problem, known, pool, costs, proof, gap, Work(work, lp.watch))
+                costs, known = lp.space.reduced_costs(dual.duals), self.subproblem.known
+                offer_all(lp.problem, known, pool, costs, dual, gap, Work(work, lp.watch))
                 self._proof_node.is_combined = True
             if self._proof_node.is_combined:
                 self._largest_linked_pool *= _AFTER_SUCCESS
@@ -263,22 +264,24 @@ class Tree:
         return self._proof_node.is_combined
 
     def _offer(self, routes: Routes) -> None:
-        offer(self.question.problem, self.question.known, routes)
+        offer(self.subproblem.problem, self.subproblem.known, routes)
 
     def _combine_what_is_left(self, lp: Relaxation) -> None:
         """Nothing is left to branch on, so the node has few plans."""
         assert lp.pricer.best
-        self._narrow(lp.present(), lp.pricer.best, max(self.most_paths, TreeSettings.most_paths))
-        if not (lp.space.is_listed and self._combine(lp, lp.pricer.best, _ANY_WORK)):
+        self._fix_and_enumerate(
+            lp.present(), lp.pricer.best, max(self.most_paths, TreeSettings.most_paths)
+        )
+        if not (lp.space.is_enumerated and self._combine(lp, lp.pricer.best, _ANY_WORK)):
             raise NumericalTrouble("a whole solution did not close its node")
 
-    def _on_proof(self, proof: DualSolution) -> None:
-        self._current = max(self._current, proof.bound)
-        self._proof_node.note_bound(ON_THE_GOAL, proof)
-        best, name = self.question.best, ("cost", "latency")[self.question.axis]
+    def _on_bound(self, dual: DualSolution) -> None:
+        self._current = max(self._current, dual.bound)
+        self._proof_node.note_bound(ON_THE_GOAL, dual)
+        best, name = self.subproblem.best, ("cost", "latency")[self.subproblem.axis]
         words = f"{name} at least {self.bound:.6g}"
         if best:
-            value = best.point[self.question.axis]
+            value = best.point[self.subproblem.axis]
             gap = value / self.bound - 1 if self.bound else math.inf
             words = f"best {name} {plain(value)}, bound {self.bound:.6g}, gap {percent(gap)}"
         self.labeller.watch.budget.report(f"{words}, {counted(self.explored + 1, 'node')}")

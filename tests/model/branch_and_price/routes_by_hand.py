@@ -28,7 +28,7 @@ from support import TIMES
 def tiny_problem(seed, most=6):
     for attempt in itertools.count(seed * 100):
         network = Network.of(varied_instance(attempt, [*FEATURES, *TIMES[: 3 * (seed % 2)]], most))
-        if not infeasibility(network) and max(stage.size for stage in network.stages) >= 4:
+        if not infeasibility(network) and max(period.size for period in network.periods) >= 4:
             return Problem(network)
     return None
 
@@ -65,41 +65,41 @@ def random_duals(problem, seed):
     )
 
 
-def every_route(problem, subproblem):
-    """Paths from depot to depot that fit and keep to open roads."""
+def every_route(problem, pricing):
+    """Paths from depot to depot that fit and keep to open arcs."""
     network, depots = problem.network, problem.depots
-    stage = network.stages[subproblem.period]
-    vehicles = problem.classes[subproblem.vehicle_class]
-    room = network.room[vehicles.vehicles[0]]
+    period = network.periods[pricing.period]
+    vehicles = problem.classes[pricing.vehicle_class]
+    capacity = network.load_limit[vehicles.vehicles[0]]
     ends = list(itertools.product(range(depots), repeat=2))
-    for count in range(1, stage.size + 1):
-        for order in itertools.permutations(range(stage.size), count):
-            if (stage.load[list(order)].sum(axis=0) <= room).all():
-                for start, end in ends if subproblem.depot is None else [(subproblem.depot,) * 2]:
+    for count in range(1, period.size + 1):
+        for order in itertools.permutations(range(period.size), count):
+            if (period.load[list(order)].sum(axis=0) <= capacity).all():
+                for start, end in ends if pricing.depot is None else [(pricing.depot,) * 2]:
                     path = (start, *(depots + i for i in order), end)
-                    is_open = np.isfinite(stage.cost[path[:-1], path[1:]]).all()
-                    if is_open and is_on_time(stage, path, vehicles.day):
+                    is_open = np.isfinite(period.cost[path[:-1], path[1:]]).all()
+                    if is_open and is_on_time(period, path, vehicles.max_duration):
                         yield path
 
 
-def is_on_time(stage, path, day):
+def is_on_time(period, path, max_duration):
     clock = 0
     for tail, head in itertools.pairwise(path):
-        clock = max(clock + stage.time[tail, head], stage.earliest[head])
-        if clock > stage.latest[head] * (1 + 1e-12):
+        clock = max(clock + period.time[tail, head], period.earliest[head])
+        if clock > period.latest[head] * (1 + 1e-12):
             return False
-    return clock <= day
+    return clock <= max_duration
 
 
-def values(problem, subproblem, path):
-    stage, cost, clock, latency = problem.network.stages[subproblem.period], 0, 0, 0
+def values(problem, pricing, path):
+    period, cost, clock, latency = problem.network.periods[pricing.period], 0, 0, 0
     for tail, head in itertools.pairwise(path):
         cost, clock = (
-            cost + stage.cost[tail, head],
-            max(clock + stage.time[tail, head], stage.earliest[head]),
+            cost + period.cost[tail, head],
+            max(clock + period.time[tail, head], period.earliest[head]),
         )
         if head >= problem.depots:
-            latency += clock * stage.weight[head - problem.depots]
+            latency += clock * period.weight[head - problem.depots]
     return cost, latency
 
 
@@ -110,9 +110,9 @@ def count_in(row, path):
     return sum(int(row.tails[nodes].sum()) // 2 for nodes in stretches)
 
 
-def reduced_cost(problem, subproblem, duals, path):
-    t, c = subproblem.period, subproblem.vehicle_class
-    total = duals.prices @ values(problem, subproblem, path)
+def reduced_cost(problem, pricing, duals, path):
+    t, c = pricing.period, pricing.vehicle_class
+    total = duals.prices @ values(problem, pricing, path)
     total -= sum(duals.customers[problem.request[t, node]] for node in path[1:-1])
     total += duals.depots[t, c, path[0]] - duals.depots[t + 1, c, path[-1]]
     for row, penalty in zip(duals.rows.rows, duals.on_rows, strict=True):

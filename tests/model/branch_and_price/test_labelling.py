@@ -25,10 +25,8 @@ from routes_by_hand import (
 SEEDS = range(40)
 
 
-def reduced_costs(problem, subproblem, duals):
-    return {
-        p: reduced_cost(problem, subproblem, duals, p) for p in every_route(problem, subproblem)
-    }
+def reduced_costs(problem, pricing, duals):
+    return {p: reduced_cost(problem, pricing, duals, p) for p in every_route(problem, pricing)}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -36,19 +34,15 @@ def test_the_least_reduced_cost_is_found_wherever_the_halves_meet(seed):
     problem = tiny_problem(seed)
     duals, labeller = random_duals(problem, seed), labeller_for(problem)
     space = RouteSpace(problem, duals.prices)
-    for k, subproblem in enumerate(problem.subproblems):
-        expected = min([0, *reduced_costs(problem, subproblem, duals).values()])
-        for middle in (0, subproblem.most_steps // 3, subproblem.most_steps):
+    for k, pricing in enumerate(problem.pricing_problems):
+        expected = min([0, *reduced_costs(problem, pricing, duals).values()])
+        for middle in (0, pricing.most_steps // 3, pricing.most_steps):
             space.middle[k] = middle
             routes, least = space.price(k, duals, EXACT, labeller)
             assert least == pytest.approx(expected)
             if expected:
-                assert reduced_cost(problem, subproblem, duals, routes.path(0)) == pytest.approx(
-                    least
-                )
-                assert routes.values[0] == pytest.approx(
-                    values(problem, subproblem, routes.path(0))
-                )
+                assert reduced_cost(problem, pricing, duals, routes.path(0)) == pytest.approx(least)
+                assert routes.values[0] == pytest.approx(values(problem, pricing, routes.path(0)))
         assert space.price(k, duals, QUICK, labeller)[1] >= expected - 1e-9
 
 
@@ -57,15 +51,15 @@ def test_a_short_memory_only_lowers_the_least_reduced_cost(seed):
     problem = tiny_problem(seed)
     duals, labeller = random_duals(problem, seed), labeller_for(problem)
     space = RouteSpace(problem, duals.prices, neighbours=1)
-    for k, subproblem in enumerate(problem.subproblems):
+    for k, pricing in enumerate(problem.pricing_problems):
         routes, least = space.price(k, duals, EXACT, labeller)
-        assert least <= min([0, *reduced_costs(problem, subproblem, duals).values()]) + 1e-9
+        assert least <= min([0, *reduced_costs(problem, pricing, duals).values()]) + 1e-9
         assert space.allows(routes).all()
         counts = duals.rows.counts(routes)
         for route, (r, row) in itertools.product(range(len(routes)), enumerate(duals.rows.rows)):
-            applies = row.period == subproblem.period and row.vehicle_class in (
+            applies = row.period == pricing.period and row.vehicle_class in (
                 -1,
-                subproblem.vehicle_class,
+                pricing.vehicle_class,
             )
             assert counts[route, r] == applies * count_in(row, routes.path(route))
 
@@ -99,15 +93,17 @@ def test_a_cycle_of_customers_without_demand_ends_and_can_be_forbidden():
 def test_exactly_the_roads_of_routes_within_the_gap_stay(seed):
     problem = tiny_problem(seed)
     duals = random_duals(problem, seed)
-    costs = [reduced_costs(problem, subproblem, duals) for subproblem in problem.subproblems]
+    costs = [reduced_costs(problem, pricing, duals) for pricing in problem.pricing_problems]
     if duals.prices[1] and any(period.has_waiting for period in problem.periods):
         duals.prices[:] = 1 / problem.typical[0], 0  # with priced waiting, no arcs are fixed
-        costs = [reduced_costs(problem, sub, duals) for sub in problem.subproblems]
+        costs = [reduced_costs(problem, sub, duals) for sub in problem.pricing_problems]
     gap = np.quantile([cost for part in costs for cost in part.values()] or [0], 0.1) + 1e-4
     space = RouteSpace(problem, duals.prices)
-    space.fix_and_list(duals, gap, Leads(), [], 0, labeller_for(problem))
+    space.fix_and_enumerate(duals, gap, Leads(), [], 0, labeller_for(problem))
     for is_open, part in zip(space.open, costs, strict=True):
-        needed = {road for p, cost in part.items() if cost < gap for road in itertools.pairwise(p)}
+        needed = {
+            arc_cost for p, cost in part.items() if cost < gap for arc_cost in itertools.pairwise(p)
+        }
         assert set(map(tuple, np.argwhere(is_open).tolist())) == needed
 
 
@@ -117,23 +113,24 @@ def test_the_pool_has_a_stand_in_for_every_route_within_the_gap(seed):
     duals = random_duals(problem, seed)
     branches, gap = duals.rows.of_kind(BRANCH), 1e9 if seed % 2 else 0.0
     space = RouteSpace(problem, duals.prices, neighbours=2)
-    space.fix_and_list(duals, gap, order, branches, 100_000, labeller_for(problem))
+    space.fix_and_enumerate(duals, gap, order, branches, 100_000, labeller_for(problem))
 
-    for subproblem, pool in zip(problem.subproblems, space.pools, strict=True):
-        t, c = subproblem.period, subproblem.vehicle_class
+    for pricing, pool in zip(problem.pricing_problems, space.pools, strict=True):
+        t, c = pricing.period, pricing.vehicle_class
         rows = [row for row in branches if (row.period, row.vehicle_class) == (t, c)]
 
         def role(path, rows=rows):
             return frozenset(path[1:-1]), path[0], path[-1], *(count_in(row, path) for row in rows)
 
-        costs, listed = reduced_costs(problem, subproblem, duals), {}
+        costs, enumerated = reduced_costs(problem, pricing, duals), {}
         for route in range(len(pool)):
             assert costs[tuple(pool.path(route))] < gap + 1e-6
-            listed.setdefault(role(pool.path(route)), []).append(pool.values[route].round(7))
+            enumerated.setdefault(role(pool.path(route)), []).append(pool.values[route].round(7))
         for path in (path for path, cost in costs.items() if cost < gap):
-            own = np.round(values(problem, subproblem, path), 7)
+            own = np.round(values(problem, pricing, path), 7)
             assert any(
-                (other <= own).all() or (other <= own - order).any() for other in listed[role(path)]
+                (other <= own).all() or (other <= own - order).any()
+                for other in enumerated[role(path)]
             )
 
 
@@ -141,5 +138,5 @@ def test_a_pool_that_would_be_too_large_is_not_made():
     problem = tiny_problem(0)
     duals = random_duals(problem, 0)
     space = RouteSpace(problem, duals.prices)
-    space.fix_and_list(duals, 1e9, Leads(), [], 3, labeller_for(problem))
-    assert not space.is_listed
+    space.fix_and_enumerate(duals, 1e9, Leads(), [], 3, labeller_for(problem))
+    assert not space.is_enumerated

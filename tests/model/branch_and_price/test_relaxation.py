@@ -50,7 +50,7 @@ def test_any_duals_give_a_bound(seed):
     )
     least = [
         min((reduced_cost(problem, f, duals, p) for p in every_route(problem, f)), default=0)
-        for f in problem.subproblems
+        for f in problem.pricing_problems
     ]
     bound = lagrangian_bound(problem, duals, np.array(least))
     assert all(
@@ -62,10 +62,10 @@ def test_any_duals_give_a_bound(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_column_generation_reaches_the_lp_over_all_routes(seed):
     problem = Problem(Network.of(generate(seed, customers=6, periods=1, vehicles=3, fill=0.7)))
-    goal, [subproblem] = Goal.weighted(problem, 30, seed % 2), problem.subproblems
-    paths = list(every_route(problem, subproblem))
+    goal, [pricing] = Goal.weighted(problem, 30, seed % 2), problem.pricing_problems
+    paths = list(every_route(problem, pricing))
     serves = [[node in path for path in paths] for node in range(2, 8)]
-    prices = [goal.prices @ values(problem, subproblem, path) for path in paths]
+    prices = [goal.prices @ values(problem, pricing, path) for path in paths]
     expected = linprog(prices, [[1] * len(paths)], [3], serves, [1] * 6).fun
     assert relaxation(problem, goal).converge().bound == pytest.approx(expected)
 
@@ -100,19 +100,22 @@ def test_an_ascent_that_goes_astray_leaves_the_value_as_it_is(monkeypatch):
 
 
 def test_every_proof_keeps_the_duals_that_it_was_made_with():
-    problem, proofs = Problem(Network.of(generate(3, customers=20, vehicles=40, fill=0.1))), []
+    problem, dual_solutions = (
+        Problem(Network.of(generate(3, customers=20, vehicles=40, fill=0.1))),
+        [],
+    )
     goal = Goal.least(problem, 0)
     lp = relaxation(problem, goal)
     lp.converge()
-    fresh = Relaxation(lp.snapshot(), goal, labeller_for(problem), proofs.append)
+    fresh = Relaxation(lp.snapshot(), goal, labeller_for(problem), dual_solutions.append)
     fresh.pricer.price = lambda duals, effort, exact=fresh.pricer.price: exact(duals, EXACT)
     fresh.pricer.prove(1.02 * lp.master.row_duals)
-    assert len(proofs) > 1
-    for proof in proofs:
+    assert len(dual_solutions) > 1
+    for dual in dual_solutions:
         value = float(
-            proved_value(InstanceData(problem.network.instance), as_line(problem, proof), lp.watch)
+            proved_value(InstanceData(problem.network.instance), as_line(problem, dual), lp.watch)
         )
-        assert value == pytest.approx(proof.bound / goal.prices[0])
+        assert value == pytest.approx(dual.bound / goal.prices[0])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -226,12 +226,12 @@ def test_added_rows_cannot_be_certified(tmp_path):
 
 
 def _wrong_dominance(monkeypatch):
-    real = RouteSpace.fix_and_list
+    real = RouteSpace.fix_and_enumerate
 
     def careless(self, duals, gap, leads, *rest):
         real(self, duals, gap, Leads(1e-9, math.inf), *rest)  # a cheaper route always wins
 
-    monkeypatch.setattr(RouteSpace, "fix_and_list", careless)
+    monkeypatch.setattr(RouteSpace, "fix_and_enumerate", careless)
 
 
 def _invalid_cut(monkeypatch):
@@ -239,7 +239,7 @@ def _invalid_cut(monkeypatch):
 
     def too_deep(problem, period, flow):
         smaller = copy.copy(problem)
-        smaller.fleet_room = 0.7 * problem.fleet_room
+        smaller.fleet_capacity = 0.7 * problem.fleet_capacity
         return real(smaller, period, flow)
 
     monkeypatch.setattr(relaxation, "violated_capacity_cuts", too_deep)

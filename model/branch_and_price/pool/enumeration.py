@@ -6,14 +6,14 @@ from ....common.watch import Watch
 from ..master.rows import ANY_CLASS, Inequality
 from ..pricing import extension
 from ..pricing.labels import BITS, LABEL, Graph, Labels
-from ..problem import Array, Problem, Subproblem
+from ..problem import Array, PricingProblem, Problem
 from ..routes import NODE, Routes
 from . import paths
 
 
-def list_routes(
+def enumerate_routes(
     problem: Problem,
-    subproblem: Subproblem,
+    pricing: PricingProblem,
     graph: Graph,
     opposite: Labels,
     below: float,
@@ -26,7 +26,7 @@ def list_routes(
 
     They grow in the direction of `graph`. One is left out if another can always replace it.
     """
-    period, depots = problem.periods[subproblem.period], problem.depots
+    period, depots = problem.periods[pricing.period], problem.depots
     places = most_paths + period.nodes
     store = paths.Paths(
         np.empty(places, LABEL),
@@ -35,12 +35,12 @@ def list_routes(
         np.zeros(1 << places.bit_length(), dtype=np.int32),
         np.zeros(1, dtype=np.int64),
     )
-    costs = problem.road_costs(subproblem.period, subproblem.vehicle_class)
-    matrices = costs, period.time, _branch_keys(problem, subproblem, branches)
+    costs = problem.arc_costs(pricing.period, pricing.vehicle_class)
+    matrices = costs, period.time, _branch_keys(problem, pricing, branches)
     cost, time, branch_keys = (np.ascontiguousarray(m.T if graph.forward else m) for m in matrices)
     keys = np.random.default_rng(0).integers(2**62, size=period.nodes)
-    roads = paths.TrueRoads(cost, time, branch_keys, period.weight, period.soonest, keys, leads)
-    status = paths.list_paths(graph, opposite, roads, below, store, watch.flag)
+    arcs = paths.TrueArcs(cost, time, branch_keys, period.weight, period.soonest, keys, leads)
+    status = paths.enumerate_paths(graph, opposite, arcs, below, store, watch.flag)
     watch.check()
     if status != extension.DONE:
         return None
@@ -50,19 +50,19 @@ def list_routes(
     longest = 2 + int(np.bitwise_count(store.visited[len(made) - 1]).sum()) + 1
     stops = np.full((len(whole), longest), -1, dtype=NODE)
     paths.write_routes(store, whole, graph.forward, stops)
-    return Routes.of(problem, subproblem.period, subproblem.vehicle_class, stops)
+    return Routes.of(problem, pricing.period, pricing.vehicle_class, stops)
 
 
-def _branch_keys(problem: Problem, subproblem: Subproblem, branches: list[Inequality]) -> Array:
+def _branch_keys(problem: Problem, pricing: PricingProblem, branches: list[Inequality]) -> Array:
     """Routes that differ in a branching row cannot take each other's place."""
-    nodes = problem.periods[subproblem.period].nodes
+    nodes = problem.periods[pricing.period].nodes
     branch_keys = np.zeros((nodes, nodes), dtype=np.int64)
     keys = np.random.default_rng(1).integers(2**50, size=len(branches))
     for key, row in zip(keys, branches, strict=True):
         for t, tails, heads in row.parts(problem):
-            if t == subproblem.period and row.vehicle_class in (
+            if t == pricing.period and row.vehicle_class in (
                 ANY_CLASS,
-                subproblem.vehicle_class,
+                pricing.vehicle_class,
             ):
                 branch_keys += key * np.outer(tails[:nodes], heads[:nodes])
     return branch_keys

@@ -1,4 +1,8 @@
-"""The known plans as a staircase, and which of its corners are proved to hold no plan."""
+"""The search region (Klamroth, Lacour and Vanderpooten 2015): where new points may still lie.
+
+The region is the union of the boxes below its local upper bounds, which this package calls upper
+bounds for short. Each lies between two neighbouring points of the known front.
+"""
 
 from collections.abc import Sequence
 
@@ -12,11 +16,11 @@ from ..problem import Array
 _A_WHOLE = 0.999  # steps; a hair less, since equal values may have been added up differently
 
 
-class Staircase:
-    """Corner k has the cost of plan k and the latency of plan k − 1, or infinity at the ends.
+class SearchRegion:
+    """Upper bound k has the cost of plan k and the latency of plan k − 1, or infinity at the ends.
 
-    A plan that beats it in both objectives would be new. The front is complete once each corner
-    is `settled`, which means that all such plans would lie in one of the empty `boxes`.
+    A plan that beats it in both objectives would be new. The front is complete once each upper
+    bound is `settled`, which means that all such plans would lie in one of the empty `boxes`.
     """
 
     def __init__(
@@ -25,10 +29,12 @@ class Staircase:
         self.plans = nondominated(known[:], lambda plan: plan.point)
         self.points = np.array([plan.point for plan in self.plans]).reshape(-1, 2)
         costs, latencies = self.points.T
-        self.corners = np.column_stack([np.append(costs, np.inf), np.append(np.inf, latencies)])
+        self.upper_bounds = np.column_stack(
+            [np.append(costs, np.inf), np.append(np.inf, latencies)]
+        )
 
         self._steps = _A_WHOLE * np.array([step.size for step in spacing])
-        needed = self.corners - self._steps
+        needed = self.upper_bounds - self._steps
         box_costs, box_latencies = np.array(sorted(boxes)).reshape(-1, 2).T
         slowest = np.maximum.accumulate(np.append(box_latencies, -np.inf)[::-1])[::-1]
         is_in_a_box = needed[:, 1] <= slowest[np.searchsorted(box_costs, needed[:, 0])]
@@ -36,7 +42,7 @@ class Staircase:
 
     @property
     def proved(self) -> list[Plan]:
-        """Those with a settled corner on both sides, and a whole step to both neighbours."""
+        """Those with a settled upper bound on both sides, and a whole step to both neighbours."""
         is_clear = self.settled.copy()
         is_clear[1:-1] &= (np.abs(np.diff(self.points, axis=0)) >= self._steps).all(axis=1)
         return [self.plans[k] for k in np.flatnonzero(is_clear[:-1] & is_clear[1:])]
