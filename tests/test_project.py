@@ -54,8 +54,8 @@ def test_imports_point_down(package):
 # Within these folders, each part may import only those before it.
 ORDERS = {
     "instances": "problem results crisp formats sources",
-    "model/branch_and_price": "problem routes master pricing cuts pool generation tree bounds "
-    "precompiling oracle front solving",
+    "model/branch_and_price": "tuning tolerances problem routes master pricing cuts pool "
+    "generation tree bounds precompiling oracle front solving",
 }
 
 

@@ -11,6 +11,7 @@ from ...instances.results.certificate import ProofTree
 from ...instances.results.pareto import Point
 from .. import numerics
 from ..front import Oracle, Outcome
+from . import tuning
 from .generation.relaxation import Snapshot
 from .generation.space import RouteSpace
 from .master.lp import NumericalTrouble
@@ -23,8 +24,6 @@ from .tree.resuming import open_nodes
 from .tree.search import Node, Tree, TreeSettings
 
 _AXIS = {"cost": 0, "latency": 1}
-# Labels, the enumeration of routes and the open nodes each get this share of the memory limit.
-MEMORY_SHARE = 0.25
 
 
 class PriceOracle(Oracle):
@@ -50,7 +49,7 @@ class PriceOracle(Oracle):
         self.logged_trees: list[LoggedTree] = []
         self.certifying, self.settings = certifying, settings
         self.trouble: str | None = None  # why a subproblem was given up before time ran out
-        self.gigabytes = MEMORY_SHARE * memory_limit() / jobs
+        self.gigabytes = tuning.MEMORY_SHARE * memory_limit() / jobs
         self.labeller = Labeller(problem.width, self.gigabytes, watch)
         self.earlier: ProofTree | None = None  # an unfinished tree of the first subproblem
         self.after_node: Callable[[Callable[[], Outcome]], None] = lambda so_far: None

@@ -9,21 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from ...instances.crisp.network import Network
-from ...instances.results.pareto import TIE
 from ..estimates import shortest_from_depots
 from ..numerics import grid
+from . import tolerances, tuning
 
 Array = np.ndarray
 
 MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
 NO_LIMIT = 1e300  # on a time; it is finite, so that zero times it is zero
-
-# Labels are sorted into levels of load. More levels find more dominance, but each takes time.
-_MOST_EXACT_LEVELS = 500
-_ROUNDED_LEVELS = 200
-# Where a load is a hair from fitting, a cut must not count on the checker rounding as we do.
-_AMPLE = 1 + 1e-9
-_STOCK_ALLOWANCE = 1 + 3 * TIE  # a little above the checker's, so that our bounds are below its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,10 +117,10 @@ class Problem:
         for t, period in enumerate(self.periods):
             self.node[t, period.requests] = np.arange(self.depots, period.nodes)
         self.has_waiting_requests = bool((network.requests.first < network.requests.last).any())
-        self.stock = network.stock * _STOCK_ALLOWANCE  # [period, depot, measure]
+        self.stock = network.stock * tolerances.STOCK_ALLOWANCE  # [period, depot, measure]
         # The capacity of the largest vehicle, of the two largest, and so on.
         self.fleet_capacity = (
-            np.cumsum(-np.sort(-_padded(network.load_limit), axis=0), axis=0) * _AMPLE
+            np.cumsum(-np.sort(-_padded(network.load_limit), axis=0), axis=0) * tolerances.AMPLE
         )
         self.pricing_problems = list(self._pricing_problems(largest))
         # About how many routes a plan takes from each pricing problem.
@@ -177,7 +170,7 @@ class Problem:
         for t, period in enumerate(self.periods):
             lightest = _lightest_loads(period, largest_capacity)
             for c, vehicles in enumerate(self.classes):
-                most = int(np.flatnonzero(lightest <= vehicles.capacity[0] * _AMPLE)[-1])
+                most = int(np.flatnonzero(lightest <= vehicles.capacity[0] * tolerances.AMPLE)[-1])
                 if most and self.may_serve(t, c).any():
                     yield from (PricingProblem(t, c, depot, most) for depot in depots)
 
@@ -248,7 +241,7 @@ def _period(network: Network, t: int, largest_capacity: float, for_latency: bool
         steps = np.ones(len(load), dtype=np.int64)
     return PeriodGraph(
         depots=depots,
-        open=is_open & (leaving[:, None] + time <= period.deadlines * _AMPLE),
+        open=is_open & (leaving[:, None] + time <= period.deadlines * tolerances.AMPLE),
         cost=cost,
         time=time,
         delay=np.maximum(0.0, soonest[:, None] + time - soonest) * is_open,
@@ -271,8 +264,8 @@ def _steps(load: Array, capacity: float) -> Array:
     Every customer takes a step, which also ends cycles among customers without demand.
     """
     unit = grid(np.unique(load[load > 0]))
-    if unit is None or capacity / unit > _MOST_EXACT_LEVELS:
-        unit = capacity / _ROUNDED_LEVELS
+    if unit is None or capacity / unit > tuning.MOST_EXACT_LEVELS:
+        unit = capacity / tuning.ROUNDED_LEVELS
     return np.maximum(1, np.rint(load / unit)).astype(np.int64)
 
 
@@ -282,5 +275,5 @@ def _lightest_loads(period: PeriodGraph, capacity: float) -> Array:
     for steps, load in zip(period.steps, period.load[:, 0], strict=True):
         grown = np.concatenate([lightest, np.full(steps, np.inf)])
         grown[steps:] = np.minimum(grown[steps:], lightest + load)
-        lightest = grown[: np.flatnonzero(grown <= capacity * _AMPLE)[-1] + 1]
+        lightest = grown[: np.flatnonzero(grown <= capacity * tolerances.AMPLE)[-1] + 1]
     return lightest

@@ -18,7 +18,8 @@ from reliefroute.instances.results.certificate import (
     ProofTree,
     SplitStep,
 )
-from reliefroute.model.branch_and_price.front import scheduling, stretch, tasks
+from reliefroute.model.branch_and_price import tuning
+from reliefroute.model.branch_and_price.front import tasks
 from reliefroute.model.front import Sharing
 from reliefroute.model.options import SolveOptions
 
@@ -29,9 +30,9 @@ from support import assert_same_points, example_front
 @pytest.fixture(autouse=True)
 def _small_stretches(monkeypatch):
     """Small instances then take the paths that large ones do."""
-    monkeypatch.setattr(scheduling, "_FEW_CUSTOMERS", 2)
-    monkeypatch.setattr(stretch, "_LEAST_WORK", 1)
-    monkeypatch.setattr(stretch, "_WORK_PER_ROUTE", 1)
+    monkeypatch.setattr(tuning, "FEW_CUSTOMERS", 2)
+    monkeypatch.setattr(tuning, "LEAST_SWEEP_WORK", 1)
+    monkeypatch.setattr(tuning, "SWEEP_WORK_PER_ROUTE", 1)
     monkeypatch.setattr(throttle, "_REST", 0)
 
 

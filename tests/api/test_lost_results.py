@@ -13,7 +13,7 @@ import pytest
 from reliefroute import InputError, Notice, bench, check, example, read_plans, solve
 from reliefroute.api import solving
 from reliefroute.common import throttle, workers
-from reliefroute.model.branch_and_price.front import scheduling
+from reliefroute.model.branch_and_price import tuning
 
 from support import COMMAND, DATA, example_front, in_subprocess
 
@@ -85,7 +85,7 @@ def cluster(monkeypatch):
 
 @pytest.mark.parametrize("loss", ["scheduler", "worker"])
 def test_a_lost_cluster_leaves_the_work_to_this_machine(loss, cluster, monkeypatch):
-    monkeypatch.setattr(scheduling, "_FEW_CUSTOMERS", 2)
+    monkeypatch.setattr(tuning, "FEW_CUSTOMERS", 2)
 
     def lose(message):
         if message.startswith("method"):

@@ -16,16 +16,13 @@ from ....instances.results.certificate import (
     Step,
 )
 from ....instances.results.lines import Cut, Line, PeriodCertificate
+from .. import tolerances
 from ..generation.pricer import DualSolution
 from ..master.duals import size_of_terms
 from ..master.rows import ANY_CLASS, BRANCH, EVERY_PERIOD, SUBSET_ROW, Inequality
 from ..problem import Array, Problem
 from ..tree.branching import Decision, RyanFoster
 from ..tree.proof_log import ON_THE_GOAL, LoggedTree, ProofNode
-
-# A line of `bound` is lowered by this share of the sizes of its terms, to leave a wide margin.
-SHAVED = 1e-9
-_TRIFLE = 1e-199  # keeps a line's value below its bound, even where that is 0
 
 
 class _Branch(NamedTuple):
@@ -37,7 +34,7 @@ class _Branch(NamedTuple):
 
 
 def as_line(problem: Problem, dual: DualSolution) -> Line:
-    shaved = dual.bound - SHAVED * (size_of_terms(problem, dual.duals) + abs(dual.bound))
+    shaved = dual.bound - tolerances.SHAVED * (size_of_terms(problem, dual.duals) + abs(dual.bound))
     line = _line(problem, replace(dual, bound=shaved), is_enumerated=False)
     return replace(line, value=max(0.0, line.value), classes=problem.network.class_ids)
 
@@ -127,7 +124,7 @@ def _unit(dual: DualSolution) -> float:
 def _line(problem: Problem, dual: DualSolution, is_enumerated: bool) -> Line:
     cost, latency = dual.duals.prices / _unit(dual)
     periods = [_period(problem, dual, t, is_enumerated) for t in range(len(problem.periods))]
-    value = dual.floor / _unit(dual) - _TRIFLE
+    value = dual.floor / _unit(dual) - tolerances.TRIFLE
     return Line(cost, latency, value, periods)
 
 

@@ -18,23 +18,15 @@ from ....common.watch import Watch
 from ....common.wording import counted, percent
 from ....instances import Plan
 from ....instances.results.pareto import corners, nondominated
+from .. import tuning
 from ..cuts.rounds import Rounds
 from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
 from ..generation.space import RouteSpace
-from ..master.lp import CUSTOMER_VALUE, Goal, NumericalTrouble
+from ..master.lp import Goal, NumericalTrouble
 from ..pricing.labelling import Labeller, TooManyLabels
 from ..problem import Array, Problem
 from ..routes import routes_of
-
-_MOST_LINES = 40
-_LEAST_ROOM = 2e-4  # a new line must promise to gain this share of the objective
-_NEW_LINE_APPEAL = 5  # a new line gains all its promise, and a round of cuts a fifth of the gap
-_LEAST_GAIN = 5e-5  # a round of cuts that gains a smaller share of the bound has stalled
-# Column generation may stop this share of the bound short of the LP's value. Each round halves it.
-_FIRST_TOLERANCE, _LAST_TOLERANCE = 5e-4, 1e-5
-_MOST_LABELS = 150_000  # more subset rows than this allows would make a certificate slow to check
-_GAP_WITHOUT_PLANS = 0.01
 
 
 @dataclass(eq=False)
@@ -104,13 +96,17 @@ class WeightedSums:
         cutoff *= 1 - 1e-9
         if slot.turns:
             lp.master.solve(self.watch)
-            affordable = lp.space.most_labels < _MOST_LABELS
-            if not slot.rounds.cut(lp.cut, before, _LEAST_GAIN * before, affordable):
+            affordable = lp.space.most_labels < tuning.LINE_LABELS
+            if not slot.rounds.cut(lp.cut, before, tuning.LINE_STALL_GAIN * before, affordable):
                 slot.finished = True  # after one more turn, to the last digit
         elif slot.start.basis is None:
             lp.approach()
-        share = 0.0 if slot.finished else max(_LAST_TOLERANCE, _FIRST_TOLERANCE / 2**slot.turns)
-        lp.converge(cutoff, share * (before or CUSTOMER_VALUE * self.problem.customers))
+        share = (
+            0.0
+            if slot.finished
+            else max(tuning.LAST_LINE_TAILING_OFF, tuning.FIRST_LINE_TAILING_OFF / 2**slot.turns)
+        )
+        lp.converge(cutoff, share * (before or tuning.CUSTOMER_VALUE * self.problem.customers))
         routes, shares = lp.solution()
         slot.start, slot.point, slot.turns = lp.snapshot(), shares @ routes.values, slot.turns + 1
         slot.finished |= lp.bound >= cutoff
@@ -138,14 +134,16 @@ class WeightedSums:
         for k, slot in enumerate(slots):
             if slot.busy or slot.finished:
                 continue
-            widest = gaps[deciding == k, k].max(initial=0.0) if self._plans else _GAP_WITHOUT_PLANS
+            widest = (
+                gaps[deciding == k, k].max(initial=0.0) if self._plans else tuning.GAP_WITHOUT_PLANS
+            )
             # Later rounds gain less, which also lets the other lines have their turn.
             turns.append((widest / (1 + slot.turns / 20) if slot.turns else math.inf, slot))
         return turns
 
     def _new_lines(self) -> list[tuple[float, Slot]]:
         """Between two LP solutions, the best line to hope for is the one through both."""
-        if len(self.slots) >= _MOST_LINES:
+        if len(self.slots) >= tuning.MOST_LINES:
             return []
         turns = []
         for cheap, quick in itertools.pairwise(self.slots):
@@ -169,11 +167,13 @@ class WeightedSums:
             )
             at_best = targets @ normal / (cheap.point @ normal)
             between = _between(targets, cheap.point, quick.point)
-            if (capacity := (now - at_best)[between].max(initial=0.0)) > _LEAST_ROOM:
+            if (
+                capacity := (now - at_best)[between].max(initial=0.0)
+            ) > tuning.LEAST_GAIN_OF_A_LINE:
                 source = min((cheap, quick), key=lambda near: self._distance(near, slot))
                 slot.start = replace(source.start, box=None)
                 slot.rounds.subset_rows = source.rounds.subset_rows
-                turns.append((_NEW_LINE_APPEAL * capacity, slot))
+                turns.append((tuning.NEW_LINE_APPEAL * capacity, slot))
         return turns
 
     def _gaps(self, slots: list[Slot]) -> Array:

@@ -7,15 +7,10 @@ very period count towards k.
 
 import numpy as np
 
+from .. import tuning
 from ..master.rows import CAPACITY_CUT, Inequality, mask
 from ..problem import MEASURES, Array, Problem
 from .separation import grow_sets
-
-_LEAST_VIOLATION = 0.01
-_MOST_CUTS = 60  # of one period in one round
-# A set grows by the customer most tied to it. These multiples of a customer's share of a vehicle
-# are added to that, since a heavy one brings the set nearer to needing one more vehicle.
-_LOAD_BONUSES = (0.0, 1.0, -1.0, 3.0)
 
 
 def vehicles_needed(problem: Problem, period: int, customers: Array) -> int:
@@ -29,7 +24,7 @@ def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[I
     both_ways = (flow + flow.T)[depots:, depots:].copy()
     load, size = graph.due_load[depots:], graph.size
     found: dict[bytes, tuple[float, Array]] = {}
-    for multiple in _LOAD_BONUSES:
+    for multiple in tuning.LOAD_BONUSES:
         order = (np.arange(size)[:, None] + np.arange(size)) % size
         violation = np.empty((size, size))
         bonus = multiple * load[:, 0] / (problem.fleet_capacity[0, 0] or 1.0)
@@ -37,14 +32,16 @@ def violated_capacity_cuts(problem: Problem, period: int, flow: Array) -> list[I
         grow_sets(both_ways, load, problem.fleet_capacity, bonus, order, violation, *scratch)
         # Small sets make sparse rows, so they win when the violations are about equal.
         appeal = np.where(
-            violation > _LEAST_VIOLATION, violation / np.arange(1, size + 1) ** 0.5, 0
+            violation > tuning.CAPACITY_CUT_VIOLATION, violation / np.arange(1, size + 1) ** 0.5, 0
         )
         for last in (appeal.argmax(axis=1), violation.argmax(axis=1)):
             for seed in np.flatnonzero(appeal[np.arange(size), last] > 0):
                 members = np.sort(order[seed, : last[seed] + 1]) + depots
                 found[members.tobytes()] = appeal[seed, last[seed]], members
     cuts = []
-    for _, members in sorted(found.values(), key=lambda entry: -entry[0])[:_MOST_CUTS]:
+    for _, members in sorted(found.values(), key=lambda entry: -entry[0])[
+        : tuning.NEW_CAPACITY_CUTS
+    ]:
         inside = mask(problem, members)
         bound = len(members) - vehicles_needed(problem, period, members)
         cuts.append(Inequality(CAPACITY_CUT, period, inside, inside, bound))

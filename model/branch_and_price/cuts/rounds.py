@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-_STALLS = 2  # rounds of subset rows that gain too little
-_CAPACITY_CUTS_MUST_GAIN = 3  # times as much, since they tail off sooner
+from .. import tuning
 
 
 @dataclass
@@ -26,11 +25,11 @@ class Rounds:
         """
         gain, self.last_bound = bound - self.last_bound, bound
         if not self.subset_rows:
-            if gain >= _CAPACITY_CUTS_MUST_GAIN * least_gain and separate(False):
+            if gain >= tuning.CAPACITY_CUTS_MUST_GAIN * least_gain and separate(False):
                 return True
             self.subset_rows = True
         elif gain < least_gain:
             self.stalls += 1
-        if self.stalls >= _STALLS:
+        if self.stalls >= tuning.STALLS:
             return False
         return separate(affordable) if affordable or gain >= least_gain else False

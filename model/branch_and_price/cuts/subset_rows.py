@@ -10,14 +10,11 @@ from collections import Counter
 
 import numpy as np
 
+from .. import tuning
 from ..master.rows import SUBSET_ROW, Inequality, mask
 from ..problem import Array, Problem
 from ..routes import Routes
 from .separation import find_triples
-
-_LEAST_VIOLATION = 0.02
-_MOST_CANDIDATES = 50_000
-_MOST_PER_CUSTOMER = 4  # new cuts in one round; spread out, they do more for the bound
 
 
 def violated_subset_rows(
@@ -30,9 +27,12 @@ def violated_subset_rows(
     for route, path in enumerate(paths):
         np.add.at(visits[:, route], path, 1)
     visits[: problem.depots] = 0  # they stand for the customers of other periods
-    triples, used = np.empty((_MOST_CANDIDATES, 3), dtype=np.int64), np.empty(_MOST_CANDIDATES)
+    triples, used = (
+        np.empty((tuning.SUBSET_ROW_CANDIDATES, 3), dtype=np.int64),
+        np.empty(tuning.SUBSET_ROW_CANDIDATES),
+    )
     together = (visits * shares) @ visits.T
-    found = find_triples(visits, shares, together, 1 + _LEAST_VIOLATION, triples, used)
+    found = find_triples(visits, shares, together, 1 + tuning.SUBSET_ROW_VIOLATION, triples, used)
     triples, unique = np.unique(np.sort(triples[:found], axis=1), axis=0, return_index=True)
     # Among equally violated cuts, those with customers close together need the least memory.
     spread = graph.cost[triples, np.roll(triples, 1, axis=1)].sum(axis=1)
@@ -41,7 +41,7 @@ def violated_subset_rows(
     for triple in triples[np.lexsort((spread, -used[unique].round(2)))].tolist():
         if len(cuts) >= most:
             break
-        if any(uses[customer] >= _MOST_PER_CUSTOMER for customer in triple):
+        if any(uses[customer] >= tuning.NEW_SUBSET_ROWS_PER_CUSTOMER for customer in triple):
             continue
         if problem.network.requests.first[problem.request[period, triple]].max() < period:
             continue  # an earlier period has the same row

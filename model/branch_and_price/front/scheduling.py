@@ -20,6 +20,7 @@ from ....instances import Front, Plan
 from ....instances.results.certificate import ProofTree
 from ... import numerics
 from ...front import Sharing, partial
+from .. import tuning
 from ..problem import Problem
 from ..tree.search import TreeSettings
 from .search_region import SearchRegion
@@ -27,10 +28,6 @@ from .stretch import Window
 from .tasks import Result, Start, Task
 
 _POLL_SECONDS = 0.1
-_FEW_CUSTOMERS = 15  # in a period; up to here, the first window is the whole front
-_FEW_LINKED_CUSTOMERS = 8  # the same where stock or waiting links the periods
-_MOST_GROWTH, _MOST_SHRINKING = 2.0, 0.6  # of the windows' width, from one to the next
-_STRETCHING = 1.4  # a window is widened by up to this, so that no sliver is left beside it
 
 
 class Scheduler:
@@ -53,7 +50,7 @@ class Scheduler:
         self._interim = SimpleQueue[tuple[str, Result]]()  # of the end that is being proved
         self._given_up: list[Window | str] = []
         self._starts: dict[float, Start] = {}  # by the latency that they were made for
-        few = _FEW_LINKED_CUSTOMERS if problem.network.is_linked else _FEW_CUSTOMERS
+        few = tuning.FEW_LINKED_CUSTOMERS if problem.network.is_linked else tuning.FEW_CUSTOMERS
         self._width = (few / max(period.size for period in problem.periods)) ** 2
         self._on_progress = sharing.on_progress and now_and_then(sharing.on_progress)
         self._nodes = 0
@@ -154,7 +151,7 @@ class Scheduler:
         first = int(is_free.argmax())
         last = first + int(is_free[first:].argmin()) - 1
         along = region.positions[first : last + 1] - region.positions[first - 1]
-        width = self._width if along[-1] > _STRETCHING * self._width else None
+        width = self._width if along[-1] > tuning.WINDOW_OVERHANG * self._width else None
         if width:
             along = along[: max(1, np.searchsorted(along, self._width))]
         latencies = region.upper_bounds[first:, 1].tolist()
@@ -181,7 +178,9 @@ class Scheduler:
             self._given_up.append(subject)
         if isinstance(subject, Window):
             self._starts[subject.aim] = result.start
-            change = np.clip(max(result.crowding, 1e-9) ** -0.5, _MOST_SHRINKING, _MOST_GROWTH)
+            change = np.clip(
+                max(result.crowding, 1e-9) ** -0.5, tuning.WINDOW_SHRINKING, tuning.WINDOW_GROWTH
+            )
             self._width = float(change) * subject.width if subject.width else self._width
 
     def _search_region(self) -> SearchRegion:

@@ -11,9 +11,8 @@ import numpy as np
 from ....instances import Plan
 from ....instances.results.pareto import Point, nondominated
 from ...numerics import Spacing
+from .. import tolerances
 from ..problem import Array
-
-_A_WHOLE = 0.999  # steps; a hair less, since equal values may have been added up differently
 
 
 class SearchRegion:
@@ -33,7 +32,7 @@ class SearchRegion:
             [np.append(costs, np.inf), np.append(np.inf, latencies)]
         )
 
-        self._steps = _A_WHOLE * np.array([step.size for step in spacing])
+        self._steps = tolerances.WHOLE_STEP * np.array([step.size for step in spacing])
         needed = self.upper_bounds - self._steps
         box_costs, box_latencies = np.array(sorted(boxes)).reshape(-1, 2).T
         slowest = np.maximum.accumulate(np.append(box_latencies, -np.inf)[::-1])[::-1]

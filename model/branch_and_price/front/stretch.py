@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances.results.pareto import Point
+from .. import tolerances, tuning
 from ..cuts.rounds import Rounds
 from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
@@ -27,28 +28,8 @@ from ..routes import Routes
 from ..tree.epsilon_constraint import EpsilonConstraint, box_below, searched_limits
 from ..tree.incumbents import offer_all
 from ..tree.proof_log import LoggedTree, ProofNode
-from ..tree.search import BYTES_PER_PATH, Node
+from ..tree.search import Node
 from .search_region import SearchRegion
-
-# Known plans may be poor, so gaps start from these shares of the bound, and widen as they must.
-FIRST_ENUMERATION_GAP, _FIRST_COMBINING_GAP = 2e-3, 1e-3
-_AMPLY = 1.0001  # times the gap that an upper bound needs, so that rounding cannot leave it out
-# The size of a pool, and the work of combining it, grow about like these powers of the gap.
-_ENUMERATION_POWER, _COMBINING_POWER = 4, 8
-_LEAST_WIDENING, _BOLD_WIDENING, _MOST_WIDENING = 1.2, 1.45, 3.0
-# A pool should take about as long to enumerate as its LP took, and so should a sweep of it.
-_ROUTES_PER_LABEL, _FEWEST_ROUTES = 4, 5000
-_WORK_PER_ROUTE, _LEAST_WORK = 500, 2 * 10**7
-_EXTRA = 1.1  # times the gap that a dear sweep needs, to serve its neighbours as well
-_LATENCY_OUTWEIGHS = 1.5  # times the cost's share
-_MANY_UPPER_BOUNDS = 20
-_OVERSIZE = 2.5  # a pool may be this much larger than is good, to leave no upper bound over
-_PATHS_BEYOND_A_NODE = 25  # a stretch may enumerate this many times as much as one node of a tree
-_MORE_LABELS = 2  # and its LP may take this many times the labels
-# A round of cuts has stalled if it gains a smaller share of the gap. If the pool then turns out too
-# large, the second share applies.
-_LEAST_GAINS, _LEAST_GAIN_ON_A_POOL = (0.08, 0.02), 0.06
-_NARROW, _TOLERANCE = 0.4, 0.05  # shares of a good gap
 
 
 @dataclass(frozen=True)
@@ -91,19 +72,19 @@ class Stretch:
         self._oracle, self._window, self._boxes = oracle, window, boxes
         self._spacing = oracle.spacing["cost"], oracle.spacing["latency"]
         self.good_gap = good_gap  # as a share of the bound: one that gives a pool of a good size
-        self._combining_gap = _FIRST_COMBINING_GAP
+        self._combining_gap = tuning.FIRST_COMBINING_GAP
         self.crowding = 1.0  # the last pool's size, as a multiple of a good size
 
     def settle(self) -> None:
         """Settle the window's aim, and as many of its other upper bounds as is cheap."""
         oracle, (subproblem, lp) = self._oracle, self._relaxation()
         oracle.nodes += 1
-        for least_gain in _LEAST_GAINS:
+        for least_gain in tuning.STRETCH_STALL_GAINS:
             dual = self._strengthened(lp, subproblem, least_gain)
             oracle.root = replace(lp.snapshot(), basis=None)
-            is_last = least_gain == _LEAST_GAINS[-1]
+            is_last = least_gain == tuning.STRETCH_STALL_GAINS[-1]
             self._enumerate_and_sweep(
-                lp, dual, subproblem.step, math.inf if is_last else 2 * _OVERSIZE
+                lp, dual, subproblem.step, math.inf if is_last else 2 * tuning.POOL_OVERSIZE
             )
             if not self._is_open(self._window.aim):
                 return
@@ -120,7 +101,7 @@ class Stretch:
         if not start.rows:
             lp.approach()
         on_cost = lp.estimate(0.0)
-        if lp.master.limit_term < _LATENCY_OUTWEIGHS * on_cost or not subproblem.best:
+        if lp.master.limit_term < tuning.LATENCY_OUTWEIGHS * on_cost or not subproblem.best:
             return subproblem, lp
         subproblem = oracle.subproblem("latency", self._spacing[0].below(subproblem.best.point[0]))
         return subproblem, Relaxation(
@@ -135,46 +116,60 @@ class Stretch:
         while True:
             gap = subproblem.cutoff() - value
             good_gap = self.good_gap * (value + lp.master.limit_term)
-            is_affordable = lp.space.most_labels < _MORE_LABELS * self._oracle.settings.most_labels
-            if gap < _NARROW * good_gap or not rounds.cut(
+            is_affordable = (
+                lp.space.most_labels < tuning.STRETCH_LABELS * self._oracle.settings.most_labels
+            )
+            if gap < tuning.NARROW_GAP * good_gap or not rounds.cut(
                 lp.cut, value, least_gain * min(gap, 2 * good_gap), is_affordable
             ):
-                return lp.converge(tolerance=_TOLERANCE * good_gap)
-            value = lp.estimate(_TOLERANCE * good_gap)
+                return lp.converge(tolerance=tuning.STRETCH_TAILING_OFF * good_gap)
+            value = lp.estimate(tuning.STRETCH_TAILING_OFF * good_gap)
 
     def _enumerate_and_sweep(
         self, lp: Relaxation, dual: DualSolution, step: float, most: float
     ) -> None:
         """Widen the gap until the aim is settled, or the crowding would pass `most`."""
-        good_size = max(_FEWEST_ROUTES, _ROUTES_PER_LABEL * sum(lp.space.labels))
+        good_size = max(
+            tuning.SMALLEST_GOOD_POOL, tuning.POOL_ROUTES_PER_LABEL * sum(lp.space.labels)
+        )
         gap = self.good_gap * dual.floor + step
         while len(upper_bounds := self._open_upper_bounds()):
-            wanted = _AMPLY * Reach(dual, 0.0).gaps(self._searched(upper_bounds)).max()
+            wanted = (
+                tolerances.GAP_MARGIN * Reach(dual, 0.0).gaps(self._searched(upper_bounds)).max()
+            )
             reach = Reach(dual, max(0.0, min(gap, wanted)))
             if (space := self._enumerated(lp, reach)) is None:
-                self.good_gap, self.crowding = self.good_gap / _LEAST_WIDENING, _OVERSIZE
+                self.good_gap, self.crowding = (
+                    self.good_gap / tuning.LEAST_WIDENING,
+                    tuning.POOL_OVERSIZE,
+                )
                 return
             self.crowding = sum(map(len, space.enumerated)) / good_size
             if reach.gap > 0 and dual.floor > 0 and (reach.gap == gap or self.crowding > 0.1):
-                factor = _widening(self.crowding, _ENUMERATION_POWER, 1 / _MOST_WIDENING)
+                factor = _widening(
+                    self.crowding, tuning.ENUMERATION_POWER, 1 / tuning.MOST_WIDENING
+                )
                 self.good_gap = factor * reach.gap / dual.floor
-            widening = _widening(self.crowding, _ENUMERATION_POWER, _LEAST_WIDENING)
-            if reach.gap >= wanted or widening < _MOST_WIDENING / 2:
+            widening = _widening(self.crowding, tuning.ENUMERATION_POWER, tuning.LEAST_WIDENING)
+            if reach.gap >= wanted or widening < tuning.MOST_WIDENING / 2:
                 self._sweep_pool(replace(lp.snapshot(), space=space), reach)
-                is_last = self.crowding * _LEAST_WIDENING**_ENUMERATION_POWER > _OVERSIZE
+                is_last = (
+                    self.crowding * tuning.LEAST_WIDENING**tuning.ENUMERATION_POWER
+                    > tuning.POOL_OVERSIZE
+                )
                 if reach.gap >= wanted or (is_last and not self._is_open(self._window.aim)):
                     return
             upper_bounds = self._open_upper_bounds()
             aim = self._searched(upper_bounds[upper_bounds[:, 1] == self._window.aim])
-            needed = _AMPLY * reach.gaps(aim).max(initial=0.0)
-            gap = max(gap * widening, min(needed, gap * _BOLD_WIDENING))
-            if self.crowding * (min(gap, wanted) / reach.gap) ** _ENUMERATION_POWER > most:
+            needed = tolerances.GAP_MARGIN * reach.gaps(aim).max(initial=0.0)
+            gap = max(gap * widening, min(needed, gap * tuning.BOLD_WIDENING))
+            if self.crowding * (min(gap, wanted) / reach.gap) ** tuning.ENUMERATION_POWER > most:
                 return
 
     def _enumerated(self, lp: Relaxation, reach: Reach) -> RouteSpace | None:
         oracle, space = self._oracle, lp.space.copy()
-        fitting = int(2 * oracle.gigabytes * 1e9 / BYTES_PER_PATH)  # there are no open nodes
-        most_paths = min(fitting, _PATHS_BEYOND_A_NODE * oracle.settings.most_paths)
+        fitting = int(2 * oracle.gigabytes * 1e9 / tuning.BYTES_PER_PATH)  # there are no open nodes
+        most_paths = min(fitting, tuning.STRETCH_PATHS * oracle.settings.most_paths)
         space.fix_and_enumerate(
             reach.dual.duals, reach.gap, Leads(), [], most_paths, oracle.labeller
         )
@@ -218,7 +213,7 @@ class Stretch:
         lp = Relaxation(start, subproblem.goal, oracle.labeller)
         dual = _strengthened_on_a_pool(lp, cutoff())
         pool, costs = Routes.joined(lp.space.enumerated), lp.space.reduced_costs(dual.duals)
-        good_work = max(_LEAST_WORK, _WORK_PER_ROUTE * len(pool))
+        good_work = max(tuning.LEAST_SWEEP_WORK, tuning.SWEEP_WORK_PER_ROUTE * len(pool))
         reach, gap = Reach(dual, 0.0), self._combining_gap * dual.floor + subproblem.step
         is_linked = lp.problem.network.is_linked
         crowding, part = 0.0, LoggedTree(ProofNode(oracle.certifying))
@@ -229,15 +224,23 @@ class Stretch:
                 wanted = reach.gaps(points[enumerated.covers(points)]).max(initial=needed)
                 if reach.gap >= (needed if crowding > 0.5 else wanted):
                     break
-                gap = min(gap, _AMPLY * wanted, _AMPLY * needed * _EXTRA if crowding > 0.5 else gap)
+                gap = min(
+                    gap,
+                    tolerances.GAP_MARGIN * wanted,
+                    tolerances.GAP_MARGIN * needed * tuning.SWEEP_EXTRA if crowding > 0.5 else gap,
+                )
                 # Unless periods are linked, branching on a few upper bounds beats a very long
                 # sweep.
-                served = _MANY_UPPER_BOUNDS if is_linked else min(len(points), _MANY_UPPER_BOUNDS)
+                served = (
+                    tuning.MOST_UPPER_BOUNDS_PER_SWEEP
+                    if is_linked
+                    else min(len(points), tuning.MOST_UPPER_BOUNDS_PER_SWEEP)
+                )
                 work = Work(oracle.settings.sweeping_work * served, lp.watch)
                 offer_all(lp.problem, oracle.known, pool, costs, dual, gap, work)
                 reach, crowding = Reach(dual, gap), work.done / good_work
-                least = _BOLD_WIDENING if is_linked else _LEAST_WIDENING
-                gap *= _widening(crowding, _COMBINING_POWER, least)
+                least = tuning.BOLD_WIDENING if is_linked else tuning.LEAST_WIDENING
+                gap *= _widening(crowding, tuning.COMBINING_POWER, least)
                 if crowding > 0.5 and dual.floor > 0:  # so the next sweep need not feel its way
                     self._combining_gap = reach.gap / dual.floor
         part.root.note_fixing(dual, lp.space)
@@ -293,7 +296,7 @@ class Stretch:
 def _strengthened_on_a_pool(lp: Relaxation, cutoff: float) -> DualSolution:
     rounds, value = Rounds(subset_rows=True), lp.converge(cutoff).bound
     while value < cutoff and rounds.cut(
-        lp.cut, value, _LEAST_GAIN_ON_A_POOL * (cutoff - value), True
+        lp.cut, value, tuning.STALL_GAIN_ON_A_POOL * (cutoff - value), True
     ):
         value = lp.estimate(0.0)
     return lp.converge(cutoff)
@@ -301,4 +304,4 @@ def _strengthened_on_a_pool(lp: Relaxation, cutoff: float) -> DualSolution:
 
 def _widening(crowding: float, power: float, least: float) -> float:
     """The factor on a gap that should bring the crowding to 1."""
-    return min(_MOST_WIDENING, max(least, max(crowding, 1e-9) ** (-1 / power)))
+    return min(tuning.MOST_WIDENING, max(least, max(crowding, 1e-9) ** (-1 / power)))

@@ -10,6 +10,7 @@ from ....common.watch import Watch
 from ....instances import Plan
 from ....instances.results.certificate import ProofTree
 from ....instances.results.pareto import Point
+from .. import tuning
 from ..bounds.certificates import as_tree
 from ..generation.relaxation import Snapshot
 from ..master.lp import NumericalTrouble
@@ -18,14 +19,14 @@ from ..precompiling import warm_up
 from ..pricing.labelling import TooManyLabels
 from ..problem import Problem
 from ..tree.search import TreeSettings
-from .stretch import FIRST_ENUMERATION_GAP, Stretch, Window
+from .stretch import Stretch, Window
 
 
 class Start(NamedTuple):
     """What one stretch has learnt for those nearby."""
 
     root: Snapshot | None = None
-    good_gap: float = FIRST_ENUMERATION_GAP
+    good_gap: float = tuning.FIRST_ENUMERATION_GAP
 
 
 @dataclass(frozen=True, eq=False)

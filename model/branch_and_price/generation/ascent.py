@@ -8,6 +8,7 @@ answers are rough, but any duals give a valid bound.
 import numpy as np
 from scipy import sparse
 
+from .. import tuning
 from ..master.lp import Master
 from ..pricing.labelling import CAREFUL, QUICK
 from ..problem import Array
@@ -16,15 +17,7 @@ from .initial_duals import initial_duals
 from .pricer import Pricer
 from .primal_dual import Iterate, Program, iterate
 
-_ITERATIONS = 200  # between two searches for routes
-_BALANCE = (1.0, 30.0)  # the least and the most by which dual steps outweigh primal ones
-_FASTEST_GROWTH = 2.0
 _NO_LIMIT = 1e30
-_LEAST_ROW_SUM = 30.0  # keeps the dual of a row with few routes from running away
-_KEPT, _HANDED_OVER = 10, 3  # routes for each customer, during the ascent and after it
-_MOST_ROUNDS = 150  # for each effort
-_FEW_MISSING, _HARDLY_ANY_MISSING = 0.05, 0.005  # shares of the value that new routes would gain
-_NEARLY_FEASIBLE = 0.01
 
 
 def ascend(pricer: Pricer) -> tuple[Routes, Array]:
@@ -34,19 +27,22 @@ def ascend(pricer: Pricer) -> tuple[Routes, Array]:
     guess[:customers] = initial_duals(master.problem, master.goal.prices)
     ascent = Ascent(master, guess)
     for effort in (QUICK, CAREFUL):
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(tuning.ASCENT_ROUNDS):
             found = pricer.price(ascent.duals, effort)
             missing = (found.dual_value - found.estimate) / (abs(found.dual_value) + 1)
             ascent.add(found.routes)
-            ascent.step(may_hurry=missing < _FEW_MISSING)
+            ascent.step(may_hurry=missing < tuning.ASCENT_FEW_MISSING)
             pricer.prove_if_due(ascent.duals)
-            if missing < _HARDLY_ANY_MISSING and ascent.infeasibility < _NEARLY_FEASIBLE:
+            if (
+                missing < tuning.ASCENT_HARDLY_ANY_MISSING
+                and ascent.infeasibility < tuning.ASCENT_NEARLY_FEASIBLE
+            ):
                 break
     if (
         pricer.best
     ):  # so this is slow work, and the duals are now far better than that dual solution's
         pricer.prove(ascent.duals)
-    ascent.keep_best(_HANDED_OVER * customers)
+    ascent.keep_best(tuning.ASCENT_ROUTES_HANDED_OVER * customers)
     return ascent.routes, ascent.duals
 
 
@@ -79,7 +75,7 @@ class Ascent:
 
     def step(self, may_hurry: bool) -> None:
         """`may_hurry` says that few routes are missing, so that longer dual steps are safe."""
-        self.keep_best(_KEPT * self._master.problem.customers)
+        self.keep_best(tuning.ASCENT_ROUTES * self._master.problem.customers)
         matrix, customers = self._matrix, self._master.problem.customers
         right_side = np.minimum(self._master.right_side, _NO_LIMIT)
         indices = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
@@ -87,17 +83,17 @@ class Ascent:
         # With these step lengths the method is sure to converge (Pock and Chambolle 2011).
         sizes = abs(matrix)
         column_sum = sizes.sum(axis=1)
-        row_sum = np.maximum(_LEAST_ROW_SUM, sizes.sum(axis=0))
+        row_sum = np.maximum(tuning.ASCENT_LEAST_ROW_SUM, sizes.sum(axis=0))
         primal = Iterate(self._shares.copy(), 1 / (self._balance * column_sum), 0 * column_sum)
         dual = Iterate(self.duals.copy(), self._balance / row_sum, 0 * row_sum)
-        iterate(program, primal, dual, np.empty(len(row_sum)), _ITERATIONS)
+        iterate(program, primal, dual, np.empty(len(row_sum)), tuning.ASCENT_ITERATIONS)
 
         # The side that had further to go gets longer steps (Applegate and others 2021).
         primal_move = np.sqrt(column_sum @ (primal.mean - self._shares) ** 2)
         dual_move = np.sqrt(row_sum @ (dual.mean - self.duals) ** 2)
         change = np.sqrt(dual_move / (primal_move + 1e-9) / self._balance)
-        change = np.clip(change, 0.5, _FASTEST_GROWTH if may_hurry else 1.0)
-        self._balance = float(np.clip(self._balance * change, *_BALANCE))
+        change = np.clip(change, 0.5, tuning.ASCENT_BALANCE_GROWTH if may_hurry else 1.0)
+        self._balance = float(np.clip(self._balance * change, *tuning.ASCENT_BALANCE))
         self._shares, self.duals = np.where(primal.value > 0, primal.mean, 0.0), dual.mean
         excess = primal.mean @ matrix - right_side
         excess[customers:] = np.maximum(0.0, excess[customers:])

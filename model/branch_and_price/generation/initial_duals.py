@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from .. import tuning
 from ..problem import Array, PeriodGraph, Problem
-
-_LOCAL_SHARE = 0.7  # part of the way between neighbours also counts as the way from the depot
 
 
 def initial_duals(problem: Problem, prices: Array) -> Array:
@@ -26,4 +25,4 @@ def _shares(period: PeriodGraph, capacity: float) -> Array:
     load = period.load[depots:, 0] / (capacity or 1.0)
     nearest_two = np.partition(cost[:, depots:], 1, axis=0)[:2].mean(axis=0)
     latency = (period.weight * (period.soonest + period.least_delay))[depots:]
-    return np.array([round_trip * load + _LOCAL_SHARE * nearest_two, latency])
+    return np.array([round_trip * load + tuning.LOCAL_SHARE * nearest_two, latency])

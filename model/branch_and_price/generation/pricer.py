@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import tuning
 from ..master.duals import Duals, lagrangian_bound
 from ..master.lp import Master
 from ..master.rows import BRANCH
@@ -14,10 +15,6 @@ from ..pricing.ng_sets import NgSets
 from ..problem import Array
 from ..routes import Routes
 from .space import RouteSpace
-
-# An interim bound is due after this long, or after this many times what the last one took.
-_INTERIM_SECONDS, _INTERIM_REST = 3.0, 2
-_SMALL_LOSS = 1e-3  # a share of the bound that is not worth another search
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +60,7 @@ class Pricer:
         self.master, self.space, self.labeller = master, space, labeller
         self.best: DualSolution | None = None
         self._on_bound, self._budget = on_bound, labeller.watch.budget
-        self._interim_due = self._budget.elapsed + _INTERIM_SECONDS
+        self._interim_due = self._budget.elapsed + tuning.INTERIM_SECONDS
 
     def price(self, row_duals: Array, effort: Effort) -> Found:
         problem, duals = self.master.problem, self.master.duals(row_duals)
@@ -98,7 +95,7 @@ class Pricer:
         row_duals = row_duals.copy()
         for effort in (CAREFUL, CAREFUL, EXACT, EXACT):
             found = self.price(row_duals, effort)
-            if found.estimate - found.bound <= _SMALL_LOSS * abs(found.dual_value):
+            if found.estimate - found.bound <= tuning.INTERIM_LOSS * abs(found.dual_value):
                 break
             columns = master.columns(found.routes)
             gain = columns @ row_duals - found.routes.values @ master.goal.prices
@@ -108,4 +105,4 @@ class Pricer:
                 most = per_step[found.routes.period == t].max()
                 row_duals[customers] -= most * problem.steps[customers]
         now = self._budget.elapsed
-        self._interim_due = now + max(_INTERIM_SECONDS, _INTERIM_REST * (now - began))
+        self._interim_due = now + max(tuning.INTERIM_SECONDS, tuning.INTERIM_REST * (now - began))

@@ -8,24 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from .. import tolerances, tuning
 from ..cuts.capacity import violated_capacity_cuts
 from ..cuts.subset_rows import violated_subset_rows
-from ..master.lp import CUSTOMER_VALUE, USED, DualBox, Goal, Master
+from ..master.lp import DualBox, Goal, Master
 from ..master.rows import BRANCH, SUBSET_ROW, Inequality
-from ..pricing.labelling import EXACT, NEGATIVE, QUICK, Effort, Labeller, TooManyLabels
+from ..pricing.labelling import EXACT, QUICK, Effort, Labeller, TooManyLabels
 from ..pricing.labels import MOST_SUBSET_ROWS
 from ..problem import Array
 from ..routes import Routes
 from .ascent import ascend
 from .pricer import DualSolution, Pricer
 from .space import RouteSpace
-from .stabilisation import SMOOTHING, Smoothing
-
-_FEWEST_FOR_ASCENT = 13  # customers; with fewer, the simplex method is quick from the start
-_BOX_AFTER_ASCENT = 0.03 * CUSTOMER_VALUE  # how far duals may at first rise above the ascent's
-_ROUTES_PER_ROW = 3  # the master keeps about this many, since each one slows the simplex down
-_NEW_SUBSET_ROWS = 40  # of one period in one round
-_SLACK = 1e-3  # a cut that the solution is this far from is dropped
+from .stabilisation import Smoothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +75,7 @@ class Relaxation:
 
     def approach(self) -> None:
         """Without good duals to start from, find most of the routes and nearly the right duals."""
-        if self.problem.customers >= _FEWEST_FOR_ASCENT:
+        if self.problem.customers >= tuning.FEWEST_CUSTOMERS_FOR_ASCENT:
             try:
                 routes, self._centre = ascend(self.pricer)
             except TooManyLabels:
@@ -88,7 +83,7 @@ class Relaxation:
             self.master.add_routes(routes)
             # The ascent can go astray, and an artificial column must never earn anything.
             centre = np.maximum(0.0, self._centre[: self.problem.customers])
-            self.master.set_box(DualBox(centre, _BOX_AFTER_ASCENT))
+            self.master.set_box(DualBox(centre, tuning.BOX_WIDTH_AFTER_ASCENT))
 
     def converge(self, cutoff: float = math.inf, tolerance: float = 0.0) -> DualSolution:
         """Add routes until the bound reaches `cutoff`, or the LP's value less `tolerance`.
@@ -156,7 +151,7 @@ class Relaxation:
         """
         master = self.master
         is_smoothed = smoothing.is_worthwhile and not self.space.is_enumerated
-        for weight in (SMOOTHING, 0.0) if is_smoothed else (0.0,):
+        for weight in (tuning.SMOOTHING, 0.0) if is_smoothed else (0.0,):
             point = smoothing.point(duals, weight)
             found = self.pricer.price(point, effort)
             self.pricer.prove_if_due(smoothing.offer(point, found.estimate))
@@ -165,7 +160,9 @@ class Relaxation:
             if (found.bound if effort == EXACT else found.estimate) >= master.value - tolerance:
                 break
             columns = master.columns(found.routes)
-            improving = found.routes.values @ master.goal.prices - columns @ duals < NEGATIVE
+            improving = (
+                found.routes.values @ master.goal.prices - columns @ duals < tolerances.NEGATIVE
+            )
             if are_new and improving.any():
                 self._drop_dear_routes()
                 master.add_routes(found.routes[improving], columns[improving])
@@ -178,15 +175,17 @@ class Relaxation:
     def _drop_dear_routes(self) -> None:
         """Never twice at one value of the LP, or the same routes could come and go for ever."""
         master = self.master
-        wanted = _ROUTES_PER_ROW * (self.problem.customers + len(master.rows)) + 100
+        wanted = tuning.ROUTES_PER_ROW * (self.problem.customers + len(master.rows)) + 100
         if len(master.routes) > 2 * wanted and not math.isclose(master.value, self._dropped_at):
             costs, self._dropped_at = master.reduced_costs, master.value
-            master.keep_routes(costs <= max(-NEGATIVE, np.partition(costs, wanted)[wanted]))
+            master.keep_routes(
+                costs <= max(-tolerances.NEGATIVE, np.partition(costs, wanted)[wanted])
+            )
 
     def solution(self) -> tuple[Routes, Array]:
         """The routes that the LP's solution uses, and their shares."""
         shares = self.master.shares
-        return self.master.routes[shares > USED], shares[shares > USED]
+        return self.master.routes[shares > tolerances.USED], shares[shares > tolerances.USED]
 
     def drop_forbidden_routes(self) -> None:
         self.master.keep_routes(self.space.allows(self.master.routes))
@@ -195,7 +194,7 @@ class Relaxation:
         """Cut off the LP's solution, and say whether that was possible."""
         master, space, problem = self.master, self.space, self.problem
         used, shares = self.solution()
-        rows, kept = list(master.rows.rows), master.slacks < _SLACK
+        rows, kept = list(master.rows.rows), master.slacks < tuning.CUT_SLACK
         kept |= np.array([row.kind == BRANCH for row in rows], dtype=bool)
         new: list[Inequality] = []
         remembers_more, may_strengthen = False, space.is_enumerated or not space.is_weakened
@@ -211,7 +210,7 @@ class Relaxation:
                 held = [*itertools.compress(rows, kept), *new]
                 is_shared = problem.has_waiting_requests  # then any row may count in this period
                 count = sum(r.kind == SUBSET_ROW and (is_shared or r.period == t) for r in held)
-                most = min(_NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - count)
+                most = min(tuning.NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - count)
                 if is_shared:
                     routes, amounts = used.seen_from(problem, t), shares
                 new += violated_subset_rows(problem, t, routes, amounts, most, space.is_enumerated)

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from .. import tolerances, tuning
 from ..master.duals import Duals
 from ..master.rows import Inequality
 from ..pool.enumeration import enumerate_routes
@@ -16,7 +17,6 @@ from ..pricing.graphs import graphs, with_waiting_as_a_bound
 from ..pricing.labelling import (
     CAREFUL,
     EXACT,
-    NEGATIVE,
     QUICK,
     THOROUGH,
     Effort,
@@ -25,22 +25,9 @@ from ..pricing.labelling import (
     TooManyLabels,
 )
 from ..pricing.labels import Graph, Labels
-from ..pricing.ng_sets import FIRST_SIZE, NgSets
+from ..pricing.ng_sets import NgSets
 from ..problem import Array, Problem
 from ..routes import Routes
-
-_MOST_NEW_ROUTES = 60  # from one pool in one round
-_SHORTLIST = 12_000  # routes of a large pool
-_MANY_LABELS = 12_000
-_MIDDLE_SHIFT = 0.06  # of all levels, when one direction has e times the other's labels
-_LARGEST_SHIFT = 0.15
-# The cheapest few routes are always taken. Others need this share of customers that fewer than
-# _CROWDED of the routes taken so far serve.
-_ALWAYS_TAKEN, _FRESH_SHARE, _CROWDED = 20, 0.2, 4
-_FADING = 0.98  # of the arcs' usage, with each search
-_WEIGHT_OF_MISSED = 6  # in that usage, for a route that only the exact search has found
-_ALMOST_EQUAL = 1 + 1e-9
-ROUNDING = 1e-7  # is added to a threshold on reduced costs
 
 
 class RouteSpace:
@@ -49,7 +36,9 @@ class RouteSpace:
     Arrays are replaced and never changed, so a copy is cheap.
     """
 
-    def __init__(self, problem: Problem, prices: Array, neighbours: int = FIRST_SIZE) -> None:
+    def __init__(
+        self, problem: Problem, prices: Array, neighbours: int = tuning.FIRST_NG_SIZE
+    ) -> None:
         self.problem = problem
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
         arcs = cache(partial(_open_arcs, problem))  # most classes of a period can share theirs
@@ -89,9 +78,11 @@ class RouteSpace:
         if self.pools is None:
             # Where the exact search is quick, a thorough one would save nothing.
             return (
-                [QUICK, CAREFUL, THOROUGH] if self.most_labels > _MANY_LABELS else [QUICK, CAREFUL]
+                [QUICK, CAREFUL, THOROUGH]
+                if self.most_labels > tuning.LABELS_FOR_THOROUGH_PRICING
+                else [QUICK, CAREFUL]
             )
-        return [CAREFUL] if any(len(pool) > 2 * _SHORTLIST for pool in self.pools) else []
+        return [CAREFUL] if any(len(pool) > 2 * tuning.SHORTLIST for pool in self.pools) else []
 
     def learn_from(self, other: "RouteSpace") -> None:
         """Take over what only steers the search, and so holds for any subproblem."""
@@ -108,7 +99,7 @@ class RouteSpace:
             return
         last = problem.periods[-1]
         cost = np.where(last.open, last.cost, np.inf)[:, :depots]
-        is_nearest = cost <= cost.min(axis=1, keepdims=True) * _ALMOST_EQUAL
+        is_nearest = cost <= cost.min(axis=1, keepdims=True) * tolerances.AMPLE
         is_nearest &= (cost > 0) | (np.arange(depots) == cost.argmin(axis=1)[:, None])
         kept = np.pad(is_nearest, ((0, 0), (0, last.size)), constant_values=True)
         for k, pricing in enumerate(problem.pricing_problems):
@@ -131,7 +122,7 @@ class RouteSpace:
         if self.pools is not None:
             return self._price_pool(k, both[0], effort)
         priced = labeller.price(*both, self._meeting(k, duals, effort), effort, self.usage[k])
-        self._note_usage(k, priced.stops, _WEIGHT_OF_MISSED if effort == EXACT else 1)
+        self._note_usage(k, priced.stops, tuning.USAGE_OF_A_MISSED_ROUTE if effort == EXACT else 1)
         if effort == EXACT:
             self.labels[k] = priced.labels
             if not self._prices_waiting(k, duals):
@@ -146,11 +137,11 @@ class RouteSpace:
         shortlist = self._shortlists.get(k) if effort != EXACT else None
         pool = self.enumerated[k] if shortlist is None else shortlist
         costs = _reduced_costs(pool, forward)
-        if shortlist is None and len(pool) > 2 * _SHORTLIST:
-            best = np.argpartition(costs, _SHORTLIST)[:_SHORTLIST]
+        if shortlist is None and len(pool) > 2 * tuning.SHORTLIST:
+            best = np.argpartition(costs, tuning.SHORTLIST)[: tuning.SHORTLIST]
             self._shortlists = {**self._shortlists, k: pool[best]}
-        negative = np.flatnonzero(costs < NEGATIVE)
-        best = negative[np.argsort(costs[negative])[:_MOST_NEW_ROUTES]]
+        negative = np.flatnonzero(costs < tolerances.NEGATIVE)
+        best = negative[np.argsort(costs[negative])[: tuning.ROUTES_FROM_A_POOL]]
         return pool[best], float(costs.min(initial=0.0))
 
     def fix_and_enumerate(
@@ -166,7 +157,7 @@ class RouteSpace:
 
         Either all pricing problems are enumerated or none is.
         """
-        below = gap + ROUNDING
+        below = gap + tolerances.REDUCED_COST
         if self.pools is not None:
             self.keep(self.reduced_costs(duals) < below)
             return
@@ -259,13 +250,17 @@ class RouteSpace:
 
     def _note_usage(self, k: int, stops: Array, weight: float) -> None:
         tails, heads = stops[:, :-1], stops[:, 1:]
-        self.usage[k] = _FADING * self.usage[k]
+        self.usage[k] = tuning.USAGE_FADING * self.usage[k]
         np.add.at(self.usage[k], (tails[heads >= 0], heads[heads >= 0]), weight)
 
     def _move_middle(self, k: int, lopsided: float) -> None:
         """Hand some levels to the direction in which they take fewer labels."""
         last = self.problem.pricing_problems[k].most_steps
-        shift = np.clip(_MIDDLE_SHIFT * math.log(lopsided), -_LARGEST_SHIFT, _LARGEST_SHIFT)
+        shift = np.clip(
+            tuning.MIDDLE_SHIFT * math.log(lopsided),
+            -tuning.LARGEST_MIDDLE_SHIFT,
+            tuning.LARGEST_MIDDLE_SHIFT,
+        )
         self.middle[k] = min(last, max(0, self.middle[k] + round(last * shift)))
 
 
@@ -274,8 +269,8 @@ def _varied(stops: Array, nodes: int, depots: int) -> Array:
     uses, chosen = [0] * nodes, []
     for route, line in enumerate(stops.tolist()):
         customers = [node for node in line if node >= depots]
-        fresh = sum(uses[node] < _CROWDED for node in customers)
-        if route < _ALWAYS_TAKEN or fresh >= _FRESH_SHARE * len(customers):
+        fresh = sum(uses[node] < tuning.CROWDED_CUSTOMER for node in customers)
+        if route < tuning.ROUTES_ALWAYS_TAKEN or fresh >= tuning.FRESH_SHARE * len(customers):
             chosen.append(route)
             for node in customers:
                 uses[node] += 1

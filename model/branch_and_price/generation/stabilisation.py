@@ -5,10 +5,8 @@ The master's duals jump about, so routes are priced between them and the best du
 
 import math
 
+from .. import tuning
 from ..problem import Array
-
-SMOOTHING = 0.6  # the weight of the best duals so far, beside the master's newest
-_UNSMOOTHED_ROUNDS = 12  # after a few cuts, the duals mostly settle sooner by themselves
 
 
 class Smoothing:
@@ -16,7 +14,7 @@ class Smoothing:
 
     def __init__(self, centre: Array | None) -> None:
         self.centre, self._value = centre, -math.inf
-        self._rounds_to_wait = _UNSMOOTHED_ROUNDS if centre is None else 0
+        self._rounds_to_wait = tuning.UNSMOOTHED_ROUNDS if centre is None else 0
 
     @property
     def is_worthwhile(self) -> bool:
@@ -36,4 +34,4 @@ class Smoothing:
         """A more thorough search values all duals lower, so the old value would never be beaten."""
         self._value = -math.inf
         if not self.is_worthwhile:
-            self._rounds_to_wait = _UNSMOOTHED_ROUNDS
+            self._rounds_to_wait = tuning.UNSMOOTHED_ROUNDS

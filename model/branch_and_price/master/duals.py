@@ -11,12 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import tolerances
 from ..problem import Array, Problem
 from .rows import Inequalities
-
-# The bound is lowered by this share of the size of its terms, for each node, vehicle and row.
-# That covers our own rounding errors, and the checker's rounding of the data to integers.
-_ROUNDING = 32 * 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +51,7 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
         total += vehicles.homed @ values + vehicles.free * values.min()
     operations = sum(period.nodes + problem.network.vehicles for period in problem.periods)
     size = size_of_terms(problem, duals) + abs(total)
-    return float(total - _ROUNDING * (operations + len(duals.rows)) * size)
+    return float(total - tolerances.BOUND_ROUNDING * (operations + len(duals.rows)) * size)
 
 
 def size_of_terms(problem: Problem, duals: Duals) -> float:

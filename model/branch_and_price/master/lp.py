@@ -22,21 +22,13 @@ import numpy as np
 from scipy import sparse
 
 from ....common.watch import Watch
+from .. import tuning
 from ..problem import Array, Problem
 from ..routes import Routes
 from .duals import Duals
 from .rows import Inequalities, Inequality
 
-# Objectives are scaled so that a customer adds about this much, which suits HiGHS's tolerances.
-CUSTOMER_VALUE = 10.0
-_FIRST_WIDTH = 30 * CUSTOMER_VALUE
-_MOST_WIDTH = 1e8
-# A limit that is missed by a hair needs only a trace of an artificial column, at any price.
-_MOST_WIDTH_UNDER_A_LIMIT = 3e4
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_SLICE_SECONDS = 0.5  # HiGHS runs this long between two looks at the budget
-_FEW_PIVOTS = 40
-USED = 1e-7  # a smaller share of a column is rounding noise
 
 
 class NumericalTrouble(RuntimeError):
@@ -54,12 +46,12 @@ class Goal:
     @classmethod
     def weighted(cls, problem: Problem, cost: float, latency: float) -> "Goal":
         prices = np.array([cost, latency], dtype=float)
-        return cls(prices * CUSTOMER_VALUE / (prices @ problem.typical), np.zeros(2))
+        return cls(prices * tuning.CUSTOMER_VALUE / (prices @ problem.typical), np.zeros(2))
 
     @classmethod
     def least(cls, problem: Problem, axis: int, limit: float = math.inf) -> "Goal":
         """The least of one objective, 0 for cost or 1 for latency, under a limit on the other."""
-        scaled = np.diag(CUSTOMER_VALUE / problem.typical)
+        scaled = np.diag(tuning.CUSTOMER_VALUE / problem.typical)
         if limit == math.inf:
             return cls(scaled[axis], np.zeros(2))
         return cls(scaled[axis], scaled[1 - axis], limit * scaled[1 - axis].sum())
@@ -113,7 +105,7 @@ class Master:
         entries = problem.customers, each, each[:-1], np.ones(problem.customers)
         self._add_columns(np.zeros(len(each)), entries)
         self.first_route = self.highs.getNumCol()
-        self.set_box(DualBox(np.zeros(problem.customers), _FIRST_WIDTH))
+        self.set_box(DualBox(np.zeros(problem.customers), tuning.FIRST_BOX_WIDTH))
         self.add_rows(rows)
         self.add_routes(routes)
 
@@ -218,8 +210,8 @@ class Master:
 
         Huge prices blur the bound, so those wait until an exact search has found no route.
         """
-        most = _MOST_WIDTH if self.goal.limit == math.inf else _MOST_WIDTH_UNDER_A_LIMIT
-        most = most if no_route_helps else _FIRST_WIDTH
+        most = tuning.WIDEST_BOX if self.goal.limit == math.inf else tuning.WIDEST_BOX_UNDER_A_LIMIT
+        most = most if no_route_helps else tuning.FIRST_BOX_WIDTH
         if not self.uses_artificials or self.box.width >= most:
             return False
         self.set_box(DualBox(self.box.centre, 10 * self.box.width))
@@ -230,7 +222,7 @@ class Master:
         while True:
             watch.check()
             highs.setOptionValue("simplex_strategy", self._strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + _SLICE_SECONDS)
+            highs.setOptionValue("time_limit", highs.getRunTime() + tuning.SIMPLEX_SECONDS)
             highs.run()
             status = highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
@@ -247,8 +239,8 @@ class Master:
         """A guess at the value after a branching decision. It leaves the solution as it was."""
         watch.check()
         self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + _SLICE_SECONDS)
-        self.highs.setOptionValue("simplex_iteration_limit", _FEW_PIVOTS)
+        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + tuning.SIMPLEX_SECONDS)
+        self.highs.setOptionValue("simplex_iteration_limit", tuning.STRONG_BRANCHING_PIVOTS)
         self.highs.run()
         self.highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         return self.highs.getObjectiveValue()

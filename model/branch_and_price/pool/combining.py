@@ -10,14 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances.results.pareto import TIE
+from .. import tuning
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
 from .period_solutions import PeriodPool, PeriodSolutions, Work, as_scalars
-
-_TRIAL_SHARES = (0.1, 0.25, 0.5)  # of the gap, in which each period's best solution is looked for
-_STATE_WORK, _LINK_WORK = 20_000, 300  # steps that take as long as these do in NumPy
-_MOST_LINKS = 5_000_000  # of one period, for the memory's sake
 
 
 class Plans(NamedTuple):
@@ -73,7 +70,7 @@ def best_plans(
 
 def _least_spent(period: PeriodPool, gap: float, work: Work) -> float:
     """No solution of the period spends less. The smaller searches are far quicker."""
-    for share in _TRIAL_SHARES:
+    for share in tuning.TRIAL_SHARES:
         if len((solutions := period.solutions(share * gap, work)).values):
             break
     return solutions.least_spent
@@ -129,9 +126,9 @@ def _moves(
     for standing in states:
         missing = np.maximum(0, leaving - standing[:, :-1]).sum(axis=2)
         possible.append(np.flatnonzero((missing <= standing[:, -1]).all(axis=1)[kind]))
-        work.add(_STATE_WORK + len(kind) + _LINK_WORK * len(possible[-1]))
+        work.add(tuning.WORK_OF_A_STATE + len(kind) + tuning.WORK_OF_A_LINK * len(possible[-1]))
     counts = list(map(len, possible))
-    work.require(sum(counts) <= _MOST_LINKS)
+    work.require(sum(counts) <= tuning.MOST_LINKS)
     before, solution = np.repeat(np.arange(len(states)), counts), np.concatenate(possible)
     waiting = states[before, :, :-1] - solutions.leaving[solution]
     free = states[before, :, -1] + np.minimum(0, waiting).sum(axis=2)
@@ -152,8 +149,8 @@ def _within(
         if len(alike):
             own = order[first[alike[0]] : np.searchsorted(before, state[alike[0]], "right")]
             counts[alike] = np.searchsorted(onward[own], reach - worth[alike], "right")
-    work.require(counts.sum() <= _MOST_LINKS)
-    work.add(_LINK_WORK * int(counts.sum()))
+    work.require(counts.sum() <= tuning.MOST_LINKS)
+    work.add(tuning.WORK_OF_A_LINK * int(counts.sum()))
     plan = np.repeat(np.arange(len(state)), counts)
     rank = np.arange(len(plan)) - (np.cumsum(counts) - counts)[plan]
     return plan, order[first[plan] + rank]

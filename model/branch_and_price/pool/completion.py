@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import tolerances, tuning
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
@@ -21,10 +22,6 @@ from .period_solutions import Work
 
 PASS, UNSERVED = -1, -2  # in place of a set of customers
 _BITS = 63
-_AMPLE = 1 + 1e-9
-PAIRS_AT_ONCE = 500_000
-_MOST_ARCS = 20_000_000  # for the memory's sake
-_PAIR_WORK, _ARC_WORK = 5, 30  # steps of the compiled search that take as long
 
 
 class Sets(NamedTuple):
@@ -105,8 +102,8 @@ def pairs(counts: Array) -> tuple[Array, Array]:
 
 
 def batches(counts: Array) -> list[Array]:
-    """The indices, in runs whose counts add up to about PAIRS_AT_ONCE."""
-    ends = np.flatnonzero(np.diff(np.cumsum(counts) // PAIRS_AT_ONCE)) + 1
+    """The indices, in runs whose counts add up to about tuning.PAIRS_AT_ONCE."""
+    ends = np.flatnonzero(np.diff(np.cumsum(counts) // tuning.PAIRS_AT_ONCE)) + 1
     return np.split(np.arange(len(counts)), ends)
 
 
@@ -121,7 +118,7 @@ def layers(problem: Problem, sets: Sets, duals: Duals, gap: float, work: Work) -
             reached.append(states.excess)
             layer, states = relaxation.decide(states, t, request)
             found.append(layer)
-            work.require(sum(len(layer.tail) for layer in found) <= _MOST_ARCS)
+            work.require(sum(len(layer.tail) for layer in found) <= tuning.MOST_RELAXED_ARCS)
     onward, values = np.zeros(len(states.excess)), np.zeros((len(states.excess), 2))
     for k, (t, request, tail, head, taken, excess, *_) in reversed(list(enumerate(found))):
         useful = np.flatnonzero(reached[k][tail] + excess + onward[head] <= gap)
@@ -159,7 +156,7 @@ class _Relaxation:
         routes = 0 * routes if request is None else routes + is_route
         if request is not None and t == self._network.requests.last[request]:
             served[:, request // _BITS] &= ~(1 << request % _BITS)
-        self._work.add(_ARC_WORK * len(tail))
+        self._work.add(tuning.WORK_OF_A_RELAXED_ARC * len(tail))
         order, begin = grouped(np.column_stack([served, routes, drawn.view(np.int64)]))
         head = np.empty(len(order), dtype=int)
         head[order] = pairs(np.diff(begin, append=len(order)))[0]
@@ -187,7 +184,7 @@ class _Relaxation:
     def _unused_stock(self, states: _States, t: int) -> Array | float:
         if self._supply[t] == np.inf:
             return 0.0
-        unused = self._supply[t] - states.drawn * _AMPLE
+        unused = self._supply[t] - states.drawn * tolerances.AMPLE
         return self._duals.stock[t, :, -1].min() * np.maximum(0.0, unused)
 
     def _without_a_route(
@@ -206,11 +203,11 @@ class _Relaxation:
         tails = tails[states.routes[tails] < self._network.periods[t].may_serve.any(axis=1).sum()]
         counts = np.searchsorted(sets.excess[own], self._gap - states.excess[tails], "right")
         for batch in batches(counts):
-            self._work.add(_PAIR_WORK * int(counts[batch].sum()))
+            self._work.add(tuning.WORK_OF_A_RELAXED_PAIR * int(counts[batch].sum()))
             index, rank = pairs(counts[batch])
             tail, taken = tails[batch][index], own[rank]
             fits = ~(states.served[tail] & sets.members[taken]).any(axis=1)
-            fits &= states.drawn[tail] + self._load[taken] <= self._supply[t] * _AMPLE
+            fits &= states.drawn[tail] + self._load[taken] <= self._supply[t] * tolerances.AMPLE
             parts.append((tail[fits], taken[fits], sets.excess[taken[fits]]))
-            self._work.require(sum(len(part[0]) for part in parts) <= _MOST_ARCS)
+            self._work.require(sum(len(part[0]) for part in parts) <= tuning.MOST_RELAXED_ARCS)
         return parts

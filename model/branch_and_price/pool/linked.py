@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances.results.pareto import TIE
+from .. import tuning
 from ..master.duals import Duals
 from ..problem import Array, Problem
 from ..routes import Routes
@@ -19,8 +20,6 @@ from .completion import UNSERVED, Layer, batches, grouped, layers, least_values,
 from .period_solutions import Work
 
 _FREE = -1  # the column of the vehicles that may be placed at any depot
-_MOST_NUMBERS = 60_000_000  # in all partial plans, for the memory's sake
-_PAIR_WORK, _PLAN_WORK = 10, 150  # steps of the compiled search that take as long
 
 
 class Partial(NamedTuple):
@@ -87,7 +86,7 @@ class _DynamicProgram:
         first = np.searchsorted(layer.tail, plans.relaxed)
         counts, parts = np.searchsorted(layer.tail, plans.relaxed, "right") - first, list[Partial]()
         for batch in batches(counts * int(self.sets.size.mean() + 1 if len(self._pool) else 1)):
-            self._work.add(_PAIR_WORK * int(counts[batch].sum()))
+            self._work.add(tuning.WORK_OF_A_PAIR * int(counts[batch].sum()))
             index, rank = pairs(counts[batch])
             plan, arc = batch[index], first[batch][index] + rank
             is_within = plans.excess[plan] + layer.excess[arc] + layer.onward[arc] <= self._gap
@@ -99,7 +98,10 @@ class _DynamicProgram:
             parts.append(
                 self._nondominated(self._with_a_route(plans, plan[is_route], layer, arc[is_route]))
             )
-            self._work.require(sum(a.size for p in (plans, *parts) for a in p) <= _MOST_NUMBERS)
+            self._work.require(
+                sum(a.size for p in (plans, *parts) for a in p)
+                <= tuning.MOST_NUMBERS_IN_PARTIAL_PLANS
+            )
         return self._nondominated(Partial(*map(np.concatenate, zip(*parts, strict=True))))
 
     def _without_a_route(self, plans: Partial, layer: Layer, arc: Array) -> Partial:
@@ -123,7 +125,7 @@ class _DynamicProgram:
     def _with_a_route(self, plans: Partial, plan: Array, layer: Layer, arc: Array) -> Partial:
         """A vehicle at the right depot goes before a free one, which can go anywhere later."""
         index, rank = pairs(self.sets.size[layer.taken[arc]])
-        self._work.add(_PAIR_WORK * len(index))
+        self._work.add(tuning.WORK_OF_A_PAIR * len(index))
         plan, arc = plan[index], arc[index]
         route = self.sets.routes[self.sets.begin[layer.taken[arc]] + rank]
         is_within = plans.excess[plan] + self._excess[route] + layer.onward[arc] <= self._gap
@@ -153,7 +155,7 @@ class _DynamicProgram:
 
     def _nondominated(self, plans: Partial) -> Partial:
         """Among those in one state. Each takes the least excess of those that it replaces."""
-        self._work.add(_PLAN_WORK * (count := len(plans.excess)))
+        self._work.add(tuning.WORK_OF_A_PARTIAL_PLAN * (count := len(plans.excess)))
         if count < 2:
             return plans
         parts = plans.relaxed, plans.waiting, plans.arrived, plans.drawn.view(np.int64)

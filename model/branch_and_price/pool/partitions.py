@@ -12,6 +12,7 @@ import numpy as np
 
 from ....common.compiling import Array, inlined, kernel, lowest_bit, record
 from ....instances.results.pareto import TIE
+from .. import tuning
 from ..pricing.labels import BITS
 
 SOLUTION = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
@@ -27,9 +28,6 @@ FRAME = record(
     ("route", "i8"),
     ("spare", "f8"),  # what is left of the gap for its route and the later ones
 )
-# Trying a set, sorting in a candidate and recording a solution take about this many steps of work.
-_TRIAL_WORK, _CANDIDATE_WORK, _RECORDING_WORK = 50, 10, 30
-_LEAST_BREADTH = 1e-3
 
 
 class Sets(NamedTuple):
@@ -148,7 +146,7 @@ def _choose_routes(
             frames[k].spare = frame.spare - extra
         else:
             _record(choices, frames, count, solutions)
-            work -= _RECORDING_WORK
+            work -= tuning.WORK_OF_A_SOLUTION
     return work
 
 
@@ -255,7 +253,7 @@ def _choose_customer(sets: Sets, stack: Stack, depth: int, gap: float) -> None:
             bits = sets.customers[other, word]
             while bits:
                 customer = word * BITS + lowest_bit(bits)
-                breadth[customer] += _LEAST_BREADTH + spare**3
+                breadth[customer] += tuning.LEAST_BREADTH + spare**3
                 stack.having[depth, customer, place // BITS] |= 1 << place % BITS
                 bits &= bits - 1
     frame.place, frame.customer = 0, -1
@@ -312,7 +310,7 @@ def combine(
         if after.load > capacity[idle]:
             continue
         length = _mark_fitting(sets, stack, depth, gap - after.spent if idle else 0.0)
-        work -= _TRIAL_WORK + _CANDIDATE_WORK * length
+        work -= tuning.WORK_OF_A_TRIAL + tuning.WORK_OF_A_CANDIDATE * length
         if not _can_serve_the_rest(stack, depth, length):
             continue
         _hand_on_fitting(stack, depth, length)
@@ -323,7 +321,7 @@ def combine(
         if after.candidates:
             depth += 1
             _choose_customer(sets, stack, depth, gap)
-            work -= _TRIAL_WORK + _CANDIDATE_WORK * after.candidates
+            work -= tuning.WORK_OF_A_TRIAL + tuning.WORK_OF_A_CANDIDATE * after.candidates
         else:
             solutions.least_spent[0] = min(solutions.least_spent[0], after.spent)
             work = _choose_routes(

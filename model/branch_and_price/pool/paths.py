@@ -12,11 +12,10 @@ import numpy as np
 
 from ....common.compiling import Array, inlined, kernel, record
 from ....instances.results.pareto import TIE
+from .. import tolerances
 from ..pricing.extension import DONE, FULL, STOPPED
 from ..pricing.joining import has_partner
 from ..pricing.labels import BITS, Graph, Labels, clear, drive, extend, outlasts_subset_rows, serve
-
-_NOISE = 1e-10  # in a reduced cost
 
 Path = Any  # one record of the type PATH
 PATH = record(
@@ -68,7 +67,7 @@ def _can_replace(graph: Graph, store: Paths, first: int, second: int, leads: Lea
     if not (is_ahead or (a.cost <= b.cost * (1 + TIE) and a.latency <= b.latency * (1 + TIE))):
         return False
     own, rival = store.labels[first], store.labels[second]
-    lead = rival.cost - own.cost + _NOISE
+    lead = rival.cost - own.cost + tolerances.EQUAL_REDUCED_COSTS
     return own.clock <= rival.clock and lead >= 0 and outlasts_subset_rows(graph, own, rival, lead)
 
 

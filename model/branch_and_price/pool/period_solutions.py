@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.watch import Watch
+from .. import tuning
 from ..master.duals import Duals
 from ..master.rows import SUBSET_ROW
 from ..pricing.labels import BITS
@@ -12,7 +13,6 @@ from ..problem import Array, Problem
 from ..routes import Routes
 from . import partitions
 
-_MOST_SOLUTIONS = 1_000_000
 _BUCKETS = 65_521
 
 
@@ -92,8 +92,8 @@ class PeriodPool:
         total = self._period.load[:, 0].sum()
         capacity = np.append(0, self._problem.fleet_capacity[: self._vehicles, 0]) + 1e-9 * total
         found = partitions.FoundCovers(
-            np.empty(_MOST_SOLUTIONS, partitions.SOLUTION),
-            np.empty((_MOST_SOLUTIONS, self._vehicles), dtype=np.int32),
+            np.empty(tuning.MOST_PERIOD_SOLUTIONS, partitions.SOLUTION),
+            np.empty((tuning.MOST_PERIOD_SOLUTIONS, self._vehicles), dtype=np.int32),
             np.full(_BUCKETS, -1),
             np.zeros(1, dtype=np.int64),
             np.array([gap]),

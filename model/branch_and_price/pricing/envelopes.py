@@ -8,9 +8,8 @@ so its chords between a few points lie below it. Most labels are ruled out by on
 import numpy as np
 
 from ....common.compiling import inlined, kernel
+from .. import tuning
 from .labels import Graph, Labels
-
-POINTS = 24
 
 
 @kernel
@@ -37,8 +36,10 @@ def with_envelope(graph: Graph, labels: Labels) -> Labels:
         return labels
     stops = graph.most_steps / graph.steps[graph.depots :].mean()
     weight, clock = graph.weight_per_step * graph.most_steps, graph.clock.delay.max() * stops**0.5
-    points = ((weight if graph.forward else clock) or 1.0) * np.linspace(0, 1, POINTS) ** 2
-    envelope = np.full((len(graph.steps), graph.most_steps + 1, POINTS), 1e300)
+    points = ((weight if graph.forward else clock) or 1.0) * np.linspace(
+        0, 1, tuning.ENVELOPE_POINTS
+    ) ** 2
+    envelope = np.full((len(graph.steps), graph.most_steps + 1, tuning.ENVELOPE_POINTS), 1e300)
     labels = labels._replace(envelope=envelope, points=points)
     _fill(graph, labels)
     return labels

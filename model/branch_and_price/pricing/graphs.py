@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import tuning
 from ..master.duals import Duals
 from ..problem import Array, PeriodGraph, PricingProblem, Problem
 from .clock import Clock
@@ -9,7 +10,6 @@ from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
 from .ng_sets import NgSets
 
 _BIT_VALUES = 1 << np.arange(BITS, dtype=np.int64)
-_SHARE_BY_USAGE = 0.7
 _FAR_AHEAD = 1e9
 
 
@@ -118,7 +118,7 @@ def with_tails(graph: Graph, breadth: int, usage: Array | None = None) -> Graph:
     ]
     if breadth < promise.shape[1] and usage is not None:
         used = (usage.T if graph.forward else usage)[:, graph.depots :]
-        count = int(_SHARE_BY_USAGE * breadth)
+        count = int(tuning.SHARE_OF_ARCS_BY_USAGE * breadth)
         least = np.partition(used, -count - 1, axis=1)[:, -count - 1, None]
         promise = np.where((used > least) & (promise < np.inf), promise - _FAR_AHEAD, promise)
     if breadth < promise.shape[1]:

@@ -1,12 +1,12 @@
 """Joining a forward and a backward label at a customer, which gives a whole route."""
 
 from ....common.compiling import Array, inlined, inner, kernel, record
+from .. import tolerances
 from ..problem import MEASURES
 from . import clock
 from .envelopes import least_partner
 from .labels import WORDS, Graph, Label, Labels, cut_duals_of
 
-_ROUNDING = 1e-7
 JOINT = record(("cost", "f8"), ("forward", "i4"), ("backward", "i4"))
 
 
@@ -33,7 +33,7 @@ def best_partner(
     steps = min(graph.most_steps - label.level, opposite.reached[0] + graph.steps[node])
     end = opposite.upto[steps, node]
     factor = label.clock if graph.forward else label.weight
-    if base + least_partner(opposite, node, steps, factor) >= below + _ROUNDING:
+    if base + least_partner(opposite, node, steps, factor) >= below + tolerances.REDUCED_COST:
         return below, best
     while end > 0 and base + others[end - 1].least < below:
         start = others[end - 1].run

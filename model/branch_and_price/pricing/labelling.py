@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.watch import Watch
+from .. import tolerances, tuning
 from ..problem import Array
 from ..routes import NODE
 from . import arc_fixing, extension, joining
@@ -15,10 +16,6 @@ from .envelopes import with_envelope
 from .graphs import with_half, with_tails
 from .labels import LABEL, Graph, Labels
 
-NEGATIVE = -1e-7  # a reduced cost above this is rounding noise
-_FIRST_PLACES = 255  # labels at one node; odd, so that nodes do not share cache lines
-_ROUTES_PER_CUSTOMER = 3
-_ROUNDING = 1e-6  # in a completion bound
 _ALL = 2**30
 
 
@@ -58,7 +55,7 @@ class Labeller:
     def __init__(self, nodes: int, gigabytes: float, watch: Watch) -> None:
         self.watch = watch
         self._most_places = int(gigabytes * 1e9 / (2 * nodes * LABEL.itemsize))
-        self._tables = [np.empty((nodes, _FIRST_PLACES), LABEL) for _ in range(2)]
+        self._tables = [np.empty((nodes, tuning.FIRST_LABEL_PLACES), LABEL) for _ in range(2)]
 
     def price(
         self,
@@ -70,10 +67,10 @@ class Labeller:
     ) -> Priced:
         """The forward labels go up to the `middle`, and the backward ones cover the rest."""
         _, _, ahead, behind = self._halves(forward, backward, middle, effort, 0.0, usage)
-        joints = np.zeros((len(forward.steps), _ROUTES_PER_CUSTOMER), joining.JOINT)
+        joints = np.zeros((len(forward.steps), tuning.ROUTES_PER_CUSTOMER), joining.JOINT)
         joining.join(forward, ahead, behind, joints, self.watch.flag)
         self.watch.check()
-        nodes, ranks = np.nonzero(joints["cost"] < NEGATIVE)
+        nodes, ranks = np.nonzero(joints["cost"] < tolerances.NEGATIVE)
         # One route turns up at several of its customers, and on symmetric arcs reversed too.
         _, distinct = np.unique(joints["cost"][nodes, ranks].round(9), return_index=True)
         nodes, ranks = nodes[distinct], ranks[distinct]
@@ -143,7 +140,11 @@ class Labeller:
 
         def prepared(graph: Graph) -> Graph:
             graph = with_tails(graph, effort.breadth, usage)
-            return graph if effort == QUICK else with_completion_bounds(graph, below + _ROUNDING)
+            return (
+                graph
+                if effort == QUICK
+                else with_completion_bounds(graph, below + tolerances.COMPLETION_BOUND)
+            )
 
         forward = prepared(forward)
         ahead = self._grow(0, forward, None, last // 2 if symmetric else forward_levels, effort)

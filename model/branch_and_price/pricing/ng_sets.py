@@ -8,12 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import tuning
 from ..problem import Array, PeriodGraph
 from ..routes import Routes
 from .given_routes import mark_forgetful
-
-FIRST_SIZE = 8
-LARGEST_SIZE = 20  # each neighbour can double the number of labels
 
 
 class NgSets:
@@ -21,7 +19,7 @@ class NgSets:
 
     def __init__(self, depots: int, lists: Sequence[Sequence[int]]) -> None:
         self.depots, self.lists = depots, lists
-        self.neighbours = np.zeros((len(lists), LARGEST_SIZE), dtype=np.int32)
+        self.neighbours = np.zeros((len(lists), tuning.LARGEST_NG_SIZE), dtype=np.int32)
         self.bit = np.full((len(lists), len(lists)), -1, dtype=np.int8)
         for node, others in enumerate(lists):
             self.neighbours[node, : len(others)] = others
@@ -46,7 +44,7 @@ class NgSets:
                 cycle = customers[seen.get(customer, place) + 1 : place]
                 seen[customer] = place
                 forgetful = {node for node in cycle if customer not in lists[node]}
-                if all(len(lists[node]) < LARGEST_SIZE for node in forgetful):
+                if all(len(lists[node]) < tuning.LARGEST_NG_SIZE for node in forgetful):
                     for node in forgetful:
                         lists[node].append(customer)
         return self if lists == self.lists else NgSets(self.depots, lists)

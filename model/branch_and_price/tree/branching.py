@@ -14,15 +14,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....instances.problem.features import FLEETS
+from .. import tolerances, tuning
 from ..generation.relaxation import Relaxation
 from ..master.lp import Master, NumericalTrouble
 from ..master.rows import BRANCH, EVERY_PERIOD, Inequality, mask
 from ..problem import Array, Problem
 from ..routes import Routes
 from .clusters import clusters
-
-_FRACTIONAL = 1e-5
-_LEAST_GAIN = 1e-4  # so that a side without any gain does not hide the other side's
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def split(lp: Relaxation, tries: int) -> list[Decision]:
     def gain(decision: Decision) -> float:
         after = _value_with(lp, decision)
         lp.master.highs.setBasis(basis)
-        return max(_LEAST_GAIN, after - value)
+        return max(tuning.LEAST_BRANCHING_GAIN, after - value)
 
     return max(options, key=lambda pair: gain(pair[0]) * gain(pair[1]))
 
@@ -110,7 +108,9 @@ def sides(decision: Decision, at_most: int) -> list[Decision]:
 
 def _fractional(candidates: Iterable[Candidate], most: int) -> list[Candidate]:
     """Those that are furthest from a whole number."""
-    kept = [entry for entry in candidates if abs(entry[0] - round(entry[0])) > _FRACTIONAL]
+    kept = [
+        entry for entry in candidates if abs(entry[0] - round(entry[0])) > tolerances.FRACTIONAL
+    ]
     return sorted(kept, key=lambda entry: -abs(entry[0] - round(entry[0])))[: max(1, most)]
 
 
@@ -176,7 +176,7 @@ def _between_clusters(problem: Problem, routes: Routes, shares: Array) -> Iterat
         for heads in (group for group in groups if group.sum() > 1):
             entering = flow[:, heads].sum(axis=1)
             for tails in (~heads, mask(problem, range(problem.depots)), *groups):
-                if tails is not heads and (count := entering[tails].sum()) > _FRACTIONAL:
+                if tails is not heads and (count := entering[tails].sum()) > tolerances.FRACTIONAL:
                     yield count, Inequality(BRANCH, t, tails, heads, 0)
 
 
@@ -186,7 +186,9 @@ def _pairs(problem: Problem, routes: Routes, shares: Array) -> Iterator[Candidat
     for t in range(len(problem.periods)):
         together = _together(problem, routes.seen_from(problem, t), shares)
         apart = together.diagonal()[:, None] + together.diagonal() - 2 * together
-        for i, j in np.argwhere(np.minimum(np.triu(together, 1), apart) > _FRACTIONAL).tolist():
+        for i, j in np.argwhere(
+            np.minimum(np.triu(together, 1), apart) > tolerances.FRACTIONAL
+        ).tolist():
             if t in (first[t, i], first[t, j]):
                 yield min(0.5, together[i, j], apart[i, j] / 2), RyanFoster(t, i, j)
 
@@ -223,7 +225,7 @@ def _arcs(
         flow = routes.flow(shares * (routes.period == t), problem.width)
         if both_ways:
             flow = np.triu(flow + flow.T)
-        for i, j in np.argwhere(flow > _FRACTIONAL).tolist():
+        for i, j in np.argwhere(flow > tolerances.FRACTIONAL).tolist():
             tails, heads = ([i, j], [i, j]) if both_ways else ([i], [j])
             yield flow[i, j], Inequality(BRANCH, t, mask(problem, tails), mask(problem, heads), 0)
 

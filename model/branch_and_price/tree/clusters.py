@@ -9,9 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
+from .. import tuning
 from ..problem import Array, PeriodGraph
-
-_DEVIATIONS = 0.5  # a link of the spanning tree that is so much above their mean parts two groups
 
 
 @lru_cache(maxsize=16)
@@ -22,7 +21,7 @@ def clusters(period: PeriodGraph) -> list[Array]:
     tree = minimum_spanning_tree(np.nan_to_num(np.minimum(length, length.T), posinf=0.0))
     if not tree.nnz:
         return []
-    tree.data[tree.data > tree.data.mean() + _DEVIATIONS * tree.data.std()] = 0
+    tree.data[tree.data > tree.data.mean() + tuning.CLUSTER_DEVIATIONS * tree.data.std()] = 0
     tree.eliminate_zeros()
     count, group = connected_components(tree, directed=False)
     return [depots + np.flatnonzero(group == k) for k in range(count)]

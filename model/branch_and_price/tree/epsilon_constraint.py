@@ -5,16 +5,10 @@ import math
 from ....instances import Plan
 from ....instances.results.pareto import TIE, Point, no_more
 from ...numerics import Spacing
+from .. import tolerances
 from ..master.lp import Goal
 from ..pool.paths import Leads
 from ..problem import Problem
-
-_NEARLY_ONE = 0.9  # of a step: the rest allows for rounding in the bounds
-_MOST_OF_ONE = 0.97
-_A_LITTLE = 0.1
-# A certificate's boxes end a little short of what the search closed, for the checker's rounding.
-_BOX_BELOW_BEST = 0.95  # steps
-_BOX_BELOW_BOUND = 1 - 1e-9
 
 
 class EpsilonConstraint:
@@ -40,9 +34,9 @@ class EpsilonConstraint:
         self.step = spacing[axis].size * self.scale
         # A bound on the other objective that reaches this rules out every plan within the limit.
         other_step = spacing[1 - axis].size * self.goal.limited.sum()
-        self.beyond_limit = self.goal.limit + _A_LITTLE * other_step
+        self.beyond_limit = self.goal.limit + tolerances.TIE_STEPS * other_step
         # Without a limit, a route that is a step ahead in this objective is simply better.
-        lead = _MOST_OF_ONE * spacing[axis].size if limit == math.inf else math.inf
+        lead = tolerances.LEAD_STEPS * spacing[axis].size if limit == math.inf else math.inf
         self.leads = Leads(lead, math.inf) if axis == 0 else Leads(math.inf, lead)
         self.known, self._seen = known, 0
         self._best: Plan | None = None
@@ -67,35 +61,35 @@ class EpsilonConstraint:
 
     def cutoff(self) -> float:
         """A node whose bound reaches this holds no better plan."""
-        return self.value - _NEARLY_ONE * self.step
+        return self.value - tolerances.CUTOFF_STEPS * self.step
 
     def tie_cutoff(self) -> float:
         """Plans above this value may be lost."""
-        return self.value + _A_LITTLE * self.step if self.keep_ties else self.cutoff()
+        return self.value + tolerances.TIE_STEPS * self.step if self.keep_ties else self.cutoff()
 
     def box(self, best: Plan | None, bound: float = math.inf) -> Point:
         """The limits within which no plan lies, if none is better than `best` or under `bound`."""
-        value = bound * _BOX_BELOW_BOUND
+        value = bound * tolerances.BOX_SHARE_OF_BOUND
         if best:
-            value = min(value, best.point[self.axis] - _BOX_BELOW_BEST * self._spacing.size)
+            value = min(value, best.point[self.axis] - tolerances.BOX_STEPS * self._spacing.size)
         return (self._box_limit, value) if self.axis else (value, self._box_limit)
 
     def aim(self) -> Point:
         """Without a limit: a little less than all that `tie_cutoff` leaves in play."""
-        value = (self.tie_cutoff() - _A_LITTLE / 2 * self.step) / self.scale
+        value = (self.tie_cutoff() - tolerances.TIE_STEPS / 2 * self.step) / self.scale
         return (math.inf, value) if self.axis else (value, math.inf)
 
 
 def searched_limits(upper_bound: Point, spacing: tuple[Spacing, Spacing]) -> Point:
     """How far a search must go to find all plans that beat `upper_bound` in both objectives."""
     latency = _tightened(spacing[1].below(upper_bound[1]), spacing[1], 1)
-    return upper_bound[0] - _NEARLY_ONE * spacing[0].size, latency
+    return upper_bound[0] - tolerances.CUTOFF_STEPS * spacing[0].size, latency
 
 
 def box_below(upper_bound: Point, spacing: tuple[Spacing, Spacing]) -> Point:
     """What such a search has shown to be empty, if it found none."""
     latency = _tightened(spacing[1].below(upper_bound[1]), spacing[1], 0.5)
-    return upper_bound[0] - _BOX_BELOW_BEST * spacing[0].size, latency
+    return upper_bound[0] - tolerances.BOX_STEPS * spacing[0].size, latency
 
 
 def _tightened(limit: float, step: Spacing, capacity: float) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 from ....instances import Plan
 from ....instances.results.pareto import TIE
 from ...warm_start import is_feasible
+from .. import tolerances
 from ..generation.pricer import DualSolution
-from ..generation.space import ROUNDING
 from ..pool.combining import best_plans
 from ..pool.linked import best_linked_plans
 from ..pool.period_solutions import Work
@@ -38,7 +38,7 @@ def offer_all(
     work: Work,
 ) -> None:
     """Afterwards a known plan matches each of the pool's within `gap`. Raises TooMuchWork."""
-    gap += ROUNDING
+    gap += tolerances.REDUCED_COST
     pool, costs = pool[reduced_costs < gap], reduced_costs[reduced_costs < gap]
     are_new = _test_for_new_points(known)
     if problem.network.is_linked:

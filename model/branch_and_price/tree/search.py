@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ....common.wording import counted, percent, plain
+from .. import tuning
 from ..cuts.rounds import Rounds
 from ..generation.pricer import DualSolution
 from ..generation.relaxation import Relaxation, Snapshot
@@ -27,20 +28,7 @@ from .incumbents import offer, offer_all
 from .proof_log import ON_THE_GOAL, ON_THE_LIMIT, ProofNode
 from .restricted_master import whole_routes
 
-_GAP_SHRINK = 0.8  # arcs are dropped again once the gap is down to this share
-# Exact searches with more labels are put off while the gap is a larger share of the bound.
-_MANY_LABELS, _WIDE_GAP = 8000, 0.004
-_STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
-_ROUGH_GAIN = 0.06  # the same, for a round without exact searches
-_TOLERANCE = 0.03  # of the gap: column generation may stop this far from the LP's value
-BYTES_PER_PATH = 250
-_WORK_PER_ROUTE = 2000  # a pool that is large beside the work allowed is not worth an attempt
-# The search for better plans starts from this share of the gap, or of a guess at a wide one.
-_FIRST_SHARE_OF_GAP, _WIDEST_GUESS, _WIDENING = 0.15, 0.05, 1.5
-_LAST_ATTEMPT = 10  # times the usual work
 _ANY_WORK = 2**62
-# Linked periods are far harder to combine, so the tree learns how small their pool must be.
-_AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_LINKED_POOL = 1.1, 0.8, 10_000.0
 
 
 @dataclass(frozen=True)
@@ -79,8 +67,8 @@ class Tree:
         self.open: list[Node] = []
         self.root: Snapshot | None = None
         self.explored = 0
-        self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / BYTES_PER_PATH))
-        self._gigabytes, self._largest_linked_pool = gigabytes, _FIRST_LINKED_POOL
+        self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / tuning.BYTES_PER_PATH))
+        self._gigabytes, self._largest_linked_pool = gigabytes, tuning.FIRST_LINKED_POOL
         self._current = 0.0  # the bound of the present node
         self._proof_node = ProofNode(False)
         self._ties: list[tuple[Snapshot, DualSolution, ProofNode]] = []
@@ -151,7 +139,7 @@ class Tree:
                 return True
 
             gap = self.subproblem.tie_cutoff() - dual.bound
-            if gap < _GAP_SHRINK * fixed_at or space.is_enumerated:
+            if gap < tuning.GAP_SHRINK * fixed_at or space.is_enumerated:
                 fixed_at = gap
                 self._fix_and_enumerate(lp.present(), dual, self.most_paths)
             if space.is_enumerated and self._combine(lp, dual, self.settings.combining_work):
@@ -159,11 +147,11 @@ class Tree:
 
             is_affordable = space.is_enumerated or space.most_labels < self.settings.most_labels
             subset_rows = is_affordable and self.settings.subset_rows
-            has_cut = rounds.cut(lp.cut, dual.bound, _STALL_GAIN * gap, subset_rows)
+            has_cut = rounds.cut(lp.cut, dual.bound, tuning.STALL_GAIN * gap, subset_rows)
             lp.drop_forbidden_routes()
             if not has_cut:
                 return self._is_closed_at_last(lp, fixed_at)
-            tolerance = _TOLERANCE * gap
+            tolerance = tuning.TAILING_OFF * gap
 
     def _cut_roughly(self, lp: Relaxation, value: float) -> bool:
         """While the gap is wide, few arcs could be dropped, so the cheap searches will do.
@@ -171,13 +159,13 @@ class Tree:
         Says whether it has got as far as subset rows.
         """
         rounds, subset_rows = Rounds(), self.settings.subset_rows
-        while _MANY_LABELS < lp.space.most_labels < self.settings.most_labels:
+        while tuning.LABELS_FOR_ROUGH_CUTS < lp.space.most_labels < self.settings.most_labels:
             gap = self.subproblem.cutoff() - value
-            if gap < _WIDE_GAP * value:
+            if gap < tuning.WIDE_GAP * value:
                 break
-            if not rounds.cut(lp.cut, value, _ROUGH_GAIN * gap, subset_rows):
+            if not rounds.cut(lp.cut, value, tuning.ROUGH_STALL_GAIN * gap, subset_rows):
                 break
-            value = lp.estimate(_TOLERANCE * gap)
+            value = lp.estimate(tuning.TAILING_OFF * gap)
         return rounds.subset_rows
 
     def _is_closed_at_last(self, lp: Relaxation, fixed_at: float) -> bool:
@@ -189,18 +177,20 @@ class Tree:
             self._look_for_plans(lp, dual)
             if self._is_closed(lp, dual):
                 return True
-        if self.subproblem.tie_cutoff() - dual.bound < _GAP_SHRINK * fixed_at:
+        if self.subproblem.tie_cutoff() - dual.bound < tuning.GAP_SHRINK * fixed_at:
             self._fix_and_enumerate(lp.present(), dual, self.most_paths)
-        work = _LAST_ATTEMPT * self.settings.combining_work
+        work = tuning.LAST_ATTEMPT * self.settings.combining_work
         return lp.space.is_enumerated and self._combine(lp, dual, work)
 
     def _look_for_plans(self, lp: Relaxation, dual: DualSolution) -> None:
         """The best plan may be poor. Narrower gaps than its own have pools that may hold better."""
-        subproblem, share = self.subproblem, _FIRST_SHARE_OF_GAP
+        subproblem, share = self.subproblem, tuning.PLAN_SEARCH_SHARE
         branches, most_paths = lp.master.rows.of_kind(BRANCH), self.most_paths // 2
-        widest = min(subproblem.cutoff() - dual.bound, _WIDEST_GUESS * dual.bound)
+        widest = min(subproblem.cutoff() - dual.bound, tuning.PLAN_SEARCH_WIDEST_GAP * dual.bound)
         with suppress(TooMuchWork):
-            while 0 < (gap := share * widest) < _GAP_SHRINK * (subproblem.cutoff() - dual.bound):
+            while (
+                0 < (gap := share * widest) < tuning.GAP_SHRINK * (subproblem.cutoff() - dual.bound)
+            ):
                 space, work = lp.space.copy(), Work(3 * self.settings.combining_work, lp.watch)
                 space.fix_and_enumerate(
                     dual.duals, gap, subproblem.leads, branches, most_paths, self.labeller
@@ -209,7 +199,7 @@ class Tree:
                     return
                 pool, costs = Routes.joined(space.enumerated), space.reduced_costs(dual.duals)
                 offer_all(lp.problem, subproblem.known, pool, costs, dual, gap, work)
-                share *= _WIDENING
+                share *= tuning.PLAN_SEARCH_WIDENING
 
     def _solve(self, lp: Relaxation, tolerance: float) -> DualSolution:
         dual = lp.converge(self.subproblem.cutoff(), tolerance)
@@ -252,15 +242,15 @@ class Tree:
             work = min(work, self.settings.combining_work)
             if len(pool) > self._largest_linked_pool:
                 return False
-        if len(pool) * _WORK_PER_ROUTE <= work:
+        if len(pool) * tuning.LEAST_WORK_PER_ROUTE <= work:
             with suppress(TooMuchWork):
                 costs, known = lp.space.reduced_costs(dual.duals), self.subproblem.known
                 offer_all(lp.problem, known, pool, costs, dual, gap, Work(work, lp.watch))
                 self._proof_node.is_combined = True
             if self._proof_node.is_combined:
-                self._largest_linked_pool *= _AFTER_SUCCESS
+                self._largest_linked_pool *= tuning.LINKED_POOL_AFTER_SUCCESS
             else:
-                self._largest_linked_pool = _AFTER_FAILURE * len(pool)
+                self._largest_linked_pool = tuning.LINKED_POOL_AFTER_FAILURE * len(pool)
         return self._proof_node.is_combined
 
     def _offer(self, routes: Routes) -> None:

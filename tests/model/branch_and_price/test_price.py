@@ -98,8 +98,8 @@ def test_auto_proves_thirty_customers_from_the_heuristics_plans():
 def test_too_little_memory_gives_a_partial_result(monkeypatch):
     monkeypatch.setenv("RELIEFROUTE_MEMORY_GB", "0.001")
     instance = generate(1, customers=12, periods=1, vehicles=2, features=["weights", "matrices"])
-    monkeypatch.setattr("reliefroute.model.branch_and_price.pricing.labelling._FIRST_PLACES", 3)
-    monkeypatch.setattr("reliefroute.model.branch_and_price.oracle.MEMORY_SHARE", 0.01)
+    monkeypatch.setattr("reliefroute.model.branch_and_price.tuning.FIRST_LABEL_PLACES", 3)
+    monkeypatch.setattr("reliefroute.model.branch_and_price.tuning.MEMORY_SHARE", 0.01)
     front = solve(instance, "latency", "price")
     assert (front.status, "memory limit" in front.reason) == ("partial", True)
 
@@ -114,7 +114,7 @@ def test_published_optima(name, cost):
 
 
 def test_a_tie_is_kept_when_rounding_lifts_the_bound_above_the_optimum(monkeypatch):
-    monkeypatch.setattr("reliefroute.model.branch_and_price.master.lp._FIRST_WIDTH", 1e9)
+    monkeypatch.setattr("reliefroute.model.branch_and_price.tuning.FIRST_BOX_WIDTH", 1e9)
     instance = varied_instance(292, most=7)
     expected = solve(instance, "cost", "enumerate").points
     assert_same_points(priced(instance, "cost", "usual").points, expected)
