@@ -10,6 +10,7 @@ import numpy as np
 
 from ..instances import Front, InputError, Plan
 from ..instances.crisp.network import Network, Trip
+from ..instances.crisp.positions import ANYWHERE, is_tied, may_end, may_leave
 from ..instances.results.ids import with_known_ids
 
 
@@ -30,7 +31,7 @@ def accepted(network: Network, plans: Sequence[Plan]) -> list[Plan]:
 def is_feasible(network: Network, trips: list[Trip]) -> bool:
     requests, visits = network.requests, np.zeros(len(network.requests), dtype=int)
     # For each vehicle: where it stands, the period of its last trip, and how many it drove then.
-    state = {k: (start, -1, 0) for k, start in enumerate(network.starts)}
+    state = {k: (start, -1, 0) for k, start in enumerate(network.homes)}
     for trip, times in network.timed(trips):
         period, path, customers = (
             network.periods[trip.period],
@@ -38,13 +39,13 @@ def is_feasible(network: Network, trips: list[Trip]) -> bool:
             list(trip.customers),
         )
         position, last_driven, driven = state[trip.vehicle]
-        if trip.period > last_driven + 1 and not network.idle_stays:
-            position = None
+        if not is_tied(network.idle_stays, last_driven, trip.period):
+            position = ANYWHERE
         if (
             trip.order != (driven if last_driven == trip.period else 0)
             or trip.order >= network.most_trips[trip.vehicle]
-            or position not in (None, trip.start)
-            or (network.closed_routes and trip.start != trip.end)
+            or not may_leave(position, trip.start)
+            or not may_end(network.closed_routes, trip.start, trip.end)
             or not period.may_serve[trip.vehicle, customers].all()
             or math.isinf(period.cost[path[:-1], path[1:]].sum())
             or not (network.fits(trip) and network.is_on_time(trip, times[0]))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inner, kernel
+from ...instances.crisp.inlined import after_idling
 from . import schedule
 from .construction import append, begin_plan, clear, complete, fits, record_plan
 from .problem import CLOSED, COST, HEADER, TIME, Batch, SearchProblem
@@ -112,12 +113,11 @@ def _build_routes(problem: SearchProblem, state: State, squad: Squad, t: int, sh
         state.pending[position] = problem.depots + position
         usual_weight += problem.weight[t, problem.depots + position] / waiting
     for k in range(vehicles):
-        squad.clocks[k], state.routes[t, k].start = 0.0, problem.home[k]
+        position = problem.home[k]
         for earlier in range(t):
-            if state.routes[earlier, k].length or not problem.idle_stays:
-                state.routes[t, k].start = (
-                    state.routes[earlier, k].end if state.routes[earlier, k].length else -1
-                )
+            route = state.routes[earlier, k]
+            position = route.end if route.length else after_idling(problem.idle_stays, position)
+        squad.clocks[k], state.routes[t, k].start = 0.0, position
     leader, stuck = below(state.rng, vehicles), 0
     while waiting and stuck < vehicles:
         for position in range(waiting):

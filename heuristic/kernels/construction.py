@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.compiling import Array, inner, kernel
+from ...instances.crisp.inlined import join_loads
 from . import schedule
 from .depots import choose_depots, price_depots
 from .evaluation import draw_up_roster, measure, pack, point
@@ -89,7 +90,9 @@ def _cut_into_routes(problem: SearchProblem, state: State, t: int, share: float)
 def fits(problem: SearchProblem, state: State, t: int, k: int, site: int) -> bool:
     has_place = state.routes[t, k].length < problem.longest
     for m in range(problem.capacity.shape[1]):
-        has_place &= state.loads[t, k, m] + problem.load[t, site, m] <= problem.capacity[k, m]
+        has_place &= join_loads(
+            state.loads[t, k, m], problem.load[t, site, m], problem.capacity[k, m]
+        )
     if has_place and problem.is_scheduled:
         clock, warp = _next_start(problem, state, t, k, site)
         least = np.inf

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.compiling import inner
+from ...instances.crisp.inlined import may_end, may_leave
 from . import schedule
 from .evaluation import add_up
 from .problem import COST, TIME, SearchProblem
@@ -19,13 +20,13 @@ def _look_ahead_in_time(problem: SearchProblem, state: State, t: int, k: int) ->
     first, last = state.stops[t, k, 0], state.stops[t, k, state.routes[t, k].length - 1]
     for start in range(problem.depots):
         outlook[t, start].to_go = np.inf
-        if t == 0 and problem.home[k] >= 0 and problem.home[k] != start:
+        if t == 0 and not may_leave(problem.home[k], start):
             continue
         latency, warp, clock = schedule.drive(problem, state, t, k, start)
         leaving = prices.per_cost * problem.arcs[t, start, first, COST]
         leaving += prices.per_latency * latency + state.depot_noise[t, start].start
         for end in range(problem.depots):
-            if problem.closed_routes and end != start:
+            if not may_end(problem.closed_routes, start, end):
                 continue
             late = warp + schedule.join(problem, state, t, k, clock, last, end)
             to_go = leaving + prices.overload_penalty * schedule.lateness(problem, late)
@@ -105,7 +106,7 @@ def price_depots(problem: SearchProblem, state: State, period: int) -> None:
         look_ahead(problem, state, k, period + 1)
         for d in range(problem.depots):
             values[k, d].end = state.outlook[period + 1, d].to_go
-            values[k, d].start = 0.0 if problem.home[k] < 0 or problem.home[k] == d else np.inf
+            values[k, d].start = 0.0 if may_leave(problem.home[k], d) else np.inf
         for t in range(period):
             length = state.routes[t, k].length
             first, last = state.stops[t, k, 0], state.stops[t, k, max(0, length - 1)]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.compiling import Array, inner
+from ...instances.crisp.inlined import after_idling, may_leave
 from . import schedule
 from .penalties import excess
 from .problem import CLOSED, COST, HEADER, TIME, SearchProblem
@@ -64,10 +65,10 @@ def add_up(problem: SearchProblem, state: State, k: int) -> None:
             totals.cost += cost
             totals.latency += latency
             totals.overload += route.overload
-            totals.jumps += standing >= 0 and standing != route.start
+            totals.jumps += not may_leave(standing, route.start)
             standing = route.end
-        elif not problem.idle_stays:
-            standing = -1
+        else:
+            standing = after_idling(problem.idle_stays, standing)
 
 
 @inner

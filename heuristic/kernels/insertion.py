@@ -8,6 +8,7 @@ lateness takes constant time too, and the latency is followed until a wait absor
 import numpy as np
 
 from ...common.compiling import Array, inlined, inner
+from ...instances.crisp.inlined import may_end
 from . import schedule
 from .penalties import excess
 from .problem import COST, TIME, SearchProblem
@@ -146,7 +147,7 @@ def _try_ends(
     entry = leave = round_trip = stay = least_start = least_end = np.inf
     start = end = base = 0
     for d in range(problem.depots):
-        if problem.closed_routes and route.length and d != route.start:
+        if route.length and not may_end(problem.closed_routes, route.start, d):
             continue
         elsewhere = state.depot_values[k, d]
         out = elsewhere.start + per_cost * arcs[t, d, site, COST]

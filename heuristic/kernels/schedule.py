@@ -6,6 +6,7 @@ and the warp that is bound to come anyway. Two parts of a route then join in con
 """
 
 from ...common.compiling import inlined, inner
+from ...instances.crisp.inlined import extend_deadline, extend_time
 from .penalties import excess
 from .problem import EARLIEST, LATEST, TIME, SearchProblem
 from .state import State
@@ -16,7 +17,7 @@ def extend(
     problem: SearchProblem, t: int, clock: float, tail: int, head: int
 ) -> tuple[float, float]:
     """When service starts at `head`, and the warp that this takes."""
-    start = max(clock + problem.arcs[t, tail, head, TIME], problem.window[t, head, EARLIEST])
+    start = extend_time(clock, problem.arcs[t, tail, head, TIME], problem.window[t, head, EARLIEST])
     deadline = problem.window[t, head, LATEST]
     return min(start, deadline), max(0.0, start - deadline)
 
@@ -74,7 +75,8 @@ def update(problem: SearchProblem, state: State, t: int, k: int) -> None:
     after, latest, warp = route.end, problem.max_duration[k], 0.0
     for position in range(route.length - 1, -1, -1):
         site = state.stops[t, k, position]
-        latest = min(latest - problem.arcs[t, site, after, TIME], problem.window[t, site, LATEST])
+        travel = problem.arcs[t, site, after, TIME]
+        latest = extend_deadline(latest, travel, problem.window[t, site, LATEST])
         warp += max(0.0, problem.window[t, site, EARLIEST] - latest)
         latest, after = max(latest, problem.window[t, site, EARLIEST]), site
         state.visits[t, site].latest, state.visits[t, site].warp_to_come = latest, warp

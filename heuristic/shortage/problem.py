@@ -145,7 +145,7 @@ def _vehicles(network: Network, most_customers: int) -> Array:
         network.reload,
         np.minimum(network.most_trips, most_customers),
     )
-    vehicles["home"] = [NONE if start is None else start for start in network.starts]
+    vehicles["home"] = network.homes
     for kind, members in enumerate(network.classes):
         vehicles["kind"][list(members)] = kind
     latest: dict[tuple[bytes, int | None], int] = {}

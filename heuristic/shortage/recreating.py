@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inlined, inner
+from ...instances.crisp.inlined import added_overload, extend_time
 from ..kernels.problem import COST, TIME
 from ..kernels.rng import below, uniform
 from .problem import NONE, ShortageProblem
@@ -145,8 +146,10 @@ def _best_position(
 def _added_overload(problem: ShortageProblem, plan: Routes, slot: int, request: int) -> float:
     route, added = plan.routes[slot], 0.0
     for measure in range(problem.measures):
-        spare = max(0.0, problem.vehicles[route.vehicle].capacity[measure] - route.load[measure])
-        added += max(0.0, problem.requests[request].load[measure] - spare)
+        capacity = problem.vehicles[route.vehicle].capacity[measure]
+        added += added_overload(
+            route.load[measure], problem.requests[request].load[measure], capacity
+        )
     return added
 
 
@@ -162,8 +165,8 @@ def _added_overdraft(
     added = 0.0
     for later in range(t, problem.periods if problem.has_stock else 0):
         for measure in range(problem.measures):
-            spare = max(0.0, plan.left[later, depot, measure])
-            added += max(0.0, problem.requests[request].load[measure] - spare)
+            left = plan.left[later, depot, measure]
+            added += added_overload(0.0, problem.requests[request].load[measure], left)
     return added
 
 
@@ -188,7 +191,7 @@ def _within_route(
     per_cost = work.prices[0] * problem.vehicles[plan.routes[slot].vehicle].cost_factor
     while at != end:
         tail, head = plan.stops[at], plan.stops[plan.stops[at].next]
-        arrival = max(tail.time + arcs[t, tail.node, node, TIME], request.earliest)
+        arrival = extend_time(tail.time, arcs[t, tail.node, node, TIME], request.earliest)
         onward = arrival + arcs[t, node, head.node, TIME]
         if arrival <= request.latest and onward <= head.latest:
             detour = arcs[t, tail.node, node, COST] + arcs[t, node, head.node, COST]
@@ -227,7 +230,7 @@ def _as_a_new_route(
             leaves = back + vehicle.reload if has_earlier_trip else 0.0
             if back > vehicle.max_duration:
                 continue
-        arrival = max(leaves + arcs[t, start, node, TIME], request.earliest)
+        arrival = extend_time(leaves, arcs[t, start, node, TIME], request.earliest)
         end = start if problem.closed_routes else goal
         if end == NONE:
             end = nearest_depot(problem, t, node, home.latest - arrival)

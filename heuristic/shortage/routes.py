@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.bundles import Bundle
 from ...common.compiling import Array, inlined, inner, record
+from ...instances.crisp.inlined import extend_deadline, extend_time, is_tied
 from ..kernels.problem import COST, HEADER, TIME
 from .problem import MEASURES, NONE, ShortageProblem
 
@@ -120,17 +121,17 @@ def _chain(problem: ShortageProblem, plan: Routes, k: int) -> None:
         slot = slot_of(problem, place // trips, k, place % trips)
         route = plan.routes[slot]
         last_driven = plan.routes[before].period if before != NONE else -1
-        is_tied = problem.idle_stays or route.period <= last_driven + 1
-        route.before = before if is_tied else NONE
-        route.stands = problem.vehicles[k].home if is_tied and before == NONE else NONE
+        follows = is_tied(problem.idle_stays, last_driven, route.period)
+        route.before = before if follows else NONE
+        route.stands = problem.vehicles[k].home if follows and before == NONE else NONE
         before, driven = (slot, driven + 1) if route.size else (before, driven)
     for place in range(problem.periods * trips - 1, -1, -1):
         slot = slot_of(problem, place // trips, k, place % trips)
         route = plan.routes[slot]
-        is_tied = after != NONE and (
-            problem.idle_stays or plan.routes[after].period <= route.period + 1
+        leads = after != NONE and is_tied(
+            problem.idle_stays, route.period, plan.routes[after].period
         )
-        route.after = after if is_tied else NONE
+        route.after = after if leads else NONE
         after = slot if route.size else after
     plan.driven[k] = driven
 
@@ -154,7 +155,8 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
     while at < len(problem.requests):
         stop, request = stops[at], problem.requests[at]
         cost += problem.arcs[t, node, stop.node, COST]
-        clock = stop.time = max(clock + problem.arcs[t, node, stop.node, TIME], request.earliest)
+        clock = extend_time(clock, problem.arcs[t, node, stop.node, TIME], request.earliest)
+        stop.time = clock
         route.latency += request.weight * (clock + (t - request.first) * problem.period_length)
         route.is_late |= clock > request.latest
         for measure in range(problem.measures):
@@ -192,10 +194,10 @@ def _look_back(problem: ShortageProblem, plan: Routes, t: int, k: int) -> None:
         while at != start_of(problem, slot):
             node, at = plan.stops[at].node, plan.stops[at].previous
             stop = plan.stops[at]
-            latest -= problem.arcs[t, stop.node, node, TIME]
-            if at < len(problem.requests):
-                latest = min(latest, problem.requests[at].latest)
-                weight += problem.requests[at].weight
+            is_customer = at < len(problem.requests)
+            own_latest = problem.requests[at].latest if is_customer else np.inf
+            latest = extend_deadline(latest, problem.arcs[t, stop.node, node, TIME], own_latest)
+            weight += problem.requests[at].weight if is_customer else 0.0
             stop.latest, stop.weight = latest, weight
         latest -= problem.vehicles[k].reload
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...common.wording import plain
 from ..results.pareto import TIE
 from .network import Network
+from .resources import extend_times
 
 _NAME = "{name}"  # stands for the id of a customer in a reason
 
@@ -27,7 +28,7 @@ def shortest_from_depots(
     for _ in reach:
         nearest = np.where(settled, math.inf, reach).argmin()
         settled[nearest] = True
-        reach = np.minimum(reach, np.maximum(earliest, reach[nearest] + inner[nearest]))
+        reach = np.minimum(reach, extend_times(reach[nearest], inner[nearest], earliest))
     return reach
 
 

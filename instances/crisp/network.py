@@ -13,6 +13,8 @@ from ..problem.loads import Loads
 from ..problem.matrix import ranked
 from ..results.pareto import TIE
 from ..results.plan import Plan, Route
+from .positions import ANYWHERE, Positions, may_end
+from .resources import extend_times
 
 
 class Trip(NamedTuple):
@@ -61,16 +63,13 @@ class Period:
         return self.latest * (1 + TIE)
 
     def arrivals(self, stops: np.ndarray, leaves: float = 0.0) -> np.ndarray:
-        """When service starts at each stop. Both arrays are indexed [route, place], from the depot.
-
-        All solvers add up whole routes here. Their searches extend partial ones by the same rule.
-        """
+        """When service starts at each stop. Both arrays are indexed [route, place]."""
         legs, times = self.time[stops[:, :-1], stops[:, 1:]], np.full(stops.shape, leaves)
         if not self.has_waiting:
             times[:, 1:] += np.cumsum(legs, axis=1)
             return times
         for place, leg in enumerate(legs.T, 1):
-            times[:, place] = np.maximum(times[:, place - 1] + leg, self.earliest[stops[:, place]])
+            times[:, place] = extend_times(times[:, place - 1], leg, self.earliest[stops[:, place]])
         return times
 
 
@@ -194,6 +193,18 @@ class Network:
     @property
     def idle_stays(self) -> bool:
         return self.instance.rules.idle == "stay"
+
+    @property
+    def homes(self) -> list[int]:
+        """Each vehicle's position before the first period."""
+        return [ANYWHERE if start is None else start for start in self.starts]
+
+    def first_positions(self) -> Positions:
+        return Positions(self.homes, self.idle_stays)
+
+    def ends(self, start: int) -> list[int]:
+        """The depots at which a route from `start` may end."""
+        return [end for end in range(self.depots) if may_end(self.closed_routes, start, end)]
 
     @property
     def load_limit(self) -> np.ndarray:

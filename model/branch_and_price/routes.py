@@ -119,23 +119,15 @@ def routes_of(problem: Problem, plans: Sequence[Plan]) -> Routes:
 
 
 def trips_of(problem: Problem, routes: Routes) -> list[Trip] | None:
-    """Give each route a vehicle, or None if the fleet cannot drive them.
-
-    A vehicle that waits at the right depot goes first, since a free one can go anywhere later.
-    """
-    position, trips = dict(enumerate(problem.network.starts)), []
+    """Give each route a vehicle, or None if the fleet cannot drive them."""
+    positions, trips = problem.network.first_positions(), []
     for t in range(len(problem.periods)):
-        ends: dict[int, int | None] = {}
         for route in np.flatnonzero(routes.period == t).tolist():
             start, *customers, end = routes.path(route)
-            idle = [
-                k for k in problem.classes[routes.vehicle_class[route]].vehicles if k not in ends
-            ]
-            able = [k for k in idle if position.get(k) == start]
-            able += [k for k in idle if position.get(k) is None]
-            if not able:
+            vehicle = positions.ready(problem.classes[routes.vehicle_class[route]].vehicles, start)
+            if vehicle is None:
                 return None
-            ends[able[0]] = end
-            trips.append(Trip(t, able[0], start, tuple(i - problem.depots for i in customers), end))
-        position = position | ends if problem.network.idle_stays else ends
+            positions.drive(vehicle, end)
+            trips.append(Trip(t, vehicle, start, tuple(i - problem.depots for i in customers), end))
+        positions.next_period()
     return trips

@@ -8,10 +8,9 @@ import numpy as np
 
 from ...common.budget import Budget
 from ...instances.crisp.network import Network
+from ...instances.crisp.positions import ANYWHERE
 from . import kernels, scheduled
 from .tables import Fronts, fill
-
-ANYWHERE = -1
 
 
 class Move(NamedTuple):
@@ -128,13 +127,11 @@ class PeriodSolver:
     def _routes_for(self, move: Move) -> Fronts:
         key = move.start, move.end, float(self.max_durations[move.kind])
         if key not in self._routes:
-            depots = range(self.network.depots)
             pairs = [
                 (start, end)
-                for start in depots
-                for end in depots
+                for start in range(self.network.depots)
+                for end in self.network.ends(start)
                 if move.start in (start, ANYWHERE) and move.end in (end, ANYWHERE)
-                if start == end or not self.network.closed_routes
             ]
             close: Callable[..., int] = kernels.close_routes
             inputs: tuple[Any, ...] = (*self.arcs, np.array(pairs))

@@ -10,11 +10,12 @@ import numpy as np
 from ...common.budget import Budget, Stopped
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network, Trip
+from ...instances.crisp.positions import ANYWHERE, after_idling
 from ...instances.results.pareto import TIE, nondominated
 from .. import numerics, sizing
 from ..front import partial
 from . import kernels
-from .fleets import ANYWHERE, Drive, Fleet, Move, PeriodSolver
+from .fleets import Drive, Fleet, Move, PeriodSolver
 from .tables import Fronts, fill
 
 State = tuple[tuple[int, int], ...]  # sorted (capacity class, depot or ANYWHERE), one per vehicle
@@ -71,8 +72,7 @@ def _plans(network: Network, objective: str, budget: Budget) -> tuple[list[Plan]
     """Plans of the front, and whether they are all of them."""
     mode = _MODES[objective]
     limits, kinds = np.unique(-network.limits, axis=0, return_inverse=True)  # largest first
-    starts = [ANYWHERE if start is None else start for start in network.starts]
-    fleet = list(zip(kinds.tolist(), starts, strict=True))
+    fleet = list(zip(kinds.tolist(), network.homes, strict=True))
     states: list[State] = [tuple(sorted(fleet))]
     layers = [_Layer(Fronts.origin(1), [])]
     for t in range(len(network.periods)):
@@ -129,8 +129,8 @@ def _dispatches(network: Network, state: State, last: bool) -> Iterator[tuple[Fl
     """Each way to send vehicles out or leave them idle, and where they then stand."""
     groups = []
     for (kind, depot), count in Counter(state).items():
-        ends = [depot] if network.closed_routes and depot != ANYWHERE else range(network.depots)
-        rest = depot if network.idle_stays else ANYWHERE
+        ends = range(network.depots) if depot == ANYWHERE else network.ends(depot)
+        rest = after_idling(network.idle_stays, depot)
         # After the last period it no longer matters where a vehicle stands.
         actions = [
             ((Move(kind, depot, end),), (kind, end)) for end in ([ANYWHERE] if last else ends)
@@ -152,14 +152,13 @@ def _trips(
     for layer in reversed(layers):
         row, choice = (int(pointer) for pointer in layer.table.rows[row, 2:])
         schedule.append(layer.choices[choice])
-    standing = dict(enumerate(fleet))
+    positions = network.first_positions()
     for t, (moves, drives) in enumerate(reversed(schedule)):
-        moved = {}
         for move, (start, customers, end) in zip(moves, drives, strict=True):
-            vehicle = next(k for k in sorted(standing) if standing[k] == move[:2])
-            del standing[vehicle]
-            moved[vehicle] = move.kind, end
+            of_kind = (k for k, (kind, _) in enumerate(fleet) if kind == move.kind)
+            there = (k for k in of_kind if positions.of_vehicle[k] == move.start)
+            vehicle = positions.ready(there, start)
+            assert vehicle is not None
+            positions.drive(vehicle, end)
             yield Trip(t, vehicle, start, customers, end)
-        if not network.idle_stays:
-            standing = {k: (kind, ANYWHERE) for k, (kind, _) in standing.items()}
-        standing |= moved
+        positions.next_period()

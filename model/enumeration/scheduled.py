@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.compiling import Array, inner, kernel
+from ...instances.crisp.inlined import extend_time, join_times, time_dominates
 from ...instances.results.pareto import TIE
 from .kernels import COST, LATENCY, PAUSE, keep
 
@@ -29,7 +30,7 @@ class Timetable(NamedTuple):
 
 @inner
 def _dominates(rows: Array, a: int, b: int, mode: int) -> bool:
-    if rows[a, CLOCK] > rows[b, CLOCK]:
+    if not time_dominates(rows[a, CLOCK], rows[b, CLOCK]):
         return False
     if mode in (COST, LATENCY) and rows[a, mode - 1] * (1 + TIE) < rows[b, mode - 1]:
         return True
@@ -54,10 +55,10 @@ def _admit(rows: Array, low: int, new: int, mode: int) -> int:
 @inner
 def _extend(rows: Array, new: int, old: int, tail: int, head: int, period: Timetable) -> bool:
     """Fill row `new` with path `old` and one more arc. A negative `old` is the empty path."""
-    cost, latency, clock = period.cost[tail, head], 0.0, period.time[tail, head]
+    cost, latency, clock = period.cost[tail, head], 0.0, 0.0
     if old >= 0:
-        cost, latency, clock = cost + rows[old, 0], rows[old, 1], clock + rows[old, CLOCK]
-    clock = max(clock, period.earliest[head])
+        cost, latency, clock = cost + rows[old, 0], rows[old, 1], rows[old, CLOCK]
+    clock = extend_time(clock, period.time[tail, head], period.earliest[head])
     rows[new, 0], rows[new, 1] = cost, latency + period.weight[head] * clock
     rows[new, 2], rows[new, 3], rows[new, CLOCK] = head - period.depots, old, clock
     return cost < np.inf and clock <= period.deadline[head]
@@ -111,7 +112,8 @@ def close_routes(
             for row in range(path_first[base], path_first[base + size]):
                 last = depots + int(paths[row, 2])
                 cost = paths[row, 0] + period.cost[last, end]
-                if cost < np.inf and paths[row, CLOCK] + period.time[last, end] <= max_duration:
+                is_on_time = join_times(paths[row, CLOCK], period.time[last, end], max_duration)
+                if cost < np.inf and is_on_time:
                     high = keep(rows, low, high, cost, paths[row, 1], end, row, mode)
                 work += 1
         if high == len(rows):

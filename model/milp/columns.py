@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.crisp.network import Network
+from ...instances.crisp.resources import extend_time, time_dominates
 from ...instances.results.pareto import nondominated
 
 _values = itemgetter(0, 1)
@@ -45,7 +46,7 @@ def _free_columns(network: Network, t: int) -> Iterator[Column]:
                 weight = float(period.weight[list(members)].sum())
                 if not (load <= network.load_limit).all(axis=1).any():
                     continue
-                for start in [end] if network.closed_routes else range(depots):
+                for start in (d for d in range(depots) if end in network.ends(d)):
                     for tail in _entered_from(
                         cost[start][depots:], time[start][depots:], tails, weight
                     ):
@@ -79,7 +80,7 @@ def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
         """Until a route is closed, its `end` is the node where it stands."""
         for head in heads:
             cost = head.cost + period.cost[head.end, node]
-            clock = max(head.back + period.time[head.end, node], period.earliest[node])
+            clock = extend_time(head.back, period.time[head.end, node], period.earliest[node])
             if cost < math.inf and clock <= deadline[node]:
                 order = (*head.customers, node - depots) if node >= depots else head.customers
                 yield Column(
@@ -92,7 +93,7 @@ def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
             longer: dict[frozenset[int], list[Column]] = defaultdict(list)
             for members, heads in layer.items():
                 load = period.load[list(members)].sum(axis=0)
-                for end in [start] if network.closed_routes else range(depots):
+                for end in network.ends(start):
                     for column in _undominated(extended(heads, end)):
                         if (np.append(load, column.back) <= network.limits).all(axis=1).any():
                             yield column
@@ -106,6 +107,8 @@ def _scheduled_columns(network: Network, t: int) -> Iterator[Column]:
 def _undominated(candidates: Iterable[Column]) -> list[Column]:
     kept: list[Column] = []
     for new in sorted(candidates, key=lambda column: (column.cost, column.latency, column.back)):
-        if not any(old.latency <= new.latency and old.back <= new.back for old in kept):
+        if not any(
+            old.latency <= new.latency and time_dominates(old.back, new.back) for old in kept
+        ):
             kept.append(new)
     return kept

@@ -97,35 +97,19 @@ class RouteChoice(Formulation):
         return m
 
     def trips(self) -> list[Trip]:
-        m, network, trips = self.model, self.network, []
-        position = list(network.starts)
-        for t in range(len(network.periods)):
-            ready = self._line_up(position, t)
-            if not network.idle_stays:
-                position = [None] * network.vehicles
+        m, positions, trips = self.model, self.network.first_positions(), []
+        for t in range(len(self.network.periods)):
             for g, ((period, start, end, fitting), members) in enumerate(self.groups):
                 if period == t:
                     routes = [self.columns[r][1] for r in members if is_on(m.use[r])]
                     drivers = [c for c in fitting for _ in range(round(m.drive[g, c].value))]
                     for column, c in zip(routes, drivers, strict=True):
-                        vehicle = ready[c, start].pop(0)
-                        position[vehicle] = end
-                        trips.append(Trip(t, vehicle, start, column.customers, end))
+                        k = positions.ready(np.flatnonzero(self.class_of == c).tolist(), start)
+                        assert k is not None
+                        positions.drive(k, end)
+                        trips.append(Trip(t, k, start, column.customers, end))
+            positions.next_period()
         return trips
-
-    def _line_up(self, position: list[int | None], t: int) -> dict[tuple[int, int], list[int]]:
-        """The vehicles at each (class, depot). Those free to choose fill up the solver's counts."""
-        ready: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for k in sorted(range(len(position)), key=lambda k: position[k] is None):
-            c, depot = int(self.class_of[k]), position[k]
-            if depot is None:
-                depots = range(self.network.depots)
-                depot = next(
-                    d for d in depots if len(ready[c, d]) < round(self.model.stand[c, d, t].value)
-                )
-            position[k] = depot
-            ready[c, depot].append(k)
-        return ready
 
     def exclusion(self) -> Any:
         chosen = [use for use in self.model.use.values() if is_on(use)]

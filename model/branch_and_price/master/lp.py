@@ -22,6 +22,7 @@ import numpy as np
 from scipy import sparse
 
 from ....common.watch import Watch
+from ....instances.crisp.positions import ANYWHERE, after_idling
 from .. import tuning
 from ..problem import Array, Problem
 from ..routes import Routes
@@ -130,9 +131,9 @@ class Master:
         rows, stays, moves = self._fleet_row, self.problem.network.idle_stays, []
         for t, c, depot in np.ndindex(*rows.shape[:2], self.problem.depots):
             if t == 0 or not stays:
-                moves.append((rows[t, c, -1], rows[t, c, depot]))
+                moves.append((rows[t, c, ANYWHERE], rows[t, c, depot]))
             if t + 1 < len(rows):
-                moves.append((rows[t, c, depot], rows[t + 1, c, depot if stays else -1]))
+                moves.append((rows[t, c, depot], rows[t + 1, c, after_idling(stays, depot)]))
         entries = np.tile([1.0, -1.0], len(moves)), np.ravel(moves), 2 * np.arange(len(moves) + 1)
         return sparse.csr_array(entries, shape=(len(moves), len(self.right_side)))
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.crisp.positions import counts_after_idling
 from ....instances.results.pareto import TIE
 from .. import tuning
 from ..master.duals import Duals
@@ -132,10 +133,11 @@ def _moves(
     before, solution = np.repeat(np.arange(len(states)), counts), np.concatenate(possible)
     waiting = states[before, :, :-1] - solutions.leaving[solution]
     free = states[before, :, -1] + np.minimum(0, waiting).sum(axis=2)
-    waiting = np.maximum(0, waiting)
-    if not problem.network.idle_stays:
-        waiting, free = 0 * waiting, free + waiting.sum(axis=2)
-    return before, solution, np.dstack([waiting + solutions.arriving[solution], free])
+    after = counts_after_idling(
+        problem.network.idle_stays, np.dstack([np.maximum(0, waiting), free])
+    )
+    after[:, :, :-1] += solutions.arriving[solution]
+    return before, solution, after
 
 
 def _within(

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.crisp.positions import ANYWHERE, counts_after_idling
 from ....instances.results.pareto import TIE
 from .. import tuning
 from ..master.duals import Duals
@@ -19,14 +20,12 @@ from .combining import Plans
 from .completion import UNSERVED, Layer, batches, grouped, layers, least_values, pairs, sets_of
 from .period_solutions import Work
 
-_FREE = -1  # the column of the vehicles that may be placed at any depot
-
 
 class Partial(NamedTuple):
     """The first index of each array is the partial plan. The first four arrays are its state."""
 
     relaxed: Array  # its state in the relaxation
-    waiting: Array  # [plan, class, depot or _FREE]: vehicles that have not left in this period
+    waiting: Array  # [plan, class, depot or ANYWHERE]: vehicles that have not left in this period
     arrived: Array  # the same for those that have
     drawn: Array  # [plan, depot, measure]
     values: Array  # [plan, cost or latency]
@@ -116,9 +115,7 @@ class _DynamicProgram:
     def _at_the_end_of_the_period(self, plans: Partial, t: int) -> Partial:
         price = self._duals.stock[t]
         unused = self._supply[t][price > 0] - plans.drawn[:, price > 0]
-        idle = plans.waiting.copy()
-        if not self._problem.network.idle_stays:
-            idle[:, :, _FREE], idle[:, :, :_FREE] = plans.waiting.sum(axis=2), 0
+        idle = counts_after_idling(self._problem.network.idle_stays, plans.waiting)
         excess = plans.excess + unused @ price[price > 0]
         return plans._replace(waiting=idle + plans.arrived, arrived=0 * idle, excess=excess)
 
@@ -132,7 +129,7 @@ class _DynamicProgram:
         plan, arc, route = plan[is_within], arc[is_within], route[is_within]
 
         kind, start = self._pool.vehicle_class[route], self._pool.start[route]
-        source = np.where(plans.waiting[plan, kind, start] > 0, start, _FREE)
+        source = np.where(plans.waiting[plan, kind, start] > 0, start, ANYWHERE)
         drawn = plans.drawn[plan, start] + self._load[route]
         fits = (drawn <= self._supply[layer.period, start]).all(axis=1)
         fits &= plans.waiting[plan, kind, source] > 0

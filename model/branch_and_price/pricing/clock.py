@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.compiling import Array, inlined
+from ....instances.crisp.inlined import extend_time, join_times, time_dominates
 
 
 class Clock(NamedTuple):
@@ -27,8 +28,9 @@ class Clock(NamedTuple):
 def extend(clock: Clock, time: float, tail: int, head: int) -> float:
     if not clock.runs:
         return 0.0
-    time += clock.delay[head, tail]
-    return max(time, clock.low[head]) if clock.is_limited else time
+    if not clock.is_limited:
+        return time + clock.delay[head, tail]
+    return extend_time(time, clock.delay[head, tail], clock.low[head])
 
 
 @inlined
@@ -39,11 +41,11 @@ def is_in_time(clock: Clock, time: float, node: int) -> bool:
 @inlined
 def handicap(clock: Clock, time: float, rival: float, per_minute: float) -> float:
     """The most that being at `time` and not at `rival` can add to the cost of the rest."""
-    if time <= rival:
+    if time_dominates(time, rival):
         return 0.0
     return np.inf if clock.is_limited else (time - rival) * per_minute
 
 
 @inlined
 def can_join(clock: Clock, time: float, opposite: float) -> bool:
-    return not clock.is_limited or time + opposite <= 0
+    return not clock.is_limited or join_times(time, 0.0, -opposite)

@@ -1,6 +1,7 @@
 """Joining a forward and a backward label at a customer, which gives a whole route."""
 
 from ....common.compiling import Array, inlined, inner, kernel, record
+from ....instances.crisp.inlined import join_loads
 from .. import tolerances
 from ..problem import MEASURES
 from . import clock
@@ -15,7 +16,8 @@ def _fit_together(graph: Graph, a: Label, b: Label, node: int) -> bool:
     if a.memory & b.memory or not clock.can_join(graph.clock, a.clock, b.clock):
         return False
     for measure in range(MEASURES):
-        if a.load[measure] + b.load[measure] - graph.load[node, measure] > graph.capacity[measure]:
+        rest = b.load[measure] - graph.load[node, measure]
+        if not join_loads(a.load[measure], rest, graph.capacity[measure]):
             return False
     return True
 

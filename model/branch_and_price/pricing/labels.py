@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....common.compiling import Array, inlined, lowest_bit, record
+from ....instances.crisp.inlined import join_loads, load_dominates
 from ..problem import MEASURES
 from . import clock
 from .clock import Clock
@@ -110,9 +111,9 @@ def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool
     if bit >= 0 and label.memory >> bit & 1:
         return False
     for measure in range(MEASURES):
-        new.load[measure] = label.load[measure] + graph.load[head, measure]
-        if new.load[measure] > graph.capacity[measure]:
+        if not join_loads(label.load[measure], graph.load[head, measure], graph.capacity[measure]):
             return False
+        new.load[measure] = label.load[measure] + graph.load[head, measure]
     bit = np.int64(graph.bit[head, tail])
     memory = 1 << bit if bit >= 0 else 0
     bits = label.memory
@@ -161,7 +162,7 @@ def dominates(graph: Graph, a: Label, b: Label, per_minute: float) -> bool:
     if lead < 0:
         return False
     for measure in range(MEASURES):
-        if a.load[measure] > b.load[measure]:
+        if not load_dominates(a.load[measure], b.load[measure]):
             return False
     return outlasts_subset_rows(graph, a, b, lead)
 
