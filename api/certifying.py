@@ -1,11 +1,11 @@
 """Solving with a certificate that the checker will accept, or with none."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from ..common.budget import Budget
 from ..instances import Front, Instance
 from ..instances.crisp.network import Network
-from ..instances.results.certificate import Certificate, ProofTree
+from ..instances.results.certificate import Certificate
 from ..model.certifying import by_exhaustion, run_certifying
 from ..model.options import SolveOptions
 from ..solving.exact import with_heuristic
@@ -26,13 +26,12 @@ def certified_within(
     instance: Instance,
     options: SolveOptions,
     budget: Budget,
-    earlier: Sequence[ProofTree] = (),
     save: Callable[[Certificate], None] | None = None,
 ) -> Certificate:
     """See `run_certifying`. Raises Uncertifiable."""
     from ..validate.certificates.claims import is_supported  # this loads numba
 
-    proof = run_certifying(instance, with_heuristic(options), budget, earlier, save)
+    proof = run_certifying(instance, with_heuristic(options), budget, save)
     if is_supported(instance, proof):
         return proof
     exhaustive = by_exhaustion(Network.of(instance), options, budget, proof.front)

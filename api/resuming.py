@@ -41,11 +41,9 @@ def resumed(
                 return earlier
             earlier = _checked(instance, earlier, checking)
         budget.restart()
-    options, trees = (
-        replace(options, warm_start=[*earlier.front, *options.warm_start]),
-        earlier.trees,
-    )
-    proof = certified_within(instance, options, budget, trees, checkpoints(path))
+    trees = earlier.trees
+    options = replace(options, warm_start=[*earlier.front, *options.warm_start], earlier=trees)
+    proof = certified_within(instance, options, budget, checkpoints(path))
     ends = [tree for tree in proof.trees if any(math.inf in box for box in tree.boxes)]
     if trees and (resumed_ends := [tree for tree in ends if tree not in trees]):
         # The copied branches were checked for the earlier bound alone, and now claim more.

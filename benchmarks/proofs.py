@@ -134,7 +134,7 @@ def _compare(instance: Instance, objective: str, way: int) -> tuple[str, bool]:
     expected, network = solve(instance, objective, "enumerate"), Network.of(instance)
     if infeasibility(network):
         return "infeasible by inspection", False
-    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], None, WAYS[way])
+    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], WAYS[way]).front
     same = len(front) == len(expected) and np.allclose(front.points, expected.points, 1e-9, 0)
     if same and front.status == expected.status and check(instance, front).ok:
         return f"agree that it is {front.status}", front.details["nodes"] > 2 * len(front) + 2

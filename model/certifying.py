@@ -22,7 +22,8 @@ from ..instances.results.fingerprint import fingerprint
 from ..instances.results.lines import Cut, PeriodCertificate
 from ..instances.results.pareto import TIE, corners
 from . import numerics, sizing
-from .methods import run_method
+from .front import Proved
+from .methods import run_method, run_with_proof
 from .options import SolveOptions
 
 _NAMES = ("cost", "latency")
@@ -33,16 +34,15 @@ def run_certifying(
     instance: Instance,
     options: SolveOptions,
     budget: Budget,
-    earlier: Sequence[ProofTree] = (),
     save: Callable[[Certificate], None] | None = None,
 ) -> Certificate:
     """Like `run_method`. The result is the certificate's front, and claims only what it proves.
 
     Only `price` takes steps that a checker can follow, so it proves again what another has found.
-    It builds on the `earlier` trees, and `save` gets the certificate so far, now and then.
+    It builds on the earlier trees, and `save` gets the certificate so far, now and then.
     """
     require_support("check", "a certificate", instance)
-    network, trees = Network.outline(instance), list(earlier)
+    network, trees = Network.outline(instance), options.earlier
     if not inspection.too_much_demand(network):  # which needs no matrices
         sizing.choose(network, "price", options.objective)
         network = Network.of(instance)
@@ -55,7 +55,7 @@ def run_certifying(
         first = front = run_method(instance, options, budget)
         options = replace(options, warm_start=first.plans)
     if suits_pricing:
-        front = _by_pricing(network, options, budget, trees, save)
+        front, trees = _by_pricing(network, options, budget, save)
         if front.is_settled:
             if first is not None and first.status != "partial":
                 front = replace(front, method=f"{first.method} and price")
@@ -68,17 +68,17 @@ def _by_pricing(
     network: Network,
     options: SolveOptions,
     budget: Budget,
-    trees: list[ProofTree],
     save: Callable[[Certificate], None] | None,
-) -> Front:
-    def on_progress(front: Front) -> None:
+) -> Proved:
+    def on_progress(proved: Proved) -> None:
+        front, trees = proved
         if save and front.status == "partial":
             so_far = _as_far_as_proved(replace(front, method="price"), trees)
-            save(_certificate(network, so_far, trees[:]))
+            save(_certificate(network, so_far, trees))
 
     sharing = replace(options.sharing, on_progress=on_progress if save else None)
-    pricing = replace(options, method="price", solver="highs", sharing=sharing)
-    return run_method(network.instance, pricing, budget, trees)
+    pricing = replace(options, method="price", solver="highs", sharing=sharing, certifying=True)
+    return run_with_proof(network.instance, pricing, budget)
 
 
 def by_exhaustion(

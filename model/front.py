@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ..common.budget import Budget
 from ..common.machine import cores, memory_limit
 from ..common.wording import counted
 from ..instances import Front, Plan
+from ..instances.results.certificate import ProofTree
 from ..instances.results.pareto import TIE, no_more, nondominated
 from .numerics import Spacing, resolution
 
@@ -25,6 +26,13 @@ class Outcome:
     proved: bool
 
 
+class Proved(NamedTuple):
+    """A result, with the trees that prove its claims if those were asked for."""
+
+    front: Front
+    trees: Sequence[ProofTree] = ()
+
+
 @dataclass(frozen=True)
 class Sharing:
     """How `price` spreads the stretches of a front: over `jobs` cores, or a `cluster`'s workers.
@@ -34,7 +42,7 @@ class Sharing:
 
     jobs: int | None = None  # None for as many cores as the memory limit allows
     cluster: Executor | None = None
-    on_progress: Callable[[Front], None] | None = None
+    on_progress: Callable[[Proved], None] | None = None
     on_ends_proved: Callable[[], None] = lambda: None
 
     @property

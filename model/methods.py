@@ -5,48 +5,48 @@ from dataclasses import replace
 from ..common.budget import Budget, Stopped
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
-from ..instances.results.certificate import ProofTree
 from ..instances.results.pareto import Point, no_more
 from . import estimates, numerics, sizing
-from .front import answer, partial, settled_budget
+from .front import Proved, answer, partial, settled_budget
 from .options import SolveOptions
 from .primal_heuristic import PrimalHeuristic
 from .warm_start import accepted
 
 
-def run_method(
-    instance: Instance, options: SolveOptions, budget: Budget, trees: list[ProofTree] | None = None
-) -> Front:
-    """See `solve`. `price` adds its proof to `trees`, and then claims only what those prove."""
+def run_method(instance: Instance, options: SolveOptions, budget: Budget) -> Front:
+    """See `solve`."""
+    return run_with_proof(instance, options, budget).front
+
+
+def run_with_proof(instance: Instance, options: SolveOptions, budget: Budget) -> Proved:
     objective = options.objective
     if options.solver != "highs" and options.method in sizing.WITHOUT_PYOMO:
         raise InputError(f"{options.method} uses no other MILP solver", "solver")
     # Matrices take long to build at the largest sizes, so what needs none of them goes first.
     outline = Network.outline(instance)
     if not options.warm_start and (obstacle := estimates.too_much_demand(outline)):
-        return Front((), "infeasible", objective, "inspection", obstacle.sentence)
+        return Proved(Front((), "infeasible", objective, "inspection", obstacle.sentence))
     method = _method_for(outline, options)
     network = Network.of(instance)
     known = accepted(network, options.warm_start)
     if reason := estimates.infeasibility(network):
-        return Front((), "infeasible", objective, "inspection", reason)
+        return Proved(Front((), "infeasible", objective, "inspection", reason))
     if not any(period.size for period in network.periods):
-        return Front([network.plan([])], "optimal", objective, "inspection")
+        return Proved(Front([network.plan([])], "optimal", objective, "inspection"))
     if options.method == "auto" and method == "price" and not numerics.suits_pricing(network):
         method = "enumerate" if "enumerate" in sizing.fitting(network, objective) else method
 
     budget.report(f"method {method}")
-    front = replace(
-        _beside_heuristic(network, method, options, budget, known, trees), method=method
-    )
+    front, trees = _beside_heuristic(network, method, options, budget, known)
+    front = replace(front, method=method)
     if front.status == "infeasible":
-        return replace(front, reason="No way to share out the customers meets every constraint.")
-    if front.is_settled:
-        return front
-    proved = [plan for plan in front if plan.proved]
-    plans = partial([*front, *_within_budget(known, options)], proved, objective, None).plans
-    floor = estimates.floor(network) if trees is None else (0.0, 0.0)
-    return _explained(replace(front, plans=plans), floor, budget)
+        front = replace(front, reason="No way to share out the customers meets every constraint.")
+    elif not front.is_settled:
+        proved = [plan for plan in front if plan.proved]
+        plans = partial([*front, *_within_budget(known, options)], proved, objective, None).plans
+        floor = (0.0, 0.0) if options.certifying else estimates.floor(network)
+        front = _explained(replace(front, plans=plans), floor, budget)
+    return Proved(front, trees)
 
 
 def _method_for(outline: Network, options: SolveOptions) -> str:
@@ -68,8 +68,7 @@ def _beside_heuristic(
     options: SolveOptions,
     budget: Budget,
     known: list[Plan],
-    trees: list[ProofTree] | None,
-) -> Front:
+) -> Proved:
     """Run the method, while the heuristic adds plans to `known`."""
     # Whatever a time limit cuts short should still end with good plans, and price thrives on them.
     may_be_stopped = budget.is_limited and options.method != "enumerate"
@@ -82,14 +81,14 @@ def _beside_heuristic(
     try:
         with primal:
             if method == "enumerate":
-                return _by_enumeration(network, options, budget, known)
+                return Proved(_by_enumeration(network, options, budget, known))
             if method == "price":
                 from .branch_and_price.solving import solve_by_pricing
 
-                return solve_by_pricing(network, options, budget, known, trees)
-            return _by_milp(network, options, budget, known)
+                return solve_by_pricing(network, options, budget, known)
+            return Proved(_by_milp(network, options, budget, known))
     except Stopped:
-        return partial([], [], options.objective, None)
+        return Proved(partial([], [], options.objective, None), options.earlier)
 
 
 def _by_enumeration(

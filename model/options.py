@@ -7,6 +7,7 @@ from typing import Any
 
 from ..common.errors import choice
 from ..instances import Plan
+from ..instances.results.certificate import ProofTree
 from ..instances.results.plan import OBJECTIVES
 from .front import Sharing
 from .primal_heuristic import Heuristic
@@ -23,6 +24,8 @@ class SolveOptions:
         limit: A budget on the objective that `objective` does not name.
         sharing: The cores or the cluster over which a front is spread.
         heuristic: Supplies first plans. Those would know nothing of the rows of `extend`.
+        certifying: Whether `price` writes its proof down, and claims only what that proves.
+        earlier: The trees of an earlier run, from which `price` goes on.
     """
 
     objective: str = "front"
@@ -33,6 +36,8 @@ class SolveOptions:
     limit: float = math.inf
     sharing: Sharing = field(default_factory=Sharing)
     heuristic: Heuristic | None = None
+    certifying: bool = False
+    earlier: Sequence[ProofTree] = ()
 
     def __post_init__(self) -> None:
         choice("objective", self.objective, OBJECTIVES)

@@ -12,6 +12,7 @@ from ...instances.results.pareto import Point
 from .. import numerics
 from ..front import Oracle, Outcome
 from . import tuning
+from .bounds.certificates import as_tree
 from .generation.relaxation import Snapshot
 from .generation.space import RouteSpace
 from .master.lp import NumericalTrouble
@@ -107,6 +108,10 @@ class PriceOracle(Oracle):
 
     def tree(self, subproblem: EpsilonConstraint) -> Tree:
         return Tree(subproblem, self.labeller, self.gigabytes, self.settings)
+
+    def trees(self) -> list[ProofTree]:
+        """The proof so far, if one is to be written."""
+        return [as_tree(self.problem, each) for each in self.logged_trees if self.certifying]
 
     def _note(self, logged_tree: LoggedTree, box: Point) -> None:
         if min(box) >= 0:  # no plan has a negative value

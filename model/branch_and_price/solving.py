@@ -1,6 +1,5 @@
 """The exact method `price`."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,10 +8,8 @@ from ...common.throttle import now_and_then
 from ...common.watch import Watch
 from ...instances import Front, Plan
 from ...instances.crisp.network import Network
-from ...instances.results.certificate import ProofTree
-from ..front import Outcome, answer, partial
+from ..front import Outcome, Proved, answer, partial
 from ..options import SolveOptions
-from .bounds.certificates import as_tree
 from .front.near_ties import settle_near_ties
 from .front.scheduling import Scheduler
 from .oracle import PriceOracle
@@ -26,52 +23,45 @@ def solve_by_pricing(
     options: SolveOptions,
     budget: Budget,
     known: list[Plan],
-    trees: list[ProofTree] | None = None,
     settings: TreeSettings = TreeSettings(),  # noqa: B008 (it is frozen)
-) -> Front:
-    """`known` holds feasible plans, and may grow meanwhile.
-
-    `trees` gets those of a certificate. The search goes on from any that it holds already.
-    """
-    objective, limit, sharing = options.objective, options.limit, options.sharing
+) -> Proved:
+    """`known` holds feasible plans, and may grow meanwhile."""
     with budget.compiling():
         warm_up()
-    problem, watch = Problem(network, for_latency=objective != "cost"), Watch(budget)
-    oracle = PriceOracle(problem, watch, known, settings, certifying=trees is not None)
-    if objective == "front":
-        [front] = watch.run([Scheduler(problem, watch, known, settings, trees, sharing).run])
-        return _without_near_ties(front, oracle, trees) if front.status == "optimal" else front
-    earlier = list(trees or ())
-    oracle.earlier = earlier[-1] if earlier and limit == math.inf else None
+    problem, watch = Problem(network, for_latency=options.objective != "cost"), Watch(budget)
+    oracle = PriceOracle(problem, watch, known, settings, options.certifying)
+    if options.objective != "front":
+        return watch.run([lambda: _one_point(oracle, options)])[0]
+    [proved] = watch.run([Scheduler(problem, watch, known, settings, options).run])
+    return _without_near_ties(proved, oracle) if proved.front.status == "optimal" else proved
 
-    def write_trees() -> None:
-        if trees is not None and oracle.logged_trees:
-            kept = earlier[:-1] if oracle.earlier else earlier
-            trees[:] = [
-                *kept,
-                *(as_tree(problem, logged_tree) for logged_tree in oracle.logged_trees),
-            ]
+
+def _one_point(oracle: PriceOracle, options: SolveOptions) -> Proved:
+    """An end of the front, or the best plan within a budget."""
+    objective, on_progress = options.objective, options.sharing.on_progress
+    earlier = list(options.earlier)
+    oracle.earlier = earlier[-1] if earlier and not options.has_budget else None
+
+    def with_trees(front: Front) -> Proved:
+        new = oracle.trees()
+        kept = earlier[:-1] if oracle.earlier and new else earlier
+        return Proved(replace(front, resolution=oracle.resolution), kept + new)
 
     def tell(so_far: Callable[[], Outcome]) -> None:
-        if sharing.on_progress and limit == math.inf:
+        if on_progress and not options.has_budget:
             outcome = so_far()
-            write_trees()
-            bound = {"objective": objective, "value": outcome.bound}
-            front = partial([outcome.plan] if outcome.plan else [], [], objective, bound)
-            sharing.on_progress(replace(front, resolution=oracle.resolution))
+            plans, bound = filter(None, [outcome.plan]), outcome.bound
+            front = partial(list(plans), [], objective, {"objective": objective, "value": bound})
+            on_progress(with_trees(front))
 
     oracle.after_node = now_and_then(tell)
-    [front] = watch.run([lambda: answer(oracle, objective, limit)])
-    write_trees()
+    front = answer(oracle, objective, options.limit)
     details = {**front.details, "nodes": oracle.nodes}
-    return replace(
-        front, reason=oracle.trouble or front.reason, resolution=oracle.resolution, details=details
-    )
+    return with_trees(replace(front, reason=oracle.trouble or front.reason, details=details))
 
 
-def _without_near_ties(front: Front, oracle: PriceOracle, trees: list[ProofTree] | None) -> Front:
+def _without_near_ties(proved: Proved, oracle: PriceOracle) -> Proved:
     watch = oracle.labeller.watch = Watch(oracle.budget)
     [settled] = watch.run([lambda: settle_near_ties(oracle)])
-    if trees is not None:
-        trees += [as_tree(oracle.problem, logged_tree) for logged_tree in oracle.logged_trees]
-    return replace(front, plans=settled.plans, status=settled.status, reason=oracle.trouble)
+    front = replace(proved.front, plans=settled.plans, status=settled.status, reason=oracle.trouble)
+    return Proved(front, [*proved.trees, *oracle.trees()])

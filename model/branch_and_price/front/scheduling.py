@@ -19,7 +19,8 @@ from ....common.workers import ClusterLost, WorkerLost
 from ....instances import Front, Plan
 from ....instances.results.certificate import ProofTree
 from ... import numerics
-from ...front import Sharing, partial
+from ...front import Proved, partial
+from ...options import SolveOptions
 from .. import tuning
 from ..problem import Problem
 from ..tree.search import TreeSettings
@@ -31,21 +32,20 @@ _POLL_SECONDS = 0.1
 
 
 class Scheduler:
-    """`trees` holds those of earlier runs, and gets the new ones. With None, none are written."""
-
     def __init__(
         self,
         problem: Problem,
         watch: Watch,
         known: list[Plan],
         settings: TreeSettings,
-        trees: list[ProofTree] | None,
-        sharing: Sharing,
+        options: SolveOptions,
     ) -> None:
         self._problem, self._watch, self._known = problem, watch, known
-        self._settings, self._trees, self._sharing = settings, trees, sharing
+        self._settings, self._certifying = settings, options.certifying
+        self._trees = list(options.earlier)
+        self._sharing = sharing = options.sharing
         self._spacing = numerics.spacings(problem.network, many_roads=True)
-        self._boxes = [box for tree in trees or () for box in tree.boxes]
+        self._boxes = [box for tree in self._trees for box in tree.boxes]
         self._running: dict[Future[Result], Window | str] = {}
         self._interim = SimpleQueue[tuple[str, Result]]()  # of the end that is being proved
         self._given_up: list[Window | str] = []
@@ -56,7 +56,7 @@ class Scheduler:
         self._nodes = 0
         self._trouble: str | None = None
 
-    def run(self) -> Front:
+    def run(self) -> Proved:
         self._tell()
         with ThreadPoolExecutor(self._sharing.places) as threads:
             try:
@@ -71,7 +71,7 @@ class Scheduler:
                         self._tell()
             finally:
                 self._watch.flag[0] = True  # so that an error here ends the other threads
-        return self._front(self._search_region())
+        return Proved(self._front(self._search_region()), self._trees)
 
     def _collect(self, future: Future[Result]) -> None:
         subject = self._running.pop(future)
@@ -85,7 +85,7 @@ class Scheduler:
     def _tell(self) -> None:
         region = self._search_region()
         if self._on_progress:
-            self._on_progress(self._front(region))
+            self._on_progress(Proved(self._front(region), self._trees[:]))
         if region.settled[[0, -1]].all():
             self._sharing.on_ends_proved()
             proved = counted(len(region.proved), "point")
@@ -99,7 +99,7 @@ class Scheduler:
         while len(self._running) < self._sharing.places and not watch.stopped:
             if (subject := self._next_subject()) is None:
                 break
-            certifying, start = self._trees is not None, self._start_for(subject)
+            certifying, start = self._certifying, self._start_for(subject)
             task = Task(
                 self._problem,
                 subject,
@@ -129,7 +129,7 @@ class Scheduler:
     def _tree_of_end(self, objective: str) -> ProofTree | None:
         """Its one box has no limit on the other objective."""
         other = int(objective == "cost")
-        trees = (tree for tree in self._trees or () if len(tree.boxes) == 1)
+        trees = (tree for tree in self._trees if len(tree.boxes) == 1)
         return next((tree for tree in trees if tree.boxes[0][other] == math.inf), None)
 
     def _silent_watch(self) -> Watch:
@@ -165,13 +165,11 @@ class Scheduler:
 
     def _take_in(self, subject: Window | str, result: Result) -> None:
         if isinstance(subject, str) and result.trees and (outdated := self._tree_of_end(subject)):
-            assert self._trees
             self._trees.remove(outdated)
             self._boxes.remove(outdated.boxes[0])
         self._known += result.plans
         self._boxes += result.boxes
-        if self._trees is not None:
-            self._trees += result.trees
+        self._trees += result.trees
         self._nodes += result.nodes
         if result.trouble:
             self._trouble = result.trouble

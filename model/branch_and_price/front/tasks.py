@@ -11,7 +11,6 @@ from ....instances import Plan
 from ....instances.results.certificate import ProofTree
 from ....instances.results.pareto import Point
 from .. import tuning
-from ..bounds.certificates import as_tree
 from ..generation.relaxation import Snapshot
 from ..master.lp import NumericalTrouble
 from ..oracle import PriceOracle, trouble
@@ -83,13 +82,8 @@ class Task:
 
     def _result(self, oracle: PriceOracle, good_gap: float, crowding: float = 1.0) -> Result:
         boxes = [box for logged_tree in oracle.logged_trees for box in logged_tree.boxes]
-        trees = [
-            as_tree(self.problem, logged_tree)
-            for logged_tree in oracle.logged_trees
-            if self.certifying
-        ]
         start = Start(oracle.root, good_gap)
-        return Result([], boxes, trees, start, crowding, oracle.nodes, oracle.trouble)
+        return Result([], boxes, oracle.trees(), start, crowding, oracle.nodes, oracle.trouble)
 
     def run_elsewhere(self, seconds: float) -> Result:
         budget = Budget(seconds)

@@ -27,11 +27,11 @@ from forging import WAYS, holds, honest
 from support import KNOWN_FRONTS, PUBLIC, assert_same_points, case, example_front, needs_public
 
 
-def priced(instance, objective, solution):
+def priced(instance, objective, way):
     network = Network.of(instance)
     if infeasibility(network):
         return solve(instance, objective, "price")
-    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], None, WAYS[solution])
+    front = solve_by_pricing(network, SolveOptions(objective), Budget(), [], WAYS[way]).front
     assert front.status == ("optimal" if front.plans else "infeasible")
     assert check(instance, front).ok
     return front
@@ -48,24 +48,24 @@ def test_the_traps_by_price(name):
 
 @pytest.mark.parametrize("seed", range(30, 60))
 def test_price_matches_brute_force(seed):
-    instance, solution = varied_instance(seed, most=4), list(WAYS)[seed % len(WAYS)]
+    instance, way = varied_instance(seed, most=4), list(WAYS)[seed % len(WAYS)]
     expected = brute_force_front(instance)
-    assert_same_points(priced(instance, "front", solution).points, expected)
-    assert_same_points(priced(instance, "cost", solution).points, expected[:1])
-    assert_same_points(priced(instance, "latency", solution).points, expected[-1:])
+    assert_same_points(priced(instance, "front", way).points, expected)
+    assert_same_points(priced(instance, "cost", way).points, expected[:1])
+    assert_same_points(priced(instance, "latency", way).points, expected[-1:])
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_every_way_through_the_tree_agrees_with_enumeration(solution):
+def test_every_way_through_the_tree_agrees_with_enumeration(way):
     nodes = []
     for seed in range(4):
         features = ["matrices", "mixed-fleet", "starts"] if seed % 2 else []
         instance = generate(seed, customers=10, periods=1 + seed // 2, fill=0.85, features=features)
         for objective in ("cost", "latency"):
-            front = priced(instance, objective, solution)
+            front = priced(instance, objective, way)
             assert_same_points(front.points, solve(instance, objective, "enumerate").points)
             nodes.append(front.details["nodes"])
-    assert solution != "branching alone" or max(nodes) > 2
+    assert way != "branching alone" or max(nodes) > 2
 
 
 def stopped_at(instance, objective, cue):
