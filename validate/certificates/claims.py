@@ -2,21 +2,23 @@
 
 import bisect
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from ...common.budget import Budget
 from ...common.errors import InputError, TooHard
-from ...instances import Front, Instance
+from ...instances import Front, Instance, Plan
 from ...instances.formats.json import json_certificate, json_instance, json_plans
 from ...instances.results.certificate import Certificate
 from . import reference
 from .ticks import exact
 
 _ROUTE_KEYS = ("period", "vehicle", "start", "customers", "end", "trip")
+_STATED_ERROR = Fraction(1, 10**14)  # a solver states its values to 15 digits
 
 
 @contextmanager
@@ -58,20 +60,32 @@ class Proved:
 
     def claim(self, front: Front) -> reference.Claim:
         """`front` holds feasible plans, with routes."""
+        return self._claim(front, lambda instance, node: self._value_of(node["plan"]))
+
+    def covers_amply(self, front: Front) -> bool:
+        """A quick forecast for the solver, from the values that it states. No verdict uses it."""
+
+        def raised(_: reference.Instance, node: dict[str, Any]) -> reference.Point:
+            cost, latency = (exact(value) * (1 + _STATED_ERROR) for value in node["plan"].point)
+            return cost, latency
+
+        return self.missed(self._claim(front, raised)) is None
+
+    def _claim(self, front: Front, value: Callable[[Any, Any], reference.Point]) -> reference.Claim:
         bare = Front((), front.status, front.objective, bound=front.bound)
         with _in_our_words():
             document = reference.parse(json_plans.write(bare))
-            document["plans"] = [{"routes": plan.routes, "proved": plan.proved} for plan in front]
-            return reference.Claim(self._instance, document, self.scales, self._value_of)
+            document["plans"] = [{"plan": plan, "proved": plan.proved} for plan in front]
+            return reference.Claim(self._instance, document, self.scales, value)
 
-    def _value_of(self, instance: reference.Instance, plan: dict[str, Any]) -> reference.Point:
+    def _value_of(self, plan: Plan) -> reference.Point:
         """One check asks about the same plans several times."""
         routes = tuple(
-            tuple(getattr(r, key) for key in _ROUTE_KEYS) for r in plan["routes"] if r.customers
+            tuple(getattr(r, key) for key in _ROUTE_KEYS) for r in plan.routes if r.customers
         )
         if routes not in self._values:
             nodes = [dict(zip(_ROUTE_KEYS, route, strict=True)) for route in routes]
-            self._values[routes] = reference.value_of(instance, {"routes": nodes})
+            self._values[routes] = reference.value_of(self._instance, {"routes": nodes})
         return self._values[routes]
 
     def covers(self, box: reference.Point) -> bool:
@@ -95,6 +109,8 @@ def is_supported(instance: Instance, certificate: Certificate) -> bool:
         return True  # a solver's boxes always cover what it claims in whole units
     try:
         proved = Proved(instance, certificate)
-        return proved.missed(proved.claim(certificate.front)) is None
+        return proved.covers_amply(certificate.front) or (
+            proved.missed(proved.claim(certificate.front)) is None
+        )
     except InputError:
         return False
