@@ -1,7 +1,6 @@
 """Showing the validator's report."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,12 +21,6 @@ from . import choosing, inputs, output
 
 _DETAILED_UP_TO = 10  # plans; with more, credibilities and triangles would bury the faults
 _ALL_LISTED_UP_TO = 50  # plans without a fault
-_WARNINGS = {
-    r"in the worst case \([^()]*\)\.$": "loads that fit only as ranked",
-    r"the ranked ones fit\.$": "routes that are on time only as ranked",
-    r"counts as idle\.$": "routes without customers",
-    r", later than ": "arrivals later than they need be",
-}
 _NEAR_A_POWER = 0.01  # in the logarithm; scaled distances are rounded in another way
 
 
@@ -157,10 +150,7 @@ def _show_warnings(report: Report) -> None:
     warnings = [(verdict.name, text) for verdict in report.plans for text in verdict.warnings]
     kinds = defaultdict(list)
     for name, text in warnings:
-        kind = next(
-            (kind for ending, kind in _WARNINGS.items() if re.search(ending, text)), "other"
-        )
-        kinds[kind].append((name, text))
+        kinds[text.kind].append((name, text))
     if warnings:
         output.say(f"Warnings: {len(warnings)}; --json lists them.")
     for kind, found in kinds.items():

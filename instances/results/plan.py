@@ -164,6 +164,13 @@ class Plan:
         if self.routes and self.variables is not None:
             raise InputError("give routes or variables, not both")
 
+    def rows(self) -> list[Row]:
+        """One dictionary for each route, with what the plan states.
+
+        Costs, loads and times are worked out in `check(instance, plan).plans[0].routes`.
+        """
+        return [dict(vars(route)) for route in self.routes]
+
     @property
     def point(self) -> tuple[float, float]:
         """The stated (cost, latency)."""

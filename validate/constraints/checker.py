@@ -14,7 +14,7 @@ from ...instances import Instance, Plan, Route, Rules, Triangular, Vehicle
 from ...instances.problem.features import SHORTAGE, require_support
 from ...instances.results.pareto import TIE
 from . import fleets, itinerary, shortage, timetable
-from .findings import Drive, Mismatch, Verdict, Violation
+from .findings import Caution, Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, credibility, excess, overload, too_early
 
 # A stated value may be off by this share: other programs add up in single precision.
@@ -119,7 +119,7 @@ class Checker:
             drives=tuple(drives),
         )
 
-    def _timetable(self, drive: Drive, warnings: list[str]) -> list[Violation]:
+    def _timetable(self, drive: Drive, warnings: list[Caution]) -> list[Violation]:
         """The time limits that it breaks. One that it only risks is added to `warnings`."""
         route = drive.route
         ledger, vehicle = self._ledgers[route.period - 1], self._vehicles[route.vehicle]
@@ -132,17 +132,21 @@ class Checker:
         slack = [_arrival_rounding(said) + _allowance(said) for said in route.arrivals]
         return list(timetable.stated_outside(ledger, drive, vehicle, route.arrivals, slack))
 
-    def _warnings(self, plan: Plan, drives: Sequence[Drive]) -> Iterator[str]:
+    def _warnings(self, plan: Plan, drives: Sequence[Drive]) -> Iterator[Caution]:
         for route in plan.routes:
             if not route.customers:
-                yield f"{_who(route)} has a route without customers, and counts as idle."
+                yield Caution.of(
+                    "routes without customers",
+                    f"{_who(route)} has a route without customers, and counts as idle.",
+                )
         for drive in drives:
             route, capacity = drive.route, self._capacity[drive.route.vehicle]
             rules, worst = self.instance.rules, excess(drive.load, capacity, _WORST_CASE)
             if worst and not rules.confidence and not excess(drive.load, capacity, rules):
-                yield (
+                yield Caution.of(
+                    "loads that fit only as ranked",
                     f"{_who(route)} fits its load as ranked ({plain(drive.load.rank)}), but not in "
-                    f"the worst case ({plain(worst[0])} against {plain(worst[1])})."
+                    f"the worst case ({plain(worst[0])} against {plain(worst[1])}).",
                 )
             stated = zip(route.customers, route.arrivals or (), drive.arrivals, strict=False)
             for customer, said, earliest in stated:
@@ -150,9 +154,10 @@ class Checker:
                     said > earliest + _allowance(earliest)
                     and said - _arrival_rounding(said) > earliest
                 ):
-                    yield (
+                    yield Caution.of(
+                        "arrivals later than they need be",
                         f"{_who(route)} reaches customer {customer} at {plain(said)}, later than "
-                        f"it could ({plain(earliest)}). The latency uses the earlier time."
+                        f"it could ({plain(earliest)}). The latency uses the earlier time.",
                     )
                     break
 

@@ -39,6 +39,18 @@ class Mismatch:
         return self.message
 
 
+class Caution(str):
+    """The text of a warning. `kind` says in a few words what all warnings of its kind are about."""
+
+    kind = "other"
+
+    @classmethod
+    def of(cls, kind: str, text: str) -> "Caution":
+        caution = cls(text)
+        caution.kind = kind
+        return caution
+
+
 @dataclass(frozen=True, eq=False)
 class Drive:
     """A route as the checker measured it.
@@ -95,7 +107,7 @@ class Verdict:
     name: str
     violations: tuple[Violation, ...]
     mismatches: tuple[Mismatch, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     cost: float | None = None
     latency: float | None = None
     fuzzy_cost: Triangular | None = None

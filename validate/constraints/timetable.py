@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...common.wording import plain
 from ...instances import Route, Vehicle
 from ...instances.results.pareto import TIE
-from .findings import Drive, Violation
+from .findings import Caution, Drive, Violation
 from .ledger import RANKING, Ledger
 
 
@@ -22,10 +22,11 @@ def lateness(ledger: Ledger, drive: Drive, vehicle: Vehicle) -> Iterator[Violati
         yield Violation(kind, message, route.period, route.vehicle, customer, time - limit)
 
 
-def risk_of_lateness(ledger: Ledger, drive: Drive, vehicle: Vehicle) -> Iterator[str]:
+def risk_of_lateness(ledger: Ledger, drive: Drive, vehicle: Vehicle) -> Iterator[Caution]:
     """For a route that is on time as ranked: the first limit that the high times would miss."""
     for overrun in _overruns(ledger, drive.route, vehicle, drive.times(2)):
-        yield f"{_too_late(drive.route, *overrun)} That is at the high times; the ranked ones fit."
+        text = f"{_too_late(drive.route, *overrun)} That is at the high times; the ranked ones fit."
+        yield Caution.of("routes that are on time only as ranked", text)
         return
 
 
