@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..common.arguments import argument
 from ..common.wording import plain, readable
 from ..instances import Customer, Instance, Plan, Triangular
 from ..instances.crisp import inspection
@@ -76,7 +77,7 @@ def why_no_plan(instance: Instance) -> list[str]:
     from ..validate import check
 
     shift, network = instance.first_day - 1, Network.of(instance)
-    advice = "With --shortage, sites may wait for a later day or go without."
+    advice = f"With {argument('shortage')}, sites may wait for a later day or go without."
     if obstacle := inspection.obstacle(network):
         return [f"The trouble is on day {obstacle.period + 1 + shift}. {advice}"]
     # Leaving one site out must cost more than all routes together.

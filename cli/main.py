@@ -94,11 +94,13 @@ def run(arguments: Sequence[str]) -> int:
     """The exit status. Errors become one line on standard error."""
     if not COMMANDS.keys() & set(arguments):
         return _dispatch(arguments)
+    from ..common.arguments import spelled
     from ..instances import InputError, Notice
     from ..validate.checking import SolverFault
     from . import output
+    from .flags import as_flag
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), spelled(as_flag):
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: output.tell(f"note: {message}")
         for flag in _repeated_flags(arguments):

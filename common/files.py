@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from . import limits
+from .arguments import argument
 from .errors import InputError, notify, shown
 
 PathLike = str | os.PathLike[str]
@@ -69,9 +70,15 @@ def _decode(data: bytes, encoding: str | None, path: PathLike) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {shown(encoding)}") from None
     except UnicodeError as error:
-        cause = f"not valid {encoding or 'UTF-8 or Windows-1252'}; name the right --encoding"
+        cause = (
+            f"not valid {encoding or 'UTF-8 or Windows-1252'}; name the right "
+            f"{argument('encoding')}"
+        )
         raise InputError(cause, f"byte {getattr(error, 'start', 0) + 1}") from None
-    notify(f"{path}: not UTF-8, so read as Windows-1252; --encoding names another code page")
+    notify(
+        f"{path}: not UTF-8, so read as Windows-1252; {argument('encoding')} names "
+        f"another code page"
+    )
     return text
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..common.arguments import argument, at_argument
 from ..common.budget import Progress, terminations_as_interrupts
 from ..common.display import Row as Record
 from ..common.display import Tabular
@@ -120,11 +121,13 @@ def bench(
         InputError: If an argument or a certificate is not valid.
     """
     if time_limit is not None and time_per_period is not None:
-        raise InputError("give --time-limit or --time-per-period, not both")
+        raise InputError(
+            f"give {argument('time_limit')} or {argument('time_per_period')}, not both"
+        )
     if (time_limit, time_per_period, iterations) == (None, None, None):
         time_per_period = SECONDS_A_PERIOD
     number(time_limit or time_per_period or 0, "the time limit")
-    number(gap_time_limit or 0, "--gap-time-limit")
+    number(gap_time_limit or 0, at_argument("gap_time_limit"))
     report, folder = progress or (lambda message: None), Path(out)
     bundle = bundled.benchmark(suite, shortage)
     problems = [replace(i, name=i.name or str(k)) for k, i in enumerate([*instances, *bundle], 1)]
@@ -135,22 +138,28 @@ def bench(
         with located(shown(problem.name)):
             require_support("algorithm", algorithm, problem)
     entrants += _outsiders(
-        commands or {}, callables or {}, finished or {}, number(grace, "--grace")
+        commands or {}, callables or {}, finished or {}, number(grace, at_argument("grace"))
     )
     if (commands or callables) and (time_limit, time_per_period) == (None, None):
-        raise InputError("outside algorithms need --time-limit or --time-per-period")
-    _require_distinct([instance.name for instance in problems], "instance", "--suite or --table6")
-    _require_distinct(list(map(str, entrants)), "algorithm", "--command or --callable")
+        raise InputError(
+            f"outside algorithms need {argument('time_limit')} or {argument('time_per_period')}"
+        )
+    _require_distinct([instance.name for instance in problems], "instance", "a suite")
+    _require_distinct(
+        list(map(str, entrants)), "algorithm", f"{argument('commands')} or {argument('callables')}"
+    )
 
     certified = proving.certified_fronts(problems, [*certificates, *bundle.values()], report)
     trials = [
-        campaign.Trial(instance, entrant, seed, seconds, iterations, whole_number(jobs, "--jobs"))
+        campaign.Trial(
+            instance, entrant, seed, seconds, iterations, whole_number(jobs, at_argument("jobs"))
+        )
         for instance in problems
         for seconds in [
             time_limit if time_per_period is None else time_per_period * len(instance.periods)
         ]
         for entrant in entrants
-        for seed in range(whole_number(seeds, "--seeds"))
+        for seed in range(whole_number(seeds, at_argument("seeds")))
     ]
     processes = workers or max(1, cores() // jobs)
     with terminations_as_interrupts():
@@ -220,9 +229,9 @@ def _target(function: str | Callable[..., Any]) -> str:
     return f"{function.__module__ if is_in_a_package else file}:{function.__qualname__}"
 
 
-def _require_distinct(names: Sequence[str], kind: str, flags: str) -> None:
+def _require_distinct(names: Sequence[str], kind: str, others: str) -> None:
     if not names:
-        raise InputError(f"name at least one {kind}, or give {flags}")
+        raise InputError(f"name at least one {kind}, or give {others}")
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"the {kind} {shown(twice)} is named twice")
 

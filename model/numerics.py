@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..common.arguments import argument
 from ..instances import InputError
 from ..instances.crisp.network import Network
 from ..instances.results.pareto import TIE
@@ -120,8 +121,9 @@ def spacings(network: Network, many_roads: bool = False) -> dict[str, Spacing]:
         if size > usual / 10:
             raise InputError(
                 f"{name} terms reach {largest:.3g} but commonly differ by {usual:.3g}, and a MILP "
-                f"solver can be trusted only up to {MOST_STEPS:.0e} steps. Use --method enumerate, "
-                "or null in place of a huge number that closes a road"
+                f"solver can be trusted only up to {MOST_STEPS:.0e} steps. Use "
+                f"{argument('method', 'enumerate')}, or null in place of a huge number that "
+                f"closes a road"
             )
         spacing[name] = Spacing(size, False, True)
     return spacing

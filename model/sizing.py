@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..common.arguments import argument
 from ..common.machine import memory_limit
 from ..instances import InputError
 from ..instances.crisp.network import Network, Period
@@ -134,8 +135,8 @@ def choose(network: Network, method: str, objective: str) -> str:
 
 
 def too_large(method: str, others: list[str]) -> TooLarge:
-    advice = ", and ".join(f"--method {other} fits" for other in others[:2])
-    advice = advice or "use search and bound, or convert --first N"
+    advice = ", and ".join(f"{argument('method', other)} fits" for other in others[:2])
+    advice = advice or "use search and bound, or fewer customers"
     return TooLarge(
         f"{method} would need more than the memory limit of {memory_limit():g} GB "
         f"(RELIEFROUTE_MEMORY_GB) for this instance; {advice}"

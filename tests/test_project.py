@@ -189,3 +189,17 @@ def test_the_course_shows_what_its_code_gives(path, tmp_path, monkeypatch):
     assert shown(notebook) == stored
     assert any(stored)
     assert not re.search(r"-0(\.0+)?\b(?!\.)", "".join(stored))
+
+
+def test_the_library_names_no_flags():
+    """Only cli/ knows them. A message names an argument through common/arguments.py."""
+    for package in set(MAY_IMPORT) - {"cli", "plots"}:
+        for path in (ROOT / package).rglob("*.py"):
+            nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+            docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+            texts = [
+                n.value for n in nodes if isinstance(n, ast.Constant) and id(n) not in docstrings
+            ]
+            assert not [t for t in texts if isinstance(t, str) and re.search(r"--[a-z]{3}", t)], (
+                path
+            )

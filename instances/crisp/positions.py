@@ -12,7 +12,7 @@ ANYWHERE = -1  # also the last column of an array that counts vehicles by positi
 
 
 def may_leave(position: int, depot: int) -> bool:
-    return position == ANYWHERE or position == depot
+    return position in (ANYWHERE, depot)
 
 
 def may_end(closed_routes: bool, start: int, end: int) -> bool:

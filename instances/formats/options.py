@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...common import limits
+from ...common.arguments import argument, arguments, at_argument
 from ...common.errors import InputError, choice, located, notify
 from ...common.files import PathLike
 from ...common.scalars import assign, items, number, whole_number
@@ -86,27 +87,30 @@ class ReadOptions:
     out_of_service: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        capacities = items(self.capacity, "--capacity")
-        assign(self, capacity=tuple(number(value, "--capacity") for value in capacities))
-        assign(self, starts=items(self.starts, "--starts"))
-        assign(self, closed_roads=items(self.closed_roads, "--close-road", str))
-        assign(self, out_of_service=items(self.out_of_service, "--out-of-service", str))
-        number(self.period_length or 0, "--period-length")
+        capacities = items(self.capacity, at_argument("capacity"))
+        assign(self, capacity=tuple(number(value, at_argument("capacity")) for value in capacities))
+        assign(self, starts=items(self.starts, at_argument("starts")))
+        assign(self, closed_roads=items(self.closed_roads, at_argument("closed_roads"), str))
+        assign(self, out_of_service=items(self.out_of_service, at_argument("out_of_service"), str))
+        number(self.period_length or 0, at_argument("period_length"))
         if self.vehicles is not None:
-            with located("--vehicles"):
+            with located(at_argument("vehicles")):
                 limits.at_most(whole_number(self.vehicles), limits.VEHICLES, "vehicles")
         if self.speed is not None:
             checked_speed(self.speed)
         if self.rounding is not None:
-            choice("--rounding", self.rounding, ROUNDINGS)
-        for flag, time in (("--service", self.service), ("--max-duration", self.max_duration)):
+            choice(at_argument("rounding"), self.rounding, ROUNDINGS)
+        for flag, time in (
+            (at_argument("service"), self.service),
+            (at_argument("max_duration"), self.max_duration),
+        ):
             number(time or 0, flag)
         if self.time_unit is not None:
-            choice("--time-unit", self.time_unit, SECONDS)
+            choice(at_argument("time_unit"), self.time_unit, SECONDS)
         if self.start is not None:
-            minutes_of(self.start, "--start")
+            minutes_of(self.start, at_argument("start"))
         if self.decimal is not None:
-            choice("--decimal", self.decimal, ("point", "comma"))
+            choice(at_argument("decimal"), self.decimal, ("point", "comma"))
 
     @property
     def sets_fleet(self) -> bool:
@@ -119,11 +123,14 @@ class ReadOptions:
         count = self.vehicles or (listed if listed > 1 else count)
         if not capacities or not count:
             raise InputError(
-                "the file does not give the fleet; use --vehicles 3 --capacity 50, "
-                "or --capacity 50,45,50"
+                f"the file does not give the fleet; use {arguments(vehicles=3, capacity=[50])}, "
+                f"or {arguments(capacity=[50, 45, 50])}"
             )
         limits.at_most(count, limits.VEHICLES, "vehicles")
-        for flag, values in (("--capacity", capacities), ("--starts", self.starts)):
+        for flag, values in (
+            (at_argument("capacity"), capacities),
+            (at_argument("starts"), self.starts),
+        ):
             if len(values) not in (0, 1, count):
                 raise InputError(f"{flag} lists {len(values)} values for {count} vehicles")
         starts: Sequence[str | None] = self.starts or (None,)
@@ -138,9 +145,9 @@ class ReadOptions:
         """For a file without a count. A vehicle for each customer cuts off no solution."""
         fleet = self.fleet(max(1, customers), capacity)
         if not self.vehicles and max(len(self.capacity), len(self.starts)) < 2:
-            hint = "--vehicles sets it"
+            hint = f"{argument('vehicles')} sets it"
             if named := re.search(r"-k(\d+)", name):
-                hint = f"its name suggests --vehicles {named[1]}"
+                hint = f"its name suggests {argument('vehicles', int(named[1]))}"
             notify(f"{file}: no fleet size is given, so {len(fleet)} vehicles are assumed; {hint}")
         return fleet
 
@@ -154,16 +161,21 @@ class ReadOptions:
         if len(given) != len(own):
             if len({v.max_duration for v in own}) > 1 and self.max_duration is None:
                 raise InputError(
-                    "its vehicles' days differ, so another number needs --max-duration"
+                    f"its vehicles' days differ, so another number needs {argument('max_duration')}"
                 )
             terms = {(v.fixed_cost, v.cost_factor, v.periods, v.trips, v.reload) for v in own}
             if len(terms) > 1:
                 raise InputError("its vehicles' costs, days or trips differ, so keep their number")
             capacities, starts = list(dict.fromkeys(capacities)), list(dict.fromkeys(starts))
             if len(capacities) > 1 and not self.capacity:
-                raise InputError("its vehicles differ, so another number of them needs --capacity")
+                raise InputError(
+                    f"its vehicles differ, so another number of them needs {argument('capacity')}"
+                )
             if len(starts) > 1 and not self.starts:
-                notify("the new vehicles take the old ones' first depots in turn; see --starts")
+                notify(
+                    f"the new vehicles take the old ones' first depots in turn; see "
+                    f"{argument('starts')}"
+                )
         return [
             replace(
                 own[k % len(own)],
@@ -188,7 +200,8 @@ class ReadOptions:
         named = ", ".join(dict.fromkeys(features))
         if features and not self.drop_unsupported:
             raise InputError(
-                f"it has {named}, which this model lacks; --drop-unsupported reads it without them"
+                f"it has {named}, which this model lacks; {argument('drop_unsupported')} "
+                f"reads it without them"
             )
         if features:
             notify(f"{file}: dropped {named}; results hold for the relaxed problem only")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
+from ...common.arguments import argument, at_argument
 from ...common.bulk import collector_paused
 from ...common.errors import InputError, located, notify
 from ...common.files import PathLike, decode, read_bytes, read_text
@@ -84,17 +85,19 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
     with located(file=path):
         opened.require("instance")
         if options.rounding and opened.kind not in _BENCHMARKS:
-            raise InputError("--rounding applies to benchmark files only")
+            raise InputError(f"{argument('rounding')} applies to benchmark files only")
         instance = _instance(opened, options)
         instance = replace(instance, rules=options.changed_rules(instance.rules))
         if options.speed:
             has_times = all(period.time is not None for period in instance.periods)
             if has_times and opened.kind not in ("csv", "xlsx", "geojson"):
-                raise InputError("it has its own times, so --speed does not apply")
+                raise InputError(f"it has its own times, so {argument('speed')} does not apply")
             instance = _with_speed(instance, options.speed, opened.kind)
         instance = _with_changed_times(instance, options, opened.file)
         if instance.is_timed and opened.kind != "json" and _times_are_kilometres(instance):
-            raise InputError("it has times, but its roads have only lengths; give --speed in km/h")
+            raise InputError(
+                f"it has times, but its roads have only lengths; give {argument('speed')} in km/h"
+            )
         instance = _with_clock(instance, options, opened.file)
         if options.shortage:
             instance = _under_shortage(instance, opened.file)
@@ -107,10 +110,10 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
 def with_disruptions(instance: Instance, options: ReadOptions) -> Instance:
     """With the roads that the options close, and without the vehicles that they take out."""
     for road in options.closed_roads:
-        with located("--close-road"):
+        with located(at_argument("closed_roads")):
             instance = with_closed_road(instance, road)
     for vehicle in options.out_of_service:
-        with located("--out-of-service"):
+        with located(at_argument("out_of_service")):
             instance = with_vehicle_out(instance, vehicle)
     return instance
 
@@ -137,21 +140,24 @@ def _with_speed(instance: Instance, speed: float, kind: str) -> Instance:
 
 def _with_clock(instance: Instance, options: ReadOptions, file: str) -> Instance:
     if options.time_unit and instance.units.time not in (None, options.time_unit):
-        raise InputError(f"the travel times are in {instance.units.time}", "--time-unit")
+        raise InputError(f"the travel times are in {instance.units.time}", at_argument("time_unit"))
     if options.time_unit:
         instance = replace(instance, stated_units=replace(instance.units, time=options.time_unit))
     if options.start is None:
         return instance
     if instance.units.time is None:
         if not instance.speed:
-            raise InputError("the times have no unit; give --speed or --time-unit", "--start")
+            raise InputError(
+                f"the times have no unit; give {argument('speed')} or {argument('time_unit')}",
+                at_argument("start"),
+            )
         notify(f"{file}: the speed is taken to be for each hour")
         instance = replace(instance, stated_units=replace(instance.units, time="h"))
     if instance.departure and minutes_of(instance.departure) != minutes_of(options.start):
         customers = (customer for period in instance.periods for customer in period.customers)
         if any(customer.earliest or customer.latest is not None for customer in customers):
             raise InputError(
-                f"its windows count from a departure at {instance.departure}", "--start"
+                f"its windows count from a departure at {instance.departure}", at_argument("start")
             )
         notify(f"{file}: the vehicles now leave at {options.start}, and not {instance.departure}")
     return replace(instance, departure=options.start)
@@ -244,7 +250,9 @@ def _note_derived_roads(instance: Instance, file: str) -> None:
     if any(p.cost is None and p.time is not None for p in periods):
         notify(f"{file}: it gives times but no costs, so the costs come from the coordinates")
     if _times_are_kilometres(instance):
-        notify(f"{file}: times are counted in kilometres; --speed in km/h makes them hours")
+        notify(
+            f"{file}: times are counted in kilometres; {argument('speed')} in km/h makes them hours"
+        )
 
 
 def _times_are_kilometres(instance: Instance) -> bool:

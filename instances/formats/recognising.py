@@ -3,6 +3,7 @@
 import itertools
 import re
 
+from ...common.arguments import argument
 from ...common.errors import InputError
 from .options import ReadOptions
 from .tables import csv_routes, csv_sites, table
@@ -40,7 +41,7 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
     raise InputError(
         "the format is not recognised: expected JSON, a VRPLIB or Cordeau file, or a table with "
         "the columns id, type, x, y, demand (sites) or vehicle, start, customers, end (routes); "
-        "--column maps other headings to these."
+        f"{argument('columns')} maps other headings to these."
         + table.near_miss(head, csv_sites.LAYOUT, options or ReadOptions())
     )
 
@@ -60,5 +61,7 @@ def _kind_of_json(text: str) -> tuple[str, str]:
             "this is one of VROOM's files, which are not read; list its sites or routes as a table"
         )
     if has("(durations|distances|sources_to_targets|originIndex)") and not has("periods"):
-        raise InputError("this is a routing service's matrix; give it as --cost-matrix")
+        raise InputError(
+            f"this is a routing service's matrix; give it as {argument('cost_matrix')}"
+        )
     return "json", "instance"

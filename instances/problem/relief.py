@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common import limits
+from ...common.arguments import argument
 from ...common.errors import InputError, notify, shown
 from ...common.wording import counted, plain
 from .closures import ClosedRoad
@@ -50,7 +51,8 @@ def length_of_a_day(time_unit: str | None) -> float:
     if time_unit is None:
         raise InputError(
             "a customer may wait, but the times have no unit, so the length of a period is not "
-            "known; give --speed, --time-unit or --period-length"
+            f"known; give {argument('speed')}, {argument('time_unit')} or "
+            f"{argument('period_length')}"
         )
     return converted(_HOURS_A_DAY, "h", time_unit)
 
@@ -141,7 +143,7 @@ def with_divided_demands(instance: Instance, file: str) -> Instance:
     notify(
         f"{file}: {counted(len(divided), 'demand')} that no allowed vehicle can carry, divided "
         f"into the fewest equal loads that fit the largest: {', '.join(named[:_NAMED_IN_A_NOTE])}"
-        f"{', ...' * (len(named) > _NAMED_IN_A_NOTE)}; --whole-loads keeps them whole"
+        f"{', ...' * (len(named) > _NAMED_IN_A_NOTE)}; {argument('whole_loads')} keeps them whole"
     )
     closed = list(dict.fromkeys(with_copies_closed(instance.closed_roads, copies)))
     return replace(instance, periods=regrouped(instance, own), closed_roads=closed)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ...common.arguments import argument, at_argument
 from ...common.errors import InputError, notify, shown, unknown
 from ...common.scalars import number, whole_number
 from .closures import ClosedRoad
@@ -95,7 +96,7 @@ def select_periods(instance: Instance, numbers: Sequence[int]) -> Instance:
 
 
 def first_customers(instance: Instance, count: int) -> Instance:
-    count = whole_number(count, "--first")
+    count = whole_number(count, at_argument("count"))
     return restrict(instance, [range(min(count, len(p.customers))) for p in instance.periods])
 
 
@@ -163,8 +164,8 @@ def with_limits_in(instance: Instance, unit: str, wanted: str) -> Instance:
 
 def fuzzify(instance: Instance, spread: float) -> Instance:
     """Each crisp cost, time and demand v becomes ((1 − spread)·v, v, (1 + spread)·v): rank v."""
-    if not number(spread, "--spread") < 1:
-        raise InputError("expected a share below 1, such as 0.1", "--spread")
+    if not number(spread, at_argument("spread")) < 1:
+        raise InputError("expected a share below 1, such as 0.1", at_argument("spread"))
     factors = np.array([1 - spread, 1, 1 + spread])
 
     def widen(customer: Customer) -> Customer:
@@ -216,7 +217,8 @@ def join_periods(instances: Sequence[Instance]) -> Instance:
         if moved and any(p.cost is not None or p.time is not None for p in other.periods):
             raise InputError(
                 f"input {position} has other depots than the first, and its matrices do not "
-                "reach the first one's (for VRPLIB coordinates, --rounding none avoids matrices)"
+                "reach the first one's (for VRPLIB coordinates, "
+                f"{argument('rounding', 'none')} avoids matrices)"
             )
         for name, unit in vars(other.units).items():
             if len({unit, own := getattr(first.units, name)} - {None}) > 1:

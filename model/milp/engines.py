@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs as PyomoHighs
 
+from ...common.arguments import at_argument
 from ...common.budget import Budget
 from ...common.errors import shown
 from ...instances import InputError
@@ -52,7 +53,7 @@ class Engine(Protocol):
 
 @contextmanager
 def quiet_pyomo() -> Iterator[None]:
-    """When a solve is cut short Pyomo logs to standard output, which would corrupt --json."""
+    """When a solve is cut short Pyomo logs to standard output, which would corrupt JSON output."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -138,10 +139,10 @@ class Other:
         ):
             known = ", ".join(("highs", *_OPTION_NAMES))
             cause = f"a proof needs our gap and time limit, which we cannot pass to {shown(name)}"
-            raise InputError(cause + (advice or f"; we can to {known}"), "--solver")
+            raise InputError(cause + (advice or f"; we can to {known}"), at_argument("solver"))
         if name not in usable:
             cause = f"Pyomo finds no solver {shown(name)} on this machine{advice}"
-            raise InputError(cause, "--solver")
+            raise InputError(cause, at_argument("solver"))
         self._name, self._names = name, _OPTION_NAMES[family]
         with quiet_pyomo():
             self._solver: Any = pyo.SolverFactory(name)
@@ -159,7 +160,7 @@ class Other:
                     model.solutions.load_from(result)
         except Exception as error:
             budget.check()
-            raise InputError(f"{self._name} failed: {error}", "--solver") from None
+            raise InputError(f"{self._name} failed: {error}", at_argument("solver")) from None
         # CBC reports a model as infeasible when it runs out of time while preprocessing.
         if status == pyo.TerminationCondition.infeasible and not budget.spent:
             return _INFEASIBLE

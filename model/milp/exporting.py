@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyomo.environ as pyo
 
+from ...common.arguments import at_argument
 from ...common.errors import choice
 from ...common.files import PathLike, write_text
 from ...common.scalars import number
@@ -37,7 +38,9 @@ def write_model(
     goal = pyo.Objective(expr=formulation.objective(objective))
     m.add_component(f"{labels[objective]}_least_{objective}", goal)
     if limit is not None:
-        row = pyo.Constraint(expr=formulation.objective(other) <= number(limit, "--limit"))
+        row = pyo.Constraint(
+            expr=formulation.objective(other) <= number(limit, at_argument("limit"))
+        )
         m.add_component(f"{labels[other]}_{other}_limit", row)
     with tempfile.TemporaryDirectory() as folder, quiet_pyomo():
         draft = Path(folder, "model" + target.suffix.lower())

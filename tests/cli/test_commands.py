@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from reliefroute import InputError, read_instance
 from reliefroute.cli.main import COMMANDS
 from reliefroute.experiment.verification import Verification
 from reliefroute.instances import Front, Plan, example, generate, read_plans, write_instance
@@ -175,3 +176,11 @@ def test_generate_writes_what_the_library_makes(cli, tmp_path):
         cli("check", "suite/same-site.json", "suite/same-site.front.json", "--max-gap", 0).status
         == 0
     )
+
+
+def test_one_fault_names_the_flag_in_a_command_and_the_argument_in_python(cli, tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("id,type,x,y,demand\nd,depot,0,0,\na,customer,1,1,2\n")
+    assert "use --vehicles 3 --capacity 50, or --capacity 50,45,50" in cli("exact", path).err
+    with pytest.raises(InputError, match=r"use vehicles=3, capacity=\[50\], or capacity=\[50, 45"):
+        read_instance(path)

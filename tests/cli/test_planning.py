@@ -155,7 +155,7 @@ def test_flags_close_a_road_and_open_the_routes(tmp_path):
     assert cheapest(closed_roads=["a,1,b"]) == (16, 8)
     assert cheapest(open_routes=True) == (7, 10)
     for road in ("d,nowhere", "d", "d,d"):
-        with pytest.raises(InputError, match="--close-road"):
+        with pytest.raises(InputError, match="closed_roads"):
             cheapest(closed_roads=[road])
 
 

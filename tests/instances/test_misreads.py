@@ -159,7 +159,7 @@ def test_all_faults_are_reported_at_once(tmp_path):
     ["Driving hours", "Stock", "Weight (kg)"],
 )
 def test_a_constraint_is_never_passed_over(tmp_path, heading):
-    with pytest.raises(InputError, match="--column"):
+    with pytest.raises(InputError, match="columns="):
         sites(tmp_path, f"id,type,x,y,demand,{heading}\nW,depot,0,0,,\nA,customer,3,4,4,1\n")
 
 

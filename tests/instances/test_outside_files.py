@@ -69,7 +69,7 @@ def test_a_european_spreadsheet_reads_like_the_clean_one(tmp_path):
 
 def test_an_ambiguous_number_is_not_guessed(tmp_path):
     path = saved(tmp_path, "id;type;x;y;demand\nd;depot;0;0;\na;customer;3;4;1.250\n")
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         read_instance(path, FLEET)
     settled = read_instance(path, ReadOptions(vehicles=1, capacity=[9], decimal="point"))
     assert settled.periods[0].customers[0].demand.mode == 1.25

@@ -214,7 +214,7 @@ def test_simple_reasons_for_infeasibility(demands, into_b, words):
 
 
 def test_a_method_that_does_not_fit_names_one_that_does():
-    with pytest.raises(InputError, match="--method tight fits"):
+    with pytest.raises(InputError, match="method='tight' fits"):
         solve(generate(0, customers=40), method="enumerate")
 
 

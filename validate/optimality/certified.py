@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...common.arguments import argument
 from ...common.budget import Budget, Stopped
 from ...common.errors import InputError, TooHard, located
 from ...common.files import PathLike
@@ -37,7 +38,11 @@ def from_certificate(
         with located(file=path):
             return _checked(instance, path, subject, others, objective, budget, by_reference)
     except Stopped:
-        why = "it was interrupted" if budget.interrupted else "time ran out; raise --time-limit"
+        why = (
+            "it was interrupted"
+            if budget.interrupted
+            else f"time ran out; raise {argument('time_limit')}"
+        )
     except (TooHard, MemoryError) as limit:
         why = (
             isinstance(limit, TooHard) and str(limit)

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ...common.arguments import at_argument
 from ...common.errors import shown
 from ...instances import InputError, Instance, read_instance, write_plans
 from ...instances.results.plan import as_front
@@ -27,19 +28,21 @@ def load(target: str) -> Callable[[Instance], Plans]:
     """From `module:function` or `file.py:function`."""
     source, _, name = target.rpartition(":")
     if not source or not name:
-        raise InputError("expected module:function or file.py:function", "--callable")
+        raise InputError("expected module:function or file.py:function", at_argument("function"))
     is_file = source.endswith(".py")
     if is_file and not Path(source).is_file():
-        raise InputError(f"there is no file {shown(source)}", "--callable")
+        raise InputError(f"there is no file {shown(source)}", at_argument("function"))
     sys.path.insert(0, str(Path(source).parent.resolve() if is_file else Path.cwd()))
     try:
         function = getattr(importlib.import_module(Path(source).stem if is_file else source), name)
     except Exception as error:
-        raise InputError(f"cannot load it: {type(error).__name__}: {error}", "--callable") from None
+        raise InputError(
+            f"cannot load it: {type(error).__name__}: {error}", at_argument("function")
+        ) from None
     finally:
         sys.path.append(sys.path.pop(0))
     if not callable(function):
-        raise InputError(f"{shown(name)} is not callable", "--callable")
+        raise InputError(f"{shown(name)} is not callable", at_argument("function"))
     return function
 
 

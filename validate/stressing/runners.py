@@ -17,6 +17,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...common.arguments import at_argument
 from ...common.errors import shown
 from ...common.files import read_bytes
 from ...common.scalars import exact_text
@@ -73,12 +74,14 @@ class Command:
         try:
             self.words = split_command(template) if isinstance(template, str) else list(template)
         except ValueError as error:
-            raise InputError(str(error).lower(), "--command") from None
+            raise InputError(str(error).lower(), at_argument("command")) from None
         for placeholder in ("{instance}", "{plans}"):
             if not any(placeholder in word for word in self.words):
-                raise InputError(f"it needs the placeholder {placeholder}", "--command")
+                raise InputError(f"it needs the placeholder {placeholder}", at_argument("command"))
         if not shutil.which(self.words[0]):
-            raise InputError(f"cannot find or run the program {shown(self.words[0])}", "--command")
+            raise InputError(
+                f"cannot find or run the program {shown(self.words[0])}", at_argument("command")
+            )
 
     def run(
         self,
@@ -131,7 +134,9 @@ def _exit_status(words: list[str], transcript: Transcript, timeout: float) -> in
             start_new_session=True,
         )
     except OSError as error:
-        raise InputError(f"cannot run {shown(words[0])}: {error.strerror}", "--command") from None
+        raise InputError(
+            f"cannot run {shown(words[0])}: {error.strerror}", at_argument("command")
+        ) from None
 
     def keep_the_end() -> None:
         assert process.stdout

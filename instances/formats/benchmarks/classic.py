@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....common.arguments import argument
 from ....common.errors import InputError
 from ...problem.instance import Customer, Depot, Instance, Period
 from ...problem.matrix import crisp, distances
@@ -61,8 +62,8 @@ def common_obstacles(instance: Instance) -> dict[str, bool]:
     fuzzy = any(not q.is_crisp for q in quantities)
     fuzzy |= any((matrix[..., 0] != matrix[..., 2]).any() for matrix in matrices)
     return {
-        "several periods (--period picks one)": len(instance.periods) > 1,
-        "fuzzy values (--crisp ranks them)": fuzzy,
+        f"several periods ({argument('period')} picks one)": len(instance.periods) > 1,
+        f"fuzzy values ({argument('crisp')} ranks them)": fuzzy,
         "closed roads": any(np.isinf(used_cells(instance, m)).any() for m in matrices),
         "a working day of 0": any(vehicle.max_duration == 0 for vehicle in instance.vehicles),
         "a period without customers": not period.customers,
@@ -92,7 +93,7 @@ def only_plan(front: Front, kind: str, obstacles: dict[str, bool]) -> Plan:
     refuse_obstacles(
         kind,
         {
-            f"{len(front)} plans (--plan picks one)": len(front) != 1,
+            f"{len(front)} plans ({argument('plan')} picks one)": len(front) != 1,
             "raw variables": any(plan.variables is not None for plan in front),
             "second trips": any((route.trip or 1) > 1 for plan in front for route in plan.routes),
             "routes that end away from their start": any(

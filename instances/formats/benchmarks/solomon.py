@@ -6,6 +6,7 @@ As in the published optima, distances are cut off after one decimal.
 from dataclasses import replace
 
 from ....common import limits
+from ....common.arguments import argument
 from ....common.errors import InputError, located, notify
 from ...problem.instance import Customer, Depot, Instance, Source
 from ..options import ReadOptions
@@ -40,7 +41,10 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     fleet = [replace(vehicle, max_duration=depot.latest) for vehicle in fleet]
     rounding = options.rounding or ("none" if options.drop_unsupported else "tenths")
     if rounding == "tenths" and not options.rounding:
-        notify(f"{file}: distances are cut off after one decimal; --rounding none keeps them all")
+        notify(
+            f"{file}: distances are cut off after one decimal; "
+            f"{argument('rounding', 'none')} keeps them all"
+        )
     depots = [Depot("0", depot.x, depot.y)]
     period = classic.euclidean_period(depots, customers, rounding)
     return Instance(depots, fleet, [period], name=name, source=Source(rounding))

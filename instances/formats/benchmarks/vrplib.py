@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....common import limits
+from ....common.arguments import argument
 from ....common.errors import InputError, choice, located, shown
 from ....common.scalars import exact_text
 from ...problem.instance import Customer, Depot, Instance, Period, Rules, Source, Vehicle
@@ -54,7 +55,7 @@ def read(text: str, options: ReadOptions, file: str) -> Instance:
     metric = document.spec("EDGE_WEIGHT_TYPE").upper()
     choice("EDGE_WEIGHT_TYPE", metric, [*_ROUNDING, *METRICS])
     if metric in METRICS and options.rounding:
-        raise InputError(f"{metric} has its own rounding, so --rounding does not apply")
+        raise InputError(f"{metric} has its own rounding, so {argument('rounding')} does not apply")
     rounding = options.rounding or _ROUNDING.get(metric, "nearest")
 
     has_points = metric != "EXPLICIT" or "NODE_COORD_SECTION" in document.sections
@@ -184,7 +185,7 @@ def _fleet(
             raise InputError(f"give CAPACITY or {_CAPACITIES}, not both")
         capacities = [row[0] for row in document.table(_CAPACITIES, count, 1)]
     elif capacity is None and not options.capacity:
-        raise InputError("CAPACITY is missing; --capacity gives it")
+        raise InputError(f"CAPACITY is missing; {argument('capacity')} gives it")
     else:
         capacities = [capacity or 0] * count
     homes: list[str | None] = [None] * count

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ....common.arguments import argument
 from ....common.budget import Budget
 from ....common.errors import InputError, TooHard, choice, located, shown
 from ....common.files import PathLike, replacing
@@ -95,7 +96,9 @@ def _lines(path: PathLike, budget: Budget) -> Iterator[str]:
 
 def _header(text: str) -> tuple[list[tuple[str, ...]], dict[str, float]]:
     if _KIND not in text:
-        raise InputError(f"this is no {_KIND}; exact --certificate writes one")
+        raise InputError(
+            f"this is no {_KIND}; an exact method writes one if given {argument('certificate')}"
+        )
     node = tree.parse(text, float)
     tree.check_version(node)
     header = tree.fields(node, ("kind", "format"), ("classes", "grid"))

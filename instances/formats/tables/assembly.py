@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from ....common import limits
+from ....common.arguments import at_argument
 from ....common.errors import Faults, InputError, choice, located, notify, shown
 from ....common.scalars import exact_text, items, whole_number
 from ...problem import fields, relief
@@ -130,7 +131,7 @@ def with_time_unit(options: ReadOptions, roads: Roads, speed: float | None) -> R
         raise InputError(f"the matrices of times mix the units {' and '.join(stated)}")
     unit = stated[0] if stated else "h" if speed and not units else None
     if unit in SECONDS and options.time_unit not in (None, unit):
-        raise InputError(f"the travel times are in {unit}", "--time-unit")
+        raise InputError(f"the travel times are in {unit}", at_argument("time_unit"))
     return replace(options, time_unit=unit) if unit in SECONDS else options
 
 

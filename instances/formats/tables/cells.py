@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from ....common.arguments import argument
 from ....common.errors import InputError, notify, shown
 from ...problem.fuzzy import Triangular
 from ..words import to_number
@@ -64,13 +65,13 @@ class Notation:
             if unusual := [word for word in doubtful if notation.decimal not in word]:
                 raise InputError(
                     f"{shown(unusual[0])} could have a decimal mark or a thousands separator; "
-                    "give --decimal point or --decimal comma"
+                    f"give {argument('decimal', 'point')} or {argument('decimal', 'comma')}"
                 )
         if doubtful:
             other = "comma" if notation.decimal == "." else "point"
             notify(
                 f"{file}: {shown(doubtful[0])} is read as {notation.number(doubtful[0], ''):g}; "
-                f"if that is wrong, give --decimal {other}"
+                f"if that is wrong, give {argument('decimal', other)}"
             )
         return notation
 
@@ -83,7 +84,7 @@ class Notation:
                 word = whole.replace(separator, "") + fraction
         if other in word:
             cause = f"{shown(word)} has a {other!r}, but the decimal mark is {self.decimal!r}"
-            raise InputError(f"{cause}; correct it, or give --decimal", column)
+            raise InputError(f"{cause}; correct it, or give {argument('decimal')}", column)
         return to_number(word.replace(",", "."), column, signed=True)
 
     def hours(self, word: str, column: str) -> float:

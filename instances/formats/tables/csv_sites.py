@@ -2,13 +2,13 @@
 
 import json
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from ....common import limits
+from ....common.arguments import Value, arguments
 from ....common.errors import Faults, InputError, notify, shown
 from ....common.scalars import Printed, exact_text, whole_number
 from ...problem.fuzzy import Triangular
@@ -175,7 +175,8 @@ def _check_columns(given: table.Table, has_other_depots: bool, file: str) -> Non
         if heading.unit in synonyms.MASSES and not heading.is_users_own:
             raise InputError(
                 "here a weight is the priority in the latency; if it is the load, give "
-                "--column weight=demand, and otherwise --column weight=weight or "
+                f"{column_flag('weight', 'demand')}, and otherwise "
+                f"{column_flag('weight', 'weight')} or "
                 f"{column_flag(heading.text, 'ignore')}"
             )
         if heading.is_users_own:
@@ -222,7 +223,9 @@ def _site(
         if own["demand"] is None:
             raise InputError("a customer needs a demand, or low, mode and high")
         if any(amount.high for amount in _opening_stock(row) or ()):
-            raise InputError("only a depot has a stock; --column HEADING=ignore skips it", "stock")
+            raise InputError(
+                f"only a depot has a stock; {column_flag('HEADING', 'ignore')} skips it", "stock"
+            )
         return period, Customer(**fields, **own)
     if any(own[name] is not None and own[name].high for name in ("demand", "weight", "penalty")):
         raise InputError("a depot has no demand or weight, and no penalty")
@@ -266,27 +269,32 @@ def write(instance: Instance) -> str:
         "working days that differ": len({vehicle.max_duration for vehicle in fleet}) > 1,
     }
     refuse_obstacles("a table of sites", obstacles)
-    flags = ["--vehicles", str(len(fleet))]
-    flags += ["--capacity", ",".join(exact_text(vehicle.capacity.mode) for vehicle in fleet)]
-    if any(vehicle.start for vehicle in fleet):
-        flags += ["--starts", ",".join(vehicle.start or "" for vehicle in fleet)]
-    for flag, rule in (("--capacity-rule", "capacity"), ("--idle", "idle"), ("--end", "end")):
-        if getattr(instance.rules, rule) != getattr(Rules(), rule):
-            flags += [flag, getattr(instance.rules, rule)]
-    units = instance.units
-    speed = instance.speed and units.kilometres_an_hour(instance.speed)
-    for flag, value in (("--confidence", instance.rules.confidence), ("--speed", speed)):
-        if value:
-            flags += [flag, exact_text(value)]
-    if instance.rules.period_length is not None:
-        flags += ["--period-length", exact_text(instance.rules.period_length)]
-    flags += ["--whole-loads"] if max(load_counts(instance), default=1) > 1 else []
-    for flag, word in (("--time-unit", not speed and units.time), ("--start", instance.departure)):
-        flags += [flag, word] if word else []
-    if fleet[0].max_duration is not None:
-        flags += ["--max-duration", exact_text(fleet[0].max_duration)]
-    notify(f"a table of sites holds no fleet or rules; read it with: {shlex.join(flags)}")
+    advice = arguments(**_reading_options(instance))
+    notify(f"a table of sites holds no fleet or rules; read it with: {advice}")
     return table.write(rows_of(replace(instance, first_day=1)))
+
+
+def _reading_options(instance: Instance) -> dict[str, Value]:
+    """Those that give a table of sites the fleet and the rules of this instance."""
+    fleet, rules, units = instance.vehicles, instance.rules, instance.units
+    speed = instance.speed and units.kilometres_an_hour(instance.speed)
+    homes = [vehicle.start or "" for vehicle in fleet]
+    options: dict[str, Value] = {
+        "vehicles": len(fleet),
+        "capacity": [vehicle.capacity.mode for vehicle in fleet],
+        "starts": homes if any(homes) else None,
+        "capacity_rule": None if rules.capacity == Rules.capacity else rules.capacity,
+        "idle": None if rules.idle == Rules.idle else rules.idle,
+        "end": None if rules.end == Rules.end else rules.end,
+        "confidence": rules.confidence,
+        "speed": speed,
+        "period_length": rules.period_length,
+        "whole_loads": max(load_counts(instance), default=1) > 1 or None,
+        "time_unit": None if speed else units.time,
+        "start": instance.departure,
+        "max_duration": fleet[0].max_duration,
+    }
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:

@@ -2,11 +2,11 @@
 
 import difflib
 import re
-import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ....common.arguments import argument
 from ....common.errors import Faults, InputError, notify, shown, unknown
 from ....common.wording import printable
 from ..options import ReadOptions
@@ -35,7 +35,7 @@ class Heading(NamedTuple):
     rank: int  # of two labels with one name, the lower is taken
     text: str
     unit: str | None = None
-    is_users_own: bool = False  # whether --column gave it this meaning
+    is_users_own: bool = False  # whether the option `columns` gave it this meaning
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def states_a_limit(cells: Sequence[str]) -> str | None:
 
 
 def column_flag(text: str, meaning: str) -> str:
-    return f"--column {shlex.quote(f'{printable(text[:100])}={meaning}')}"
+    return argument("columns", {printable(text[:100]): meaning})
 
 
 def meanings(
@@ -116,7 +116,9 @@ def meanings(
                 with faults.at(""):
                     if not options.drop_unsupported:
                         advice = f"{column_flag(text, 'ignore')} skips it"
-                        raise InputError(f"{doubt}; {advice}, or --column maps it to one of ours")
+                        raise InputError(
+                            f"{doubt}; {advice}, or {argument('columns')} maps it to one of ours"
+                        )
     options.refuse_or_drop([f"the column {shown(text)}" for text in dropped], file)
     kept = [heading if k in taken.values() else None for k, heading in enumerate(found)]
     others = [text for text, h in zip(header, kept, strict=True) if text and not h]

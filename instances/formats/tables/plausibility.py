@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....common.arguments import argument
 from ....common.errors import notify, shown
 from ....common.wording import counted
 from ...problem.matrix import distances, great_circles
@@ -27,7 +28,7 @@ def note_odd_places(
     if among is None and not on_globe and could_be_degrees and far.max() > 3 * span:
         notify(
             f"{file}: x and y are read as a plane; if they are degrees, give "
-            "--column X=longitude --column Y=latitude"
+            + argument("columns", {"X": "longitude", "Y": "latitude"})
         )
     measure = great_circles if on_globe else distances
     sample = places[:: len(places) // _SAMPLE + 1]

@@ -1,7 +1,7 @@
 """What people call the headings, the kinds of site and the sheets that we read.
 
 Case, spaces and punctuation do not count. Of two headings with one meaning, the one that stands
-earlier here is taken. `--column THEIRS=OURS` adds an entry for one run.
+earlier here is taken. The option `columns` adds an entry for one run.
 """
 
 import re

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ....common.arguments import argument
 from ....common.errors import Faults, InputError, located, notify, shown
 from ....common.scalars import exact_text
 from ..options import ReadOptions
@@ -64,7 +65,7 @@ class Table(NamedTuple):
                 with faults.at(""):
                     raise InputError(
                         f"the column {name!r} is missing beside {found}; "
-                        f"--column HEADING={name} names it"
+                        f"{argument('columns', {'HEADING': name})} names it"
                     )
 
     def unit_of(self, names: Sequence[str]) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from enum import Enum
 
+from ....common.arguments import argument
 from ....common.errors import Faults, InputError, notify, shown
 from ....common.scalars import Rounded, printed_rounding
 from ...problem.fuzzy import Triangular
@@ -90,13 +91,20 @@ class Times:
         if form is not Form.NUMBER and may_be_clock and start:
             self._on_the_clock.add(name)
         elif form in (Form.TWELVE_HOURS, Form.DATE_TIME):
-            advice = "give --start HH:MM" if may_be_clock else "its heading asks for a duration"
+            advice = (
+                f"give {argument('start', 'HH:MM')}"
+                if may_be_clock
+                else "its heading asks for a duration"
+            )
             raise InputError(f"it holds times of day; {advice}")
         elif form is Form.COLON and may_be_clock:
-            notify(f"{column} counts from the vehicles' departure; for clock times, give --start")
+            notify(
+                f"{column} counts from the vehicles' departure; for clock times, give "
+                f"{argument('start')}"
+            )
         elif form is Form.NUMBER and heading.unit is None and set(words) - {"0"}:
             looks_like_clock = may_be_clock and all(map(_FOUR_DIGITS.fullmatch, words))
-            advice = "; for clock times, give --start" if looks_like_clock else ""
+            advice = f"; for clock times, give {argument('start')}" if looks_like_clock else ""
             if unit := self._options.time_unit:
                 notify(f"{column} states no unit, so it is read in {unit}{advice}")
             elif looks_like_clock and any(word[0] == "0" for word in words):
@@ -149,7 +157,9 @@ class Times:
             raise InputError(f"{shown(unit)} is no unit of time that we know: s, min or h", name)
         if wanted is None:
             cause = "it has a unit, but the travel times have no unit"
-            raise InputError(f"{cause}; give --speed in km/h, or --time-unit", name)
+            raise InputError(
+                f"{cause}; give {argument('speed')} in km/h, or {argument('time_unit')}", name
+            )
         if self._forms[name] is Form.NUMBER:
             rounding = printed_rounding(time)
         else:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....common import limits
+from ....common.arguments import argument
 from ....common.errors import Faults, InputError, located, notify, shown
 from ....common.scalars import exact_text
 from ...problem.instance import Instance
@@ -230,14 +231,17 @@ def _pass_over(name: str, records: table.Records, options: ReadOptions, file: st
     is_a_list_of_roads = records.header(matrices.LIST_OF_ROADS, options) is not None
     headings = [name, *(tops[0] if tops else ())]
     if not (any(map(suggests_a_limit, headings)) or is_a_list_of_roads or states_a_limit(cells)):
-        advice = "--column NAME=fleet, depots, stock, closures, cost or time would read it"
+        advice = (
+            f"{column_flag('NAME', 'fleet')}, depots, stock, closures, cost or time would read it"
+        )
         notify(f"{file}: sheet {shown(name)} is passed over; {advice}")
     elif options.drop_unsupported:
         options.refuse_or_drop([f"the sheet {shown(name)}"], file)
     else:
         raise InputError(
             f"the sheet {shown(name)} looks like a constraint that this model lacks; "
-            f"{column_flag(name, 'ignore')} skips it, or --column maps it to one of ours"
+            f"{column_flag(name, 'ignore')} skips it, or {argument('columns')} maps it "
+            f"to one of ours"
         )
 
 
