@@ -1,5 +1,6 @@
 """Honest certificates of small instances, and ways to forge others. The benchmark uses it too."""
 
+import itertools
 import json
 import math
 import random
@@ -108,11 +109,16 @@ def random_line(checker, dice, prices=None):
         def amount(usual=usual):
             return usual * dice.random()
 
+        def a_cut(names=names):
+            memory = dice.choice([None, some(), some(), []])
+            arcs = some(list(itertools.combinations(names, 2))) if memory == [] else None
+            return Cut(some(), amount(), memory, arcs)
+
         periods.append(
             PeriodCertificate(
                 {name: 3 * amount() for name in own},
-                [{d: amount() - amount() for d in some(depots)} for _ in checker.fleet.room],
-                [Cut(some(), amount(), dice.choice([None, some(), some()])) for _ in range(4)],
+                [{d: amount() - amount() for d in some(depots)} for _ in checker.fleet.capacity],
+                [a_cut() for _ in range(4)],
                 {name: dice.choice([names, some()]) for name in names},
                 {name: dice.randint(1, 3) for name in some()},
                 {d: [amount() / load / 9] * checker.data.measures for d in stocked},
@@ -128,7 +134,7 @@ def random_split(checker, dice):
         [name for name in names if dice.random() < 0.5]
         for names in (ledger.depot_row, ledger.customer_row) * 2
     ]
-    members = dice.choice([None, dice.randint(1, len(checker.fleet.room))])
+    members = dice.choice([None, dice.randint(1, len(checker.fleet.capacity))])
     return SplitStep(t + 1 if len(sites[1]) % 3 else None, dice.randint(0, 2), *sites, members)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...common.display import Row, Tabular
+from ...common.errors import InputError
 from ...common.scalars import assign, identifier, items, number
 from ...common.wording import counted
 from .fingerprint import Fingerprint, checked_fingerprint
@@ -15,18 +16,25 @@ from .fingerprint import Fingerprint, checked_fingerprint
 class Cut:
     """A cut on some customers of one period, and its dual.
 
-    Without a `memory` it is a rounded capacity cut. With one, it is a subset-row cut.
+    Without a `memory` it is a rounded capacity cut. With one, it is a subset-row cut, which
+    may also remember `arcs`: pairs of customers, in either order.
     """
 
     customers: Sequence[str]
     penalty: float
     memory: Sequence[str] | None = None
+    arcs: Sequence[Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
         assign(self, customers=ids(self.customers, "customers"))
         assign(self, penalty=float(number(self.penalty, "penalty")))
         if self.memory is not None:
             assign(self, memory=ids(self.memory, "memory"))
+        if self.arcs is not None:
+            arcs = tuple(ids(arc, "arcs") for arc in items(self.arcs, "arcs"))
+            if self.memory is None or any(len(arc) != 2 for arc in arcs):
+                raise InputError("expected pairs of ids, in a cut with a memory", "arcs")
+            assign(self, arcs=arcs)
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class PricedCut(NamedTuple):
     members: list[int]
     penalty: int
     memory: list[int] | None  # None for a capacity cut
+    arcs: Sequence[Sequence[int]] = ()  # those that a subset row remembers besides, either way
 
 
 class PricedPeriod:
@@ -70,22 +71,26 @@ class PricedPeriod:
                 data.customers(cut.customers),
                 line.dual(cut.penalty),
                 None if cut.memory is None else data.customers(cut.memory),
+                [data.customers(arc) for arc in cut.arcs or ()],
             )
             for cut in given.cuts
             if cut.penalty
         ]
         self.cuts = self.stated_cuts[:]  # and the subset rows that other periods state
         self.branches: list[PricedBranch] = []
-        self.leaving = self._depot_prices(len(line.fleet.room))  # [class, depot]
+        self.leaving = self._depot_prices(len(line.fleet.capacity))  # [class, depot]
         self.arriving = np.zeros_like(self.leaving)
         self.stock_price = self._stock_prices()  # [depot, measure], as a share of ONE
 
     def share_subset_rows(self, other: "PricedPeriod") -> None:
-        """The other period's rows count here too, over those customers whom both periods list."""
+        """The other period's rows count here too, over those customers whom both periods list.
+
+        Their `arcs` are left out, which can only lower a count.
+        """
         here = {r: node for node, r in enumerate(self.data.request.tolist(), self.data.depots)}
         there = enumerate(other.data.request.tolist(), other.data.depots)
         own = {node: here[request] for node, request in there if request in here}
-        for members, penalty, memory in other.stated_cuts if own else ():
+        for members, penalty, memory, _ in other.stated_cuts if own else ():
             if memory is not None and len(shared := [own[n] for n in members if n in own]) > 1:
                 self.cuts.append(PricedCut(shared, penalty, [own[n] for n in memory if n in own]))
 
@@ -200,12 +205,12 @@ class PricedLine:
         with located(f"period {t + 1}"):
             steps = steps_of(period, self.line.certificate[t])[period.depots :]
         most = steps.sum() // steps.min() if len(steps) else 0
-        lightest, room = (
+        lightest, capacity = (
             period.load[period.depots :, -1].min(initial=ONE),
-            self.fleet.room[:, -1].max(),
+            self.fleet.capacity[:, -1].max(),
         )
-        if lightest and room < period.load[:, -1].sum():  # then every class counts its loads
-            most = min(most, room // lightest)
+        if lightest and capacity < period.load[:, -1].sum():  # then every class counts its loads
+            most = min(most, capacity // lightest)
         return 2 + max(period.nodes, int(most))
 
     def _read_prizes(self, t: int, given: PeriodCertificate) -> None:
@@ -248,6 +253,4 @@ class PricedLine:
         suffices = (data.load[due].sum(axis=0) <= self.fleet.largest[period.number]).all(axis=1)
         if due and not suffices.any():
             return None
-        return (
-            len(cut.members) - 1 - (int(suffices.argmax()) if due else 0)
-        )  # roads between members
+        return len(cut.members) - 1 - (int(suffices.argmax()) if due else 0)  # arcs between members

@@ -11,26 +11,26 @@ from ...instances import Instance
 from ...instances.problem.features import require_support
 from ...instances.results.pareto import Point
 from ..constraints.ledger import RANKING, Ledger, measures
-from .roads import ranked_roads
+from .arcs import ranked_arcs
 from .ticks import NEVER, ONE, Array, Ticks, product
 
 MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
-_BYTES_PER_ROAD = 100
-# Routes that return to a customer can pass the totals of true ones, so the ranges leave some room.
+_BYTES_PER_ARC = 100
+# Routes that return to a customer can pass the totals of true ones, so the ranges leave a margin.
 _LATEST_LIMIT, _HEAVIEST_ROUTE = 1000, 16
 
 
 class InstanceData:
     """No cost counts for more than `enough[0]`, and no time adds more than `enough[1]` of latency.
 
-    Such caps only lower values, and keep a huge road from making the ticks coarse.
+    Such caps only lower values, and keep a huge arc from making the ticks coarse.
     """
 
     def __init__(self, instance: Instance, enough: Point = (math.inf, math.inf)) -> None:
         require_support("check", "a certificate", instance)
         numbers = range(len(instance.periods))
         if (
-            _BYTES_PER_ROAD * sum(len(instance.sites(t)) ** 2 for t in numbers)
+            _BYTES_PER_ARC * sum(len(instance.sites(t)) ** 2 for t in numbers)
             > 1e9 * memory_limit()
         ):
             raise TooHard
@@ -44,10 +44,10 @@ class InstanceData:
         self.is_due = (self.first == self.last) & ~self.is_optional
         self.most_factor = max(vehicle.cost_factor for vehicle in instance.vehicles) or 1.0
         ledgers = [Ledger(instance, t + 1) for t in numbers]
-        roads = [self._capped(*ranked_roads(instance, t), ledgers[t], enough) for t in numbers]
-        self._choose_ticks(ledgers, roads)
+        arcs = [self._capped(*ranked_arcs(instance, t), ledgers[t], enough) for t in numbers]
+        self._choose_ticks(ledgers, arcs)
         self.periods = [
-            PeriodData(self, ledger, *both) for ledger, both in zip(ledgers, roads, strict=True)
+            PeriodData(self, ledger, *both) for ledger, both in zip(ledgers, arcs, strict=True)
         ]
 
         customers = [request.customer for request in instance.requests]
@@ -86,13 +86,13 @@ class InstanceData:
         return cost, np.where(is_open, np.minimum(time, longest), np.inf)
 
     def _deadlines(self, ledger: Ledger) -> Array:
-        days = [vehicle.max_duration or 0.0 for vehicle in self.instance.vehicles]
-        return np.append(ledger.latest[np.isfinite(ledger.latest)], days)
+        durations = [vehicle.max_duration or 0.0 for vehicle in self.instance.vehicles]
+        return np.append(ledger.latest[np.isfinite(ledger.latest)], durations)
 
-    def _choose_ticks(self, ledgers: list[Ledger], roads: list[tuple[Array, Array]]) -> None:
+    def _choose_ticks(self, ledgers: list[Ledger], arcs: list[tuple[Array, Array]]) -> None:
         instance, cost, horizon, weights = self.instance, 0.0, 0.0, []
         self.most_fixed = max(v.fixed_cost.rank if v.fixed_cost else 0.0 for v in instance.vehicles)
-        for ledger, (costs, times) in zip(ledgers, roads, strict=True):
+        for ledger, (costs, times) in zip(ledgers, arcs, strict=True):
             dearest, slowest = (np.where(np.isinf(m), 0, m).max(axis=0) for m in (costs, times))
             routes = min(len(instance.vehicles), len(ledger.requests))
             cost += dearest.sum() + routes * (
@@ -118,7 +118,7 @@ class InstanceData:
 
 class PeriodData:
     """Time is counted in delays: a customer is served at its `soonest`, plus the `delay` of each
-    road on the way there, plus any waiting. Closed roads hold zeros. `cost` is that of a vehicle
+    arc on the way there, plus any waiting. Closed arcs hold zeros. `cost` is that of a vehicle
     with the fleet's highest cost factor."""
 
     def __init__(self, whole: InstanceData, ledger: Ledger, cost: Array, time: Array) -> None:
@@ -142,14 +142,12 @@ class PeriodData:
         self.most_delay = np.where(latest == NEVER, NEVER, latest - soonest)
 
         routes = min(len(instance.vehicles), self.nodes - self.depots)
-        ways_home = routes * (
+        returns = routes * (
             self.cost[:, : self.depots].max() + whole.cost.below(whole.most_fixed * bool(routes))
         )
         last_arrival = earliest.max() + self.time[:, self.depots :].max(axis=0).sum()
         latency = product(last_arrival, self.weight.sum()) + 8 * self.nodes  # for the roundings
-        self.ceiling = np.array(
-            [self.cost[:, self.depots :].max(axis=0).sum() + ways_home, latency]
-        )
+        self.ceiling = np.array([self.cost[:, self.depots :].max(axis=0).sum() + returns, latency])
 
     @property
     def is_nearest_depot(self) -> Array:

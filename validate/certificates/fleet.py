@@ -21,18 +21,22 @@ class ClassedFleet:
     def __init__(self, data: InstanceData, named: Sequence[Sequence[str]], count: int = 0) -> None:
         instance, vehicles = data.instance, data.instance.vehicles
         capacities = measures(instance, np.array([tuple(v.capacity) for v in vehicles]), True)
-        days = np.array([np.inf if v.max_duration is None else v.max_duration for v in vehicles])
+        durations = np.array(
+            [np.inf if v.max_duration is None else v.max_duration for v in vehicles]
+        )
         factors = np.array([vehicle.cost_factor for vehicle in vehicles]) / data.most_factor
         fixed = np.array([v.fixed_cost.rank if v.fixed_cost else 0.0 for v in vehicles])
         allowed = [_allowed(instance, t) for t in range(len(data.periods))]
         barred = ~np.hstack(allowed)
-        terms = np.column_stack([capacities, days, fixed, factors, barred[:, barred.any(axis=0)]])
+        terms = np.column_stack(
+            [capacities, durations, fixed, factors, barred[:, barred.any(axis=0)]]
+        )
         classes = _classes(instance, terms, named, count)
 
-        rooms = data.load.limits(padded(capacities))
+        limits = data.load.limits(padded(capacities))
         self.size = len(vehicles)
-        self.room = np.array([rooms[members].max(axis=0) for members in classes])
-        self.day = data.time.limits([days[members].max() for members in classes])
+        self.capacity = np.array([limits[members].max(axis=0) for members in classes])
+        self.max_duration = data.time.limits([durations[members].max() for members in classes])
         self._factor = np.array([factors[members].min() for members in classes])
         self._fixed = data.cost.below(
             [fixed[members].min() * bool(instance.requests) for members in classes]
@@ -47,10 +51,10 @@ class ClassedFleet:
             for start in (vehicles[k].start for k in members):
                 row[-1 if start is None else depots.index(start)] += 1
         # [period][k, measure]: the most that k + 1 of the period's vehicles can carry
-        self.largest = [_largest_first(rooms[own.any(axis=1)]) for own in allowed]
+        self.largest = [_largest_first(limits[own.any(axis=1)]) for own in allowed]
 
     def cost(self, period: PeriodData, vehicle_class: int) -> Array:
-        """[from, to]. The fixed cost lies on the roads that leave a depot."""
+        """[from, to]. The fixed cost lies on the arcs that leave a depot."""
         cost = period.cost.copy()
         if (factor := self._factor[vehicle_class]) != 1:
             cost = product(cost, Ticks(60).below(factor))
@@ -68,8 +72,8 @@ def _allowed(instance: Instance, t: int) -> Array:
     return allowed
 
 
-def _largest_first(rooms: Array) -> Array:
-    totals = accumulate(np.sort(rooms, axis=0)[::-1], lambda a, b: np.minimum(a + b, NEVER))
+def _largest_first(limits: Array) -> Array:
+    totals = accumulate(np.sort(limits, axis=0)[::-1], lambda a, b: np.minimum(a + b, NEVER))
     return np.array(list(totals), dtype=np.int64).reshape(-1, MEASURES)
 
 

@@ -14,10 +14,9 @@ import numpy as np
 from ...common.errors import TooHard
 from ...common.watch import Watch
 from .argument import PricedPeriod
-from .labelling import WORD
+from .bits import WORD, as_words
 from .pool import ListedRoutes
 from .ticks import NEVER, ONE, Array, product
-from .ways import as_words
 
 PASSED, UNSERVED = -1, -2  # what an arc takes, if it takes no set
 _AT_ONCE = 500_000  # pairs of a state and a set
@@ -78,7 +77,7 @@ class _State(NamedTuple):
     served: Array  # [state, word]: the requests that could otherwise still be served
     routes: Array
     drawn: Array
-    spent: Array  # the least on any way here
+    spent: Array  # the least on any path here
 
 
 def runs_of_equal_rows(rows: Array, *ties: Array) -> tuple[Array, Array]:
@@ -115,10 +114,10 @@ def arcs_within(
     layers, spent_before = list[Arcs](), []
     for period, own in zip(periods, sets, strict=True):
         for request in [*sorted(period.data.request.tolist()), None]:
-            room = memory / _BYTES_PER_ARC - sum(len(arcs.source) for arcs in layers)
+            places = memory / _BYTES_PER_ARC - sum(len(arcs.source) for arcs in layers)
             choices = _Choices(period, own, gap, state, watch)
             spent_before.append(state.spent)
-            arcs, state = choices.follow(request, room)
+            arcs, state = choices.follow(request, places)
             layers.append(arcs)
     ahead, rest = (np.zeros((len(state.spent), *shape), dtype=np.int64) for shape in ((), (2,)))
     unserved = periods[0].line.data.unserved
@@ -153,11 +152,11 @@ class _Choices:
         self._supply = min(NEVER, sum(self._whole.supply[period.number, :, -1].tolist()))
         self._counts_loads = sum(self._whole.supply[0, :, -1].tolist()) < ONE
 
-    def follow(self, request: int | None, room: float) -> tuple[Arcs, _State]:
+    def follow(self, request: int | None, places: float) -> tuple[Arcs, _State]:
         parts = []
         for part in self._of_the_end() if request is None else self._of_a_request(request):
             parts.append(part)
-            if (room := room - len(part[0])) < 0:
+            if (places := places - len(part[0])) < 0:
                 raise TooHard
         source, taken, spent = map(np.concatenate, zip(*parts, strict=True))
         served, routes, drawn, before = (array[source] for array in self._state)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.watch import Watch
 from .argument import NO_ROUTE, PricedPeriod
-from .labelling import Direction, LabelTable
+from .labels import Graph, LabelTable
 from .ticks import NEVER, Array
 
 
@@ -27,9 +27,9 @@ class ListedRoutes(NamedTuple):
     excess: Array  # by how much its reduced cost is above the least one, at the last line
 
     @classmethod
-    def of_labels(cls, way: Direction, table: LabelTable, vehicle_class: int) -> "ListedRoutes":
+    def of_labels(cls, graph: Graph, table: LabelTable, vehicle_class: int) -> "ListedRoutes":
         labels = table.labels[: table.end.max()]
-        whole = np.flatnonzero(labels["node"] < way.depots)[way.depots :]
+        whole = np.flatnonzero(labels["node"] < graph.depots)[graph.depots :]
         ends, values = (
             labels[whole],
             np.array([labels[name][whole] for name in ("cost", "latency")]),
@@ -39,16 +39,16 @@ class ListedRoutes(NamedTuple):
         group = np.unique(identity, axis=0, return_inverse=True)[1].ravel()
         best = np.full(values.T.shape, NEVER)
         np.minimum.at(best, group, values.T)
-        is_needed = (values.T - best[group] < (way.cost_lead, way.latency_lead)).all(axis=1)
+        is_needed = (values.T - best[group] < (graph.cost_lead, graph.latency_lead)).all(axis=1)
 
-        successor = np.full((len(way.steps), len(whole)), -1, dtype=np.int16)
+        successor = np.full((len(graph.steps), len(whole)), -1, dtype=np.int16)
         route, later = np.arange(len(whole)), whole
         while len(route):
             earlier = labels["parent"][later]
-            tail, head = (earlier, later) if way.forward else (later, earlier)
+            tail, head = (earlier, later) if graph.forward else (later, earlier)
             successor[labels["node"][tail], route] = labels["node"][head]
-            route, later = route[earlier >= way.depots], earlier[earlier >= way.depots]
-        start, end = ("origin", "node") if way.forward else ("node", "origin")
+            route, later = route[earlier >= graph.depots], earlier[earlier >= graph.depots]
+        start, end = ("origin", "node") if graph.forward else ("node", "origin")
         classes, excess = np.full(len(whole), vehicle_class), np.zeros(len(whole), np.int64)
         return cls(classes, ends[start], ends[end], values, successor, excess).only(is_needed)
 

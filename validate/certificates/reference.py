@@ -897,7 +897,7 @@ class Line:
             )
             self._read_stock_prices(t, period.get("stock_prices", {}))
             for cut in members(period.get("cuts", ())):
-                self._read_cut(t, fields(cut, "customers penalty", "memory"))
+                self._read_cut(t, fields(cut, "customers penalty", "memory arcs"))
         self.of_set = cache(self._of_set)
 
     def _dual(self, node: Any, signed: bool = False) -> int:

@@ -1,8 +1,8 @@
 """The routes of one class of vehicles in one period, searched from both ends.
 
-Backward labels grow first, up to half the load or half the day. Forward labels then grow in full,
+Backward labels grow first, up to half the load or half the time. Forward labels then grow in full,
 and from that half on each is joined with the backward ones. That gives the least reduced cost. A
-third pass, backward again, finds every road that some route within a gap takes.
+third pass, backward again, finds every arc that some route within a gap takes.
 """
 
 import numpy as np
@@ -10,8 +10,10 @@ import numpy as np
 from ...common.errors import TooHard
 from ...common.watch import Watch
 from .argument import NO_ROUTE, PricedPeriod
+from .bits import SLOTS, WORD
 from .data import MEASURES
-from .labelling import LABEL, SLOTS, TABLE_IS_FULL, WORD, Direction, LabelTable, grow
+from .labelling import TABLE_IS_FULL, Completion, grow
+from .labels import BUCKETS, LABEL, Graph, LabelTable
 from .pool import ListedRoutes
 from .steps import most_steps, steps_of
 from .ticks import NEVER, ONE, Array, product
@@ -20,7 +22,7 @@ _NOISE_BITS = 44  # rounding can make a reduced cost of zero so many bits smalle
 
 
 class RouteSearch:
-    """`is_open[from, to]` has the roads still in play. Each table of labels may take `memory`.
+    """`is_open[from, to]` has the arcs still in play. Each table of labels may take `memory`.
 
     Where depots have a stock, all routes must leave from `depot`.
     """
@@ -36,17 +38,22 @@ class RouteSearch:
     ) -> None:
         self.period, self.data, self.vehicle_class = period, period.data, vehicle_class
         data, fleet, self.prices = period.data, period.line.fleet, period.line.prices
-        self.room, self.day = fleet.room[vehicle_class], fleet.day[vehicle_class]
+        self.capacity, self.max_duration = (
+            fleet.capacity[vehicle_class],
+            fleet.max_duration[vehicle_class],
+        )
         self.memory, self.watch = memory, watch
         self.branches = [branch for branch in period.branches if branch.classes[vehicle_class]]
         self.cost = fleet.cost(data, vehicle_class)
         is_usable = np.append(
             np.ones(data.depots, bool), fleet.may_serve[period.number][vehicle_class]
         )
-        self.road = np.where(is_open & np.outer(is_usable, is_usable), self._priced_roads(), NEVER)
+        self.priced_arc = np.where(
+            is_open & np.outer(is_usable, is_usable), self._priced_arcs(), NEVER
+        )
         self.prize = period.prize[depot]
         self.has_routes = bool(
-            ((data.load <= self.room).all(axis=1) & is_usable)[data.depots :].any()
+            ((data.load <= self.capacity).all(axis=1) & is_usable)[data.depots :].any()
         )
         self.has_waiting = bool(data.least_delay.any())
 
@@ -54,47 +61,45 @@ class RouteSearch:
         """A value of at most 0 that no route's reduced cost is below, or NO_ROUTE if none fits."""
         if not self.has_routes:
             return NO_ROUTE
-        entering = self.road + (product(self._soonest(0), self.prices[1]) - self.prize)
+        entering = self.priced_arc + (product(self._soonest(0), self.prices[1]) - self.prize)
         noise = sum(map(abs, self.prize.tolist())) >> _NOISE_BITS
         if (cheapest := int(entering.min())) >= -noise:
-            return (self.data.nodes + 1) * min(0, cheapest)  # no road gains, so no route does
-        return self._both_halves(*self._directions(), -NEVER)[0]
+            return (self.data.nodes + 1) * min(0, cheapest)  # no arc gains, so no route does
+        return self._both_halves(*self._graphs(), -NEVER)[0]
 
     def narrowed(self, gap: int, leads: Array | None) -> tuple[int, Array, ListedRoutes | None]:
-        """`least`, the roads of all routes within `gap` and, if `leads` are given, those routes."""
-        below, (forward, backward) = min(ONE, gap + 1), self._directions()
+        """`least`, the arcs of all routes within `gap` and, if `leads` are given, those routes."""
+        below, (forward, backward) = min(ONE, gap + 1), self._graphs()
         least, ahead = self._both_halves(forward, backward, below)
         _, behind, taken = self._grow(backward, ahead, below)
         routes = None
         if leads is not None:
             # Only a forward label knows its latency if it may have to wait.
             opposite = behind if self.has_waiting else ahead
-            way = self._directions(taken, leads)[0 if self.has_waiting else 1]
-            table = self._grow(way, opposite, below)[1]
-            routes = ListedRoutes.of_labels(way, table, self.vehicle_class)
+            graph = self._graphs(taken, leads)[0 if self.has_waiting else 1]
+            table = self._grow(graph, opposite, below)[1]
+            routes = ListedRoutes.of_labels(graph, table, self.vehicle_class)
         return least if self.has_routes else NO_ROUTE, taken, routes
 
     def _soonest(self, delay: Array | int) -> Array:
         """[node]: the latency of a customer who is served with this delay."""
         return product(self.data.soonest + self.data.waited + delay, self.data.weight)
 
-    def _priced_roads(self) -> Array:
+    def _priced_arcs(self) -> Array:
         period, depots = self.period, self.data.depots
-        road = product(self.cost, self.prices[0])
+        arc = product(self.cost, self.prices[0])
         for cut in period.cuts:
             self.watch.check()
             if cut.memory is None:
-                road[np.ix_(cut.members, cut.members)] += cut.penalty
+                arc[np.ix_(cut.members, cut.members)] += cut.penalty
         for branch in self.branches:
             self.watch.check()
-            road[np.ix_(branch.tails, branch.heads)] += branch.penalty
-        road[:depots] += period.leaving[self.vehicle_class, :, None]
-        road[:, :depots] -= period.arriving[self.vehicle_class]
-        return road
+            arc[np.ix_(branch.tails, branch.heads)] += branch.penalty
+        arc[:depots] += period.leaving[self.vehicle_class, :, None]
+        arc[:, :depots] -= period.arriving[self.vehicle_class]
+        return arc
 
-    def _both_halves(
-        self, forward: Direction, backward: Direction, below: int
-    ) -> tuple[int, LabelTable]:
+    def _both_halves(self, forward: Graph, backward: Graph, below: int) -> tuple[int, LabelTable]:
         data, most = self.data, forward.most_steps
         half = np.full(data.nodes, NEVER)
         ends = np.where(data.most_delay < NEVER, data.most_delay, data.least_delay)
@@ -111,52 +116,54 @@ class RouteSearch:
         return self._grow(forward, behind._replace(half=half), below)[:2]
 
     def _grow(
-        self, way: Direction, opposite: LabelTable, below: int, levels: int | None = None
+        self, graph: Graph, opposite: LabelTable, below: int, levels: int | None = None
     ) -> tuple[int, LabelTable, Array]:
-        table = self._table(way, way.most_steps if levels is None else levels)
-        taken = np.zeros(way.road.shape, dtype=bool)
-        least = int(grow(way, table, opposite, below, taken, self.watch.flag))
+        table = self._table(graph, graph.most_steps if levels is None else levels)
+        taken = np.zeros(graph.priced_arc.shape, dtype=bool)
+        completion = Completion(opposite, below, taken, np.zeros(1, dtype=np.int64))
+        least = int(grow(graph, table, completion, self.watch.flag))
         self.watch.check()
         if least == TABLE_IS_FULL:
             raise TooHard
         return least, table, taken
 
-    def _table(self, way: Direction, last_level: int) -> LabelTable:
-        depots, nodes = np.arange(way.depots), self.data.nodes
-        words = len(way.penalty) + way.branch_tails.shape[1]
+    def _table(self, graph: Graph, last_level: int) -> LabelTable:
+        depots, nodes = np.arange(graph.depots), self.data.nodes
+        words = len(graph.penalty) + graph.branch_tails.shape[1]
         # Memory that is never written to costs nothing, so the table has its full size at once.
         places = int(self.memory / (LABEL.itemsize + 8 * (MEASURES + words))) if last_level else 0
-        places = max(places, 2 * way.depots + 2)
+        places = max(places, 2 * graph.depots + 2)
         labels, marks = np.empty(places, LABEL), np.empty((places, words), dtype=np.int64)
         loads = np.empty((places, MEASURES), dtype=np.int64)
         labels[depots], loads[depots], marks[depots] = np.zeros(1, LABEL), 0, 0
         labels["node"][depots] = labels["origin"][depots] = depots
-        labels["clock"][depots], labels["parent"][depots] = way.low[depots], -1
+        labels["clock"][depots], labels["parent"][depots] = graph.low[depots], -1
         first, end = np.zeros((2, nodes, last_level + 1), dtype=np.int32)
         cheapest = np.full(first.shape, NEVER)
         first[depots, 0], end[depots, 0], cheapest[depots, 0] = depots, depots + 1, 0
         least_weight, half = np.append(0, np.full(last_level, NEVER)), np.full(nodes, NEVER)
+        newest = np.zeros(BUCKETS, dtype=np.int32)
         return LabelTable(
-            labels, loads, marks, first, end, cheapest, least_weight, last_level, half
+            labels, loads, marks, first, end, cheapest, least_weight, newest, last_level, half
         )
 
-    def _directions(
+    def _graphs(
         self, is_open: Array | bool = True, leads: Array | None = None
-    ) -> tuple[Direction, Direction]:
+    ) -> tuple[Graph, Graph]:
         data, price, lists = self.data, self.prices[1], leads is not None
         steps = steps_of(data, self.period.given)
-        most = most_steps(data, steps, self.room[-1], self.memory)
+        most = most_steps(data, steps, self.capacity[-1], self.memory)
         low, high = data.least_delay, data.most_delay.copy()
-        high[: data.depots] = self.day
+        high[: data.depots] = self.max_duration
         priced_weight = product(data.weight, price)
         per_step = int((-(-priced_weight // np.maximum(1, steps))).max())
         sites = np.array([(b.tails, b.heads) for b in self.branches if lists], dtype=bool)
         tails, heads = np.ascontiguousarray(sites.reshape(-1, 2, data.nodes).transpose(1, 2, 0))
-        road = np.where(is_open, self.road, NEVER)
+        arc = np.where(is_open, self.priced_arc, NEVER)
         # Backward labels cannot see waiting. They count a customer whose window opens late as
         # served just then, which can only understate the latency.
-        backward = Direction(
-            road=road,
+        backward = Graph(
+            priced_arc=arc,
             cost=self.cost,
             delay=data.delay,
             prize=self.prize - product(self._soonest(low), price),
@@ -165,8 +172,8 @@ class RouteSearch:
             soonest=self._soonest(low),
             weight=data.weight * (low == 0),
             priced_weight=priced_weight * (low == 0),
-            load=data.load * (data.load.sum(axis=0) > self.room).any(),  # all may fit anyway
-            room=np.minimum(self.room, ONE),
+            load=data.load * (data.load.sum(axis=0) > self.capacity).any(),  # all may fit anyway
+            capacity=np.minimum(self.capacity, ONE),
             steps=steps,
             branch_tails=heads,
             branch_heads=tails,
@@ -182,7 +189,7 @@ class RouteSearch:
         )
         forward = backward._replace(
             forward=True,
-            road=road.T.copy(),
+            priced_arc=arc.T.copy(),
             cost=self.cost.T.copy(),
             delay=data.delay.T.copy(),
             prize=self.prize - product(self._soonest(0), price),
@@ -197,22 +204,34 @@ class RouteSearch:
         return forward, backward
 
     def _marks(self, remembers_all: bool) -> dict[str, Array]:
+        """The subset rows get the first marks, beginning with those that remember arcs."""
         data, given = self.data, self.period.given
         rows = [cut for cut in self.period.cuts if cut.memory is not None]
-        words = (data.nodes + len(rows)) // WORD + 1
-        if 20 * data.nodes * words * WORD > self.memory:
+        rows.sort(key=lambda cut: not cut.arcs)
+        words = (len(rows) + data.nodes) // WORD + 1
+        arc_words = -(-sum(bool(cut.arcs) for cut in rows) // WORD)
+        if 20 * data.nodes * (words * WORD + data.nodes * arc_words) > self.memory:
             raise TooHard
         own, kept = np.zeros((2, data.nodes, words * WORD), dtype=bool)
-        customers = np.arange(data.depots, data.nodes)
-        own[customers, customers], kept[:, customers] = True, remembers_all
-        for row, near in zip(
-            data.customers(given.neighbours), given.neighbours.values(), strict=True
-        ):
-            kept[row, data.customers(near)] = True
         values = np.full(words * WORD, NEVER)
-        for mark, cut in enumerate(rows, data.nodes):
+        for mark, cut in enumerate(rows):
             own[cut.members, mark], kept[cut.memory, mark], values[mark] = True, True, cut.penalty
+        customers = np.arange(data.depots, data.nodes)
+        own[customers, len(rows) + customers], kept[:, len(rows) + customers] = True, remembers_all
+        neighbours = zip(data.customers(given.neighbours), given.neighbours.values(), strict=True)
+        for node, near in neighbours:
+            kept[node, len(rows) + np.array(data.customers(near), dtype=int)] = True
+
         bits, penalty = 1 << np.arange(WORD), np.zeros((words, SLOTS), dtype=np.int64)
         penalty[:, bits % SLOTS] = values.reshape(words, WORD)
         own_marks, kept_marks = np.reshape([own, own | kept], (2, -1, words, WORD)) @ bits
-        return {"own_marks": own_marks, "kept_marks": kept_marks, "penalty": penalty}
+        kept_on_arc = kept_marks[:, None, :arc_words] & kept_marks[:, :arc_words]
+        for mark, cut in enumerate(rows):
+            for one, other in cut.arcs:
+                kept_on_arc[[one, other], [other, one], mark // WORD] |= 1 << mark % WORD
+        return {
+            "own_marks": own_marks,
+            "kept_marks": kept_marks,
+            "kept_on_arc": kept_on_arc,
+            "penalty": penalty,
+        }

@@ -21,13 +21,13 @@ def steps_of(data: PeriodData, given: PeriodCertificate) -> Array:
     return steps
 
 
-def most_steps(data: PeriodData, steps: Array, room: int, memory: float) -> int:
+def most_steps(data: PeriodData, steps: Array, capacity: int, memory: float) -> int:
     """Those of any set of customers that fits: a knapsack problem."""
     lightest = np.zeros(1, dtype=np.int64)  # for each number of steps, the least load that has it
     for count, load in zip(steps, data.load[:, -1], strict=True):
         grown = np.append(lightest, np.full(count, NEVER))
         grown[count:] = np.minimum(grown[count:], lightest + load)
-        lightest = grown[: np.flatnonzero(grown <= min(room, NEVER - 1))[-1] + 1]
+        lightest = grown[: np.flatnonzero(grown <= min(capacity, NEVER - 1))[-1] + 1]
         if 32 * len(lightest) * data.nodes > memory:
             raise TooHard
     return len(lightest) - 1

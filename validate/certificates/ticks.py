@@ -2,7 +2,7 @@
 
 The rounded instance therefore has all the plans of the true one, each at no greater values. What
 is proved of the rounded instance holds for the true one. Each kind of quantity is scaled so that
-no sum of a plan passes ONE, which leaves room in 64 bits for the sum of a few such numbers.
+no sum of a plan passes ONE, which leaves space in 64 bits for the sum of a few such numbers.
 """
 
 import math
@@ -17,14 +17,17 @@ from .reference import PROOF_ALLOWANCE
 Array = np.ndarray
 
 ONE = 1 << 60
-NEVER = 2 * ONE  # a closed road, or a limit that no route can reach
+NEVER = 2 * ONE  # a closed arc, or a limit that no route can reach
 PRODUCT_ERROR = 3  # `product` is too low by less than this
 _HALF, _LOW_BITS = 30, (1 << 30) - 1
 # A float is this near to the decimals that it stands for, after the few sums that rank a triangle.
 FLOAT_ERROR = 2.0**-49
 
+# For a function that compiled code calls. It may allocate nothing, and so counts no references.
+compiled_helper = register_jitable(_nrt=False, forceinline=True)
 
-@register_jitable
+
+@compiled_helper
 def product(a: Any, b: Any) -> Any:
     """a × b / ONE, rounded down, for a from 0 to NEVER and b from 0 to ONE. It cannot overflow."""
     a_high, b_high = a >> _HALF, b >> _HALF

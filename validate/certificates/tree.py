@@ -39,19 +39,19 @@ Family = tuple[int, int, int | None]  # a period, a class and, if it matters, th
 
 @dataclass(frozen=True)
 class Region:
-    """The plans that keep to `branches`, and take only the `roads`, or the routes of `pools`."""
+    """The plans that keep to `branches`, and take only the `arcs`, or the routes of `pools`."""
 
     boxes: Array  # [box, cost or latency], in ticks: those that may still hold one of these plans
     leads: Array  # see `StepChecker.root`
     branches: tuple[Branch, ...] = ()
-    roads: dict[Family, Array] | None = None  # None for all
+    arcs: dict[Family, Array] | None = None  # None for all
     pools: tuple[ListedRoutes, ...] | None = None  # for each period
     narrowing: LastLine | None = None  # the one that gave the pools their excesses
 
     @property
     def arrays(self) -> list[Array]:
         listed = (array for pool in self.pools or () for array in pool)
-        return [self.boxes, *(self.roads or {}).values(), *listed]
+        return [self.boxes, *(self.arcs or {}).values(), *listed]
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ class StepChecker:
         """The excesses of a plan's routes add up to no more than its height above the line."""
         line = self._priced(step, region)
         if region.pools is None:
-            region = self._with_fewer_roads(line, step.lists, region)
+            region = self._with_fewer_arcs(line, step.lists, region)
         if region.pools is None:
             return region
         pairs = zip(region.pools, line.periods, strict=True)
@@ -159,15 +159,15 @@ class StepChecker:
         kept = tuple(pool.only(pool.excess <= min(gap, NEVER)) for pool in pools)
         return replace(region, boxes=boxes, pools=kept, narrowing=LastLine(line, reach, gap))
 
-    def _with_fewer_roads(self, line: PricedLine, lists: bool, region: Region) -> Region:
+    def _with_fewer_arcs(self, line: PricedLine, lists: bool, region: Region) -> Region:
         """The search needs the gap before it has the bound, so it goes by the line's own value."""
         gap = max(0, max(line.reach(region.boxes), default=0) - line.claimed)
         least = [np.empty(period.leaving.shape, dtype=object) for period in line.periods]
-        roads, listed, size = {}, [list[ListedRoutes]() for _ in line.periods], 0
+        arcs, listed, size = {}, [list[ListedRoutes]() for _ in line.periods], 0
         for (t, k, depot), search in self._searches(line, region):
             cheapest, taken, routes = search.narrowed(gap, region.leads if lists else None)
             least[t][k, slice(None) if depot is None else depot] = cheapest
-            roads[t, k, depot] = taken
+            arcs[t, k, depot] = taken
             listed[t] += [] if routes is None else [routes]
             size += sum(array.nbytes for array in routes or [taken])
             if size > self.memory:
@@ -175,8 +175,8 @@ class StepChecker:
         bound = self._required(line, line.bound(least))
         region = replace(region, boxes=_reaching(line, bound, region.boxes))
         if lists:
-            return replace(region, roads=None, pools=tuple(map(ListedRoutes.joined, listed)))
-        return replace(region, roads=roads)
+            return replace(region, arcs=None, pools=tuple(map(ListedRoutes.joined, listed)))
+        return replace(region, arcs=arcs)
 
     def _searches(self, line: PricedLine, region: Region) -> Iterator[tuple[Family, RouteSearch]]:
         is_closed = self.data.rules.end == "start"
@@ -185,11 +185,11 @@ class StepChecker:
             for depot in range(data.depots) if is_closed or self.data.has_stock else [None]:
                 may_leave = np.arange(data.nodes) >= (0 if depot is None else data.depots)
                 may_leave[depot or 0] = True
-                for k in range(len(self.fleet.room)):
+                for k in range(len(self.fleet.capacity)):
                     is_open = data.open & np.outer(may_leave, may_leave | (not is_closed))
-                    if is_last and not is_closed and self.fleet.day[k] == NEVER:
+                    if is_last and not is_closed and self.fleet.max_duration[k] == NEVER:
                         is_open[:, : data.depots] &= data.is_nearest_depot
-                    is_open &= region.roads[t, k, depot] if region.roads else True
+                    is_open &= region.arcs[t, k, depot] if region.arcs else True
                     search = RouteSearch(period, k, depot or 0, is_open, self.memory, self.watch)
                     yield (t, k, depot), search
 
@@ -198,7 +198,7 @@ class StepChecker:
         return PricedLine(self.data, self.fleet, step.line, region.branches, step.branch_penalties)
 
     def _sides(self, step: SplitStep) -> list[Branch]:
-        classes = np.arange(1, len(self.fleet.room) + 1)
+        classes = np.arange(1, len(self.fleet.capacity) + 1)
         counted = (classes == step.vehicle_class) | (step.vehicle_class is None)
         ends = (step.from_depots, step.from_customers), (step.to_depots, step.to_customers)
         periods = dict(enumerate(self.data.periods))

@@ -67,7 +67,7 @@ def _signed(value: Any) -> float:
 
 
 def _cut(node: Any) -> Cut:
-    return Cut(**tree.fields(node, ("customers", "penalty"), ("memory",)))
+    return Cut(**tree.fields(node, ("customers", "penalty"), ("memory", "arcs")))
 
 
 def write(bounds: Bounds) -> str:

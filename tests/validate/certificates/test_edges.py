@@ -21,7 +21,7 @@ from reliefroute.instances.results.certificate import (
     SplitStep,
 )
 from reliefroute.instances.results.lines import Cut, PeriodCertificate
-from reliefroute.validate.certificates import ways
+from reliefroute.validate.certificates import period_solutions
 from reliefroute.validate.certificates.claims import Proved
 from reliefroute.validate.certificates.reference import Scale
 from reliefroute.validate.certificates.ticks import NEVER, ONE, PRODUCT_ERROR, Ticks, product
@@ -159,7 +159,7 @@ def test_a_table_that_is_full_gives_no_verdict(monkeypatch):
     region = listed(checker)
     with pytest.raises(TooHard):
         listed(replace(checker, memory=6400))
-    monkeypatch.setattr(ways, "_BYTES_PER_WAY", checker.memory * 0.9)
+    monkeypatch.setattr(period_solutions, "_BYTES_PER_SOLUTION", checker.memory * 0.9)
     with pytest.raises(TooHard):
         checker.follow(CombineStep(), region)
 
@@ -169,7 +169,7 @@ def test_a_cheaper_way_does_not_hide_one_that_the_fleet_can_drive():
     for home, x in (("d0", 9), ("d10", 1)):
         instance = on_a_line(Customer("a", 1, x, 0), fleet=[Vehicle("v", 1, home)], depots=(0, 10))
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(ways, "_BUCKETS", 1)
+            patch.setattr(period_solutions, "_BUCKETS", 1)
             checker = step_checker(instance)
             region = listed(checker)
             [pool] = region.pools

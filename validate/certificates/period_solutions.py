@@ -1,4 +1,4 @@
-"""The ways to serve one period with its listed routes. partitions.py has the search."""
+"""The solutions of one period, from its listed routes. partitions.py has the search."""
 
 from typing import NamedTuple
 
@@ -7,20 +7,20 @@ import numpy as np
 from ...common.errors import TooHard
 from ...common.watch import Watch
 from .argument import PricedPeriod
-from .labelling import WORD
-from .partitions import CustomerSets, FoundWays, RouteTerms, ways_to_serve
+from .bits import as_words
+from .partitions import CustomerSets, FoundSolutions, RouteTerms, Stack, find_solutions
 from .pool import ListedRoutes
 from .ticks import Array
 
 _BUCKETS = 100_003
-_BYTES_PER_WAY = 100
+_BYTES_PER_SOLUTION = 100
 
 
-class PeriodWays(NamedTuple):
-    values: Array  # [way, cost or latency]
-    leaving: Array  # [way, class, depot]: the number of routes
+class PeriodSolutions(NamedTuple):
+    values: Array  # [solution, cost or latency]
+    leaving: Array  # [solution, class, depot]: the number of routes
     arriving: Array
-    least_spent: int  # no way spends less of the gap
+    least_spent: int  # no solution spends less of the gap
 
 
 class PeriodSearch:
@@ -29,7 +29,7 @@ class PeriodSearch:
     def __init__(self, period: PricedPeriod, pool: ListedRoutes) -> None:
         self._data, fleet = period.data, period.line.fleet
         data, first, last = period.data, period.number == 0, period is period.line.periods[-1]
-        self._shape = 2, len(fleet.room), data.depots
+        self._shape = 2, len(fleet.capacity), data.depots
         self._sets, order = _sets(period, pool)
         # At first, a class without homes can start anywhere. In the end, no depot matters.
         has_homes = fleet.standing[:, :-1].sum(axis=1) > 0
@@ -43,24 +43,27 @@ class PeriodSearch:
         largest = fleet.largest[period.number][: data.nodes - data.depots, -1]
         self._due = data.load[:, -1].sum() - np.append(0, largest)[::-1]
 
-    def ways(self, gap: int, memory: float, watch: Watch) -> PeriodWays:
-        """Each way within the gap, or one with the same moves that is as cheap and as fast."""
+    def solutions(self, gap: int, memory: float, watch: Watch) -> PeriodSolutions:
+        """Each solution within the gap, or one with the same moves that is as cheap and as fast."""
         if self._data.nodes == self._data.depots:
             nobody = np.zeros((1, *self._shape[1:]), dtype=np.int64)
-            return PeriodWays(np.zeros((1, 2), dtype=np.int64), nobody, nobody, 0)
+            return PeriodSolutions(np.zeros((1, 2), dtype=np.int64), nobody, nobody, 0)
         if len(self._due) == 1:  # no vehicle works
             nobody = np.zeros((0, *self._shape[1:]), dtype=np.int64)
-            return PeriodWays(np.zeros((0, 2), dtype=np.int64), nobody, nobody, 0)
+            return PeriodSolutions(np.zeros((0, 2), dtype=np.int64), nobody, nobody, 0)
         kinds = int(np.prod(self._shape))
-        places = int(memory / (_BYTES_PER_WAY + 16 * kinds))
+        places = int(memory / (_BYTES_PER_SOLUTION + 16 * kinds))
         moves, older = np.empty((places, kinds), dtype=np.int64), np.empty(places, int)
-        found = FoundWays(np.empty((places, 2), np.int64), moves, older, np.full(_BUCKETS, -1))
-        count, least = ways_to_serve(self._sets, self._routes, self._due, gap, found, watch.flag)
+        found = FoundSolutions(np.empty((places, 2), np.int64), moves, older, np.full(_BUCKETS, -1))
+        stack = Stack.empty(self._sets, len(self._due) - 1)
+        count, least = find_solutions(
+            self._sets, self._routes, self._due, gap, stack, found, watch.flag
+        )
         watch.check()
         if count < 0:
             raise TooHard
         leaving, arriving = moves[:count].reshape(count, *self._shape).swapaxes(0, 1)
-        return PeriodWays(found.values[:count], leaving, arriving, int(least))
+        return PeriodSolutions(found.values[:count], leaving, arriving, int(least))
 
 
 def _sets(period: PricedPeriod, pool: ListedRoutes) -> tuple[CustomerSets, Array]:
@@ -85,14 +88,6 @@ def _sets(period: PricedPeriod, pool: ListedRoutes) -> tuple[CustomerSets, Array
         customers=len(serves),
     )
     return sets, routes[grouped]
-
-
-def as_words(flags: Array) -> Array:
-    """From [bit, item] to [item, word]."""
-    words = np.zeros((flags.shape[1], len(flags) // WORD + 1), dtype=np.int64)
-    for bit, flag in enumerate(flags):
-        words[:, bit // WORD] |= flag.astype(np.int64) << bit % WORD
-    return words
 
 
 def rows_as_items(array: Array) -> Array:

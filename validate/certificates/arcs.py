@@ -12,7 +12,7 @@ from .ticks import FLOAT_ERROR, Array, exact
 _NEARLY_OPPOSITE, _ERROR_IF_OPPOSITE = 0.98, 1e-3  # the arcsine is then ill-conditioned; kilometres
 
 
-def ranked_roads(instance: Instance, t: int) -> tuple[Array, Array]:
+def ranked_arcs(instance: Instance, t: int) -> tuple[Array, Array]:
     """[from, to]: the costs, and the times with the service before them. Both are inf if closed."""
     period, sites, depots = instance.periods[t], instance.sites(t), len(instance.depots)
     lengths = np.zeros((len(sites),) * 2)
