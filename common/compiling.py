@@ -93,3 +93,24 @@ def _lowest_bit_compiled(context: Any, word: Any) -> Any:
 
 # The position of a word's lowest set bit. Compiled, it is one machine instruction.
 lowest_bit: Any = _lowest_bit_in_python if numba.config.DISABLE_JIT else _lowest_bit_compiled
+
+
+def _atomic_add_in_python(counts: Array, index: int, amount: int) -> int:
+    counts[index] += amount
+    return int(counts[index]) - amount
+
+
+@intrinsic
+def _atomic_add_compiled(context: Any, counts: Any, index: Any, amount: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(counts)(context, builder, arguments[0]).data
+        return builder.atomic_rmw(
+            "add", builder.gep(first, [arguments[1]]), arguments[2], "seq_cst"
+        )
+
+    return numba.types.int64(counts, numba.types.int64, numba.types.int64), generate
+
+
+# Adds to an entry of a flat array of 64-bit integers, and gives the value before. Compiled, threads
+# may do so at once, and each then sees all that the others wrote before their own additions.
+atomic_add: Any = _atomic_add_in_python if numba.config.DISABLE_JIT else _atomic_add_compiled

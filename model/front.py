@@ -44,6 +44,11 @@ class Sharing:
     cluster: Executor | None = None
     on_progress: Callable[[Proved], None] | None = None
     on_ends_proved: Callable[[], None] = lambda: None
+    is_heuristic_busy: Callable[[], bool] = lambda: False
+
+    def spare_cores(self) -> int:
+        """Those that a single tree may borrow just now."""
+        return max(0, min(self.jobs or cores(), cores()) - 1 - self.is_heuristic_busy())
 
     @property
     def places(self) -> int:

@@ -76,7 +76,9 @@ def _beside_heuristic(
     primal = PrimalHeuristic(heuristic, network, options.searched, budget, known)
     primal.warm_up()
     # Once the ends are proved, the stretches of a front find better plans than the heuristic does.
-    sharing = replace(options.sharing, on_ends_proved=primal.step_back)
+    sharing = replace(
+        options.sharing, on_ends_proved=primal.step_back, is_heuristic_busy=lambda: primal.is_busy
+    )
     options = replace(options, method=method, sharing=sharing)
     try:
         with primal:

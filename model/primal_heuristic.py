@@ -9,13 +9,15 @@ from ..common.errors import notify
 from ..common.machine import cores
 from ..instances import InputError, Plan
 from ..instances.crisp.network import Network
+from ..instances.results.plan import OBJECTIVES
 from .warm_start import is_feasible
 
 # With fewer customers, exact methods find their own plans at once.
 _FEWEST_IN_A_PERIOD, _FEWEST_IN_ALL = 13, 25
 _FIRST_SECONDS_PER_CUSTOMER = 0.005
 _GROWTH = 1.5  # each search takes this many times as long as the one before
-_REST_ON_ONE_CORE, _LONG_REST = 3, 20  # times the length of the search before
+# Rests are multiples of the length of the search before.
+_REST_ON_ONE_CORE, _REST_PER_FAILURE, _LONG_REST = 3, 1, 20
 
 
 class Heuristic(Protocol):
@@ -48,6 +50,7 @@ class PrimalHeuristic:
         self._thread = threading.Thread(target=self._search_on, daemon=True)
         self._done, self._turn = threading.Event(), Budget(0)
         self._rest = _REST_ON_ONE_CORE if cores() == 1 else 0
+        self.is_busy = False
         self._failure: BaseException | None = None
 
     def warm_up(self) -> None:
@@ -92,12 +95,24 @@ class PrimalHeuristic:
         if self._failure:
             raise self._failure
 
+    def _ends(self) -> list[float]:
+        """The least known value of each objective that is asked for."""
+        names = OBJECTIVES[1:] if self._objective == "front" else [self._objective]
+        plans = self._known[:]
+        return [min(getattr(plan, name) for plan in plans) for name in names if plans]
+
     def _search_on(self) -> None:
         seconds = _FIRST_SECONDS_PER_CUSTOMER * sum(period.size for period in self._network.periods)
+        failures = 0
         try:
             for seed in itertools.count():
+                before, self.is_busy = self._ends(), True
                 self.search(seconds, seed)
-                if self._done.wait(self._rest * seconds) or self._budget.spent:
+                self.is_busy = False
+                # The exact method can use this core too, so searches that find nothing get rarer.
+                failures = failures + 1 if before and self._ends() == before else 0
+                rest = max(self._rest, min(_LONG_REST, _REST_PER_FAILURE * failures))
+                if self._done.wait(rest * seconds) or self._budget.spent:
                     return
                 seconds *= _GROWTH
         except Exception as error:

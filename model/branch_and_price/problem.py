@@ -16,6 +16,10 @@ from . import tolerances, tuning
 Array = np.ndarray
 
 MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
+# Each subset row of a period has one bit in a few words.
+WORDS = 4
+BITS = 63  # used bits of a word; the sign bit is left alone
+MOST_SUBSET_ROWS = WORDS * BITS
 NO_LIMIT = 1e300  # on a time; it is finite, so that zero times it is zero
 
 
@@ -131,6 +135,10 @@ class Problem:
                 for f in self.pricing_problems
             ]
         )
+        routes = network.vehicles * len(self.periods) if for_latency else self.usual_routes.sum()
+        self.has_long_routes = self.customers >= tuning.STOPS_OF_A_LONG_ROUTE * routes and not any(
+            period.is_scheduled for period in self.periods
+        )
         self.typical = self._typical()
         self.ceiling = self._ceiling()
 
@@ -140,6 +148,16 @@ class Problem:
         instance = self.network.instance
         customers = dict.fromkeys(request.customer.id for request in instance.requests)
         return [*(depot.id for depot in instance.depots), *customers]
+
+    @cached_property
+    def node_in(self) -> Array:
+        """[period, other period, node there]: the same request's node here, as in `node`."""
+        return self.node[:, self.request]
+
+    @cached_property
+    def no_memory(self) -> Array:
+        """What subset rows remember along each arc, for a period that has none."""
+        return np.zeros((self.width, self.width, WORDS), dtype=np.int64)
 
     @cached_property
     def id_number(self) -> Array:

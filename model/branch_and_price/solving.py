@@ -31,6 +31,7 @@ def solve_by_pricing(
     problem, watch = Problem(network, for_latency=options.objective != "cost"), Watch(budget)
     oracle = PriceOracle(problem, watch, known, settings, options.certifying)
     if options.objective != "front":
+        oracle.labeller.spare_cores = options.sharing.spare_cores
         return watch.run([lambda: _one_point(oracle, options)])[0]
     [proved] = watch.run([Scheduler(problem, watch, known, settings, options).run])
     return _without_near_ties(proved, oracle) if proved.front.status == "optimal" else proved

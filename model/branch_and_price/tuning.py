@@ -28,8 +28,19 @@ ROUTES_PER_ROW = 3  # the master keeps about this many, since each slows the sim
 # Labels are sorted into levels of load. More levels find more dominance, but each takes time.
 MOST_EXACT_LEVELS = 500
 ROUNDED_LEVELS = 200
-FIRST_NG_SIZE = 8
+# Routes are long with so many stops on average, unless a schedule keeps their labels few. They get
+# smaller neighbourhoods at first, and subset rows that remember arcs.
+STOPS_OF_A_LONG_ROUTE = 9
+FIRST_NG_SIZE, FIRST_NG_SIZE_IF_LONG = 8, 4
 LARGEST_NG_SIZE = 20  # each neighbour can double the number of labels
+NEW_NEIGHBOURS = 2  # of one customer in one round
+# Cycles with more stops are forbidden only in the routes with the largest shares.
+SHORT_CYCLE = 5
+ROUTES_WITHOUT_CYCLES = 10
+# The three heuristic searches: the arcs into a customer, and its labels on one level.
+HEURISTIC_PRICING = (8, 1), (16, 5), (13, 24)
+NODES_FOR_HELPERS = 30  # with fewer, other threads cost more than they save
+HELPER_PAUSE = 2e-5  # seconds, while another thread finishes a level
 ENVELOPE_POINTS = 24
 ROUTES_PER_CUSTOMER = 3  # that one labelling gives at most
 # The cheapest few routes are always taken. Any other needs a share of fresh customers, whom fewer
@@ -57,6 +68,7 @@ LOCAL_SHARE = 0.7  # the rest of the arc from a neighbour counts as the way from
 # An interim bound is due after this long, or after this many times what the last one took.
 INTERIM_SECONDS = 3.0
 INTERIM_REST = 2
+INTERIM_REST_AFTER_A_BOUND = 8  # once cutting has begun, the bound rises far more slowly
 INTERIM_LOSS = 1e-3  # a share of the bound that is not worth another search
 
 # The first-order ascent before the simplex method.
@@ -96,6 +108,10 @@ ROUGH_STALL_GAIN = 0.06  # the same, for a round without exact pricing
 LABELS_FOR_ROUGH_CUTS = 8000
 WIDE_GAP = 0.004
 GAP_SHRINK = 0.8  # arcs are fixed again once the gap is down to this share
+# After an enumeration has failed, the next waits until the gap is down to a share of that one's:
+# this power of the share of paths that were extended, but no less than LEAST_HOPE.
+HOPE_POWER = 0.7
+LEAST_HOPE = 0.3
 # The search for better plans starts from this share of the gap, or of a guess at a wide one.
 PLAN_SEARCH_SHARE = 0.15
 PLAN_SEARCH_WIDEST_GAP = 0.05

@@ -147,10 +147,11 @@ def _period(problem: Problem, dual: DualSolution, t: int, is_enumerated: bool) -
     cuts = []
     for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True):
         if row.period == t and penalty > 0 and row.kind != BRANCH:
-            memory = [] if is_enumerated else named(row.heads & ~row.tails)
-            cuts.append(
-                Cut(named(row.tails), penalty / unit, memory if row.kind == SUBSET_ROW else None)
-            )
+            cut = Cut(named(row.tails), penalty / unit, [] if row.kind == SUBSET_ROW else None)
+            if row.kind == SUBSET_ROW and not is_enumerated:
+                arcs = [names[list(arc)].tolist() for arc in sorted(row.arcs)]
+                cut = replace(cut, memory=named(row.heads & ~row.tails), arcs=arcs or None)
+            cuts.append(cut)
     network, requests = problem.network, problem.periods[t].requests
     prizes = by_customer((duals.customers[requests] / unit).tolist())
     is_own = network.requests.first[requests] == t

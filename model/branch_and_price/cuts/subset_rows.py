@@ -7,6 +7,8 @@ that violate the cut now.
 """
 
 from collections import Counter
+from enum import Enum, auto
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,8 +19,16 @@ from ..routes import Routes
 from .separation import find_triples
 
 
+class Memory(Enum):
+    """Smaller memories make fewer labels, but take more rounds to reach the same bound."""
+
+    ARCS = auto()
+    NODES = auto()
+    FULL = auto()
+
+
 def violated_subset_rows(
-    problem: Problem, period: int, routes: Routes, shares: Array, most: int, full_memory: bool
+    problem: Problem, period: int, routes: Routes, shares: Array, most: int, memory: Memory
 ) -> list[Inequality]:
     """Up to `most` cuts against the LP's solution, whose routes have this period's nodes."""
     graph = problem.periods[period]
@@ -46,20 +56,30 @@ def violated_subset_rows(
         if problem.network.requests.first[problem.request[period, triple]].max() < period:
             continue  # an earlier period has the same row
         uses.update(triple)
-        memory = set(range(problem.depots, graph.nodes)) if full_memory else set(triple)
-        for route in np.flatnonzero(visits[triple].sum(axis=0) >= 2).tolist():
-            memory.update(_between_pairs(paths[route], triple))
-        tails, heads = mask(problem, triple), mask(problem, list(memory))
-        heads[: problem.depots] = False
-        cuts.append(Inequality(SUBSET_ROW, period, tails, heads, 1, remembers_all=full_memory))
+        serving = np.flatnonzero(visits[triple].sum(axis=0) >= 2).tolist()
+        arcs = {arc for route in serving for arc in _between_pairs(paths[route], triple)}
+        cuts.append(_with_memory(problem, period, triple, arcs, memory))
     return cuts
 
 
-def _between_pairs(path: list[int], members: list[int]) -> list[int]:
-    """The fewest customers to remember, so that the path counts every pair of visits."""
+def _between_pairs(path: list[int], members: list[int]) -> list[tuple[int, int]]:
+    """The fewest arcs to remember, so that the path counts every pair of visits."""
     places = [place for place, customer in enumerate(path) if customer in members]
     pairings = [zip(places[::2], places[1::2], strict=False)]
     if len(places) % 2:
         pairings.append(zip(places[1::2], places[2::2], strict=True))
-    options = [[node for a, b in pairs for node in path[a + 1 : b]] for pairs in pairings]
+    options = [[arc for a, b in pairs for arc in pairwise(path[a : b + 1])] for pairs in pairings]
     return min(options, key=len)
+
+
+def _with_memory(
+    problem: Problem, period: int, members: list[int], arcs: set[tuple[int, int]], memory: Memory
+) -> Inequality:
+    tails = mask(problem, members)
+    if memory is Memory.ARCS and not problem.has_waiting_requests:
+        edges = frozenset((min(arc), max(arc)) for arc in arcs)
+        return Inequality(SUBSET_ROW, period, tails, tails, 1, arcs=edges)
+    is_full, every = memory is Memory.FULL, range(problem.periods[period].nodes)
+    heads = tails | mask(problem, every if is_full else [node for arc in arcs for node in arc])
+    heads[: problem.depots] = False
+    return Inequality(SUBSET_ROW, period, tails, heads, 1, remembers_all=is_full)

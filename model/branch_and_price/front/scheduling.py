@@ -124,7 +124,9 @@ class Scheduler:
             self._interim.put((objective, result))
 
         task = replace(task, earlier=self._tree_of_end(objective))
-        return task.run_here(self._watch, 1, pass_on if self._on_progress else None)
+        return task.run_here(
+            self._watch, 1, pass_on if self._on_progress else None, self._sharing.spare_cores
+        )
 
     def _tree_of_end(self, objective: str) -> ProofTree | None:
         """Its one box has no limit on the other objective."""

@@ -55,13 +55,18 @@ class Task:
     earlier: ProofTree | None = None  # the unfinished tree of this end
 
     def run_here(
-        self, watch: Watch, jobs: int, on_progress: Callable[[Result], None] | None = None
+        self,
+        watch: Watch,
+        jobs: int,
+        on_progress: Callable[[Result], None] | None = None,
+        spare_cores: Callable[[], int] = lambda: 0,
     ) -> Result:
         """Shares `known` with the caller. After a stop it gives what was proved until then.
 
         An end can take very long, so `on_progress` hears now and then of its result so far.
         """
         oracle = PriceOracle(self.problem, watch, self.known, self.settings, self.certifying, jobs)
+        oracle.labeller.spare_cores = spare_cores
         oracle.root, oracle.earlier = self.start.root, self.earlier
         if isinstance(self.subject, Window):
             stretch = Stretch(oracle, self.subject, self.boxes, self.start.good_gap)

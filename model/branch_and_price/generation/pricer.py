@@ -60,7 +60,7 @@ class Pricer:
         self.master, self.space, self.labeller = master, space, labeller
         self.best: DualSolution | None = None
         self._on_bound, self._budget = on_bound, labeller.watch.budget
-        self._interim_due = self._budget.elapsed + tuning.INTERIM_SECONDS
+        self._interim_ended, self._interim_seconds = self._budget.elapsed, 0.0
 
     def price(self, row_duals: Array, effort: Effort) -> Found:
         problem, duals = self.master.problem, self.master.duals(row_duals)
@@ -80,8 +80,10 @@ class Pricer:
             Routes.joined(parts), dual_value, dual_value + least @ problem.usual_routes, bound
         )
 
-    def prove_if_due(self, row_duals: Array) -> None:
-        if self._budget.elapsed >= self._interim_due:
+    def prove_if_due(self, row_duals: Array, rest: float = tuning.INTERIM_REST) -> None:
+        """It is due once `rest` times the length of the last interim proof has passed."""
+        idle = self._budget.elapsed - self._interim_ended
+        if idle >= max(tuning.INTERIM_SECONDS, rest * self._interim_seconds):
             self.prove(row_duals)
 
     def prove(self, row_duals: Array) -> None:
@@ -104,5 +106,5 @@ class Pricer:
                 customers = problem.periods[t].requests
                 most = per_step[found.routes.period == t].max()
                 row_duals[customers] -= most * problem.steps[customers]
-        now = self._budget.elapsed
-        self._interim_due = now + max(tuning.INTERIM_SECONDS, tuning.INTERIM_REST * (now - began))
+        self._interim_ended = self._budget.elapsed
+        self._interim_seconds = self._interim_ended - began

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,12 +11,11 @@ import numpy as np
 
 from .. import tolerances, tuning
 from ..cuts.capacity import violated_capacity_cuts
-from ..cuts.subset_rows import violated_subset_rows
+from ..cuts.subset_rows import Memory, violated_subset_rows
 from ..master.lp import DualBox, Goal, Master
 from ..master.rows import BRANCH, SUBSET_ROW, Inequality
 from ..pricing.labelling import EXACT, QUICK, Effort, Labeller, TooManyLabels
-from ..pricing.labels import MOST_SUBSET_ROWS
-from ..problem import Array
+from ..problem import MOST_SUBSET_ROWS, Array
 from ..routes import Routes
 from .ascent import ascend
 from .pricer import DualSolution, Pricer
@@ -98,6 +98,8 @@ class Relaxation:
     def estimate(self, tolerance: float) -> float:
         """About the LP's value, from the cheap searches alone. That is enough to find cuts."""
         self._generate(self.space.cheap_efforts or [EXACT], math.inf, tolerance)
+        with suppress(TooManyLabels):
+            self.pricer.prove_if_due(self.master.row_duals, tuning.INTERIM_REST_AFTER_A_BOUND)
         return self.master.value
 
     def _generate(self, efforts: list[Effort], cutoff: float, tolerance: float) -> None:
@@ -154,7 +156,9 @@ class Relaxation:
         for weight in (tuning.SMOOTHING, 0.0) if is_smoothed else (0.0,):
             point = smoothing.point(duals, weight)
             found = self.pricer.price(point, effort)
-            self.pricer.prove_if_due(smoothing.offer(point, found.estimate))
+            centre = smoothing.offer(point, found.estimate)
+            if not master.rows.is_subset_row.any():  # with those, poor duals make too many labels
+                self.pricer.prove_if_due(centre)
             if self._has_reached(cutoff):
                 return False
             if (found.bound if effort == EXACT else found.estimate) >= master.value - tolerance:
@@ -202,7 +206,9 @@ class Relaxation:
             if not period.size:
                 continue
             routes, amounts = used[used.period == t], shares[used.period == t]
-            memory = space.ng_sets[t].forbidding(routes) if may_strengthen else space.ng_sets[t]
+            memory = space.ng_sets[t]
+            if may_strengthen and (subset_rows or not problem.has_long_routes):
+                memory = memory.forbidding(routes[np.argsort(-amounts)])
             remembers_more |= memory is not space.ng_sets[t]
             space.ng_sets[t] = memory
             new += violated_capacity_cuts(problem, t, routes.flow(amounts, period.nodes))
@@ -213,7 +219,7 @@ class Relaxation:
                 most = min(tuning.NEW_SUBSET_ROWS, MOST_SUBSET_ROWS - count)
                 if is_shared:
                     routes, amounts = used.seen_from(problem, t), shares
-                new += violated_subset_rows(problem, t, routes, amounts, most, space.is_enumerated)
+                new += violated_subset_rows(problem, t, routes, amounts, most, self._memory)
         if not new and not remembers_more:
             return False
         new = _merged(new, rows, kept)
@@ -222,6 +228,12 @@ class Relaxation:
             self.drop_forbidden_routes()
         master.add_rows(new)
         return True
+
+    @property
+    def _memory(self) -> Memory:
+        if self.space.is_enumerated:
+            return Memory.FULL
+        return Memory.ARCS if self.problem.has_long_routes else Memory.NODES
 
 
 def _merged(new: Sequence[Inequality], old: Sequence[Inequality], kept: Array) -> list[Inequality]:
@@ -235,6 +247,7 @@ def _merged(new: Sequence[Inequality], old: Sequence[Inequality], kept: Array) -
     for row in new:
         k = place.get((row.period, row.tails.tobytes())) if row.kind == SUBSET_ROW else None
         if k is not None:
-            kept[k], row = False, replace(row, heads=row.heads | old[k].heads)
+            kept[k] = False
+            row = replace(row, heads=row.heads | old[k].heads, arcs=row.arcs | old[k].arcs)
         merged.append(row)
     return merged

@@ -10,7 +10,7 @@ import numpy as np
 from .. import tolerances, tuning
 from ..master.duals import Duals
 from ..master.rows import Inequality
-from ..pool.enumeration import enumerate_routes
+from ..pool.enumeration import TooManyPaths, enumerate_routes
 from ..pool.paths import Leads
 from ..pricing.given_routes import reduced_costs
 from ..pricing.graphs import graphs, with_waiting_as_a_bound
@@ -36,10 +36,11 @@ class RouteSpace:
     Arrays are replaced and never changed, so a copy is cheap.
     """
 
-    def __init__(
-        self, problem: Problem, prices: Array, neighbours: int = tuning.FIRST_NG_SIZE
-    ) -> None:
+    def __init__(self, problem: Problem, prices: Array, neighbours: int | None = None) -> None:
         self.problem = problem
+        if neighbours is None:
+            is_long = problem.has_long_routes
+            neighbours = tuning.FIRST_NG_SIZE_IF_LONG if is_long else tuning.FIRST_NG_SIZE
         self.ng_sets = [NgSets.nearest(p, prices, neighbours) for p in problem.periods]
         arcs = cache(partial(_open_arcs, problem))  # most classes of a period can share theirs
         self.open = [
@@ -51,6 +52,7 @@ class RouteSpace:
             for each in problem.pricing_problems
         ]
         self.is_weakened = False  # whether the labels have once run out of memory
+        self.hopeful_gap = math.inf  # enumerating the routes within a wider gap would fail
         self.pools: list[Routes] | None = None
         self._shortlists: dict[int, Routes] = {}
         # Latency makes forward labels differ in time as well, so there are more of them.
@@ -77,9 +79,10 @@ class RouteSpace:
         """The searches that are worth running before an exact one."""
         if self.pools is None:
             # Where the exact search is quick, a thorough one would save nothing.
+            is_dense = any(arcs.sum() > 2 * THOROUGH.breadth * len(arcs) for arcs in self.open)
             return (
                 [QUICK, CAREFUL, THOROUGH]
-                if self.most_labels > tuning.LABELS_FOR_THOROUGH_PRICING
+                if is_dense and self.most_labels > tuning.LABELS_FOR_THOROUGH_PRICING
                 else [QUICK, CAREFUL]
             )
         return [CAREFUL] if any(len(pool) > 2 * tuning.SHORTLIST for pool in self.pools) else []
@@ -161,7 +164,7 @@ class RouteSpace:
         if self.pools is not None:
             self.keep(self.reduced_costs(duals) < below)
             return
-        pools: list[Routes | None] = []
+        pools: list[Routes] = []
         is_enumerating = most_paths > 0
         for k, pricing in enumerate(self.problem.pricing_problems):
             try:
@@ -175,10 +178,14 @@ class RouteSpace:
                 has_waiting = self.problem.periods[pricing.period].has_waiting
                 graph, opposite = (forward, behind) if has_waiting else (backward, ahead)
                 limits = below, leads, branches, most_paths, labeller.watch
-                pools.append(enumerate_routes(self.problem, pricing, graph, opposite, *limits))
-                is_enumerating = pools[-1] is not None
+                try:
+                    pools.append(enumerate_routes(self.problem, pricing, graph, opposite, *limits))
+                except TooManyPaths as failure:
+                    is_enumerating = False
+                    share = max(tuning.LEAST_HOPE, failure.extended**tuning.HOPE_POWER)
+                    self.hopeful_gap = share * gap
         if is_enumerating:
-            self.pools = [pool for pool in pools if pool is not None]
+            self.pools = pools
 
     def _fix_arcs(
         self, k: int, duals: Duals, below: float, labeller: Labeller

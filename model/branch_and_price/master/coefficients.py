@@ -5,23 +5,31 @@
 
 from typing import NamedTuple
 
-from ....common.compiling import Array, kernel
+from ....common.compiling import Array, kernel, lowest_bit
+from ..problem import BITS, WORDS
 
 
-class InequalityTable(NamedTuple):
-    """The cuts and branching rows, with an entry for each period of each. See rows.py."""
+class ArcRows(NamedTuple):
+    """The rows that count arcs, with an entry for each period of each. See rows.py."""
 
     row: Array
     period: Array
     vehicle_class: Array
-    is_subset_row: Array
     tails: Array
     heads: Array
 
 
+class SubsetRows(NamedTuple):
+    """Those of one period."""
+
+    row: Array  # [bit]
+    members: Array  # [node, word]
+    remembered: Array  # [node, node, word]: the rows that keep their count along an arc, either way
+
+
 @kernel
-def count_in_rows(
-    stops: Array, period: Array, vehicle_class: Array, rows: InequalityTable, counts: Array
+def count_arcs(
+    stops: Array, period: Array, vehicle_class: Array, rows: ArcRows, counts: Array
 ) -> None:
     for part in range(len(rows.period)):
         tails, heads = rows.tails[part], rows.heads[part]
@@ -30,16 +38,27 @@ def count_in_rows(
                 continue
             if rows.vehicle_class[part] >= 0 and vehicle_class[route] != rows.vehicle_class[part]:
                 continue
-            count, odd = 0, False
+            count = 0
+            for k in range(1, stops.shape[1]):
+                if stops[route, k] < 0:
+                    break
+                count += tails[stops[route, k - 1]] & heads[stops[route, k]]
+            counts[route, rows.row[part]] = count
+
+
+@kernel
+def count_pairs(stops: Array, chosen: Array, rows: SubsetRows, counts: Array) -> None:
+    """For the `chosen` routes, which are those of the rows' period."""
+    for route in chosen:
+        for word in range(WORDS):
+            odd = 0
             for k in range(1, stops.shape[1]):
                 node = stops[route, k]
                 if node < 0:
                     break
-                if not rows.is_subset_row[part]:
-                    count += tails[stops[route, k - 1]] & heads[node]
-                elif tails[node]:
-                    count += odd
-                    odd = not odd
-                elif not heads[node]:
-                    odd = False
-            counts[route, rows.row[part]] = count
+                odd &= rows.remembered[stops[route, k - 1], node, word]
+                paired = odd & rows.members[node, word]
+                odd ^= rows.members[node, word]
+                while paired:
+                    counts[route, rows.row[word * BITS + lowest_bit(paired)]] += 1
+                    paired &= paired - 1

@@ -3,15 +3,24 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import Array, Problem
+from ..problem import BITS, WORDS, Array, Problem
 from ..routes import Routes
-from .coefficients import InequalityTable, count_in_rows
+from .coefficients import ArcRows, SubsetRows, count_arcs, count_pairs
 
 ANY_CLASS = EVERY_PERIOD = -1
 CAPACITY_CUT, SUBSET_ROW, BRANCH = "capacity cut", "subset row", "branch"
+
+
+class Part(NamedTuple):
+    """A row in one of the periods in which it counts."""
+
+    period: int
+    tails: Array
+    heads: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +28,11 @@ class Inequality:
     """sign × (what the routes of one period count, in sum) ≤ sign × bound.
 
     A route counts once for each arc that it takes from a node in `tails` to a node in `heads`.
-    In a subset row it counts once for every second visit to `tails`, and starts afresh whenever
-    it leaves `heads`, the row's memory. A subset row also counts in the other periods in which its
-    customers may be served. A row of EVERY_PERIOD has an entry for each of `Problem.ids`.
+    A row of EVERY_PERIOD has an entry for each of `Problem.ids`.
+
+    In a subset row a route counts once for every second visit to `tails`. It starts afresh on each
+    arc outside the row's memory, which holds the arcs within `heads`, and the `arcs` either way.
+    A subset row also counts in the other periods in which its customers may be served.
     """
 
     kind: str
@@ -32,32 +43,23 @@ class Inequality:
     sign: int = 1
     vehicle_class: int = ANY_CLASS
     remembers_all: bool = False  # whether a subset row has every customer in its memory
+    arcs: frozenset[tuple[int, int]] = frozenset()  # only where no customer may wait
 
-    def parts(self, problem: Problem) -> list[tuple[int, Array, Array]]:
-        """Each period in which it counts, with the tails and the heads there."""
-        if "_known_parts" not in vars(self):
-            vars(self)["_known_parts"] = list(self._parts(problem))
-        return vars(self)["_known_parts"]
-
-    def _parts(self, problem: Problem) -> Iterator[tuple[int, Array, Array]]:
+    def parts(self, problem: Problem) -> Iterator[Part]:
         if self.period == EVERY_PERIOD:
             for t, numbers in enumerate(problem.id_number):
-                yield t, self.tails[numbers], self.heads[numbers]
+                yield Part(t, self.tails[numbers], self.heads[numbers])
         elif self.kind == SUBSET_ROW and problem.has_waiting_requests:
-            for t, own_node in enumerate(problem.node[self.period, problem.request]):
-                if self.tails[own_node].sum() > 1:
-                    is_customer = problem.request[t] >= 0
-                    yield (
-                        t,
-                        self.tails[own_node],
-                        is_customer if self.remembers_all else self.heads[own_node],
-                    )
+            for t, own_node in enumerate(problem.node_in[self.period]):
+                if (members := self.tails[own_node]).sum() > 1:
+                    memory = problem.request[t] >= 0 if self.remembers_all else self.heads[own_node]
+                    yield Part(t, members, memory)
         else:
-            yield self.period, self.tails, self.heads
+            yield Part(self.period, self.tails, self.heads)
 
     @property
     def subject(self) -> tuple[str, int, int, bytes, bytes]:
-        """Equal for two rows that count the same thing."""
+        """Equal for two branching rows that count the same thing."""
         return (
             self.kind,
             self.period,
@@ -81,23 +83,48 @@ class Inequalities:
         self.sign = np.array([row.sign for row in rows], dtype=float)
         self.bound = np.array([row.bound for row in rows], dtype=float)
         self.is_subset_row = np.array([row.kind == SUBSET_ROW for row in rows], dtype=bool)
-        parts = [(k, *part) for k, row in enumerate(rows) for part in row.parts(problem)]
-        row_of, period, tails, heads = zip(*parts, strict=True) if parts else [()] * 4
-        self.table = InequalityTable(
-            np.array(row_of, dtype=np.int64),
-            np.array(period, dtype=np.int64),
-            np.array([rows[k].vehicle_class for k in row_of], dtype=np.int64),
-            self.is_subset_row[list(row_of)],
-            np.array(tails, dtype=bool).reshape(-1, problem.width),
-            np.array(heads, dtype=bool).reshape(-1, problem.width),
+
+    def _parts(self, is_chosen: Array) -> list[tuple[int, Part]]:
+        chosen = np.flatnonzero(is_chosen).tolist()
+        return [(k, part) for k in chosen for part in self.rows[k].parts(self.problem)]
+
+    @cached_property
+    def arc_rows(self) -> ArcRows:
+        parts = self._parts(~self.is_subset_row)
+        return ArcRows(
+            np.array([k for k, _ in parts], dtype=np.int64),
+            np.array([part.period for _, part in parts], dtype=np.int64),
+            np.array([self.rows[k].vehicle_class for k, _ in parts], dtype=np.int64),
+            np.array([p.tails for _, p in parts], dtype=bool).reshape(-1, self.problem.width),
+            np.array([p.heads for _, p in parts], dtype=bool).reshape(-1, self.problem.width),
         )
+
+    @cached_property
+    def subset_rows(self) -> list[SubsetRows]:
+        """[period]"""
+        parts, periods = self._parts(self.is_subset_row), range(len(self.problem.periods))
+        return [self._as_bits([(k, p) for k, p in parts if p.period == t]) for t in periods]
+
+    def _as_bits(self, parts: list[tuple[int, Part]]) -> SubsetRows:
+        row, width = np.array([k for k, _ in parts], dtype=np.int64), self.problem.width
+        if not parts:
+            return SubsetRows(row, np.zeros((width, WORDS), np.int64), self.problem.no_memory)
+        members = as_words(np.array([part.tails for _, part in parts]), WORDS)
+        within = as_words(np.array([part.heads for _, part in parts]), WORDS)
+        remembered = within[:, None] & within
+        if arcs := [(*arc, bit) for bit, k in enumerate(row) for arc in self.rows[k].arcs]:
+            tail, head, bit = np.array(arcs).T
+            for ends in (tail, head), (head, tail):
+                np.bitwise_or.at(remembered, (*ends, bit // BITS), 1 << bit % BITS)
+        return SubsetRows(row, members, remembered)
 
     @cached_property
     def most_counted(self) -> Array:
         """[row]: more than the routes of any plan can count in it."""
-        is_branch = np.array([row.kind == BRANCH for row in self.rows], dtype=bool)[self.table.row]
-        counts = np.where(is_branch, 2 * self.problem.width, self.table.tails.sum(axis=1))
-        return np.bincount(self.table.row, counts, len(self))
+        periods = len(self.problem.periods) if self.problem.has_waiting_requests else 1
+        width = self.problem.width
+        sizes = [2 * width if r.kind == BRANCH else np.count_nonzero(r.tails) for r in self.rows]
+        return periods * np.array(sizes, dtype=float)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -109,7 +136,9 @@ class Inequalities:
         """Limited memories only serve the labelling. In a pool the rows can count all."""
         customers = ~mask(self.problem, range(self.problem.depots))
         rows = [
-            replace(r, heads=customers, remembers_all=True) if r.kind == SUBSET_ROW else r
+            replace(r, heads=customers, remembers_all=True, arcs=frozenset())
+            if r.kind == SUBSET_ROW
+            else r
             for r in self.rows
         ]
         return Inequalities(self.problem, rows)
@@ -120,5 +149,14 @@ class Inequalities:
     def counts(self, routes: Routes) -> Array:
         """[route, row]: what each route counts in each row, without the row's sign."""
         counts = np.zeros((len(routes), len(self)), dtype=np.int16)
-        count_in_rows(routes.stops, routes.period, routes.vehicle_class, self.table, counts)
+        count_arcs(routes.stops, routes.period, routes.vehicle_class, self.arc_rows, counts)
+        for t, rows in enumerate(self.subset_rows):
+            count_pairs(routes.stops, np.flatnonzero(routes.period == t), rows, counts)
         return counts
+
+
+def as_words(flags: Array, words: int) -> Array:
+    """From [bit, item] to [item, word]."""
+    padded = np.zeros((flags.shape[1], words * BITS), dtype=np.int64)
+    padded[:, : len(flags)] = flags.T
+    return padded.reshape(-1, words, BITS) @ (1 << np.arange(BITS, dtype=np.int64))

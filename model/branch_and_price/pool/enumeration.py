@@ -5,10 +5,17 @@ import numpy as np
 from ....common.watch import Watch
 from ..master.rows import ANY_CLASS, Inequality
 from ..pricing import extension
-from ..pricing.labels import BITS, LABEL, Graph, Labels
-from ..problem import Array, PricingProblem, Problem
+from ..pricing.labels import LABEL, Graph, Labels, depot_labels
+from ..problem import BITS, Array, PricingProblem, Problem
 from ..routes import NODE, Routes
 from . import paths
+
+
+class TooManyPaths(Exception):
+    """`extended` is the share of the paths that were extended. Near 1, little was missing."""
+
+    def __init__(self, extended: float) -> None:
+        self.extended = extended
 
 
 def enumerate_routes(
@@ -21,8 +28,8 @@ def enumerate_routes(
     branches: list[Inequality],
     most_paths: int,
     watch: Watch,
-) -> Routes | None:
-    """The routes with a reduced cost under `below`, or None if that takes too many paths.
+) -> Routes:
+    """The routes with a reduced cost under `below`. Raises TooManyPaths.
 
     They grow in the direction of `graph`. One is left out if another can always replace it.
     """
@@ -33,8 +40,9 @@ def enumerate_routes(
         np.empty(places, paths.PATH),
         np.empty((places, period.nodes // BITS + 1), dtype=np.int64),
         np.zeros(1 << places.bit_length(), dtype=np.int32),
-        np.zeros(1, dtype=np.int64),
+        np.zeros(2, dtype=np.int64),
     )
+    store.labels[:depots] = depot_labels(graph)
     costs = problem.arc_costs(pricing.period, pricing.vehicle_class)
     matrices = costs, period.time, _branch_keys(problem, pricing, branches)
     cost, time, branch_keys = (np.ascontiguousarray(m.T if graph.forward else m) for m in matrices)
@@ -43,7 +51,7 @@ def enumerate_routes(
     status = paths.enumerate_paths(graph, opposite, arcs, below, store, watch.flag)
     watch.check()
     if status != extension.DONE:
-        return None
+        raise TooManyPaths(store.used[1] / store.used[0])
     made = store.paths[: store.used[0]]
     whole = np.flatnonzero((made["node"] < depots) & ~made["beaten"])[depots:]
     # Paths are made in order of length, so the last one is among the longest.

@@ -13,7 +13,7 @@ import numpy as np
 from ....common.compiling import Array, inlined, kernel, lowest_bit, record
 from ....instances.results.pareto import TIE
 from .. import tuning
-from ..pricing.labels import BITS
+from ..problem import BITS
 
 SOLUTION = record(("cost", "f8"), ("latency", "f8"), ("fleet", "i8"), ("next", "i8"))
 # One for each vehicle: the load that is left, what the sets before it have spent, how many

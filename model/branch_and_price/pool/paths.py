@@ -15,7 +15,8 @@ from ....instances.results.pareto import TIE
 from .. import tolerances
 from ..pricing.extension import DONE, FULL, STOPPED
 from ..pricing.joining import has_partner
-from ..pricing.labels import BITS, Graph, Labels, clear, drive, extend, outlasts_subset_rows, serve
+from ..pricing.labels import Graph, Labels, drive, extend, outlasts_subset_rows, serve
+from ..problem import BITS
 
 Path = Any  # one record of the type PATH
 PATH = record(
@@ -57,7 +58,7 @@ class Paths(NamedTuple):
     paths: Array  # [path] of PATH
     visited: Array  # [path, word]: a bit for each customer
     buckets: Array  # the first path of each hash bucket, or 0; its length is a power of two
-    used: Array  # holds the number of paths
+    used: Array  # holds the number of paths, and of those that have been extended
 
 
 @inlined
@@ -143,7 +144,6 @@ def enumerate_paths(
 ) -> int:
     """Paths are extended in the order of their making, so each one's rivals are known by then."""
     for depot in range(graph.depots):
-        clear(graph, store.labels[depot], depot)
         path = store.paths[depot]
         path.cost = path.latency = path.weight = 0.0
         path.key = path.branches = 0
@@ -159,6 +159,7 @@ def enumerate_paths(
         if stop[0]:
             return STOPPED
         if store.used[0] + len(graph.steps) > len(store.paths):
+            store.used[1] = index
             return FULL
         for head in range(len(graph.steps)):
             if _is_promising(graph, store, index, head, opposite, below):

@@ -7,9 +7,8 @@ import numpy as np
 from ....common.watch import Watch
 from .. import tuning
 from ..master.duals import Duals
-from ..master.rows import SUBSET_ROW
-from ..pricing.labels import BITS
-from ..problem import Array, Problem
+from ..master.rows import SUBSET_ROW, as_words
+from ..problem import BITS, Array, Problem
 from ..routes import Routes
 from . import partitions
 
@@ -143,7 +142,8 @@ def _sets(
         for k, row in enumerate(duals.rows.rows)
         if row.kind == SUBSET_ROW and row.period == t and duals.on_rows[k] > 0
     ]
-    member_of = _as_bits(np.pad(duals.rows.table.tails[rows].T, ((0, 1), (0, 0))))
+    members = np.array([duals.rows.rows[k].tails for k in rows], dtype=bool)
+    member_of = _as_bits(np.pad(members.reshape(-1, problem.width).T, ((0, 1), (0, 0))))
     once, twice = np.zeros((2, len(leaders), member_of.shape[1]), dtype=np.int64)
     for nodes in stops[leaders].T:
         twice |= once & member_of[nodes]
@@ -161,9 +161,7 @@ def _sets(
 
 def _as_bits(flags: Array) -> Array:
     """From [line, item] to [line, word]."""
-    words = flags.shape[1] // BITS + 1
-    padded = np.pad(flags, ((0, 0), (0, words * BITS - flags.shape[1])))
-    return padded.reshape(len(flags), words, BITS) @ (1 << np.arange(BITS))
+    return as_words(flags.T, flags.shape[1] // BITS + 1)
 
 
 def as_scalars(lines: Array) -> Array:

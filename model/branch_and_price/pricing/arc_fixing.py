@@ -12,10 +12,16 @@ from .labels import Graph, Labels, drive, extend
 
 @kernel
 def mark_unfixed_arcs(
-    graph: Graph, own: Labels, opposite: Labels, below: float, useful: Array, stop: Array
+    graph: Graph,
+    own: Labels,
+    opposite: Labels,
+    below: float,
+    useful: Array,
+    scratch: Array,
+    stop: Array,
 ) -> None:
     """Set `useful[head, tail]` for each arc into a customer that a route under `below` takes."""
-    new = own.scratch[0]
+    new = scratch[0]
     for head in range(graph.depots, len(graph.steps)):
         for tail in range(len(graph.steps)):
             if stop[0]:

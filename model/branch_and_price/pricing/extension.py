@@ -1,58 +1,74 @@
-"""Growing labels level by level, and keeping only those that no other one dominates."""
+"""Growing labels level by level, and keeping only those that no other one dominates.
+
+The labels that reach a customer at one level depend on lower levels only. So several threads can
+share the customers of a level between them.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ....common.compiling import Array, inlined, kernel
-from ..problem import MEASURES
+from ....common.compiling import Array, atomic_add, inlined, kernel
+from ..problem import MEASURES, WORDS
+from .dominance import is_dominated, keys_of, store
 from .joining import has_partner
-from .labels import (
-    WORDS,
-    Graph,
-    Label,
-    Labels,
-    clear,
-    cut_duals_of,
-    dominates,
-    drive,
-    extend,
-    serve,
-)
+from .labels import Graph, Label, Labels, cut_duals_of, drive, extend, serve
 
-DONE, FULL, STOPPED = range(3)
+DONE, FULL, STOPPED, WAITING = range(4)
+_PATIENCE = 5000  # looks at another thread's progress, before the core is given up
+
+
+class Growth(NamedTuple):
+    """What the threads that grow one table of labels share."""
+
+    last_level: int
+    widest: int  # labels that a node keeps of one level; a small value makes this a heuristic
+    below: float  # see `grow`
+    claimed: Array  # [level]: how many customers the threads have taken on
+    finished: Array  # [level]: and how many they are done with
+    is_full: Array  # holds whether the table has run out of places
+    stop: Array
+
+
+class Scratch(NamedTuple):
+    """One thread's own memory."""
+
+    pair: Array  # the label that is being tried, and the ceiling
+    labels: Array  # with as many places as a node has
+    order: Array
 
 
 @inlined
-def _is_dominated(
-    graph: Graph, row: Array, start: int, end: int, new: Label, per_minute: float
-) -> bool:
-    """Look through the level that is being built, `row[start:end]`, and then the earlier ones."""
-    while True:
-        for place in range(start, end):
-            if row[place].cost > new.cost:
+def _sift(
+    graph: Graph, own: Labels, head: int, end: int, width: int, per_minute: float, scratch: Scratch
+) -> int:
+    """Sort the level that ends at `end` by cost, and keep up to `width` undominated labels."""
+    row, labels, order = own.table[head], scratch.labels, scratch.order
+    start = row[end - 1].run
+    count, stride = end - start, end - start
+    for k in range(count):
+        labels[k], order[k] = row[start + k], k
+    while stride > 1:  # Shellsort, which needs no further memory
+        stride = max(1, stride * 5 // 11)
+        for k in range(stride, count):
+            moved = order[k]
+            while k >= stride and labels[order[k - stride]].cost > labels[moved].cost:
+                order[k] = order[k - stride]
+                k -= stride
+            order[k] = moved
+    end, latest = start, -1
+    for k in range(count):
+        label = labels[order[k]]
+        keys = keys_of(graph, label)
+        # It has been tested against all labels that were made before it.
+        if latest < order[k] or not is_dominated(
+            graph, own, head, end, start, label, keys, per_minute
+        ):
+            store(own, head, end, label, keys)
+            end, latest = end + 1, max(latest, order[k])
+            if end - start == width:
                 break
-            if dominates(graph, row[place], new, per_minute):
-                return True
-        if start == 0 or row[start - 1].least > new.cost:
-            return False
-        start, end = row[start - 1].run, start
-
-
-@inlined
-def _insert(graph: Graph, row: Array, start: int, end: int, new: Label, per_minute: float) -> int:
-    """Put `new` in its place by cost, drop the labels that it dominates, and give the new end."""
-    place = start
-    while place < end and row[place].cost < new.cost:
-        place += 1
-    kept = place
-    for other in range(place, end):
-        if not dominates(graph, new, row[other], per_minute):
-            if kept != other:
-                row[kept] = row[other]
-            kept += 1
-    for other in range(kept, place, -1):
-        row[other] = row[other - 1]
-    row[place] = new
-    return kept + 1
+    return end
 
 
 @inlined
@@ -101,11 +117,18 @@ def _is_hopeless(graph: Graph, new: Label, head: int, opposite: Labels, below: f
 
 @inlined
 def _fill_level(
-    graph: Graph, own: Labels, level: int, head: int, width: int, opposite: Labels, below: float
+    graph: Graph,
+    own: Labels,
+    opposite: Labels,
+    level: int,
+    head: int,
+    job: Growth,
+    scratch: Scratch,
 ) -> int:
     """Make the labels that reach `head` with `level` steps. Gives their end, or -1 if full."""
-    new, ceiling, row = own.scratch[0], own.scratch[1], own.table[head]
+    new, ceiling, row = scratch.pair[0], scratch.pair[1], own.table[head]
     start = end = own.upto[level + graph.steps[head] - 1, head]
+    width = job.widest if level else graph.depots
     # Forward, a minute delays all the weight that still fits.
     per_minute = graph.weight_per_step * (graph.most_steps - level)
     ceiling.cost = np.inf
@@ -114,26 +137,34 @@ def _fill_level(
         tail, first, last = _candidates(graph, own, level, head, choice)
         if tail < 0:
             break
-        half = graph.clock.half[tail] if below == np.inf and level else np.inf
+        half = graph.clock.half[tail] if job.below == np.inf and level else np.inf
+        least_added = graph.arc_cost[head, tail] - graph.dual[tail]
         for parent in range(first, last):
             label = own.table[tail, parent]
+            if label.cost + least_added > limit:
+                break  # the later labels are dearer still
             if label.clock > half or not drive(graph, label, tail, head, new):
                 continue
-            if new.cost > limit or (end - start == width and new.cost >= row[end - 1].cost):
-                continue
-            if _is_above(graph, new, label, head, ceiling):
+            if new.cost > limit or _is_above(graph, new, label, head, ceiling):
                 continue
             if not extend(graph, label, tail, head, new):
                 continue
             new.level, new.run, new.tail, new.parent = level, start, tail, parent
-            if _is_hopeless(graph, new, head, opposite, below):
-                continue
             _offer_as_ceiling(graph, new, ceiling)
-            if _is_dominated(graph, row, start, end, new, per_minute):
+            keys = keys_of(graph, new)
+            if is_dominated(graph, own, head, end, 0, new, keys, per_minute):
+                continue
+            if _is_hopeless(graph, new, head, opposite, job.below):
                 continue
             if end == len(row):
                 return -1
-            end = min(_insert(graph, row, start, end, new, per_minute), start + width)
+            store(own, head, end, new, keys)
+            end += 1
+            if end - start >= 2 * width:
+                end = _sift(graph, own, head, end, width, per_minute, scratch)
+                limit = row[end - 1].cost if end - start == width else limit
+    if end - start > 1:
+        end = _sift(graph, own, head, end, width, per_minute, scratch)
     for place in range(start, end):
         serve(graph, row[place], head)
         earlier = row[place - 1].least if place else np.inf
@@ -142,34 +173,32 @@ def _fill_level(
 
 
 @kernel
-def grow(
-    graph: Graph,
-    own: Labels,
-    last_level: int,
-    widest: int,
-    opposite: Labels,
-    below: float,
-    stop: Array,
-) -> int:
-    """Make the labels of each level after `own.reached`, up to `last_level`.
+def grow(graph: Graph, own: Labels, opposite: Labels, job: Growth, scratch: Scratch) -> int:
+    """Make the labels of each level after `own.reached`. Several threads may do so at once.
 
-    A node keeps at most `widest` labels of one level, so a small value makes this a heuristic.
-    If `below` is infinite, labels past the clock's half are not extended. Otherwise, those are
-    kept only if `opposite` completes them for less than `below`.
-    After FULL, the caller enlarges the table and calls again.
+    If `job.below` is infinite, labels past the clock's half are not extended. Otherwise, those are
+    kept only if `opposite` completes them for less than `job.below`.
+    After WAITING the caller calls again, and after FULL it enlarges the table first.
     """
-    for depot in range(graph.depots):
-        clear(graph, own.table[depot, 0], depot)
-    for level in range(own.reached[0] + 1, last_level + 1):
-        width = widest if level else graph.depots
-        for head in range(graph.depots, len(graph.steps)):
-            if stop[0]:
+    customers = len(graph.steps) - graph.depots
+    for level in range(own.reached[0] + 1, job.last_level + 1):
+        while True:
+            head = graph.depots + atomic_add(job.claimed, level, 1)
+            if head >= len(graph.steps):
+                break
+            if job.stop[0]:
                 return STOPPED
             steps = level + graph.steps[head]
             if steps <= graph.most_steps:
-                end = _fill_level(graph, own, level, head, width, opposite, below)
+                end = _fill_level(graph, own, opposite, level, head, job, scratch)
                 if end < 0:
+                    job.is_full[0] = True
                     return FULL
                 own.upto[steps, head] = end
-        own.reached[0] = level
+            atomic_add(job.finished, level, 1)
+        looks = 0
+        while atomic_add(job.finished, level, 0) < customers:
+            looks += 1
+            if looks > _PATIENCE:
+                return FULL if job.is_full[0] else STOPPED if job.stop[0] else WAITING
     return DONE

@@ -4,8 +4,9 @@
 """
 
 from ....common.compiling import Array, kernel
+from ..problem import WORDS
 from . import clock
-from .labels import WORDS, Graph, cut_duals_of
+from .labels import Graph, cut_duals_of
 
 
 @kernel
@@ -23,7 +24,7 @@ def reduced_costs(graph: Graph, stops: Array, costs: Array) -> None:
             odd = 0
             for k in range(1, length):
                 members = graph.members[stops[route, k], word]
-                odd &= graph.remembered[stops[route, k], word]
+                odd &= graph.remembered[stops[route, k], stops[route, k - 1], word]
                 cost += cut_duals_of(graph, word, odd & members)
                 odd ^= members
         costs[route] = cost

@@ -4,12 +4,12 @@ import numpy as np
 
 from .. import tuning
 from ..master.duals import Duals
-from ..problem import Array, PeriodGraph, PricingProblem, Problem
+from ..master.rows import as_words
+from ..problem import WORDS, Array, PeriodGraph, PricingProblem, Problem
 from .clock import Clock
-from .labels import BITS, MOST_SUBSET_ROWS, WORDS, Graph
+from .labels import Graph
 from .ng_sets import NgSets
 
-_BIT_VALUES = 1 << np.arange(BITS, dtype=np.int64)
 _FAR_AHEAD = 1e9
 
 
@@ -19,16 +19,13 @@ def graphs(
     """The forward and the backward graph. They are one object if the direction cannot matter."""
     period, depots = problem.periods[pricing.period], problem.depots
     per_cost, per_latency = duals.prices
-    table = duals.rows.table
-    on_rows = duals.on_rows[table.row]
-    active = (table.period == pricing.period) & (on_rows > 0)
-    active &= (table.vehicle_class < 0) | (table.vehicle_class == pricing.vehicle_class)
-    tails, heads = table.tails[:, : period.nodes], table.heads[:, : period.nodes]
-
-    on_arcs = active & ~table.is_subset_row
-    penalties = (on_rows * duals.rows.sign[table.row])[on_arcs]
+    rows = duals.rows.arc_rows
+    on_rows = (duals.on_rows * duals.rows.sign)[rows.row]
+    active = (rows.period == pricing.period) & (on_rows != 0)
+    active &= (rows.vehicle_class < 0) | (rows.vehicle_class == pricing.vehicle_class)
+    tails, heads = rows.tails[active, : period.nodes], rows.heads[active, : period.nodes]
     arc_cost = per_cost * problem.arc_costs(pricing.period, pricing.vehicle_class)
-    arc_cost += (tails[on_arcs].T * penalties) @ heads[on_arcs].astype(float)
+    arc_cost += (tails.T * on_rows[active]) @ heads.astype(float)
     arc_cost[~is_open] = np.inf
     # Any share of what a route pays at both depots may go to either end. Halves keep symmetry.
     leaving = duals.depots[pricing.period, pricing.vehicle_class]
@@ -38,7 +35,8 @@ def graphs(
     arc_cost[:depots] += (leaving - leaving[depot] + half)[:, None]
     arc_cost[:, :depots] += arriving - arriving[depot] + half
 
-    subsets = active & table.is_subset_row
+    subsets = duals.rows.subset_rows[pricing.period]
+    cut_dual = duals.on_rows[subsets.row]
     weight = per_latency * period.weight
     dual = -weight * (period.soonest + period.waited)
     stock_price = duals.stock[pricing.period :, depot].sum(axis=0)
@@ -66,9 +64,9 @@ def graphs(
         weight_per_step=float((weight[depots:] / period.steps[depots:]).max()),
         neighbours=memory.neighbours,
         bit=memory.bit,
-        members=_as_bits(tails[subsets]),
-        remembered=_as_bits(heads[subsets]),
-        cut_dual=on_rows[subsets],
+        members=subsets.members & as_words(cut_dual[:, None] > 0, WORDS),
+        remembered=subsets.remembered,
+        cut_dual=cut_dual,
     )
     if not forward_clock.runs and np.array_equal(arc_cost, arc_cost.T):
         return backward, backward
@@ -129,12 +127,3 @@ def with_tails(graph: Graph, breadth: int, usage: Array | None = None) -> Graph:
         order = np.argsort(promise, axis=1)
     usable = np.take_along_axis(promise, order, axis=1) < np.inf
     return graph._replace(tails=np.where(usable, order + graph.depots, -1).astype(np.int32))
-
-
-def _as_bits(masks: Array) -> Array:
-    """From [row, node] to [node, word]."""
-    if not len(masks):
-        return np.zeros((masks.shape[1], WORDS), dtype=np.int64)
-    padded = np.zeros((masks.shape[1], MOST_SUBSET_ROWS), dtype=np.int64)
-    padded[:, : len(masks)] = masks.T
-    return padded.reshape(-1, WORDS, BITS) @ _BIT_VALUES

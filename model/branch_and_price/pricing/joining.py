@@ -1,12 +1,12 @@
 """Joining a forward and a backward label at a customer, which gives a whole route."""
 
-from ....common.compiling import Array, inlined, inner, kernel, record
+from ....common.compiling import Array, inlined, kernel, record
 from ....instances.crisp.inlined import join_loads
 from .. import tolerances
-from ..problem import MEASURES
+from ..problem import MEASURES, WORDS
 from . import clock
 from .envelopes import least_partner
-from .labels import WORDS, Graph, Label, Labels, cut_duals_of
+from .labels import Graph, Label, Labels, cut_duals_of
 
 JOINT = record(("cost", "f8"), ("forward", "i4"), ("backward", "i4"))
 
@@ -59,7 +59,7 @@ def best_partner(
     return below, best
 
 
-@inner
+@inlined
 def has_partner(graph: Graph, label: Label, node: int, opposite: Labels, below: float) -> bool:
     return best_partner(graph, label, node, opposite, below, True)[1] >= 0
 

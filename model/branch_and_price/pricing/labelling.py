@@ -1,11 +1,16 @@
 """The pricing problem: finding the routes of least reduced cost."""
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ....common.caching import is_compiling
+from ....common.helpers import together
 from ....common.watch import Watch
 from .. import tolerances, tuning
 from ..problem import Array
@@ -13,8 +18,9 @@ from ..routes import NODE
 from . import arc_fixing, extension, joining
 from .completion import with_completion_bounds
 from .envelopes import with_envelope
+from .extension import Growth, Scratch
 from .graphs import with_half, with_tails
-from .labels import LABEL, Graph, Labels
+from .labels import BYTES_PER_LABEL, LABEL, Graph, Labels
 
 _ALL = 2**30
 
@@ -24,7 +30,7 @@ class Effort(NamedTuple):
     widest: int  # labels kept for each customer and level
 
 
-QUICK, CAREFUL, THOROUGH = Effort(8, 1), Effort(16, 5), Effort(13, 24)
+QUICK, CAREFUL, THOROUGH = (Effort(*effort) for effort in tuning.HEURISTIC_PRICING)
 EXACT = Effort(_ALL, _ALL)
 
 
@@ -50,12 +56,17 @@ class Priced:
 
 
 class Labeller:
-    """Holds the memory for the labels, so each thread needs its own."""
+    """Holds the memory for the labels, so each search needs its own.
 
-    def __init__(self, nodes: int, gigabytes: float, watch: Watch) -> None:
-        self.watch = watch
-        self._most_places = int(gigabytes * 1e9 / (2 * nodes * LABEL.itemsize))
-        self._tables = [np.empty((nodes, tuning.FIRST_LABEL_PLACES), LABEL) for _ in range(2)]
+    `spare_cores` says how many other threads may help with the labels just now.
+    """
+
+    def __init__(
+        self, nodes: int, gigabytes: float, watch: Watch, spare_cores: Callable[[], int] = lambda: 0
+    ) -> None:
+        self.watch, self.spare_cores = watch, spare_cores
+        self._most_places = int(gigabytes * 1e9 / (2 * nodes * BYTES_PER_LABEL))
+        self._tables = [Labels.of_size(nodes, tuning.FIRST_LABEL_PLACES) for _ in range(2)]
 
     def price(
         self,
@@ -107,13 +118,13 @@ class Labeller:
         self, forward: Graph, backward: Graph, ahead: Labels, behind: Labels, below: float
     ) -> Array:
         """[from, to]: whether a route with a reduced cost under `below` may take the arc."""
-        flag, depots = self.watch.flag, forward.depots
+        flag, depots, pair = self.watch.flag, forward.depots, np.empty(1, LABEL)
         into = np.zeros(forward.arc_cost.shape, dtype=bool)
-        arc_fixing.mark_unfixed_arcs(forward, ahead, behind, below, into, flag)
+        arc_fixing.mark_unfixed_arcs(forward, ahead, behind, below, into, pair, flag)
         out_of = into.copy() if backward is forward else np.zeros_like(into)
         if backward is not forward:
             out_of[:, depots:] = True  # only the arcs into depots are still undecided
-            arc_fixing.mark_unfixed_arcs(backward, behind, ahead, below, out_of, flag)
+            arc_fixing.mark_unfixed_arcs(backward, behind, ahead, below, out_of, pair, flag)
         self.watch.check()
         useful = np.ascontiguousarray(into.T)
         useful[depots:, :depots] = out_of[depots:, :depots]
@@ -164,25 +175,36 @@ class Labeller:
         below: float = math.inf,
     ) -> Labels:
         if labels is None:
-            count = np.zeros((graph.most_steps + 1, len(graph.steps)), dtype=np.int32)
-            labels = Labels(self._tables[side], count, np.array([-1]), np.empty(2, LABEL))
+            labels = self._tables[side].started(graph)
         while True:
-            status = extension.grow(
-                graph, labels, last_level, effort.widest, opposite or labels, below, self.watch.flag
+            claimed, finished = np.zeros((2, last_level + 1), dtype=np.int64)
+            job = Growth(
+                last_level,
+                effort.widest,
+                below,
+                claimed,
+                finished,
+                np.zeros(1, bool),
+                self.watch.flag,
             )
+            is_worth_sharing = effort != QUICK and len(graph.steps) >= tuning.NODES_FOR_HELPERS
+            helpers = self.spare_cores() if is_worth_sharing and is_compiling() else 0
+            together(partial(_work_on, graph, labels, opposite or labels, job), helpers)
             self.watch.check()
-            if status == extension.DONE:
+            labels.reached[0] += (job.finished == len(graph.steps) - graph.depots).sum()
+            if not job.is_full[0]:
                 return labels
-            labels = labels._replace(table=self._enlarged(side))
+            places = min(2 * labels.table.shape[1] + 1, self._most_places)
+            if places <= labels.table.shape[1]:
+                raise TooManyLabels
+            labels = self._tables[side] = labels.enlarged(places)
 
-    def _enlarged(self, side: int) -> Array:
-        old = self._tables[side]
-        places = min(2 * old.shape[1] + 1, self._most_places)
-        if places <= old.shape[1]:
-            raise TooManyLabels
-        self._tables[side] = np.empty((len(old), places), LABEL)
-        self._tables[side][:, : old.shape[1]] = old
-        return self._tables[side]
+
+def _work_on(graph: Graph, labels: Labels, opposite: Labels, job: Growth) -> None:
+    places = labels.table.shape[1]
+    scratch = Scratch(np.empty(2, LABEL), np.empty(places, LABEL), np.empty(places, np.int32))
+    while extension.grow(graph, labels, opposite, job, scratch) == extension.WAITING:
+        time.sleep(tuning.HELPER_PAUSE)
 
 
 def _latest(labels: Labels, graph: Graph) -> int:

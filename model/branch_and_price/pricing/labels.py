@@ -16,15 +16,11 @@ import numpy as np
 
 from ....common.compiling import Array, inlined, lowest_bit, record
 from ....instances.crisp.inlined import join_loads, load_dominates
-from ..problem import MEASURES
+from ..problem import BITS, MEASURES, WORDS
 from . import clock
 from .clock import Clock
 
 Label = Any  # one record of the type LABEL
-
-WORDS = 4
-BITS = 63  # used bits of a word; the sign bit is left alone
-MOST_SUBSET_ROWS = WORDS * BITS
 
 LABEL = record(
     ("cost", "f8"),  # the reduced cost on reaching the node, before its dual is collected
@@ -40,6 +36,8 @@ LABEL = record(
     ("tail", "i4"),  # the node that it came from
     ("parent", "i4"),  # the label there that it extends
 )
+BLOCK, KEYS = 32, 3  # the labels whose keys are compared at once, and the keys of each
+BYTES_PER_LABEL = LABEL.itemsize + 4 * (KEYS + 1)
 
 
 class Graph(NamedTuple):
@@ -65,7 +63,7 @@ class Graph(NamedTuple):
     neighbours: Array  # [node, bit]: the neighbour that this bit of a memory stands for
     bit: Array  # [node, other]: the inverse, or -1 if `other` is no neighbour
     members: Array  # [node, word]: the subset rows that the node is a member of
-    remembered: Array  # [node, word]: the subset rows that keep their count at the node
+    remembered: Array  # [node, node, word]: the subset rows that keep their count along an arc
     cut_dual: Array  # the dual of each subset row
     cost_limit: Array = np.zeros((0, 0))  # [steps, node]: a dearer label leads to no wanted route
 
@@ -74,11 +72,32 @@ class Labels(NamedTuple):
     """All labels of one direction. A node's labels lie level by level, each level by cost."""
 
     table: Array  # [node, place]
+    keys: Array  # [node, key, place], and the next [node, place]; see dominance.py
+    memories: Array
     upto: Array  # [steps, node]: how many labels leave the node with at most so many steps
     reached: Array  # holds the last level that is complete
-    scratch: Array  # holds the label that is being tried
     envelope: Array = np.zeros((0, 0, 0))  # [node, steps, point]; see envelopes.py
     points: Array = np.zeros(0)
+
+    @classmethod
+    def of_size(cls, nodes: int, places: int) -> "Labels":
+        keys = np.zeros((nodes, KEYS, places + BLOCK), dtype=np.float32)
+        memories = np.zeros((nodes, places + BLOCK), dtype=np.int32)
+        no_counts = np.zeros((0, nodes), dtype=np.int32)
+        return cls(np.zeros((nodes, places), LABEL), keys, memories, no_counts, np.array([-1]))
+
+    def started(self, graph: Graph) -> "Labels":
+        """In the same memory, and with the labels of the depots alone."""
+        self.table[: graph.depots, 0] = depot_labels(graph)
+        upto = np.zeros((graph.most_steps + 1, len(graph.steps)), dtype=np.int32)
+        return Labels(self.table, self.keys, self.memories, upto, np.array([-1]))
+
+    def enlarged(self, places: int) -> "Labels":
+        larger = Labels.of_size(len(self.table), places)
+        larger.table.view(np.uint8)[:, : self.table[0].nbytes] = self.table.view(np.uint8)
+        larger.keys[:, :, : self.keys.shape[2]] = self.keys
+        larger.memories[:, : self.memories.shape[1]] = self.memories
+        return larger._replace(upto=self.upto, reached=self.reached)
 
 
 @inlined
@@ -124,7 +143,8 @@ def extend(graph: Graph, label: Label, tail: int, head: int, new: Label) -> bool
         bits &= bits - 1
     new.memory = memory
     for word in range(WORDS):
-        new.odd[word] = (label.odd[word] ^ graph.members[tail, word]) & graph.remembered[head, word]
+        odd = label.odd[word] ^ graph.members[tail, word]
+        new.odd[word] = odd & graph.remembered[head, tail, word]
     return True
 
 
@@ -137,17 +157,11 @@ def serve(graph: Graph, label: Label, node: int) -> None:
     label.leaving = leaving
 
 
-@inlined
-def clear(graph: Graph, label: Label, depot: int) -> None:
-    """Make this the label of a depot, from which all others descend."""
-    label.cost = label.leaving = label.weight = label.least = 0.0
-    label.clock = graph.clock.low[depot]
-    label.memory = label.level = label.run = 0
-    label.tail = label.parent = -1
-    for measure in range(MEASURES):
-        label.load[measure] = 0.0
-    for word in range(WORDS):
-        label.odd[word] = 0
+def depot_labels(graph: Graph) -> Array:
+    """Those from which all others descend."""
+    labels = np.zeros(graph.depots, LABEL)
+    labels["clock"], labels["tail"], labels["parent"] = graph.clock.low[: graph.depots], -1, -1
+    return labels
 
 
 @inlined

@@ -4,7 +4,7 @@ They start as each customer's nearest few, and grow only where the LP's solution
 (Roberti and Mingozzi 2014).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -36,15 +36,18 @@ class NgSets:
         return cls(depots, [[]] * depots + (order + depots).tolist())
 
     def forbidding(self, routes: Routes) -> "NgSets":
-        """Larger neighbourhoods that forbid these routes' cycles, or itself if none can grow."""
+        """Larger neighbourhoods that forbid these routes' cycles, or itself if none can grow.
+
+        The routes with the largest shares come first.
+        """
         lists = [list(others) for others in self.lists]
+        most = [min(tuning.LARGEST_NG_SIZE, len(own) + tuning.NEW_NEIGHBOURS) for own in lists]
         for route in range(len(routes)):
-            customers, seen = routes.path(route)[1:-1], dict[int, int]()
-            for place, customer in enumerate(customers):
-                cycle = customers[seen.get(customer, place) + 1 : place]
-                seen[customer] = place
+            for customer, cycle in _cycles(routes.path(route)[1:-1]):
+                if len(cycle) > tuning.SHORT_CYCLE and route >= tuning.ROUTES_WITHOUT_CYCLES:
+                    continue
                 forgetful = {node for node in cycle if customer not in lists[node]}
-                if all(len(lists[node]) < tuning.LARGEST_NG_SIZE for node in forgetful):
+                if all(len(lists[node]) < most[node] for node in forgetful):
                     for node in forgetful:
                         lists[node].append(customer)
         return self if lists == self.lists else NgSets(self.depots, lists)
@@ -57,3 +60,12 @@ class NgSets:
         allowed = np.ones(len(routes), dtype=bool)
         mark_forgetful(routes.stops, self.depots, self.bit, allowed)
         return allowed
+
+
+def _cycles(customers: list[int]) -> Iterator[tuple[int, list[int]]]:
+    """Each customer that is visited again, and the stops since the visit before."""
+    last_visit: dict[int, int] = {}
+    for place, customer in enumerate(customers):
+        if customer in last_visit:
+            yield customer, customers[last_visit[customer] + 1 : place]
+        last_visit[customer] = place

@@ -97,6 +97,9 @@ def _row(problem: Problem, step: SplitStep) -> Inequality:
 
 def _cuts(problem: Problem, line: Line) -> Iterator[Inequality]:
     for t, period in enumerate(line.certificate):
+        node = {
+            c.id: k for k, c in enumerate(problem.network.instance.customers(t), problem.depots)
+        }
         for cut in period.cuts:
             inside, size = _sites(problem, t, (), cut.customers), len(cut.customers)
             if cut.memory is None:
@@ -104,7 +107,8 @@ def _cuts(problem: Problem, line: Line) -> Iterator[Inequality]:
                 yield Inequality(CAPACITY_CUT, t, inside, inside, bound)
             else:
                 memory = inside | _sites(problem, t, (), cut.memory)
-                yield Inequality(SUBSET_ROW, t, inside, memory, size // 2)
+                arcs = frozenset((node[one], node[other]) for one, other in cut.arcs or ())
+                yield Inequality(SUBSET_ROW, t, inside, memory, size // 2, arcs=arcs)
 
 
 def _sites(problem: Problem, t: int, depots: Sequence[str], customers: Sequence[str]) -> Array:

@@ -34,7 +34,7 @@ _ANY_WORK = 2**62
 @dataclass(frozen=True)
 class TreeSettings:
     most_paths: int = 400_000  # in one attempt to enumerate a pricing problem's routes
-    most_labels: int = 100_000  # in one exact search; beyond that, no more subset rows are added
+    most_labels: int = 300_000  # in one exact search; beyond that, no more subset rows are added
     combining_work: int = 3 * 10**7  # steps in one attempt to combine a pool's routes at a node
     sweeping_work: int = 5 * 10**8  # the same for each open upper bound of a stretch of the front
     subset_rows: bool = True
@@ -141,7 +141,8 @@ class Tree:
             gap = self.subproblem.tie_cutoff() - dual.bound
             if gap < tuning.GAP_SHRINK * fixed_at or space.is_enumerated:
                 fixed_at = gap
-                self._fix_and_enumerate(lp.present(), dual, self.most_paths)
+                most_paths = self.most_paths if gap < space.hopeful_gap else 0
+                self._fix_and_enumerate(lp.present(), dual, most_paths)
             if space.is_enumerated and self._combine(lp, dual, self.settings.combining_work):
                 return True
 

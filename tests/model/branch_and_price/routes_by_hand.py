@@ -45,6 +45,8 @@ def random_duals(problem, seed):
             triple, other = dice.sample(customers, 3), dice.sample(customers, 2)
             inside = mask(problem, triple)
             rows.append(Inequality(SUBSET_ROW, t, inside, mask(problem, triple + other[:1]), 1))
+            arcs = frozenset(tuple(dice.sample(customers, 2)) for _ in range(4))
+            rows.append(Inequality(SUBSET_ROW, t, inside, inside, 1, arcs=arcs))
             rows.append(Inequality(CAPACITY_CUT, t, inside, inside, 2))
             tail, head = (mask(problem, [node]) for node in other)
             rows.append(
@@ -106,8 +108,12 @@ def values(problem, pricing, path):
 def count_in(row, path):
     if row.kind != SUBSET_ROW:
         return sum(bool(row.tails[a] and row.heads[b]) for a, b in itertools.pairwise(path))
-    stretches = (list(nodes) for kept, nodes in itertools.groupby(path, row.heads.item) if kept)
-    return sum(int(row.tails[nodes].sum()) // 2 for nodes in stretches)
+    count = visits = 0
+    for a, b in itertools.pairwise(path):
+        is_remembered = (row.heads[a] and row.heads[b]) or {(a, b), (b, a)} & row.arcs
+        visits = (visits if is_remembered else 0) + int(row.tails[b])
+        count, visits = count + visits // 2, visits % 2
+    return count
 
 
 def reduced_cost(problem, pricing, duals, path):

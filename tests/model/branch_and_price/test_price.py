@@ -125,7 +125,7 @@ def test_a_search_whose_labels_run_out_goes_on_with_fewer(seed, monkeypatch):
     real, refusals = Labeller.price, []
 
     def cramped(self, forward, backward, middle, effort, usage):
-        if effort == EXACT and (len(forward.cut_dual) or (forward.bit >= 0).sum(axis=1).max() > 4):
+        if effort == EXACT and (len(forward.cut_dual) or (forward.bit >= 0).sum(axis=1).max() > 2):
             refusals.append(effort)
             raise TooManyLabels
         return real(self, forward, backward, middle, effort, usage)

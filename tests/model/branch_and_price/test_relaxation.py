@@ -10,7 +10,7 @@ from reliefroute.instances.crisp.network import Network
 from reliefroute.model import solve
 from reliefroute.model.branch_and_price.bounds.certificates import as_line
 from reliefroute.model.branch_and_price.cuts.capacity import violated_capacity_cuts
-from reliefroute.model.branch_and_price.cuts.subset_rows import violated_subset_rows
+from reliefroute.model.branch_and_price.cuts.subset_rows import Memory, violated_subset_rows
 from reliefroute.model.branch_and_price.generation.relaxation import Relaxation, Snapshot
 from reliefroute.model.branch_and_price.generation.space import RouteSpace
 from reliefroute.model.branch_and_price.master.duals import Duals, lagrangian_bound
@@ -126,7 +126,7 @@ def test_cuts_remove_the_lps_solution_and_no_plan(seed):
     lp.converge()
     routes, shares = lp.solution()
     cuts = violated_capacity_cuts(problem, 0, routes.flow(shares, problem.width))
-    cuts += violated_subset_rows(problem, 0, routes, shares, 50, full_memory=False)
+    cuts += violated_subset_rows(problem, 0, routes, shares, 50, list(Memory)[seed % 3])
     assert bool(cuts) or np.allclose(shares, 1)
     plans = [routes_of(problem, [plan]) for plan in solve(instance, method="enumerate")]
     for cut in cuts:
