@@ -72,6 +72,8 @@ _READING: dict[str, tuple[Any, str | None, str]] = {
     "out_of_service": (list[str] | None, "VEHICLE[@DAY]", "Input: this vehicle does not drive."),
     "shortage": (bool, None, "Input: customers may wait, or go without at a penalty."),
     "period_length": (float | None, "TIME", "Input: from one period to the next; default 24 h."),
+    "max_depots": (int | None, "N", "Input: routes start or end at no more depots than this."),
+    "latency_location": (bool, None, "Input: read a location file as latency location routing."),
     "whole_loads": (bool, None, "Input: do not divide a demand that fits no vehicle."),
     "today": (int | None, "DAY", "Input: plan again from this day; it needs --driven."),
     "driven": (str | None, "PLANS", "Input: the plan that was driven before --today."),

@@ -123,6 +123,8 @@ class Network:
     cost_factor: np.ndarray
     most_trips: np.ndarray
     reload: np.ndarray
+    opening_cost: np.ndarray  # [depot]
+    max_depots: int  # no more than there are
 
     @classmethod
     def outline(cls, instance: Instance) -> "Network":
@@ -160,6 +162,10 @@ class Network:
             cost_factor=np.array([vehicle.cost_factor for vehicle in fleet]),
             most_trips=np.array([vehicle.trips for vehicle in fleet]),
             reload=np.array([v.reload.rank if v.reload else 0.0 for v in fleet]),
+            opening_cost=np.array(
+                [d.opening_cost.rank if d.opening_cost else 0.0 for d in instance.depots]
+            ),
+            max_depots=min(instance.rules.max_depots or len(position), len(position)),
         )
 
     @classmethod
@@ -228,6 +234,11 @@ class Network:
     @property
     def has_stock(self) -> bool:
         return bool(np.isfinite(self.stock).any())
+
+    @cached_property
+    def chooses_depots(self) -> bool:
+        """Whether it can matter which depots open."""
+        return self.max_depots < self.depots or bool(self.opening_cost.any())
 
     @property
     def is_linked(self) -> bool:
@@ -304,7 +315,7 @@ class Network:
         instance, routes = self.instance, []
         costs: list[float] = []
         waits: list[float] = []
-        is_unserved = self.requests.is_optional.copy()
+        is_unserved, is_open = self.requests.is_optional.copy(), np.zeros(self.depots, dtype=bool)
         for trip, times in self.timed(trips):
             t, vehicle, start, customers, end, order = trip
             period, visited, path = self.periods[t], np.array(customers), self.path(trip)
@@ -312,6 +323,7 @@ class Network:
             costs += [] if order else [self.fixed_cost[vehicle]]
             waits += ((times[1:-1] + period.waited[visited]) * period.weight[visited]).tolist()
             is_unserved[period.request[visited]] = False
+            is_open[[start, end]] = True
             requests, driver = instance.requests_in(t), instance.vehicles[vehicle]
             ids = [requests[i].customer.id for i in customers]
             origin, goal = instance.depots[start].id, instance.depots[end].id
@@ -319,6 +331,7 @@ class Network:
             routes.append(
                 Route(t + 1, driver.id, origin, ids, goal, times[1:-1].tolist(), trip=number)
             )
+        costs += self.opening_cost[is_open].tolist()
         penalties, unserved_waits = self.requests.unserved[is_unserved].T.tolist()
         return Plan(
             routes, _tidy(math.fsum(costs + penalties)), _tidy(math.fsum(waits + unserved_waits))

@@ -54,6 +54,9 @@ class ReadOptions:
             and the times have a unit, the default is 24 hours.
         whole_loads: Do not divide a table's demands that no allowed vehicle can carry.
         out_of_service: The ids of vehicles that do not drive, or with "ID@3" from day 3 on.
+        max_depots: The most depots at which routes may start or end.
+        latency_location: Read a location routing file as the problem of least latency, without
+            the depots' capacities and without any costs but the distances.
 
     Raises:
         InputError: If a value is out of range or unknown.
@@ -85,6 +88,8 @@ class ReadOptions:
     period_length: float | None = None
     whole_loads: bool = False
     out_of_service: Sequence[str] = ()
+    max_depots: int | None = None
+    latency_location: bool = False
 
     def __post_init__(self) -> None:
         capacities = items(self.capacity, at_argument("capacity"))
@@ -96,6 +101,8 @@ class ReadOptions:
         if self.vehicles is not None:
             with located(at_argument("vehicles")):
                 limits.at_most(whole_number(self.vehicles), limits.VEHICLES, "vehicles")
+        if self.max_depots is not None:
+            whole_number(self.max_depots, at_argument("max_depots"))
         if self.speed is not None:
             checked_speed(self.speed)
         if self.rounding is not None:
@@ -193,7 +200,7 @@ class ReadOptions:
             changes |= {"capacity": self.capacity_rule or "ranked", "confidence": self.confidence}
         if self.period_length is not None:
             changes["period_length"] = self.period_length
-        return replace(own, **changes)
+        return replace(own, **changes, max_depots=self.max_depots or own.max_depots)
 
     def refuse_or_drop(self, features: Sequence[str], file: str) -> None:
         """Deal with parts of a file that the model has no place for."""

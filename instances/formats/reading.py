@@ -25,7 +25,7 @@ from ..problem.units import Units, minutes_of
 from ..results.ids import with_known_ids
 from ..results.lines import Bounds
 from ..results.plan import Front
-from .benchmarks import cordeau, cumulative, golden, solomon, vrplib, vrplib_solutions
+from .benchmarks import cordeau, cumulative, golden, location, solomon, vrplib, vrplib_solutions
 from .json import geojson, json_bounds, json_instance, json_plans
 from .options import ReadOptions
 from .recognising import recognise
@@ -38,6 +38,7 @@ _BENCHMARKS = {
     "cumulative": cumulative,
     "solomon": solomon,
     "golden": golden,
+    "location": location,
 }
 _NOUNS = {"instance": "an instance is", "plans": "plans are", "bounds": "bounds are"}
 
@@ -86,6 +87,10 @@ def read_instance(path: PathLike, options: ReadOptions = _DEFAULTS) -> Instance:
         opened.require("instance")
         if options.rounding and opened.kind not in _BENCHMARKS:
             raise InputError(f"{argument('rounding')} applies to benchmark files only")
+        if options.latency_location and opened.kind != "location":
+            raise InputError(
+                f"{argument('latency_location')} applies to location routing files only"
+            )
         instance = _instance(opened, options)
         instance = replace(instance, rules=options.changed_rules(instance.rules))
         if options.speed:

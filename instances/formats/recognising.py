@@ -34,6 +34,8 @@ def recognise(text: str, options: ReadOptions | None = None) -> tuple[str, str]:
     if all(NUMBER.fullmatch(word) for word in top[0]):
         if list(map(len, top)) == [1, 1, 1]:
             return "cumulative", "instance"
+        if list(map(len, top)) in ([1, 1, 2], [1, 1, 4]):
+            return "location", "instance"
         if list(map(len, top)) == [1, 4, 4] and top[1][0] == "0":
             return "golden", "instance"
         if len(top[0]) in (1, 4):

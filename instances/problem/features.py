@@ -15,7 +15,8 @@ TIMES = frozenset({"service", "windows", "max-duration"})
 SHORTAGE = frozenset({"stock", "until", "penalty"})
 FLEETS = frozenset({"fixed_cost", "cost_factor", "periods", "vehicles"})
 TRIPS = frozenset({"trips"})
-ALL = TIMES | SHORTAGE | FLEETS | TRIPS
+LOCATION = frozenset({"opening_cost", "max_depots"})
+ALL = TIMES | SHORTAGE | FLEETS | TRIPS | LOCATION
 
 SUPPORT: dict[str, dict[str, frozenset[str]]] = {
     "method": {
@@ -32,7 +33,13 @@ SUPPORT: dict[str, dict[str, frozenset[str]]] = {
         "a certificate": ALL - TRIPS,
         "bound": ALL - TRIPS,
     },
-    "format": {"json": ALL, "xlsx": ALL, "csv": TIMES, "vrplib": TIMES, "cordeau": TIMES},
+    "format": {
+        "json": ALL,
+        "xlsx": ALL - LOCATION,
+        "csv": TIMES,
+        "vrplib": TIMES,
+        "cordeau": TIMES,
+    },
 }
 
 

@@ -36,7 +36,13 @@ _NAME = Field("name", Kind.LABEL)
 
 # By the name of the class that has them, and in the order in which JSON lists them.
 FIELDS: dict[str, tuple[Field, ...]] = {
-    "Depot": (_ID, *_PLACE, _NAME, Field("stock", Kind.TRIANGLES, "load", "stock")),
+    "Depot": (
+        _ID,
+        *_PLACE,
+        _NAME,
+        Field("stock", Kind.TRIANGLES, "load", "stock"),
+        Field("opening_cost", Kind.TRIANGLE, "cost", "opening_cost"),
+    ),
     "Customer": (
         _ID,
         Field("demand", Kind.TRIANGLE, "load", required=True),
@@ -67,6 +73,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("end", Kind.WORD),
         Field("confidence", Kind.NUMBER),
         Field("period_length", Kind.NUMBER, "time"),
+        Field("max_depots", Kind.NUMBER, feature="max_depots"),
     ),
 }
 

@@ -104,6 +104,7 @@ class Rules:
             this credibility, from above 0 to 1.
         period_length: The time from the start of one period to the next. It is required if any
             customer may wait for a later period.
+        max_depots: Routes start or end at no more than this many depots, over all periods.
 
     Raises:
         InputError: If a value is unknown.
@@ -114,8 +115,11 @@ class Rules:
     end: str = "any"
     confidence: float | None = None
     period_length: float | None = None
+    max_depots: int | None = None
 
     def __post_init__(self) -> None:
+        if self.max_depots is not None:
+            assign(self, max_depots=whole_number(self.max_depots, "max_depots"))
         if self.period_length is not None:
             assign(self, period_length=float(number(self.period_length, "period_length")))
         if self.confidence is not None:
@@ -383,7 +387,7 @@ class Instance(Tabular):
     def features(self) -> frozenset[str]:
         """The names of our additions to the paper that it uses; see features.py."""
         customers = (request.customer for request in self.requests)
-        members = itertools.chain(self.depots, self.vehicles, customers)
+        members = itertools.chain(self.depots, self.vehicles, customers, [self.rules])
         used = {field.feature for member in members for field, _ in fields.given(member)}
         if all(request.first == request.last for request in self.requests):
             used.discard("until")

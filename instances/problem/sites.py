@@ -60,6 +60,7 @@ class Depot(_Site):
         name: What pictures call it. The default is the id.
         stock: What arrives at the start of each period. What is left carries over. None means
             that the depot has no limit.
+        opening_cost: It is paid once, if any route starts or ends here.
 
     Raises:
         InputError: If the id is empty, or the place is given by halves or is out of range.
@@ -73,8 +74,11 @@ class Depot(_Site):
     longitude: float | None = None
     name: str | None = None
     stock: Sequence[Any] | None = None
+    opening_cost: Any = None
 
     def __post_init__(self) -> None:
+        if self.opening_cost is not None:
+            assign(self, opening_cost=Triangular.of(self.opening_cost, "opening_cost"))
         if self.stock is not None:
             arriving = items(self.stock, "stock")
             assign(self, stock=tuple(Triangular.of(amount, "stock") for amount in arriving))

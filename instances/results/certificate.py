@@ -54,6 +54,13 @@ class PairStep:
 
 
 @dataclass(frozen=True)
+class OpenStep:
+    """In the first branch the depot stays closed, and in the second it opens."""
+
+    depot: str
+
+
+@dataclass(frozen=True)
 class DivideStep:
     """The first branch keeps the boxes that lie `within` one of these, and the second the rest."""
 
@@ -65,8 +72,16 @@ class CombineStep:
     """Ends a branch: no plan that its listed routes make lies in a box."""
 
 
-Step = BoundStep | NarrowStep | SplitStep | PairStep | DivideStep | CombineStep
-BRANCHES = {BoundStep: 0, CombineStep: 0, NarrowStep: 1, SplitStep: 2, PairStep: 2, DivideStep: 2}
+Step = BoundStep | NarrowStep | SplitStep | PairStep | OpenStep | DivideStep | CombineStep
+BRANCHES = {
+    BoundStep: 0,
+    CombineStep: 0,
+    NarrowStep: 1,
+    SplitStep: 2,
+    PairStep: 2,
+    OpenStep: 2,
+    DivideStep: 2,
+}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError, shown
-from ..problem.features import TIMES
+from ..problem.features import LOCATION, TIMES
 from ..problem.fields import FIELDS, Kind
 from ..problem.instance import Instance
 from ..problem.loads import Loads, credible
@@ -22,7 +22,7 @@ Fingerprint = Mapping[str, str]
 
 PARTS = ("costs", "times", "demands", "weights", "fleet", "rules")
 _SCHEDULE = "schedule"  # a further part, which only an instance with times has
-_EXTENSIONS = "extensions"  # another, for shortage and fleets
+_EXTENSIONS = "extensions"  # another, for shortage, fleets and the choice of depots
 # The other parts cover these, in a way that saved fingerprints depend on.
 _RELEASED_FIELDS = {"x", "y", "latitude", "longitude", "demand", "weight", "capacity", "confidence"}
 _RELEASED_FIELDS |= {"service", "earliest", "latest", "max_duration"}
@@ -79,7 +79,7 @@ def difference(saved: Fingerprint, instance: Instance) -> str | None:
     if not names and saved.get(_SCHEDULE) != own.get(_SCHEDULE):
         return "other service times, time windows or working days"
     if not names and saved.get(_EXTENSIONS) != own.get(_EXTENSIONS):
-        return "other stock, days, penalties or terms for its vehicles"
+        return "other stock, days, penalties, or terms for its vehicles or depots"
     return " and ".join(names) or None
 
 
@@ -142,7 +142,7 @@ def _extensions(instance: Instance, fleet: np.ndarray, loads: Loads) -> str:
         found: list[float] = []
         for field in FIELDS[type(member).__name__]:
             value = getattr(member, field.name)
-            if field.name in _RELEASED_FIELDS:
+            if field.name in _RELEASED_FIELDS or field.feature in LOCATION:
                 continue
             if field.kind is Kind.PERIODS:
                 found += map(member.works_in, periods)
@@ -161,6 +161,10 @@ def _extensions(instance: Instance, fleet: np.ndarray, loads: Loads) -> str:
     for t in range(len(periods)) if "trips" in instance.features else ():
         home = np.ix_(_by_id(instance.customers(t)) + len(depots), depots)
         tables.append(ranked(instance.matrix(t, "time"))[home])
+    if instance.features & LOCATION:  # in a table of their own, so that saved fingerprints hold
+        costs = [instance.depots[d].opening_cost for d in depots]
+        most = min(instance.rules.max_depots or len(depots), len(depots))
+        tables.append([most, *(cost.rank if cost else 0 for cost in costs)])
     parts = (_digest(np.array(table, dtype=float)) for table in tables)
     return hashlib.sha256(b"".join(parts)).hexdigest()[:_DIGITS]
 

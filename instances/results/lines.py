@@ -50,6 +50,7 @@ class PeriodCertificate:
     neighbours: Mapping[str, Sequence[str]] = field(default_factory=dict)
     steps: Mapping[str, int] = field(default_factory=dict)
     stock_prices: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    links: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         assign(self, depot_prices=items(self.depot_prices, "depot_prices"))
@@ -62,6 +63,11 @@ class PeriodCertificate:
             for depot, own in self.stock_prices.items()
         }
         assign(self, stock_prices=prices)
+        links = {
+            depot: {name: float(number(penalty, "links")) for name, penalty in own.items()}
+            for depot, own in self.links.items()
+        }
+        assign(self, links=links)
 
 
 @dataclass(frozen=True)

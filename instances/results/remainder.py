@@ -32,7 +32,9 @@ def remainder(instance: Instance, plan: Plan, first_period: int) -> Instance:
     ]
     return replace(
         instance,
-        depots=_with_stock_left(instance, driven, first_period - 1),
+        depots=_with_openings_paid(
+            instance, _with_stock_left(instance, driven, first_period - 1), driven
+        ),
         vehicles=[_as_left(instance, v, driven, first_period - 1) for v in instance.vehicles],
         periods=regrouped(instance, own),
         closed_roads=closed,
@@ -72,6 +74,19 @@ def _as_left(instance: Instance, vehicle: Vehicle, driven: list[Route], passed: 
         start = None
     periods = vehicle.periods and tuple(t - passed for t in vehicle.periods if t > passed)
     return replace(vehicle, start=start, periods=periods)
+
+
+def _with_openings_paid(
+    instance: Instance, depots: list[Depot], driven: list[Route]
+) -> list[Depot]:
+    used = {depot for route in driven for depot in (route.start, route.end)}
+    if used and (instance.rules.max_depots or len(depots)) < len(depots):
+        raise InputError(
+            "an instance cannot say which depots are open already; to plan again, keep only the "
+            "depots that you open, and leave this rule out",
+            "max_depots",
+        )
+    return [replace(depot, opening_cost=None) if depot.id in used else depot for depot in depots]
 
 
 def _with_stock_left(instance: Instance, driven: list[Route], passed: int) -> list[Depot]:

@@ -1,4 +1,4 @@
-"""Adding shortage and real fleets to a random instance."""
+"""Adding shortage, real fleets and the choice of depots to a random instance."""
 
 import math
 from collections.abc import Callable, Collection
@@ -22,10 +22,13 @@ ADDITIONS = {
     "periods": "vehicles that drive in some periods only",
     "vehicles": "customers that only some vehicles may serve",
     "trips": "second trips, with a time to reload",
+    "opening_cost": "depots that cost something to open",
+    "max_depots": "a limit on the number of depots that open",
 }
 GROUPS = {
     "shortage": ("stock", "until", "penalty"),
     "fleets": ("fixed_cost", "cost_factor", "periods", "vehicles"),
+    "location": ("opening_cost", "max_depots"),
 }
 
 
@@ -83,6 +86,15 @@ def with_additions(instance: Instance, chosen: Collection[str], dice: Dice) -> I
             for d, depot in enumerate(instance.depots)
         ]
         instance = replace(instance, depots=depots)
+    if "opening_cost" in chosen:
+        prices = [
+            dice.pick((None, amount(cost, 1, 20), amount(cost, 5, 60))) for _ in instance.depots
+        ]
+        depots = [replace(d, opening_cost=p) for d, p in zip(instance.depots, prices, strict=True)]
+        instance = replace(instance, depots=depots)
+    if "max_depots" in chosen:
+        most = dice.between(1, max(1, len(instance.depots) - 1))
+        instance = replace(instance, rules=replace(instance.rules, max_depots=most))
     return _with_waiting(instance, dice) if "until" in chosen else instance
 
 

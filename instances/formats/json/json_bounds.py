@@ -50,7 +50,7 @@ def read_line(node: Any) -> Line:
 
 def _period(node: Any) -> PeriodCertificate:
     period = tree.fields(
-        node, ("prizes",), ("depot_prices", "cuts", "neighbours", "steps", "stock_prices")
+        node, ("prizes",), ("depot_prices", "cuts", "neighbours", "steps", "stock_prices", "links")
     )
     return PeriodCertificate(
         mapping(period["prizes"], "prizes", _signed),
@@ -59,6 +59,7 @@ def _period(node: Any) -> PeriodCertificate:
         mapping(period.get("neighbours", {}), "neighbours", lambda names: ids(names, "")),
         mapping(period.get("steps", {}), "steps", whole_number),
         mapping(period.get("stock_prices", {}), "stock_prices", lambda prices: prices),
+        mapping(period.get("links", {}), "links", lambda own: mapping(own, "", number)),
     )
 
 
@@ -91,6 +92,7 @@ def _line_node(line: Line) -> dict[str, Any]:
             "steps": tree.line(dict(period.steps)),
         }
         | ({"stock_prices": tree.line(dict(period.stock_prices))} if period.stock_prices else {})
+        | ({"links": tree.line(dict(period.links))} if period.links else {})
         for period in line.certificate
     ]
     return tree.without_none(

@@ -17,13 +17,14 @@ from ....common.budget import Budget
 from ....common.errors import InputError, TooHard, choice, located, shown
 from ....common.files import PathLike, replacing
 from ....common.machine import memory_limit
-from ....common.scalars import items, number, whole_number
+from ....common.scalars import identifier, items, number, whole_number
 from ...results.certificate import (
     BoundStep,
     Certificate,
     CombineStep,
     DivideStep,
     NarrowStep,
+    OpenStep,
     PairStep,
     ProofTree,
     SplitStep,
@@ -43,6 +44,7 @@ _NAMES = {
     NarrowStep: "narrow",
     SplitStep: "split",
     PairStep: "pair",
+    OpenStep: "open",
     DivideStep: "divide",
     CombineStep: "combine",
 }
@@ -124,6 +126,8 @@ def _step(node: Any) -> Step:
         return CombineStep()
     if name == "divide":
         return DivideStep(each(tree.fields(node, ("step", "within"))["within"], "box", _box))
+    if name == "open":
+        return OpenStep(identifier(tree.fields(node, ("step", "depot"))["depot"], "depot"))
     if name == "pair":
         given = tree.fields(node, ("step", "period", "customers"))
         if len(customers := ids(given["customers"], "customers")) != 2:
