@@ -126,7 +126,8 @@ def _show_choice_under_shortage(
         ]
         for k, verdict in zip(positions, verdicts, strict=True)
     ]
-    header = ["plan", f"routes' cost{cost}", "penalties", "latency", f"mean wait{time}", "need met"]
+    paid = "routes and depots" if "opening_cost" in instance.features else "routes' cost"
+    header = ["plan", f"{paid}{cost}", "penalties", "latency", f"mean wait{time}", "need met"]
     output.table(
         [*header, "waiting", "unserved", *["proved"] * (front.status == "partial"), ""], rows
     )

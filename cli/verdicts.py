@@ -13,6 +13,7 @@ from ..common.wording import counted, plain, readable
 from ..instances import Front, InputError, Instance, Plan, ReadOptions, Route
 from ..instances.formats.options import ROUNDINGS
 from ..instances.formats.reading import read_reference
+from ..instances.problem.features import LOCATION
 from ..validate import Report, Verdict, check
 from ..validate.checking import as_plans
 from ..validate.constraints.findings import STATED_TIMES, Drive
@@ -176,13 +177,19 @@ def driver(route: Route) -> str:
 
 
 def show_shortage(instance: Instance, verdict: Verdict) -> None:
-    """The penalties apart from the routes' cost, and who waits or goes without."""
+    """The open depots, the penalties apart from the routes' cost, and who waits or goes without."""
+    unit = f" {instance.units.cost}" if instance.units.cost else ""
+    if instance.features & LOCATION:
+        closed = [depot.label for depot in instance.depots if depot.id in verdict.closed_depots]
+        opened = [depot.label for depot in instance.depots if depot.id not in verdict.closed_depots]
+        paid = f", at a cost of {plain(readable(verdict.opening_costs))}{unit}"
+        output.say(
+            "", f"Open depots: {', '.join(opened) or 'none'}{paid * bool(verdict.opening_costs)}."
+        )
+        output.say(f"Closed depots: {', '.join(closed) or 'none'}.")
     if not (listed := outcomes(instance, verdict)):
         return
-    unit = f" {instance.units.cost}" if instance.units.cost else ""
-    routes, penalties = (
-        plain(readable(v)) for v in ((verdict.cost or 0) - verdict.penalties, verdict.penalties)
-    )
+    routes, penalties = (plain(readable(v)) for v in (verdict.transport_cost, verdict.penalties))
     output.say("", f"The routes cost {routes}{unit}, and the penalties {penalties}.")
     rows = (
         (

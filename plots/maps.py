@@ -82,6 +82,8 @@ def _draw_period(instance: Instance, verdict: Verdict, t: int, ax: Axes) -> list
                 at = {"6": path[1], "14": path[-1], "end": path[-1]}.get(fault.constraint, path[0])
                 mark_fault(ax, *at)
     ax.plot(*spots[:count].T, "s", color="black", markerfacecolor="white", markersize=11, zorder=5)
+    if closed := [depots[name] for name in verdict.closed_depots]:
+        ax.plot(*np.array(closed).T, "kx", markersize=11, zorder=6, label="closed depot")
     captions = [Caption(d.name or f"depot {d.id}", depots[d.id], True) for d in instance.depots]
     wrong, are_named = {fault.customer for fault in faults}, len(customers) <= NAMED_UP_TO
     for customer in instance.customers(t):

@@ -118,8 +118,8 @@ def _rank_or_zero(triangle):
 class _BruteForce:
     """A request is (own period, id). `drawn` says when, and from which depot, each was served."""
 
-    def __init__(self, instance, allowed):
-        self.instance, self.allowed = instance, allowed
+    def __init__(self, instance, allowed, opened):
+        self.instance, self.allowed, self.opened = instance, allowed, opened
         self.periods = range(1, len(instance.periods) + 1)
         self.length = _time(instance.rules.period_length or 0)
         self.rows = {t: listed(instance, t) for t in self.periods}
@@ -130,6 +130,8 @@ class _BruteForce:
     def trip(self, k, t, order, start, end, clock):
         """(cost, latency, time back), or None."""
         depots, cost, latency, arrivals = len(self.instance.depots), 0, 0, {}
+        if start not in self.opened or end not in self.opened:
+            return None
         for tail, head in itertools.pairwise([start, *(depots + i for i in order), end]):
             if (leg := self.road(t, tail, head)) is None:
                 return None
@@ -234,8 +236,20 @@ class _BruteForce:
         return _best(points)
 
 
+def _sets_of_open_depots(instance):
+    every, most = range(len(instance.depots)), instance.rules.max_depots
+    if most is None and not any(depot.opening_cost for depot in instance.depots):
+        return [every]
+    sizes = range((most or len(every)) + 1)
+    return [chosen for size in sizes for chosen in itertools.combinations(every, size)]
+
+
 def brute_force_front(instance, allowed=lambda k, t, arrivals: True):
     """`allowed` may rule out routes. `arrivals` maps positions from 1 to times, in order."""
-    points = _BruteForce(instance, allowed).front()
+    points = [
+        (cost + sum(_rank_or_zero(instance.depots[d].opening_cost) for d in opened), latency)
+        for opened in _sets_of_open_depots(instance)
+        for cost, latency in _BruteForce(instance, allowed, opened).front()
+    ]
     # Square roots that are equal on paper can differ in their last bit.
     return _best((float(f"{float(a):.13g}"), float(f"{float(b):.13g}")) for a, b in points)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from reliefroute.instances import read_instance, read_plans
+from reliefroute.instances.problem.features import LOCATION
 from reliefroute.instances.sources.additions import ADDITIONS
 from reliefroute.instances.sources.generator import FEATURES, OPTIONAL_FEATURES, varied_instance
 
@@ -65,6 +66,16 @@ def short_instance(seed, trips=False):
     drawn = (varied_instance(n, features, 4) for n in count(100 * seed))
     wanted = {"trips"} if trips else set(ADDITIONS)
     return next(i for i in drawn if i.features & wanted and len(i.requests) <= 6 - trips)
+
+
+@cache
+def location_instance(seed):
+    """A small instance with depots to choose, and any other feature that certificates support."""
+    features = [*FEATURES, *OPTIONAL_FEATURES, "location", *["shortage", "fleets"] * (seed % 2)]
+    drawn = (varied_instance(n, features, 4) for n in count(1000 * seed))
+    return next(
+        i for i in drawn if i.features & LOCATION and len(i.depots) > 1 and 2 < len(i.requests) <= 5
+    )
 
 
 @cache

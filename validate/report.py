@@ -218,6 +218,8 @@ def _verdict_json(verdict: Verdict) -> dict[str, Any]:
         "fuzzy_cost": verdict.fuzzy_cost and list(verdict.fuzzy_cost),
         "fuzzy_latency": verdict.fuzzy_latency and list(verdict.fuzzy_latency),
         "penalties": verdict.penalties,
+        "opening_costs": verdict.opening_costs,
+        "closed_depots": list(verdict.closed_depots),
         "waiting": [asdict(wait) for wait in verdict.waiting],
         "unserved": [asdict(wait) for wait in verdict.unserved],
         "mismatches": [asdict(mismatch) for mismatch in verdict.mismatches],

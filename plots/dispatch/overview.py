@@ -74,7 +74,8 @@ def _facts(
             f"{sites - lacking} of {sites} get all that they need; "
             f"{late} waiting for a later day; {lacking} short",
         ),
-        ("Transport", words.money((verdict.cost or 0.0) - verdict.penalties)),
+        ("Transport", words.money(verdict.transport_cost)),
+        *[("Opening depots", words.money(verdict.opening_costs))] * bool(verdict.opening_costs),
     ]
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from ...common.scalars import printed_rounding
 from ...common.wording import plain
 from ...instances import Instance, Plan, Route, Rules, Triangular, Vehicle
-from ...instances.problem.features import SHORTAGE, require_support
+from ...instances.problem.features import LOCATION, SHORTAGE, require_support
 from ...instances.results.pareto import TIE
-from . import fleets, itinerary, shortage, timetable
+from . import depots, fleets, itinerary, shortage, timetable
 from .findings import Caution, Drive, Mismatch, Verdict, Violation
 from .ledger import RANKING, Ledger, credibility, excess, overload, too_early
 
@@ -94,7 +94,15 @@ class Checker:
         violations += itinerary.positions(self.instance, plan.routes)
 
         violations += shortage.overdrawn(self.instance, drives)
+        opened = depots.opened(self.instance, routes)
+        violations += depots.too_many(self.instance, opened)
         verdict = Verdict(name, tuple(violations), (), tuple(warnings))
+        if features & LOCATION:
+            paid = sum((np.array([*d.opening_cost]) for d in opened if d.opening_cost), np.zeros(3))
+            totals[0] += paid
+            closed_depots = tuple(d.id for d in self.instance.depots if d not in opened)
+            opening_costs = float(f"{paid @ RANKING:.15g}")
+            verdict = replace(verdict, opening_costs=opening_costs, closed_depots=closed_depots)
         if features & SHORTAGE:
             waiting, unserved, added = shortage.outcomes(self.instance, self._ledgers, drives)
             totals += added

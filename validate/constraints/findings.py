@@ -101,7 +101,8 @@ class Verdict:
     """`cost` and `latency` come from the routes alone, with earliest arrivals.
 
     They are None where undefined: over a closed road, or for variables that form no routes.
-    `penalties` is the part of the cost that the `unserved` customers add.
+    `penalties` is the part of the cost that the `unserved` customers add, and `opening_costs` the
+    part that the depots add. Where depots are to be chosen, `closed_depots` are the unused ones.
     """
 
     name: str
@@ -116,6 +117,8 @@ class Verdict:
     penalties: float = 0.0
     waiting: tuple[Wait, ...] = ()
     unserved: tuple[Wait, ...] = ()
+    opening_costs: float = 0.0
+    closed_depots: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> bool:
@@ -136,6 +139,11 @@ class Verdict:
         if self.cost is None or self.latency is None or not self.routes_feasible:
             return None
         return self.cost, self.latency
+
+    @property
+    def transport_cost(self) -> float:
+        """What the routes cost, without penalties and opening costs."""
+        return (self.cost or 0.0) - self.penalties - self.opening_costs
 
     @property
     def problems(self) -> list[str]:
