@@ -4,7 +4,8 @@ Take any plan, and value it at the line's prices. Each customer is served once o
 subtracting its prize there and adding it back changes nothing. No cut, branch or stock is counted
 more than it allows, so charging each count and crediting the allowance can only lower the value.
 What is left of a route is its reduced cost, and that is no less than the least of any route. So
-each vehicle adds at least the cheapest way through the periods, driving or idling in each.
+each vehicle adds at least the cheapest way through the periods, driving or idling in each. A link
+charges a route for serving a customer from a depot, and credits that depot if it is open.
 
 Any dual values give a true bound, so it does no harm to round them to whole ticks.
 """
@@ -22,6 +23,7 @@ from ...common.scalars import number
 from ...common.wording import counted
 from ...instances.results.lines import Line, PeriodCertificate
 from .data import MEASURES, InstanceData
+from .depots import Depots
 from .fleet import ClassedFleet
 from .reference import LINE_SLACK
 from .steps import steps_of
@@ -81,6 +83,7 @@ class PricedPeriod:
         self.leaving = self._depot_prices(len(line.fleet.capacity))  # [class, depot]
         self.arriving = np.zeros_like(self.leaving)
         self.stock_price = self._stock_prices()  # [depot, measure], as a share of ONE
+        self.link = self._links()  # [first depot, node]
 
     def share_subset_rows(self, other: "PricedPeriod") -> None:
         """The other period's rows count here too, over those customers whom both periods list.
@@ -103,6 +106,14 @@ class PricedPeriod:
         for k, entry in enumerate(self.given.depot_prices):
             prices[k, self.data.depots_named(entry)] = list(map(self.line.dual, entry.values()))
         return prices
+
+    def _links(self) -> Array:
+        given, links = self.given.links, np.zeros_like(self.prize)
+        if given and not self.line.data.chooses_depots:
+            raise InputError("the instance has no depots to choose", "links")
+        for d, own in zip(self.data.depots_named(given), given.values(), strict=True):
+            links[d, self.data.customers(own)] = list(map(self.line.dual, own.values()))
+        return links
 
     def _stock_prices(self) -> Array:
         whole, given = self.line.data, self.given.stock_prices
@@ -147,6 +158,7 @@ class PricedLine:
             stock_price = sum(later.stock_price for later in self.periods[t:])
             period.prize[:, period.data.depots :] = self.prizes[period.data.request]
             period.prize -= product(period.data.load, np.array(stock_price)[:, None]).sum(axis=2)
+            period.prize -= period.link
             period.arriving = (
                 self.periods[t + 1].leaving if t + 1 < len(self.periods) else period.arriving
             )
@@ -194,9 +206,9 @@ class PricedLine:
         by_period = [sum(cut.penalty * len(cut.customers) for cut in p.cuts) for p in periods]
         cuts = sum(by_period) if data.is_linked else max(by_period)
         stops = max(self._most_stops(t) for t in range(len(periods)))
-        duals = (
-            stops * (max(prizes, default=0) + sum(penalties)) + 2 * max(depots, default=0) + cuts
-        )
+        links = [penalty for p in periods for own in p.links.values() for penalty in own.values()]
+        at_a_stop = max(prizes, default=0) + max(links, default=0) + sum(penalties)
+        duals = stops * at_a_stop + 2 * max(depots, default=0) + cuts
         return ONE * (values + Fraction(stock) / data.load.per_unit) + Fraction(duals)
 
     def _most_stops(self, t: int) -> int:
@@ -222,7 +234,7 @@ class PricedLine:
             raise InputError("a prize stands in its customer's own period", "prizes")
         self.prizes[requests] = list(map(self.dual, given.prizes.values()))
 
-    def bound(self, least: Sequence[Array]) -> int:
+    def bound(self, least: Sequence[Array], depots: Depots) -> int:
         """No route from a depot has a reduced cost below `least[period][class, depot]`.
 
         These sums are in Python's own integers, which have no limit.
@@ -241,6 +253,9 @@ class PricedLine:
                 total -= cut.penalty * allowance
             refunds = period.stock_price.astype(object) * self.data.supply[period.number]
             total += -int(refunds.sum()) // ONE
+        credits = sum(period.link.astype(object).sum(axis=1) for period in self.periods)
+        opening = product(self.data.opening_cost, self.prices[0]).astype(object)
+        total += depots.least_added((opening - credits).tolist())
         by_home = np.column_stack([onward, onward.min(axis=1)])
         return int(total + (self.fleet.standing.astype(object) * by_home).sum())
 

@@ -12,6 +12,7 @@ from ...instances.problem.features import require_support
 from ...instances.results.pareto import Point
 from ..constraints.ledger import RANKING, Ledger, measures
 from .arcs import ranked_arcs
+from .depots import Depots
 from .ticks import NEVER, ONE, Array, Ticks, product
 
 MEASURES = 3  # the worst-case rule compares the low, the mode and the high of a load
@@ -36,6 +37,7 @@ class InstanceData:
             raise TooHard
         self.instance, self.rules = instance, instance.rules
         self.has_stock = "stock" in instance.features
+        self.chooses_depots = bool(Depots.at_first(instance).undecided.any())
         self.is_optional = np.array(
             [bool(r.customer.penalty) for r in instance.requests], dtype=bool
         )
@@ -56,6 +58,7 @@ class InstanceData:
         waits = product(self.time.below(spans), weights)
         penalties = self.cost.below([c.penalty.rank if c.penalty else 0.0 for c in customers])
         self.unserved = np.column_stack([penalties, waits * self.is_optional])
+        self.opening_cost = self.cost.below(_opening_costs(instance))
         # [period, depot, measure]: all that has arrived by then, or NEVER
         self.supply = np.full((len(ledgers), len(instance.depots), MEASURES), NEVER)
         for d, depot in enumerate(instance.depots):
@@ -64,9 +67,8 @@ class InstanceData:
                 self.supply[:, d] = self.load.limits(padded(measures(instance, arrived, True)))
         self.measures = measures(instance, np.zeros((1, 3)), False).shape[1]
         # A cost and a latency that no plan exceeds.
-        self.ceiling = np.array([penalties.sum(), waits.sum()]) + sum(
-            p.ceiling for p in self.periods
-        )
+        self.ceiling = np.array([penalties.sum() + self.opening_cost.sum(), waits.sum()])
+        self.ceiling += sum(period.ceiling for period in self.periods)
 
     @property
     def is_linked(self) -> bool:
@@ -106,6 +108,7 @@ class InstanceData:
             )
             weights.append(ledger.weight @ RANKING)
         cost += sum(r.customer.penalty.rank for r in instance.requests if r.customer.penalty)
+        cost += sum(_opening_costs(instance))
         horizon += (self.last - self.first + self.is_optional).max(initial=0) * (
             self.rules.period_length or 0
         )
@@ -171,6 +174,10 @@ class PeriodData:
 def padded(loads: Array) -> Array:
     """Measures that the capacity rule does not have are zero, and come first."""
     return np.pad(loads, ((0, 0), (MEASURES - loads.shape[1], 0)))
+
+
+def _opening_costs(instance: Instance) -> list[float]:
+    return [depot.opening_cost.rank if depot.opening_cost else 0.0 for depot in instance.depots]
 
 
 def _rows(kind: str, names: Iterable[str], known: Mapping[str, int]) -> list[int]:

@@ -188,7 +188,8 @@ class Instance:
         labels = "format name units departure first_day"
         top = fields(document, "depots vehicles periods", f"rules speed closed_roads {labels}")
         require(top.get("format", 1) == 1, "the format is not known")
-        self.rules = fields(top.get("rules", {}), "", "capacity idle end confidence period_length")
+        rules = "capacity idle end confidence period_length max_depots"
+        self.rules = fields(top.get("rules", {}), "", rules)
         for rule, known in (
             ("capacity", "ranked worst-case"),
             ("idle", "stay relocate"),
@@ -200,12 +201,16 @@ class Instance:
             )
         self.period_length = number(self.rules.get("period_length", 0))
         self.speed = number(top.get("speed", 1))
-        self.depots = [fields(node, "id", f"{PLACE} stock") for node in members(top["depots"])]
+        self.depots = [
+            fields(node, "id", f"{PLACE} stock opening_cost") for node in members(top["depots"])
+        ]
         self.periods = [fields(node, "customers", "cost time") for node in members(top["periods"])]
         terms = "start max_duration fixed_cost cost_factor periods trips reload"
         fleet = [fields(node, "id capacity", terms) for node in members(top["vehicles"])]
         require(self.depots and self.periods and fleet and self.speed, "a part is empty")
         self.depot_index = index_of([name(depot["id"]) for depot in self.depots])
+        self.opening_costs = [rank(depot.get("opening_cost", 0)) for depot in self.depots]
+        self.max_depots = whole(self.rules.get("max_depots", len(self.depots)), 1)
         self.vehicle_index = index_of([name(vehicle["id"]) for vehicle in fleet])
         rooms = [v["capacity"] for v in fleet] + [
             s for d in self.depots for s in d.get("stock", ())
@@ -410,7 +415,7 @@ def value_of(instance: Instance, node: Any) -> Point:
         fields(r, "period vehicle start customers end", stated) for r in members(plan["routes"])
     ]
     cost = latency = Fraction(0)
-    served: list[int] = []
+    served, opened = list[int](), set[int]()
     drawn = [[instance.no_load] * len(instance.periods) for _ in instance.depots]
     standing = {k: (vehicle.start, -1) for k, vehicle in enumerate(instance.vehicles)}
     for route in sorted(routes, key=lambda route: number(route["period"])):
@@ -428,10 +433,13 @@ def value_of(instance: Instance, node: Any) -> Point:
         )
         require(instance.rules["end"] == "any" or start == end, "a route does not return")
         standing[k] = end, t
+        opened |= {start, end}
         route_cost, route_latency, load = instance.drive(k, t, (start, *stops, end))
         cost, latency = cost + route_cost, latency + route_latency
         drawn[start][t:] = [plus(earlier, load) for earlier in drawn[start][t:]]
         served += [instance.request_at(t, site) for site in stops]
+    require(len(opened) <= instance.max_depots, "too many depots are open")
+    cost += sum(instance.opening_costs[d] for d in opened)
     require(len(set(served)) == len(served), "a customer is served twice")
     for r in set(range(len(instance.requests))) - set(served):
         request = instance.requests[r]
@@ -527,6 +535,7 @@ def terms(instance: Instance, kind: str) -> Iterator[Number]:
             costs = (cost for t in periods for _, _, cost, _ in instance.roads(t))
             yield from costs if factor == 1 else (factor * cost for cost in costs)
         yield from (vehicle.fixed_cost for vehicle in instance.vehicles)
+        yield from instance.opening_costs
         yield from (request.unserved[0] for request in requests if request.unserved)
 
 
@@ -703,6 +712,21 @@ class Route(NamedTuple):
     latency: int
 
 
+class Depots(NamedTuple):
+    """A proof is about plans with a set of open depots, which holds all that their routes use."""
+
+    opened: frozenset[int]
+    undecided: frozenset[int]
+
+    @classmethod
+    def at_first(cls, instance: Instance) -> "Depots":
+        """A depot that costs nothing may as well be open, unless it takes another's place."""
+        every = frozenset(range(len(instance.depots)))
+        all_may_open = instance.max_depots >= len(every)
+        opened = frozenset(d for d in every if all_may_open and not instance.opening_costs[d])
+        return cls(opened, every - opened)
+
+
 class Ticks:
     """So many to a unit that all data are whole numbers, which add up quicker than fractions."""
 
@@ -712,6 +736,7 @@ class Ticks:
             for kind in ("cost", "time", "weight")
         )
         self.latency = self.time * self.weight
+        self.opening_costs = [int(cost * self.cost) for cost in instance.opening_costs]
 
     def of(self, point: Point) -> tuple[int, int]:
         return math.floor(point[0] * self.cost), math.floor(point[1] * self.latency)
@@ -743,10 +768,11 @@ def roads_of(instance: Instance, ticks: Ticks, vehicle: Vehicle, t: int) -> dict
     """The cost and the time of each road that the vehicle needs.
 
     A last route that may end anywhere, at any time, loses nothing by ending at its cheapest depot.
-    Among equally cheap depots, the first counts.
+    Among equally cheap depots, the first counts. That holds only if all depots are open.
     """
     depots, is_last = len(instance.depots), t + 1 == len(instance.periods)
     ends_cheapest = is_last and instance.rules["end"] == "any" and vehicle.max_duration == INFINITY
+    ends_cheapest &= not Depots.at_first(instance).undecided
     roads, has_way_home = {}, set()
     for tail, head, cost, time in sorted(instance.roads(t), key=lambda road: (road[2], road[1])):
         if head < depots and ends_cheapest and tail in has_way_home:
@@ -818,6 +844,7 @@ def ceiling(instance: Instance) -> Point:
     """A cost and a latency that no plan exceeds. They stand for the infinite limits of boxes."""
     depots, fleet = len(instance.depots), instance.vehicles
     cost = sum(request.unserved[0] for request in instance.requests if request.unserved)
+    cost += sum(instance.opening_costs)
     latency = (
         sum(r.weight * (r.last - r.first + bool(r.unserved)) for r in instance.requests)
         * instance.period_length
@@ -864,8 +891,9 @@ class Split(NamedTuple):
 class Line:
     """Prices for cost and latency, and dual values that bound every plan's worth at those prices.
 
-    A plan is worth at least the `constant`, plus what each vehicle adds, plus what its unserved
-    customers are worth beyond their prizes. All sums are in whole parts of a unit of worth.
+    A plan is worth at least the `constant`, plus what each vehicle and each open depot adds, plus
+    what its unserved customers are worth beyond their prizes. All sums are in whole parts of a unit
+    of worth.
     """
 
     def __init__(self, checker: "Checker", step: dict[str, Any], splits: Sequence[Split]) -> None:
@@ -886,16 +914,19 @@ class Line:
         self.prize = [0] * len(self.instance.requests)
         self.depot_price = defaultdict[tuple[int, int, int], int](int)  # [period, class, depot]
         self.stock_price: Any = defaultdict(lambda: self.instance.no_load)  # [period, depot]
+        self.link = defaultdict[tuple[int, int, int], int](int)  # [period, first depot, request]
+        self.depot_worth = [self.worth((cost, 0)) for cost in self.ticks.opening_costs]
         self.cuts = defaultdict[int, list[tuple[set[int], int, bool]]](list)
         periods = members(line["certificate"])
         require(len(periods) == len(self.instance.periods), "a line needs an entry for each period")
         for t, node in enumerate(periods):
-            period = fields(node, "prizes", "depot_prices stock_prices cuts neighbours steps")
+            period = fields(node, "prizes", "depot_prices stock_prices links cuts neighbours steps")
             self._read_prizes(t, period["prizes"])
             self._read_depot_prices(
                 t, members(period.get("depot_prices", ())), len(checker.classes)
             )
             self._read_stock_prices(t, period.get("stock_prices", {}))
+            self._read_links(t, period.get("links", {}))
             for cut in members(period.get("cuts", ())):
                 self._read_cut(t, fields(cut, "customers penalty", "memory arcs"))
         self.of_set = cache(self._of_set)
@@ -935,6 +966,18 @@ class Line:
             for earlier in range(t + 1):
                 self.stock_price[earlier, d] = plus(self.stock_price[earlier, d], prices)
 
+    def _read_links(self, t: int, entries: dict[str, Any]) -> None:
+        """A route from the depot pays for serving the customer, and an open depot is refunded."""
+        depots = positions(list(entries), self.instance.depot_index)
+        require(
+            not depots or Depots.at_first(self.instance).undecided, "links need depots to choose"
+        )
+        for d, penalties in zip(depots, entries.values(), strict=True):
+            sites = positions(list(penalties), self.instance.customer_index[t])
+            for site, penalty in zip(sites, map(self._dual, penalties.values()), strict=True):
+                self.link[t, d, self.instance.request_at(t, site)] = penalty
+                self.depot_worth[d] -= penalty
+
     def _read_cut(self, t: int, cut: dict[str, Any]) -> None:
         """The penalty is refunded as often as the routes of any plan can pay it."""
         penalty, is_subset_row = self._dual(cut["penalty"]), "memory" in cut
@@ -961,7 +1004,7 @@ class Line:
 
     def _of_set(self, t: int, start: int, requests: frozenset[int]) -> int:
         """The part of a reduced cost that depends only on the first depot and the customers."""
-        paid = -sum(self.prize[r] for r in requests)
+        paid = sum(self.link[t, start, r] - self.prize[r] for r in requests)
         for inside, penalty, is_subset_row in self.cuts[t]:
             if (visits := len(inside & requests)) > 1:
                 paid += penalty * (visits // 2 if is_subset_row else visits - 1)
@@ -976,7 +1019,7 @@ class Line:
         paid += self.depot_price[t, c, start] - self.depot_price[t + 1, c, end]
         return paid + sum(penalty * split.count_in(route) for split, penalty in self.splits)
 
-    def prove(self, routes: Sequence[Route]) -> tuple[Number, list[int]]:
+    def prove(self, routes: Sequence[Route], choice: Depots) -> tuple[Number, list[int]]:
         """The bound, and each route's excess: its reduced cost less the least one of its kind.
 
         Each vehicle adds at least its cheapest way through the periods, driving or idling in each.
@@ -1002,6 +1045,9 @@ class Line:
             return best
 
         bound = self.constant + sum(onward(0, c, home) for c, home in self.fleet)
+        gains = sorted(min(0, self.depot_worth[d]) for d in choice.undecided)
+        bound += sum(self.depot_worth[d] for d in choice.opened)
+        bound += sum(gains[: self.instance.max_depots - len(choice.opened)])
         slack = LINE_SLACK * (abs(self.stated) + sum(map(abs, self.prize)))
         require(
             self.has_no_plan or self.stated - slack <= bound, "a line claims more than it proves"
@@ -1014,10 +1060,11 @@ class Line:
 
 
 class Region(NamedTuple):
-    """The plans that take only these routes, and keep to these splits."""
+    """The plans that take only these routes, and keep to these depots and splits."""
 
     boxes: list[Point]  # those that may still hold one of them
     routes: list[Route]
+    depots: Depots
     splits: tuple[Split, ...] = ()
     is_listed: bool = False
     line: Line | None = None  # of the last narrowing
@@ -1072,7 +1119,8 @@ class Checker:
         return [route for c, t in pairs for route in list_routes(self, c, t)]
 
     def check_tree(self, boxes: list[Point], steps: Sequence[Any]) -> None:
-        waiting = [Region([self._in_ticks(box) for box in boxes], self._needed(boxes))]
+        limits = [self._in_ticks(box) for box in boxes]
+        waiting = [Region(limits, self._needed(boxes), Depots.at_first(self.instance))]
         for position, step in enumerate(steps, 1):
             require(waiting, f"step {position} belongs to no branch")
             self._labels = 0
@@ -1127,6 +1175,8 @@ class Checker:
             at_most = self._split(step)
             sides = at_most, at_most._replace(sign=-1, bound=at_most.bound + 1)
             return [region._replace(splits=(*region.splits, side)) for side in sides]
+        if kind == "open":
+            return self._closed_and_open(fields(step, "step depot")["depot"], region)
         if kind == "divide":
             limits = list(map(self._in_ticks, read_boxes(fields(step, "step within")["within"])))
             return [
@@ -1138,6 +1188,7 @@ class Checker:
         if kind == "pair":
             return self._apart_and_together(fields(step, "step period customers"), region)
         fields(step, "step")
+        require(not region.depots.undecided, "this step needs every depot to be open or closed")
         for cost, latency in self._plans(region) if region.boxes else ():
             if is_within((cost, latency), region.boxes):
                 values = Fraction(cost, self.ticks.cost), Fraction(latency, self.ticks.latency)
@@ -1146,7 +1197,7 @@ class Checker:
 
     def _narrowed(self, line: Line, region: Region) -> Region:
         """The excesses of a plan's routes add up to no more than its worth above the bound."""
-        bound, excesses = line.prove(region.routes)
+        bound, excesses = line.prove(region.routes, region.depots)
         boxes = [box for box in region.boxes if line.worth(box) >= bound]
         gap = max(map(line.worth, boxes)) - bound if boxes else -1
         routes = [
@@ -1178,6 +1229,21 @@ class Checker:
             c, frozenset(sites("from")), frozenset(sites("to")), 1, whole(step["at_most"], 0)
         )
 
+    def _closed_and_open(self, node: Any, region: Region) -> list[Region]:
+        """Once `max_depots` are open, all others are closed."""
+        [depot], (opened, undecided) = positions([node], self.instance.depot_index), region.depots
+        require(depot in undecided, "this depot is open or closed already")
+        others, is_last = undecided - {depot}, len(opened) + 1 == self.instance.max_depots
+        regions = []
+        for side in (
+            Depots(opened, others),
+            Depots(opened | {depot}, frozenset() if is_last else others),
+        ):
+            usable = side.opened | side.undecided
+            routes = [route for route in region.routes if {route.path[0], route.path[-1]} <= usable]
+            regions.append(region._replace(routes=routes, depots=side))
+        return regions
+
     def _apart_and_together(self, step: dict[str, Any], region: Region) -> list[Region]:
         """Either no route of any period serves both customers, or none serves just one."""
         t = whole(step["period"], 1, len(self.instance.periods)) - 1
@@ -1197,7 +1263,7 @@ class Checker:
         """
         instance, line = self.instance, region.line
         assert line
-        bound, excesses = line.prove(region.routes)  # it holds with fewer routes too
+        bound, excesses = line.prove(region.routes, region.depots)  # it holds for fewer plans too
         gap, by_first = max(map(line.worth, region.boxes)) - bound, defaultdict(list)
         for excess, route in sorted(
             zip(excesses, region.routes, strict=True), key=lambda pair: pair[0]
@@ -1205,7 +1271,8 @@ class Checker:
             by_first[route.period, min(route.requests)].append((excess, route))
         fleet = tuple(sorted((c, ANYWHERE if home is None else home) for c, home in self.fleet))
         nothing_drawn = (instance.no_load,) * len(instance.depots)
-        states: Any = {State(frozenset(), fleet, (), nothing_drawn): [(0, 0, 0)]}
+        opening = sum(self.ticks.opening_costs[d] for d in region.depots.opened)
+        states: Any = {State(frozenset(), fleet, (), nothing_drawn): [(opening, 0, 0)]}
         for t, listed in enumerate(instance.listed):
             for r in sorted(listed):
                 earlier, states = states, defaultdict(list)

@@ -24,7 +24,7 @@ _NOISE_BITS = 44  # rounding can make a reduced cost of zero so many bits smalle
 class RouteSearch:
     """`is_open[from, to]` has the arcs still in play. Each table of labels may take `memory`.
 
-    Where depots have a stock, all routes must leave from `depot`.
+    Where depots have a stock or may stay closed, all routes must leave from `depot`.
     """
 
     def __init__(

@@ -19,6 +19,7 @@ from ...instances.results.certificate import (
     CombineStep,
     DivideStep,
     NarrowStep,
+    OpenStep,
     PairStep,
     ProofTree,
     SplitStep,
@@ -28,6 +29,7 @@ from ...instances.results.pareto import Point
 from .argument import NO_ROUTE, Branch, PricedLine
 from .combining import LastLine, combined
 from .data import InstanceData, PeriodData
+from .depots import Depots
 from .fleet import ClassedFleet
 from .linked import linked_plans
 from .pool import ListedRoutes
@@ -39,10 +41,11 @@ Family = tuple[int, int, int | None]  # a period, a class and, if it matters, th
 
 @dataclass(frozen=True)
 class Region:
-    """The plans that keep to `branches`, and take only the `arcs`, or the routes of `pools`."""
+    """The plans that keep to `depots` and `branches`, and take only the `arcs`, or `pools`."""
 
     boxes: Array  # [box, cost or latency], in ticks: those that may still hold one of these plans
     leads: Array  # see `StepChecker.root`
+    depots: Depots
     branches: tuple[Branch, ...] = ()
     arcs: dict[Family, Array] | None = None  # None for all
     pools: tuple[ListedRoutes, ...] | None = None  # for each period
@@ -71,7 +74,7 @@ class StepChecker:
             is_unlimited = [box[1 - axis] == math.inf for box in tree.boxes]
             if any(is_unlimited):
                 leads[axis] = max(1, boxes[:, axis].max() - boxes[is_unlimited, axis].max())
-        return Region(boxes, leads)
+        return Region(boxes, leads, Depots.at_first(self.data.instance))
 
     def _in_ticks(self, boxes: Sequence[Point]) -> Array:
         """Rounded up. No plan has a value below 0, or above the ceiling."""
@@ -108,6 +111,8 @@ class StepChecker:
                 return [replace(region, branches=(*region.branches, b)) for b in self._sides(step)]
             case PairStep():
                 return self._apart_and_together(step, region)
+            case OpenStep():
+                return self._closed_and_open(step, region)
             case DivideStep():
                 return self._divided(step, region)
             case CombineStep():
@@ -122,9 +127,15 @@ class StepChecker:
         assert line
         if line.gap > NEVER:
             raise InputError("the gap is so wide that sums would overflow")
+        if region.depots.undecided.any():
+            raise InputError("this step needs every depot to be open or closed")
+        opening = np.array([self.data.opening_cost[region.depots.opened].sum(), 0])
         if self.data.is_linked:
-            return linked_plans(line, pools, region.boxes, self.memory, self.watch)
-        return combined(line, pools, self.memory, self.watch)
+            return opening + linked_plans(
+                line, pools, region.boxes - opening, self.memory, self.watch
+            )
+        for_routes = line._replace(reach=line.reach - int(line.priced.worth(opening)))
+        return opening + combined(for_routes, pools, self.memory, self.watch)
 
     def proved_value(self, step: BoundStep, region: Region) -> Fraction | float:
         """A value that every plan of the region reaches at the line's prices."""
@@ -135,11 +146,12 @@ class StepChecker:
     def _bound(self, line: PricedLine, region: Region) -> int:
         if region.pools is not None:
             pairs = zip(region.pools, line.periods, strict=True)
-            return line.bound([pool.priced(period, self.watch)[0] for pool, period in pairs])
+            least = [pool.priced(period, self.watch)[0] for pool, period in pairs]
+            return line.bound(least, region.depots)
         least = [np.empty(period.leaving.shape, dtype=object) for period in line.periods]
         for (t, k, depot), search in self._searches(line, region):
             least[t][k, slice(None) if depot is None else depot] = search.least()
-        return line.bound(least)
+        return line.bound(least, region.depots)
 
     def _narrowed(self, step: NarrowStep, region: Region) -> Region:
         """The excesses of a plan's routes add up to no more than its height above the line."""
@@ -152,7 +164,7 @@ class StepChecker:
         least, pools = zip(
             *(pool.priced(period, self.watch) for pool, period in pairs), strict=True
         )
-        bound = self._required(line, line.bound(least))
+        bound = self._required(line, line.bound(least, region.depots))
         boxes = _reaching(line, bound, region.boxes)
         reach = max(line.reach(boxes), default=0)
         gap = max(0, reach - bound)
@@ -172,7 +184,7 @@ class StepChecker:
             size += sum(array.nbytes for array in routes or [taken])
             if size > self.memory:
                 raise TooHard
-        bound = self._required(line, line.bound(least))
+        bound = self._required(line, line.bound(least, region.depots))
         region = replace(region, boxes=_reaching(line, bound, region.boxes))
         if lists:
             return replace(region, arcs=None, pools=tuple(map(ListedRoutes.joined, listed)))
@@ -180,14 +192,18 @@ class StepChecker:
 
     def _searches(self, line: PricedLine, region: Region) -> Iterator[tuple[Family, RouteSearch]]:
         is_closed = self.data.rules.end == "start"
+        start_matters = is_closed or self.data.has_stock or self.data.chooses_depots
+        may_end_nearest = not is_closed and not self.data.chooses_depots
         for t, period in enumerate(line.periods):
             data, is_last = period.data, period is line.periods[-1]
-            for depot in range(data.depots) if is_closed or self.data.has_stock else [None]:
+            usable = np.append(region.depots.usable, np.ones(data.nodes - data.depots, dtype=bool))
+            for depot in range(data.depots) if start_matters else [None]:
                 may_leave = np.arange(data.nodes) >= (0 if depot is None else data.depots)
                 may_leave[depot or 0] = True
+                may_enter = (may_leave if is_closed else usable) & usable[depot or 0]
                 for k in range(len(self.fleet.capacity)):
-                    is_open = data.open & np.outer(may_leave, may_leave | (not is_closed))
-                    if is_last and not is_closed and self.fleet.max_duration[k] == NEVER:
+                    is_open = data.open & np.outer(may_leave, may_enter)
+                    if is_last and may_end_nearest and self.fleet.max_duration[k] == NEVER:
                         is_open[:, : data.depots] &= data.is_nearest_depot
                     is_open &= region.arcs[t, k, depot] if region.arcs else True
                     search = RouteSearch(period, k, depot or 0, is_open, self.memory, self.watch)
@@ -227,6 +243,15 @@ class StepChecker:
                 served = apart[t].serves(nodes)
                 apart[t], together[t] = apart[t].only(served < 2), together[t].only(served != 1)
         return [replace(region, pools=tuple(side)) for side in (apart, together)]
+
+    def _closed_and_open(self, step: OpenStep, region: Region) -> list[Region]:
+        [depot], regions = self.data.periods[0].depots_named([step.depot]), []
+        for side in region.depots.closed_and_open(depot):
+            pools = region.pools and tuple(
+                pool.only(side.usable[pool.start] & side.usable[pool.end]) for pool in region.pools
+            )
+            regions.append(replace(region, depots=side, pools=pools))
+        return regions
 
     def _period(self, number: int) -> PeriodData:
         if number > len(self.data.periods):
