@@ -66,7 +66,7 @@ def _factors(network: Network) -> dict[str, list[np.ndarray]]:
     costs = [
         factor * period.cost for factor in set(network.cost_factor) - {0} for period in periods
     ]
-    cost = _positive([*costs, network.fixed_cost, requests.unserved[:, 0]])
+    cost = _positive([*costs, network.fixed_cost, network.opening_cost, requests.unserved[:, 0]])
     weight = _positive([period.weight for period in periods])
     # A wait for a later period lasts whole periods. Only the longest is as large as it can get.
     longest = (requests.last - requests.first + requests.is_optional).max(initial=0)
@@ -188,5 +188,6 @@ def scaled(network: Network) -> tuple[Network, dict[str, float]]:
         stock=network.stock / load,
         fixed_cost=network.fixed_cost / cost,
         reload=network.reload / time,
+        opening_cost=network.opening_cost / cost,
     )
     return result, {"cost": cost, "latency": time * weight}

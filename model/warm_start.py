@@ -53,5 +53,7 @@ def is_feasible(network: Network, trips: list[Trip]) -> bool:
             return False
         state[trip.vehicle] = trip.end, trip.period, trip.order + 1
         np.add.at(visits, period.request[customers], 1)
+    if len({depot for trip in trips for depot in (trip.start, trip.end)}) > network.max_depots:
+        return False
     is_served_once = (visits == 1) | ((visits == 0) & requests.is_optional)
     return bool(is_served_once.all()) and not network.overdrawn(trips).any()

@@ -14,6 +14,7 @@ from ...instances.problem.features import TIMES
 from ...instances.results.plan import VARIABLE_INDICES
 from .. import paper
 from ..fleets import add_fleets, trips_of_the_fleet, with_a_vehicle_for_each_trip
+from ..location import add_location
 from ..shortage import add_shortage
 from ..warm_start import is_feasible
 from .formulation import Formulation, is_on
@@ -32,6 +33,7 @@ class Paper(Formulation):
         self.model = paper.build(self.by_trip)
         add_fleets(self.model, self.by_trip, self._trips)
         add_shortage(self.model, self.by_trip)
+        add_location(self.model, self.by_trip)
         self.model.c6_overload = pyo.ConstraintList()
         self.model.late_route = pyo.ConstraintList()
         self.scheduled = {t for t in self.model.T if network.is_scheduled(t - 1) or has_trips}
