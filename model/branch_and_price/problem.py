@@ -88,7 +88,8 @@ class VehicleClass:
 class PricingProblem:
     """The routes that one labelling pass covers.
 
-    `depot` is where they start. It is set if routes must close, or if they draw on a stock.
+    `depot` is where they start. It is set if routes must close, if they draw on a stock, or if
+    depots may stay closed.
     """
 
     period: int
@@ -184,7 +185,8 @@ class Problem:
 
     def _pricing_problems(self, largest_capacity: float) -> Iterator[PricingProblem]:
         network = self.network
-        depots = range(self.depots) if network.closed_routes or network.has_stock else [None]
+        start_matters = network.closed_routes or network.has_stock or network.chooses_depots
+        depots = range(self.depots) if start_matters else [None]
         for t, period in enumerate(self.periods):
             lightest = _lightest_loads(period, largest_capacity)
             for c, vehicles in enumerate(self.classes):
@@ -201,8 +203,9 @@ class Problem:
                 totals[0] += (arc_cost + network.fixed_cost.mean()) * math.sqrt(period.size)
                 totals[1] += period.time.sum() / arcs * period.weight.sum()
             waits[period.requests] = (period.weight * period.waited)[self.depots :]
-        # Penalties and waits may be far larger than arcs, and a plan may have many or none.
-        shortage = np.maximum(network.requests.unserved.sum(axis=0), [0, waits.sum()])
+        # Penalties, depots and waits may be far larger than arcs, and a plan may have many or none.
+        others = [network.opening_cost.sum(), waits.sum()]
+        shortage = np.maximum(network.requests.unserved.sum(axis=0), others)
         totals = np.where(totals > 0, totals, shortage)
         totals *= np.sqrt(np.maximum(1, shortage / np.where(totals > 0, totals, 1)))
         return np.where(totals > 0, totals / max(1, self.customers), 1.0)
@@ -211,6 +214,7 @@ class Problem:
         """A cost and a latency above those of every plan."""
         network = self.network
         cost, latency = network.requests.unserved.sum(axis=0)
+        cost += network.opening_cost.sum()
         for period in network.periods:
             arcs, times = (np.where(np.isinf(m), 0.0, m) for m in (period.cost, period.time))
             routes = min(period.size, network.vehicles)

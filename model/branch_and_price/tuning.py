@@ -58,6 +58,7 @@ LABELS_FOR_THOROUGH_PRICING = 12_000  # with fewer, exact pricing is just as qui
 MIDDLE_SHIFT = 0.06
 LARGEST_MIDDLE_SHIFT = 0.15
 ROUTES_FROM_A_POOL = 60  # in one round
+PARTIAL_ROUNDS = 4  # while depots are undecided: between two searches from all of them
 SHORTLIST = 12_000  # the routes of a large pool that heuristic pricing looks at
 
 # ---------------------------------------------------------------- column generation
@@ -95,6 +96,7 @@ SUBSET_ROW_VIOLATION = 0.02
 SUBSET_ROW_CANDIDATES = 50_000
 NEW_SUBSET_ROWS = 40  # of one period in one round
 NEW_SUBSET_ROWS_PER_CUSTOMER = 4  # spread out, they do more for the bound
+LINK_VIOLATION = 0.02
 CUT_SLACK = 1e-3  # a cut that the solution is this far from is dropped
 STALLS = 2  # rounds of subset rows that may gain too little
 CAPACITY_CUTS_MUST_GAIN = 3  # times as much, since they tail off sooner
@@ -102,6 +104,7 @@ CAPACITY_CUTS_MUST_GAIN = 3  # times as much, since they tail off sooner
 # ---------------------------------------------------------------- the tree
 
 TAILING_OFF = 0.03  # of the gap: column generation may stop this far from the LP's value
+TAILING_OFF_WITH_DEPOTS = 1e-3  # the same while depots are undecided, as a share of the value
 STALL_GAIN = 0.03  # a round of cuts that closes less of the gap has stalled
 ROUGH_STALL_GAIN = 0.06  # the same, for a round without exact pricing
 # Exact pricing with more labels is put off while the gap is a larger share of the bound.

@@ -10,6 +10,7 @@ from ....instances.results.certificate import (
     CombineStep,
     DivideStep,
     NarrowStep,
+    OpenStep,
     PairStep,
     ProofTree,
     SplitStep,
@@ -19,9 +20,9 @@ from ....instances.results.lines import Cut, Line, PeriodCertificate
 from .. import tolerances
 from ..generation.pricer import DualSolution
 from ..master.duals import size_of_terms
-from ..master.rows import ANY_CLASS, BRANCH, EVERY_PERIOD, SUBSET_ROW, Inequality
+from ..master.rows import ANY_CLASS, BRANCH, EVERY_PERIOD, LINK, SUBSET_ROW, Inequality
 from ..problem import Array, Problem
-from ..tree.branching import Decision, RyanFoster
+from ..tree.branching import Decision, Opening, RyanFoster
 from ..tree.proof_log import ON_THE_GOAL, LoggedTree, ProofNode
 
 
@@ -144,9 +145,14 @@ def _period(problem: Problem, dual: DualSolution, t: int, is_enumerated: bool) -
     def by_customer(values: list) -> dict:
         return dict(zip(names[depots:], values, strict=True))
 
-    cuts = []
+    cuts, links = [], dict[str, dict[str, float]]()
     for row, penalty in zip(duals.rows.rows, duals.on_rows.tolist(), strict=True):
-        if row.period == t and penalty > 0 and row.kind != BRANCH:
+        if row.period != t or penalty <= 0 or row.kind == BRANCH:
+            continue
+        if row.kind == LINK:
+            _, depot, customer = row.link_sites
+            links.setdefault(names[depot], {})[names[customer]] = penalty / unit
+        else:
             cut = Cut(named(row.tails), penalty / unit, [] if row.kind == SUBSET_ROW else None)
             if row.kind == SUBSET_ROW and not is_enumerated:
                 arcs = [names[list(arc)].tolist() for arc in sorted(row.arcs)]
@@ -161,6 +167,7 @@ def _period(problem: Problem, dual: DualSolution, t: int, is_enumerated: bool) -
         depot_prices=[dict(zip(names, p, strict=False)) for p in (duals.depots[t] / unit).tolist()],
         cuts=cuts,
         stock_prices={name: prices for name, prices in stock_prices if any(prices)},
+        links=links,
     )
     if is_enumerated:
         return period
@@ -170,6 +177,8 @@ def _period(problem: Problem, dual: DualSolution, t: int, is_enumerated: bool) -
 
 
 def _split(problem: Problem, decision: Decision) -> Step:
+    if isinstance(decision, Opening):
+        return OpenStep(problem.ids[decision.depot])
     period = None if decision.period == EVERY_PERIOD else decision.period + 1
     names = (
         [site.id for site in problem.network.instance.sites(period - 1)] if period else problem.ids

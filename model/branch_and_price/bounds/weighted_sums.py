@@ -109,6 +109,8 @@ class WeightedSums:
         lp.converge(cutoff, share * (before or tuning.CUSTOMER_VALUE * self.problem.customers))
         routes, shares = lp.solution()
         slot.start, slot.point, slot.turns = lp.snapshot(), shares @ routes.values, slot.turns + 1
+        if self.problem.network.chooses_depots:
+            slot.point[0] += lp.master.openings @ self.problem.network.opening_cost
         slot.finished |= lp.bound >= cutoff
 
     def _next_turn(self) -> Slot | None:
@@ -167,13 +169,11 @@ class WeightedSums:
             )
             at_best = targets @ normal / (cheap.point @ normal)
             between = _between(targets, cheap.point, quick.point)
-            if (
-                capacity := (now - at_best)[between].max(initial=0.0)
-            ) > tuning.LEAST_GAIN_OF_A_LINE:
+            if (gain := (now - at_best)[between].max(initial=0.0)) > tuning.LEAST_GAIN_OF_A_LINE:
                 source = min((cheap, quick), key=lambda near: self._distance(near, slot))
                 slot.start = replace(source.start, box=None)
                 slot.rounds.subset_rows = source.rounds.subset_rows
-                turns.append((tuning.NEW_LINE_APPEAL * capacity, slot))
+                turns.append((tuning.NEW_LINE_APPEAL * gain, slot))
         return turns
 
     def _gaps(self, slots: list[Slot]) -> Array:

@@ -77,7 +77,11 @@ class Stretch:
 
     def settle(self) -> None:
         """Settle the window's aim, and as many of its other upper bounds as is cheap."""
-        oracle, (subproblem, lp) = self._oracle, self._relaxation()
+        oracle = self._oracle
+        if oracle.problem.network.chooses_depots:  # a pool is combined only for one set of depots
+            oracle.minimise("cost", self._subproblem(self._window.aim).limit)
+            return
+        subproblem, lp = self._relaxation()
         oracle.nodes += 1
         for least_gain in tuning.STRETCH_STALL_GAINS:
             dual = self._strengthened(lp, subproblem, least_gain)

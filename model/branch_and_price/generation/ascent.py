@@ -38,9 +38,7 @@ def ascend(pricer: Pricer) -> tuple[Routes, Array]:
                 and ascent.infeasibility < tuning.ASCENT_NEARLY_FEASIBLE
             ):
                 break
-    if (
-        pricer.best
-    ):  # so this is slow work, and the duals are now far better than that dual solution's
+    if pricer.best:  # then this is slow work, and the duals are far better by now
         pricer.prove(ascent.duals)
     ascent.keep_best(tuning.ASCENT_ROUTES_HANDED_OVER * customers)
     return ascent.routes, ascent.duals

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import tuning
+from .. import tolerances, tuning
 from ..master.duals import Duals, lagrangian_bound
 from ..master.lp import Master
 from ..master.rows import BRANCH
@@ -61,14 +61,19 @@ class Pricer:
         self.best: DualSolution | None = None
         self._on_bound, self._budget = on_bound, labeller.watch.budget
         self._interim_ended, self._interim_seconds = self._budget.elapsed, 0.0
+        self._rounds, self._was_fruitful = 0, np.ones(len(space.open), dtype=bool)
 
     def price(self, row_duals: Array, effort: Effort) -> Found:
         problem, duals = self.master.problem, self.master.duals(row_duals)
         parts, least = [], np.zeros(len(problem.pricing_problems))
-        for k in range(len(least)):
-            self.labeller.watch.check()
-            routes, least[k] = self.space.price(k, duals, effort, self.labeller)
-            parts.append(routes)
+        for group in self._groups(effort):
+            for k in group:
+                self.labeller.watch.check()
+                routes, least[k] = self.space.price(k, duals, effort, self.labeller)
+                parts.append(routes)
+            if least.min(initial=0.0) < tolerances.NEGATIVE:
+                break
+        self._was_fruitful = least < tolerances.NEGATIVE
         bound = -math.inf
         if effort == EXACT:
             bound = lagrangian_bound(problem, duals, least)
@@ -77,8 +82,16 @@ class Pricer:
                 self._on_bound(self.best)
         dual_value = lagrangian_bound(problem, duals, np.zeros(len(least)))
         return Found(
-            Routes.joined(parts), dual_value, dual_value + least @ problem.usual_routes, bound
+            Routes.joined(parts), dual_value, dual_value + least @ self.space.usual_routes, bound
         )
+
+    def _groups(self, effort: Effort) -> list[Array]:
+        """Partial pricing: the second group is searched only if the first has no route to offer."""
+        self._rounds += 1
+        is_first = self._was_fruitful
+        if effort == EXACT or self.space.choice.is_decided or not self._rounds % tuning.PARTIAL_ROUNDS:
+            is_first = np.ones_like(is_first)
+        return [np.flatnonzero(is_first), np.flatnonzero(~is_first)]
 
     def prove_if_due(self, row_duals: Array, rest: float = tuning.INTERIM_REST) -> None:
         """It is due once `rest` times the length of the last interim proof has passed."""

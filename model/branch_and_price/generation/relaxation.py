@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import tolerances, tuning
 from ..cuts.capacity import violated_capacity_cuts
+from ..cuts.links import violated_links
 from ..cuts.subset_rows import Memory, violated_subset_rows
 from ..master.lp import DualBox, Goal, Master
 from ..master.rows import BRANCH, SUBSET_ROW, Inequality
@@ -51,14 +52,14 @@ class Relaxation:
     ) -> None:
         self.space, self.problem = start.space.copy(), start.space.problem
         self.watch = labeller.watch
-        self.master = Master(self.problem, goal, start.routes, start.rows)
+        self.master = Master(self.problem, goal, start.routes, start.rows, self.space.choice)
         if start.basis is not None:
             self.master.highs.setBasis(start.basis)
         if start.box is not None:
             self.master.set_box(start.box)
         self.pricer = Pricer(self.master, self.space, labeller, on_bound)
         self._centre: Array | None = None
-        self._dropped_at = math.inf
+        self._dropped_at, self._give_up_below = math.inf, -math.inf
 
     @property
     def bound(self) -> float:
@@ -77,13 +78,31 @@ class Relaxation:
         """Without good duals to start from, find most of the routes and nearly the right duals."""
         if self.problem.customers >= tuning.FEWEST_CUSTOMERS_FOR_ASCENT:
             try:
-                routes, self._centre = ascend(self.pricer)
+                routes, self._centre = ascend(self._pricer_for_the_ascent())
             except TooManyLabels:
                 return  # `converge` knows what to do about that
             self.master.add_routes(routes)
             # The ascent can go astray, and an artificial column must never earn anything.
             centre = np.maximum(0.0, self._centre[: self.problem.customers])
             self.master.set_box(DualBox(centre, tuning.BOX_WIDTH_AFTER_ASCENT))
+
+    def _pricer_for_the_ascent(self) -> Pricer:
+        """The ascent knows no links, so it takes only the depots of the first routes."""
+        space, master = self.space.copy(), self.master
+        if space.choice.is_decided or not len(master.routes):
+            return self.pricer
+        for depot in np.flatnonzero(space.choice.undecided).tolist():
+            if depot not in master.routes.start and depot not in master.routes.end:
+                space.decide(depot, opens=False)
+        # Its bounds hold for those depots alone, so nobody is told of them.
+        return Pricer(master, space, self.pricer.labeller, lambda dual: None)
+
+    def reaching(self, cutoff: float, tolerance: float) -> DualSolution | None:
+        """Like `converge`, but it gives up as soon as the LP's value falls below `cutoff`."""
+        self._give_up_below = cutoff
+        self._generate([*self.space.cheap_efforts, EXACT], cutoff, tolerance)
+        self._give_up_below = -math.inf
+        return self.pricer.best
 
     def converge(self, cutoff: float = math.inf, tolerance: float = 0.0) -> DualSolution:
         """Add routes until the bound reaches `cutoff`, or the LP's value less `tolerance`.
@@ -135,6 +154,9 @@ class Relaxation:
     def _solve_master(self, previous: Array | None) -> tuple[Array, bool]:
         """The duals, and whether they moved. If not, the new routes only gained rounding noise."""
         self.master.solve(self.watch)
+        while links := violated_links(self.master):
+            self.master.add_rows(links)
+            self.master.solve(self.watch)
         duals = self.master.row_duals
         return duals, previous is None or not np.array_equal(previous, duals)
 
@@ -152,6 +174,8 @@ class Relaxation:
         The smoothed duals may miss such routes, and then the master's own are tried.
         """
         master = self.master
+        if master.value < self._give_up_below:
+            return master.widen_box(no_route_helps=False)
         is_smoothed = smoothing.is_worthwhile and not self.space.is_enumerated
         for weight in (tuning.SMOOTHING, 0.0) if is_smoothed else (0.0,):
             point = smoothing.point(duals, weight)
@@ -193,6 +217,16 @@ class Relaxation:
 
     def drop_forbidden_routes(self) -> None:
         self.master.keep_routes(self.space.allows(self.master.routes))
+
+    def decide(self, depot: int, opens: bool) -> None:
+        """A depot that is open or closed needs no links."""
+        master = self.master
+        self.space.decide(depot, opens)
+        master.choose_depots(self.space.choice)
+        kept, links = ~master.rows.is_link, master.rows.links
+        kept[links.row] = self.space.choice.undecided[links.depot]
+        master.keep_rows(kept)
+        self.drop_forbidden_routes()
 
     def cut(self, subset_rows: bool) -> bool:
         """Cut off the LP's solution, and say whether that was possible."""

@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from .. import tolerances, tuning
+from ..depots import DepotChoice
 from ..master.duals import Duals
 from ..master.rows import Inequality
 from ..pool.enumeration import TooManyPaths, enumerate_routes
@@ -51,6 +52,8 @@ class RouteSpace:
             )
             for each in problem.pricing_problems
         ]
+        self.choice = DepotChoice.at_the_root(problem.network)
+        self.usual_routes = problem.usual_routes
         self.is_weakened = False  # whether the labels have once run out of memory
         self.hopeful_gap = math.inf  # enumerating the routes within a wider gap would fail
         self.pools: list[Routes] | None = None
@@ -92,13 +95,35 @@ class RouteSpace:
         for name in ("ng_sets", "middle", "usage"):
             setattr(self, name, list(getattr(other, name)))
 
+    def decide(self, depot: int, opens: bool) -> None:
+        """Drop all routes that start or end at a depot which is closed from now on."""
+        problem, self.choice = self.problem, self.choice.deciding(depot, opens)
+        usable = self.choice.usable
+        self.usual_routes = problem.usual_routes * problem.depots / max(1, usable.sum())
+        for k, pricing in enumerate(problem.pricing_problems):
+            size = problem.periods[pricing.period].size
+            may_enter = np.pad(usable, (0, size), constant_values=True) & usable[pricing.depot]
+            self.open[k] = self.open[k] & may_enter
+            self.labels[k] *= bool(usable[pricing.depot])
+        if self.pools is not None:
+            pool = Routes.joined(self.pools)
+            self.keep(usable[pool.start] & usable[pool.end])
+
+    def _is_empty(self, k: int) -> bool:
+        """Whether the depots' arcs are all gone, as they are from a closed depot."""
+        return not self.open[k][: self.problem.depots].any()
+
     def drop_dearer_returns(self) -> None:
         """In the last period a route may end at its nearest depot, unless a rule says otherwise.
 
         Ties stay, since the checker may round them otherwise. Those at no cost are safe to break.
         """
-        problem, depots = self.problem, self.problem.depots
-        if problem.network.closed_routes or np.isfinite(problem.network.duration_limit).any():
+        problem, network, depots = self.problem, self.problem.network, self.problem.depots
+        if (
+            network.closed_routes
+            or network.chooses_depots
+            or np.isfinite(network.duration_limit).any()
+        ):
             return
         last = problem.periods[-1]
         cost = np.where(last.open, last.cost, np.inf)[:, :depots]
@@ -121,6 +146,8 @@ class RouteSpace:
         self, k: int, duals: Duals, effort: Effort, labeller: Labeller
     ) -> tuple[Routes, float]:
         """Subproblem k's best routes of negative reduced cost, and the least reduced cost, or 0."""
+        if self._is_empty(k):
+            return Routes.joined([]), 0.0
         pricing, both = self.problem.pricing_problems[k], self._graphs(k, duals)
         if self.pools is not None:
             return self._price_pool(k, both[0], effort)
@@ -167,6 +194,9 @@ class RouteSpace:
         pools: list[Routes] = []
         is_enumerating = most_paths > 0
         for k, pricing in enumerate(self.problem.pricing_problems):
+            if self._is_empty(k):
+                pools.append(Routes.joined([]))
+                continue
             try:
                 ahead, behind = self._fix_arcs(k, duals, below, labeller)
             except TooManyLabels:
@@ -206,10 +236,8 @@ class RouteSpace:
 
     def reduced_costs(self, duals: Duals) -> Array:
         """Those of all enumerated routes, pricing problem by pricing problem."""
-        duals, pools = (
-            replace(duals, rows=duals.rows.with_full_memory()),
-            enumerate(self.enumerated),
-        )
+        duals = replace(duals, rows=duals.rows.with_full_memory())
+        pools = [(k, pool) for k, pool in enumerate(self.enumerated) if len(pool)]
         parts = [_reduced_costs(pool, self._graphs(k, duals)[0]) for k, pool in pools]
         return np.concatenate([np.zeros(0), *parts])
 

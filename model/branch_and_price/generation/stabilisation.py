@@ -5,6 +5,8 @@ The master's duals jump about, so routes are priced between them and the best du
 
 import math
 
+import numpy as np
+
 from .. import tuning
 from ..problem import Array
 
@@ -21,7 +23,11 @@ class Smoothing:
         return self._rounds_to_wait <= 0
 
     def point(self, newest: Array, weight: float) -> Array:
-        return newest if self.centre is None else weight * self.centre + (1 - weight) * newest
+        if self.centre is None:
+            return newest
+        if new_rows := len(newest) - len(self.centre):
+            self.centre = np.pad(self.centre, (0, new_rows))
+        return weight * self.centre + (1 - weight) * newest
 
     def offer(self, point: Array, value: float) -> Array:
         """Move the centre to `point` if that is worth more, and give the centre."""

@@ -8,10 +8,12 @@ bound. It holds whether or not the master has been solved to the end.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .. import tolerances
+from ..depots import DepotChoice
 from ..problem import Array, Problem
 from .rows import Inequalities
 
@@ -26,7 +28,16 @@ class Duals:
     stock: Array  # [period, depot, measure]: paid by each load that has left by then
     rows: Inequalities
     on_rows: Array
+    choice: DepotChoice
     limit_term: float = 0.0  # the dual of the limit, times the limit
+
+    @cached_property
+    def on_links(self) -> Array:
+        """[period, depot, node]: paid by a route from the depot, and earned by the open depot."""
+        problem, links = self.rows.problem, self.rows.links
+        penalties = np.zeros((len(problem.periods), problem.depots, problem.width))
+        np.add.at(penalties, (links.period, links.depot, links.customer), self.on_rows[links.row])
+        return penalties
 
 
 def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
@@ -47,6 +58,9 @@ def lagrangian_bound(problem: Problem, duals: Duals, least: Array) -> float:
 
     total = duals.customers.sum() - duals.limit_term - _worth_of_stock(problem, duals)
     total -= duals.on_rows @ (duals.rows.sign * duals.rows.bound)
+    if problem.network.chooses_depots:
+        opening = duals.prices[0] * problem.network.opening_cost
+        total += duals.choice.least_added(opening - duals.on_links.sum(axis=(0, 2)))
     for vehicles, values in zip(problem.classes, ahead, strict=True):
         total += vehicles.homed @ values + vehicles.free * values.min()
     operations = sum(period.nodes + problem.network.vehicles for period in problem.periods)
@@ -58,6 +72,7 @@ def size_of_terms(problem: Problem, duals: Duals) -> float:
     """Large duals cancel each other in the bound, and rounding errors grow with their size."""
     size = np.abs(duals.customers).sum() + duals.on_rows @ duals.rows.most_counted
     depots = 3 * duals.depots.max(axis=(1, 2)).sum() * problem.network.vehicles
+    size += duals.prices[0] * problem.network.opening_cost[duals.choice.opened].sum()
     return float(size + depots + duals.limit_term + _worth_of_stock(problem, duals))
 
 

@@ -5,11 +5,12 @@ Its rows, in order:
 - for each period, class and depot, no more vehicles leave than are there, which is (17). One
   more row for each period and class holds the vehicles that may be placed at any depot;
 - for each period and each depot with a stock, no more has left than has arrived;
+- if depots are to be chosen, no more open than may;
 - the limit on the other objective;
-- the cuts and branching decisions.
+- the cuts, the links between customers and open depots, and the branching decisions.
 
-Its columns are the placing and idling of vehicles, the leaving out of customers with a penalty,
-then artificial ones, which keep it feasible at a high price, then the routes.
+Its columns are the placing and idling of vehicles, the leaving out of customers with a penalty, the
+opening of depots, then artificial ones, which keep it feasible at a high price, then the routes.
 """
 
 import math
@@ -24,6 +25,7 @@ from scipy import sparse
 from ....common.watch import Watch
 from ....instances.crisp.positions import ANYWHERE, after_idling
 from .. import tuning
+from ..depots import DepotChoice
 from ..problem import Array, Problem
 from ..routes import Routes
 from .duals import Duals
@@ -72,9 +74,14 @@ class DualBox:
 
 class Master:
     def __init__(
-        self, problem: Problem, goal: Goal, routes: Routes, rows: Sequence[Inequality]
+        self,
+        problem: Problem,
+        goal: Goal,
+        routes: Routes,
+        rows: Sequence[Inequality],
+        choice: DepotChoice,
     ) -> None:
-        self.problem, self.goal = problem, goal
+        self.problem, self.goal, self.choice = problem, goal, choice
         self.routes, self.rows = Routes.joined([]), Inequalities(problem)
         self.value = math.inf
         self.highs = highspy.Highs()
@@ -90,22 +97,29 @@ class Master:
         self._load_unit = float(problem.request_load.mean()) or 1.0
         stock = problem.stock[self._stock_index] / self._load_unit
         self._first_stock_row = problem.customers + math.prod(shape)
-        self._limit_row = self._first_stock_row + len(stock)
+        self._stock_rows = slice(self._first_stock_row, self._first_stock_row + len(stock))
+        most_open = [problem.network.max_depots] * problem.network.chooses_depots
+        self._limit_row = self._stock_rows.stop + len(most_open)
         supply = np.zeros(shape)
         supply[0] = [[*vehicles.homed, vehicles.free] for vehicles in problem.classes]
         self._upper = np.concatenate(
-            [np.ones(problem.customers), supply.ravel(), stock, [goal.limit]]
+            [np.ones(problem.customers), supply.ravel(), stock, most_open, [goal.limit]]
         )
         lower = np.where(np.arange(len(self._upper)) < problem.customers, 1.0, -math.inf)
         self.highs.addRows(len(lower), lower, self._upper, *_sparse(np.zeros((len(lower), 0))))
         prices, columns = self.other_columns()
         self._add_columns(prices, _entries(columns))
+        self._first_depot = len(prices)
+        if problem.network.chooses_depots:
+            self._add_depots()
         # One artificial column for each customer, and one for all branching rows.
-        self._first_artificial = len(prices)
+        self._first_artificial = self.highs.getNumCol()
         each = np.arange(problem.customers + 1, dtype=np.int32)
         entries = problem.customers, each, each[:-1], np.ones(problem.customers)
         self._add_columns(np.zeros(len(each)), entries)
         self.first_route = self.highs.getNumCol()
+        if problem.network.chooses_depots:  # the opened ones alone may cost more than the limit
+            self.highs.changeCoeff(self._limit_row, self.first_route - 1, -1.0)
         self.set_box(DualBox(np.zeros(problem.customers), tuning.FIRST_BOX_WIDTH))
         self.add_rows(rows)
         self.add_routes(routes)
@@ -136,6 +150,17 @@ class Master:
                 moves.append((rows[t, c, depot], rows[t + 1, c, after_idling(stays, depot)]))
         entries = np.tile([1.0, -1.0], len(moves)), np.ravel(moves), 2 * np.arange(len(moves) + 1)
         return sparse.csr_array(entries, shape=(len(moves), len(self.right_side)))
+
+    def _add_depots(self) -> None:
+        costs = self.problem.network.opening_cost
+        entries = np.column_stack([np.ones(len(costs)), self.goal.limited[0] * costs])
+        self._add_columns(self.goal.prices[0] * costs, _sparse(entries, self._limit_row - 1))
+        self.choose_depots(self.choice)
+
+    def choose_depots(self, choice: DepotChoice) -> None:
+        self.choice, self._strategy = choice, _DUAL_SIMPLEX
+        columns = self._first_depot + np.arange(self.problem.depots, dtype=np.int32)
+        self.highs.changeColsBounds(len(columns), columns, 1.0 * choice.opened, 1.0 * choice.usable)
 
     def _add_columns(self, prices: Array, entries: tuple[Any, ...]) -> None:
         count = len(prices)
@@ -181,7 +206,11 @@ class Master:
         new = Inequalities(self.problem, rows)
         upper = new.sign * new.bound
         matrix = np.column_stack([np.minimum(0, upper), (new.counts(self.routes) * new.sign).T])
-        entries = _sparse(matrix, self.first_route - 1)
+        if new.is_link.any():
+            before = np.zeros((len(new), self.first_route - 1 - self._first_depot))
+            before[new.links.row, new.links.depot] = -1
+            matrix = np.hstack([before, matrix])
+        entries = _sparse(matrix, self.first_route + len(self.routes) - matrix.shape[1])
         self.highs.addRows(len(new), np.full(len(new), -math.inf), upper, *entries)
         self.rows = Inequalities(self.problem, self.rows.rows + new.rows)
         self._strategy = _DUAL_SIMPLEX
@@ -252,6 +281,11 @@ class Master:
         return np.array(self._solution.col_value[self.first_route :])
 
     @property
+    def openings(self) -> Array:
+        """How far the solution opens each depot, if they are to be chosen."""
+        return np.array(self._solution.col_value[self._first_depot : self._first_artificial])
+
+    @property
     def reduced_costs(self) -> Array:
         return np.array(self._solution.col_dual[self.first_route :])
 
@@ -287,7 +321,7 @@ class Master:
         # No customer's dual may pass what leaving it out is worth.
         most = np.where(requests.is_optional, requests.unserved @ prices, math.inf)
         stock = np.zeros(self.problem.stock.shape)
-        stock[self._stock_index] = -row_duals[self._first_stock_row : self._limit_row]
+        stock[self._stock_index] = -row_duals[self._stock_rows]
         return Duals(
             prices,
             np.minimum(row_duals[: self.problem.customers], most),
@@ -295,6 +329,7 @@ class Master:
             stock / self._load_unit,
             self.rows,
             -row_duals[len(self._upper) :],
+            self.choice,
             on_limit * self.goal.limit if on_limit else 0.0,
         )
 

@@ -13,6 +13,7 @@ from .coefficients import ArcRows, SubsetRows, count_arcs, count_pairs
 
 ANY_CLASS = EVERY_PERIOD = -1
 CAPACITY_CUT, SUBSET_ROW, BRANCH = "capacity cut", "subset row", "branch"
+LINK = "link"
 
 
 class Part(NamedTuple):
@@ -21,6 +22,15 @@ class Part(NamedTuple):
     period: int
     tails: Array
     heads: Array
+
+
+class Links(NamedTuple):
+    """Each array has an entry for each link among the rows."""
+
+    row: Array
+    period: Array
+    depot: Array
+    customer: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +43,9 @@ class Inequality:
     In a subset row a route counts once for every second visit to `tails`. It starts afresh on each
     arc outside the row's memory, which holds the arcs within `heads`, and the `arcs` either way.
     A subset row also counts in the other periods in which its customers may be served.
+
+    A link has one depot in `tails` and one customer in `heads`. It counts the visits of routes from
+    that depot, and the master subtracts how far the depot is open.
     """
 
     kind: str
@@ -56,6 +69,11 @@ class Inequality:
                     yield Part(t, members, memory)
         else:
             yield Part(self.period, self.tails, self.heads)
+
+    @cached_property
+    def link_sites(self) -> tuple[int, int, int]:
+        """The period, the depot and the customer."""
+        return self.period, int(self.tails.argmax()), int(self.heads.argmax())
 
     @property
     def subject(self) -> tuple[str, int, int, bytes, bytes]:
@@ -83,6 +101,13 @@ class Inequalities:
         self.sign = np.array([row.sign for row in rows], dtype=float)
         self.bound = np.array([row.bound for row in rows], dtype=float)
         self.is_subset_row = np.array([row.kind == SUBSET_ROW for row in rows], dtype=bool)
+        self.is_link = np.array([row.kind == LINK for row in rows], dtype=bool)
+
+    @cached_property
+    def links(self) -> Links:
+        places = np.flatnonzero(self.is_link)
+        sites = [self.rows[k].link_sites for k in places]
+        return Links(places, *np.array(sites, dtype=int).reshape(-1, 3).T)
 
     def _parts(self, is_chosen: Array) -> list[tuple[int, Part]]:
         chosen = np.flatnonzero(is_chosen).tolist()
@@ -90,7 +115,7 @@ class Inequalities:
 
     @cached_property
     def arc_rows(self) -> ArcRows:
-        parts = self._parts(~self.is_subset_row)
+        parts = self._parts(~self.is_subset_row & ~self.is_link)
         return ArcRows(
             np.array([k for k, _ in parts], dtype=np.int64),
             np.array([part.period for _, part in parts], dtype=np.int64),
@@ -152,7 +177,17 @@ class Inequalities:
         count_arcs(routes.stops, routes.period, routes.vehicle_class, self.arc_rows, counts)
         for t, rows in enumerate(self.subset_rows):
             count_pairs(routes.stops, np.flatnonzero(routes.period == t), rows, counts)
+        if self.is_link.any():
+            self._count_links(routes, counts)
         return counts
+
+    def _count_links(self, routes: Routes, counts: Array) -> None:
+        problem, links = self.problem, self.links
+        row_of = np.full((len(problem.periods), problem.depots, problem.width), -1)
+        row_of[links.period, links.depot, links.customer] = links.row
+        route, place = np.nonzero(routes.stops >= problem.depots)
+        row = row_of[routes.period[route], routes.start[route], routes.stops[route, place]]
+        np.add.at(counts, (route[row >= 0], row[row >= 0]), 1)
 
 
 def as_words(flags: Array, words: int) -> Array:

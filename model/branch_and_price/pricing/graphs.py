@@ -42,6 +42,8 @@ def graphs(
     stock_price = duals.stock[pricing.period :, depot].sum(axis=0)
     dual[depots:] += duals.customers[period.requests]
     dual[depots:] -= problem.request_load[period.requests] @ stock_price
+    if problem.network.chooses_depots:
+        dual -= duals.on_links[pricing.period, depot, : period.nodes]
     capacity, load = problem.classes[pricing.vehicle_class].capacity, period.load
     if (load.sum(axis=0) <= capacity).all():
         load = np.zeros_like(load)  # everything fits, and labels compare better without loads

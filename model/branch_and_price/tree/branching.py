@@ -37,7 +37,13 @@ class RyanFoster:
         return first ^ second if self.together else first & second
 
 
-Decision = Inequality | RyanFoster
+@dataclass(frozen=True)
+class Opening:
+    depot: int
+    opens: bool = False
+
+
+Decision = Inequality | RyanFoster | Opening
 Candidate = tuple[float, Decision]  # what the solution counts, and a decision that is not yet set
 
 
@@ -55,6 +61,11 @@ def split(lp: Relaxation, tries: int) -> list[Decision]:
         return max(tuning.LEAST_BRANCHING_GAIN, after - value)
 
     return max(options, key=lambda pair: gain(pair[0]) * gain(pair[1]))
+
+
+def split_on_a_depot(master: Master) -> list[Decision]:
+    """On the undecided one that is most open, since closing that one costs the most."""
+    return sides(Opening(int(np.where(master.choice.undecided, master.openings, -1).argmax())), 0)
 
 
 def _candidates(lp: Relaxation, tries: int) -> list[Candidate]:
@@ -79,6 +90,8 @@ def _candidates(lp: Relaxation, tries: int) -> list[Candidate]:
 def impose(lp: Relaxation, decision: Decision) -> None:
     if isinstance(decision, Inequality):
         lp.master.add_rows([decision])
+    elif isinstance(decision, Opening):
+        lp.decide(decision.depot, decision.opens)
     else:
         lp.space.keep(~decision.forbids(lp.problem, Routes.joined(lp.space.enumerated)))
         # They stay as columns for now, so that the parent's basis can still be used.
@@ -93,6 +106,7 @@ def _value_with(lp: Relaxation, decision: Decision) -> float:
         value = master.value_after_a_few_pivots(lp.watch)
         master.keep_rows(np.arange(len(master.rows)) < len(master.rows) - 1)
     else:
+        assert isinstance(decision, RyanFoster)
         forbidden = decision.forbids(lp.problem, master.routes)
         master.limit_routes(forbidden, 0.0)
         value = master.value_after_a_few_pivots(lp.watch)
@@ -103,6 +117,8 @@ def _value_with(lp: Relaxation, decision: Decision) -> float:
 def sides(decision: Decision, at_most: int) -> list[Decision]:
     if isinstance(decision, RyanFoster):
         return [decision, replace(decision, together=True)]
+    if isinstance(decision, Opening):
+        return [decision, replace(decision, opens=True)]
     return [replace(decision, bound=at_most), replace(decision, bound=at_most + 1, sign=-1)]
 
 

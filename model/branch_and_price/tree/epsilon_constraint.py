@@ -92,8 +92,8 @@ def box_below(upper_bound: Point, spacing: tuple[Spacing, Spacing]) -> Point:
     return upper_bound[0] - tolerances.BOX_STEPS * spacing[0].size, latency
 
 
-def _tightened(limit: float, step: Spacing, capacity: float) -> float:
-    """Just above the largest value that a plan within the limit can have, by some `capacity`."""
+def _tightened(limit: float, step: Spacing, margin: float) -> float:
+    """Just above the largest value that a plan within the limit can have, by some `margin`."""
     if step.exact and limit < math.inf:
-        return (math.floor(limit / step.size + 1e-3) + 1e-2 * capacity) * step.size
-    return limit * (1 + 2 * TIE * capacity)
+        return (math.floor(limit / step.size + 1e-3) + 1e-2 * margin) * step.size
+    return limit * (1 + 2 * TIE * margin)

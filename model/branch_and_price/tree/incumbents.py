@@ -40,21 +40,24 @@ def offer_all(
     """Afterwards a known plan matches each of the pool's within `gap`. Raises TooMuchWork."""
     gap += tolerances.REDUCED_COST
     pool, costs = pool[reduced_costs < gap], reduced_costs[reduced_costs < gap]
-    are_new = _test_for_new_points(known)
+    opening = np.array([problem.network.opening_cost[dual.duals.choice.opened].sum(), 0.0])
+    are_new = _test_for_new_points(known, opening)
     if problem.network.is_linked:
         found = best_linked_plans(problem, pool, costs, dual.duals, gap, work, are_new)
     else:
-        found = best_plans(problem, pool, costs, dual.duals, dual.floor, gap, work)
+        floor = dual.floor - dual.duals.prices @ opening
+        found = best_plans(problem, pool, costs, dual.duals, floor, gap, work)
     for chosen in found.routes[are_new(found.values)]:
         offer(problem, known, pool[chosen[chosen >= 0]])
 
 
-def _test_for_new_points(known: list[Plan]) -> Callable[[Array], Array]:
-    """It says for each (cost, latency) whether no known plan is as good in both."""
+def _test_for_new_points(known: list[Plan], added: Array) -> Callable[[Array], Array]:
+    """It says for each (cost, latency), with `added`, whether no known plan is as good in both."""
     costs, latencies = np.array(sorted(plan.point for plan in known[:])).reshape(-1, 2).T
     fastest = np.minimum.accumulate(np.append(np.inf, latencies))
 
     def are_new(points: Array) -> Array:
+        points = points + added
         as_cheap = np.searchsorted(costs, points[:, 0] * (1 + TIE), "right")
         return fastest[as_cheap] > points[:, 1] * (1 + TIE)
 

@@ -25,7 +25,7 @@ _OPTIONS = {
 
 def whole_routes(source: Master, watch: Watch) -> Routes:
     """Routes of `source` that may make a plan. There are none if HiGHS finds none."""
-    master = Master(source.problem, source.goal, source.routes, ())
+    master = Master(source.problem, source.goal, source.routes, (), source.choice)
     highs = master.highs
     columns = master.first_route + np.arange(len(master.routes), dtype=np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))

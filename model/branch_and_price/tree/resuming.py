@@ -6,7 +6,6 @@ enumeration.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from ....instances.results.certificate import (
     BRANCHES,
     BoundStep,
     NarrowStep,
+    OpenStep,
     ProofTree,
     SplitStep,
     Step,
@@ -22,6 +22,7 @@ from ....instances.results.certificate import (
 from ....instances.results.lines import PeriodCertificate
 from ..cuts.capacity import vehicles_needed
 from ..generation.relaxation import Snapshot
+from ..generation.space import RouteSpace
 from ..master.rows import (
     ANY_CLASS,
     BRANCH,
@@ -32,7 +33,7 @@ from ..master.rows import (
     mask,
 )
 from ..problem import Array, Problem
-from .branching import sides
+from .branching import Opening, sides
 from .epsilon_constraint import EpsilonConstraint
 from .proof_log import ProofNode
 from .search import Node
@@ -43,9 +44,10 @@ def open_nodes(
 ) -> list[Node]:
     """Fills in `root` and the proof nodes below it. The copied steps are not checked here."""
     steps, nodes = tree.steps, []
-    waiting: list[tuple[int, ProofNode, tuple[Inequality, ...]]] = [(0, root, ())]
+    waiting: list[tuple[int, ProofNode, tuple[Inequality, ...], RouteSpace]]
+    waiting = [(0, root, (), start.space)]
     while waiting:
-        first, proof_node, rows = waiting.pop()
+        first, proof_node, rows, space = waiting.pop()
         end, place = _end_of_branch(steps, first), first
         bounds = [step for step in steps[first:end] if isinstance(step, BoundStep)]
         if all(_value(step, subproblem) >= subproblem.tie_cutoff() for step in bounds):
@@ -54,20 +56,28 @@ def open_nodes(
         while isinstance(step := steps[place], NarrowStep) and not step.lists:
             place += 1
         proof_node.copied = steps[first:place]
-        if isinstance(step, SplitStep):
+        if isinstance(step, OpenStep):
+            depot = subproblem.problem.ids.index(step.depot)
+            proof_node.decision = Opening(depot)
+            for opens, position in (False, place + 1), (True, _end_of_branch(steps, place + 1)):
+                narrower = space.copy()
+                narrower.decide(depot, opens)
+                waiting.append((position, proof_node.next_node(), rows, narrower))
+        elif isinstance(step, SplitStep):
             decisions = sides(_row(subproblem.problem, step), step.at_most)
             proof_node.decision = decisions[0]
             starts = place + 1, _end_of_branch(steps, place + 1)
             for position, decision in zip(starts, decisions, strict=True):
                 assert isinstance(decision, Inequality)
-                waiting.append((position, proof_node.next_node(), (*rows, decision)))
+                waiting.append((position, proof_node.next_node(), (*rows, decision), space))
         else:
             assert isinstance(step, BoundStep | NarrowStep)
             proof_node.copied_bound = BoundStep(step.line, step.branch_penalties)
             if (bound := _value(proof_node.copied_bound, subproblem)) <= 0:
                 empty = [PeriodCertificate({})] * len(step.line.certificate)
                 proof_node.copied_bound, bound = BoundStep(Line(0, 0, -1, empty)), 0.0
-            own = replace(start, rows=(*rows, *_cuts(subproblem.problem, step.line)))
+            cuts = _cuts(subproblem.problem, step.line)
+            own = Snapshot(space, start.routes[space.allows(start.routes)], (*rows, *cuts))
             nodes.append(Node(own, proof_node, bound, depth=len(rows), is_cold=True))
     return nodes
 

@@ -22,7 +22,7 @@ from ..master.rows import BRANCH
 from ..pool.period_solutions import TooMuchWork, Work
 from ..pricing.labelling import Labeller
 from ..routes import Routes
-from .branching import Decision, impose, split
+from .branching import Decision, impose, split, split_on_a_depot
 from .epsilon_constraint import EpsilonConstraint
 from .incumbents import offer, offer_all
 from .proof_log import ON_THE_GOAL, ON_THE_LIMIT, ProofNode
@@ -49,7 +49,7 @@ class Node:
     proof_node: ProofNode
     bound: float = 0.0
     decision: Decision | None = None
-    depth: int = 0
+    depth: int = 0  # decisions on depots do not count
     is_cold: bool = False  # whether it has rows, but no routes that suit them
 
 
@@ -112,8 +112,11 @@ class Tree:
         lp = Relaxation(node.start, self.subproblem.goal, self.labeller, self._on_bound)
         if node.decision:
             impose(lp, node.decision)
-        if node.is_cold or not (node.depth or node.start.rows):
+        if node.is_cold or not (node.depth or node.start.rows or node.decision):
             lp.approach()
+        if not lp.space.choice.is_decided:
+            self._choose_a_depot(lp, node)
+            return
         if self._tighten(lp, node.depth):
             return
         if not self.subproblem.best and not node.depth and len(lp.master.routes):
@@ -121,10 +124,26 @@ class Tree:
         start, decisions = lp.snapshot(), split(lp, self.settings.tries)
         if not decisions:
             self._combine_what_is_left(lp)
+        self._add_children(start, decisions, node.depth + 1)
+
+    def _add_children(self, start: Snapshot, decisions: list[Decision], depth: int) -> None:
         for decision in decisions:
-            proof_node = node.proof_node.next_node()
-            self.open.append(Node(start, proof_node, self._current, decision, node.depth + 1))
-            node.proof_node.decision = decisions[0]
+            self.open.append(
+                Node(start, self._proof_node.next_node(), self._current, decision, depth)
+            )
+            self._proof_node.decision = decisions[0]
+
+    def _choose_a_depot(self, lp: Relaxation, node: Node) -> None:
+        """Each undecided depot slows pricing down, so cuts wait until all are decided.
+
+        Only the root gets a bound in any case. Any other node is split once none can close it.
+        """
+        cutoff = self.subproblem.cutoff()
+        tolerance = tuning.TAILING_OFF_WITH_DEPOTS * cutoff if self.subproblem.best else 0.0
+        dual = lp.reaching(cutoff, tolerance) if node.bound else self._solve(lp, tolerance)
+        if dual and self._is_closed(lp, dual):
+            return
+        self._add_children(lp.snapshot(), split_on_a_depot(lp.master), node.depth)
 
     def _tighten(self, lp: Relaxation, depth: int) -> bool:
         """Cut until the node is closed, which gives True, or until cutting no longer pays."""
