@@ -154,7 +154,7 @@ def run_search(
 
 
 def is_extended(instance: Instance) -> bool:
-    """Whether it has shortage or a real fleet, for which `aco-ls` has a search of its own."""
+    """Whether it has any rule beyond times, for which `aco-ls` has a search of its own."""
     return not instance.features <= TIMES
 
 

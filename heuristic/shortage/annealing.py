@@ -8,7 +8,7 @@ from ..kernels.archive import Archive, admit
 from ..kernels.rng import below, uniform
 from .problem import NONE, ShortageProblem
 from .recreating import OVERDRAFT, OVERLOAD, Workspace, recreate
-from .routes import Routes, copy_routes, pack, refresh, unpack
+from .routes import Routes, close_unused_depots, copy_routes, pack, refresh, unpack
 from .ruining import ruin, take_out
 
 FROM_NOTHING, FROM_WHERE_IT_IS = -1, -2  # in place of a row of the archive to start from
@@ -122,6 +122,9 @@ def _offered(problem: ShortageProblem, plan: Routes, front: Archive, work: Works
             overload += max(
                 0.0, route.load[measure] - problem.vehicles[route.vehicle].capacity[measure]
             )
+    close_unused_depots(problem, plan)
+    for depot in range(problem.depots):
+        cost += problem.opening_cost[depot] * plan.is_open[depot]
     for t in range(problem.periods if problem.has_stock else 0):
         for depot in range(problem.depots):
             for measure in range(problem.measures):

@@ -52,17 +52,20 @@ class ShortageProblem(Bundle):
     node: Array  # [period, request]: its row in `arcs`, or NONE
     may_serve: Array  # [period, vehicle, request]
     supply: Array  # [period, depot, measure]: all that has arrived by then
+    opening_cost: Array  # [depot]
     near: Array  # [request]: others that share a period with it, itself and the nearest first
     size: Array  # [period]: its own customers
     first_column: Array  # 0, and the width of a packed plan
     periods: int
     depots: int
+    max_depots: int
     most_trips: int
     measures: int  # those that the load rule has
     total_load: float  # never zero
     period_length: float
     has_stock: bool
     is_linked: bool
+    chooses_depots: bool
     closed_routes: bool
     idle_stays: bool
     stop: Array  # [0] is raised from outside when the budget is spent
@@ -93,17 +96,20 @@ def compact(network: Network) -> ShortageProblem:
         node=node,
         may_serve=may_serve,
         supply=_padded(np.minimum(network.stock_limit, NEVER)),
+        opening_cost=network.opening_cost,
         near=_neighbours(network),
         size=np.bincount(network.requests.first, minlength=periods),
         first_column=np.array([0, count + HEADER * periods * network.vehicles * most_trips]),
         periods=periods,
         depots=depots,
+        max_depots=network.max_depots,
         most_trips=most_trips,
         measures=network.load_limit.shape[1],
         total_load=float(requests["load"][:, 0].sum()) or 1.0,
         period_length=float(network.instance.rules.period_length or 0.0),
         has_stock=network.has_stock,
         is_linked=network.is_linked,
+        chooses_depots=network.chooses_depots,
         closed_routes=network.closed_routes,
         idle_stays=network.idle_stays,
         stop=np.zeros(1, np.uint8),

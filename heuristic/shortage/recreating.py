@@ -217,6 +217,8 @@ def _as_a_new_route(
     has_earlier_trip = route.before != NONE and plan.routes[route.before].period == t
     fixed_cost = 0.0 if has_earlier_trip or has_later_trip else vehicle.fixed_cost
     for start in range(problem.depots):
+        if not plan.is_open[start]:
+            continue
         cost, leaves = 0.0, plan.stops[stop].time
         if route.stands != NONE and start != route.stands:
             if route.before == NONE or problem.closed_routes:
@@ -233,7 +235,7 @@ def _as_a_new_route(
         arrival = extend_time(leaves, arcs[t, start, node, TIME], request.earliest)
         end = start if problem.closed_routes else goal
         if end == NONE:
-            end = nearest_depot(problem, t, node, home.latest - arrival)
+            end = nearest_depot(problem, plan, t, node, home.latest - arrival)
         if arrival > request.latest or end == NONE or (goal != NONE and end != goal):
             continue
         back = arrival + arcs[t, node, end, TIME]

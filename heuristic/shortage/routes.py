@@ -33,7 +33,7 @@ ROUTE = record(
     ("stands", "i4"),  # the depot from which it must leave, or NONE
     ("before", "i4"),  # the slot of the route whose end it must leave from, or NONE
     ("after", "i4"),  # the slot of the route whose start it must end at, or NONE
-    ("is_late", "?"),
+    ("is_late", "?"),  # also over a closed arc, or at a closed depot
 )
 
 
@@ -43,6 +43,7 @@ class Routes(Bundle):
     routes: Array  # [slot]
     left: Array  # [period, depot, measure]: the stock at the end of the period
     driven: Array  # [vehicle]: how many routes it has
+    is_open: Array  # [depot]: whether routes may start or end there
 
 
 def new_routes(problem: ShortageProblem) -> Routes:
@@ -53,7 +54,8 @@ def new_routes(problem: ShortageProblem) -> Routes:
     stops["next"][count::2] = count + 2 * slots + 1
     stops["previous"][count + 1 :: 2] = count + 2 * slots
     routes["period"], routes["vehicle"] = divmod(slots // problem.most_trips, len(problem.vehicles))
-    return Routes(stops, routes, problem.supply.copy(), np.zeros(len(problem.vehicles), np.int64))
+    driven, is_open = np.zeros(len(problem.vehicles), np.int64), np.ones(problem.depots, dtype=bool)
+    return Routes(stops, routes, problem.supply.copy(), driven, is_open)
 
 
 @inlined
@@ -88,12 +90,14 @@ def unlink(plan: Routes, request: int) -> None:
 
 
 @inner
-def nearest_depot(problem: ShortageProblem, t: int, node: int, time_left: float) -> int:
-    """The cheapest one that can be reached in time, or NONE."""
+def nearest_depot(
+    problem: ShortageProblem, plan: Routes, t: int, node: int, time_left: float
+) -> int:
+    """The cheapest open one that can be reached in time, or NONE."""
     best, least = NONE, np.inf
     for depot in range(problem.depots):
         cost = problem.arcs[t, node, depot, COST]
-        if cost < least and problem.arcs[t, node, depot, TIME] <= time_left:
+        if cost < least and plan.is_open[depot] and problem.arcs[t, node, depot, TIME] <= time_left:
             best, least = depot, cost
     return best
 
@@ -165,10 +169,11 @@ def _drive(problem: ShortageProblem, plan: Routes, slot: int, leaves: float) -> 
     if problem.closed_routes:
         end.node = start.node
     elif route.after == NONE and problem.depots > 1:
-        end.node = max(0, nearest_depot(problem, t, node, vehicle.max_duration - clock))
+        end.node = max(0, nearest_depot(problem, plan, t, node, vehicle.max_duration - clock))
     route.cost = vehicle.cost_factor * (cost + problem.arcs[t, node, end.node, COST])
     end.time = clock + problem.arcs[t, node, end.node, TIME]
     route.is_late |= end.time > vehicle.max_duration
+    route.is_late |= not (plan.is_open[start.node] and plan.is_open[end.node])
     _draw(problem, plan, slot, 1.0)
     return end.time
 
@@ -210,6 +215,8 @@ def copy_routes(problem: ShortageProblem, source: Routes, target: Routes) -> Non
         target.routes[slot] = source.routes[slot]
     for k in range(len(source.driven)):
         target.driven[k] = source.driven[k]
+    for depot in range(problem.depots):
+        target.is_open[depot] = source.is_open[depot]
     for t in range(problem.periods if problem.has_stock else 0):
         for depot in range(problem.depots):
             for measure in range(problem.measures):
@@ -244,7 +251,19 @@ def unpack(problem: ShortageProblem, packed: Array, row: int, plan: Routes) -> N
             request = packed[row, column + HEADER + place]
             link(problem, plan, request, plan.stops[start + 1].previous)
         column += HEADER + size
+    close_unused_depots(problem, plan)
     refresh(problem, plan)
+
+
+@inner
+def close_unused_depots(problem: ShortageProblem, plan: Routes) -> None:
+    if not problem.chooses_depots:
+        return
+    for depot in range(problem.depots):
+        plan.is_open[depot] = False
+    for slot in range(len(plan.routes)):
+        for side in range(2 if plan.routes[slot].size else 0):
+            plan.is_open[plan.stops[start_of(problem, slot) + side].node] = True
 
 
 @inner

@@ -2,6 +2,7 @@
 
 from ...common.compiling import inner
 from ..kernels.rng import below, uniform
+from .locating import change_open_depots
 from .problem import NONE, ShortageProblem
 from .recreating import Workspace, fits
 from .routes import Routes, link, slot_of, start_of, unlink, update
@@ -11,13 +12,16 @@ _SPLIT, _LONGER_GAP = 0.5, 0.5  # the chances that a string keeps a part, and on
 _MOST_UNSERVED = 8  # that are tried again, both near the seed and anywhere
 # The chances of each change.
 _EXCHANGE, _NEW_ROUTE, _NO_ROUTE, _OTHER_DEPOT, _SECOND_SEED = 0.08, 0.04, 0.05, 0.08, 0.4
+_OTHER_OPEN_DEPOTS = 0.04
 
 
 @inner
 def ruin(problem: ShortageProblem, plan: Routes, work: Workspace) -> None:
     seed, draw = below(work.rng, len(problem.requests)), uniform(work.rng)
     slot = plan.stops[seed].slot
-    if draw < _NEW_ROUTE:
+    if problem.chooses_depots and uniform(work.rng) < _OTHER_OPEN_DEPOTS:
+        change_open_depots(problem, plan, work, seed)
+    elif draw < _NEW_ROUTE:
         _start_a_route(problem, plan, work, seed)
     elif slot != NONE and draw < _NEW_ROUTE + _EXCHANGE:
         _exchange(problem, plan, work, slot, _any_slot(problem, work, seed))
@@ -171,6 +175,8 @@ def _exchange(
 def _change_depot(problem: ShortageProblem, plan: Routes, work: Workspace, slot: int) -> None:
     """The route leaves from another depot, if the routes before it can lead there."""
     depot, earlier = below(work.rng, problem.depots), slot
+    for _ in range(problem.depots):
+        depot = depot if plan.is_open[depot] else below(work.rng, problem.depots)
     while True:
         plan.stops[start_of(problem, earlier)].node = depot
         earlier = plan.routes[earlier].before

@@ -13,6 +13,7 @@ from ..kernels.archive import Archive
 from ..kernels.problem import COST, TIME
 from ..run import BaseRun
 from .annealing import FROM_NOTHING, FROM_WHERE_IT_IS, Plateau, anneal
+from .locating import first_open_depots
 from .problem import ShortageProblem
 from .recreating import new_workspace
 from .routes import new_routes
@@ -31,7 +32,7 @@ _USED_SETTINGS = ("chains", "effort", "walks")
 def search(run: BaseRun, problem: ShortageProblem, settings: Settings) -> None:
     for name, value in vars(settings).items():
         if name not in _USED_SETTINGS and value != getattr(Settings(), name):
-            cause = f"under shortage or with real fleets, only {', '.join(_USED_SETTINGS)} apply"
+            cause = f"with shortage, fleets or location, only {', '.join(_USED_SETTINGS)} apply"
             raise InputError(cause, f"parameter {name}")
     customers, is_timed = (
         len(problem.requests),
@@ -86,14 +87,10 @@ def _chain(
     The seed decides whether it starts from the best known plan, and whether loads must always fit.
     """
     began, done = time.monotonic(), 0
-    run_plateau = partial(
-        anneal,
-        problem,
-        new_routes(problem),
-        new_routes(problem),
-        front,
-        new_workspace(problem, prices, seed),
-    )
+    plan, work = new_routes(problem), new_workspace(problem, prices, seed)
+    if problem.chooses_depots:
+        plan.is_open[:] = first_open_depots(problem, prices, seed)
+    run_plateau = partial(anneal, problem, plan, new_routes(problem), front, work)
     start = FROM_NOTHING
     if front.used[0] and seed % 2:
         start = int(front.rows[0, np.argmin(front.members()[0] @ prices)])
