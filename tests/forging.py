@@ -14,9 +14,11 @@ from reliefroute.api.certifying import certified_within
 from reliefroute.common.budget import Budget
 from reliefroute.common.watch import Watch
 from reliefroute.instances.formats.json import json_certificate, json_instance, json_plans
+from reliefroute.instances.problem.features import LOCATION
 from reliefroute.instances.results.certificate import (
     BoundStep,
     NarrowStep,
+    OpenStep,
     PairStep,
     ProofTree,
     SplitStep,
@@ -98,6 +100,7 @@ def random_line(checker, dice, prices=None):
         names, depots = list(data.ledger.customer_row), list(data.ledger.depot_row)
         own = [customer.id for customer in instance.periods[t].customers]
         stocked = [depot.id for depot in instance.depots if depot.stock is not None]
+        linked = depots if instance.features & LOCATION else []
         road = checker.data.cost.value(data.cost.mean())
         wait = checker.data.time.value(data.time.mean()) * data.ledger.weight.mean()
         usual = (cost * road + latency * wait * 3) or 1
@@ -122,6 +125,7 @@ def random_line(checker, dice, prices=None):
                 {name: dice.choice([names, some()]) for name in names},
                 {name: dice.randint(1, 3) for name in some()},
                 {d: [amount() / load / 9] * checker.data.measures for d in stocked},
+                links={d: {name: amount() for name in some(own)} for d in linked},
             )
         )
     return Line(cost, latency, 0, periods)
@@ -154,6 +158,8 @@ def mutated(certificate, dice: random.Random):
         steps[place] = replace(step, at_most=dice.randint(0, 2), to_customers=step.to_customers[1:])
     elif isinstance(step, PairStep):
         steps[place] = replace(step, customers=step.customers[::-1], period=dice.randint(1, 2))
+    elif isinstance(step, OpenStep):
+        steps[place] = dice.choice([other for other in steps if isinstance(other, OpenStep)])
     trees[k] = replace(trees[k], steps=steps)
     return replace(certificate, trees=trees)
 
@@ -185,6 +191,13 @@ def _shaken(line, dice):
                         for d, own in given.stock_prices.items()
                     },
                 ),
+                replace(
+                    given,
+                    links={
+                        d: {name: abs(_nudged(p, dice, line.value)) for name, p in own.items()}
+                        for d, own in given.links.items()
+                    },
+                ),
                 replace(given, neighbours={name: some() for name in names}),
                 replace(given, steps={name: dice.randint(1, 9) for name in some()}),
             ]
@@ -212,6 +225,15 @@ def texts(instance, certificate):
     """The three files of a check: the instance, the plans and the certificate."""
     lines = json_certificate.text_lines(certificate)
     return json_instance.write(instance), json_plans.write(certificate.front), "\n".join(lines)
+
+
+BOXES_OF_ALL_PLANS = [
+    [(math.inf, math.inf)],
+    [(1e50, math.inf), (math.inf, 1e50)],
+    [(1e50, math.inf)],
+    [(math.inf, 1e50)],
+    [(1e50, 1e50)],
+]
 
 
 def damaged(text, dice):
@@ -285,7 +307,7 @@ def fuzzed(instance, certificate, truth, dice, rounds, folder):
             continue
         lie, trees = dice.choice(lies), list(certificate.trees)
         if trees and dice.random() < 0.7:
-            trees[-1] = replace(trees[-1], boxes=[(math.inf, math.inf)])
+            trees[-1] = replace(trees[-1], boxes=dice.choice(BOXES_OF_ALL_PLANS))
         _, claim, forged = texts(instance, replace(certificate, front=lie, trees=trees))
         for _ in range(dice.randint(0, 3)):
             with suppress(IndexError, TypeError):  # nothing is left to damage

@@ -68,11 +68,15 @@ class StepChecker:
 
     def root(self, tree: ProofTree) -> Region:
         """If one box has no limit on the latency, then a plan in any box that is made cheaper by
-        the lead is in that one. The same holds the other way round."""
+        the lead is in that one. The same holds the other way round.
+
+        A lead needs a limit on its own objective in every box, so there is never one for both. With
+        two, a cheap route and a fast route would each be dropped in favour of the other.
+        """
         boxes, leads = self._in_ticks(tree.boxes), np.full(2, NEVER)
         for axis in range(2):
             is_unlimited = [box[1 - axis] == math.inf for box in tree.boxes]
-            if any(is_unlimited):
+            if any(is_unlimited) and all(box[axis] < math.inf for box in tree.boxes):
                 leads[axis] = max(1, boxes[:, axis].max() - boxes[is_unlimited, axis].max())
         return Region(boxes, leads, Depots.at_first(self.data.instance))
 

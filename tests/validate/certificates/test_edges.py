@@ -26,7 +26,7 @@ from reliefroute.validate.certificates.claims import Proved
 from reliefroute.validate.certificates.reference import Scale
 from reliefroute.validate.certificates.ticks import NEVER, ONE, PRODUCT_ERROR, Ticks, product
 
-from forging import in_units, step_checker
+from forging import BOXES_OF_ALL_PLANS, in_units, step_checker
 
 EVERYTHING = (math.inf, math.inf)
 
@@ -362,3 +362,16 @@ def test_dividing_loses_no_box_and_keeps_no_lead():
     assert in_units(checker, first.boxes) == [(100, 1)]
     assert [cost for cost, _ in in_units(checker, second.boxes)] == [95, 90]
     assert root.leads[0] < NEVER == first.leads[0] == second.leads[0]
+
+
+@pytest.mark.parametrize("boxes", BOXES_OF_ALL_PLANS)
+def test_a_cheap_route_and_a_fast_route_do_not_replace_each_other(boxes):
+    """One order of the two stops gives (3, 13), and the other (7, 3)."""
+    cost, time = [[0, 1, 3], [1, 0, 1], [1, 3, 0]], [[0, 5, 1], [1, 0, 3], [1, 1, 0]]
+    period = Period([Customer("a", 1), Customer("b", 1)], cost, time)
+    van = Vehicle("v", 2, max_duration=20)  # so that both orders reach the list
+    checker = step_checker(Instance([Depot("d")], [van], [period]))
+    step = NarrowStep(Line(0, 0, -1, [PeriodCertificate({})]), lists=True)
+    [region] = checker.follow(step, checker.root(ProofTree(boxes, [])))
+    with pytest.raises(InputError, match="lies in one of the boxes"):
+        checker.follow(CombineStep(), region)
