@@ -35,7 +35,7 @@ SUPPORT: dict[str, dict[str, frozenset[str]]] = {
     },
     "format": {
         "json": ALL,
-        "xlsx": ALL - LOCATION,
+        "xlsx": ALL,
         "csv": TIMES,
         "vrplib": TIMES,
         "cordeau": TIMES,

@@ -315,6 +315,7 @@ SAMPLES = {
         "homes.vrp",
         "mdccvrp.txt",
         "solomon.txt",
+        "location.dat",
         "dms.csv",
         "hxl.csv",
         "points.geojson",

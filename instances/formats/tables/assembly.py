@@ -26,6 +26,7 @@ from .matrix_replies import Reply
 # By "cost" or "time", and by the period or None for all.
 Roads = Mapping[tuple[str, int | None], matrices.RoadTable | Reply]
 _EPOCHS = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
+_SPELLINGS = {"period length": "period_length", "max depots": "max_depots"}
 _UNIT_SETTINGS = {"cost unit": "cost", "time unit": "time", "load unit": "load"}
 
 
@@ -89,7 +90,8 @@ def _with_currency(units: Units, tables: Tables) -> Units:
     money, penalties = tables.fleet.currency, tables.sites.units.cost
     if money and penalties not in (None, money):
         raise InputError(
-            f"penalties are in {shown(penalties)}, but the vehicles' costs in {shown(money)}"
+            f"penalties or opening costs are in {shown(penalties)}, "
+            f"but the vehicles' costs in {shown(money)}"
         )
     return replace(units, cost=money or "money") if money or tables.fleet.is_paid_by_km else units
 
@@ -150,14 +152,12 @@ def units_of(sites: csv_sites.Sites, roads: Roads, options: ReadOptions) -> Unit
 def read_settings(records: table.Records) -> dict[str, Any]:
     """Rows of a setting and its value, as keyword arguments of an Instance."""
     values: dict[str, Any] = {}
-    numeric = ("confidence", "speed", "first day", "period_length", "days")
+    numeric = ("confidence", "speed", "first day", "period_length", "days", "max_depots")
     with Faults() as faults:
         for place, cells in records.rows:
             with faults.at(place):
-                key, value = (
-                    cells[0].lower().replace("period length", "period_length"),
-                    cells[1] if len(cells) > 1 else "",
-                )
+                key, value = cells[0].lower(), cells[1] if len(cells) > 1 else ""
+                key = _SPELLINGS.get(key, key)
                 choice(
                     "setting",
                     key,

@@ -11,7 +11,6 @@ from ....common import limits
 from ....common.arguments import Value, arguments
 from ....common.errors import Faults, InputError, notify, shown
 from ....common.scalars import Printed, exact_text, whole_number
-from ...problem.fuzzy import Triangular
 from ...problem.instance import Customer, Depot, Instance, Period, Rules
 from ...problem.relief import load_counts
 from ...problem.units import KILOMETRES, Units
@@ -26,6 +25,7 @@ _AXES = ("x", "y", "latitude", "longitude")
 _DEMAND = ("demand", "low", "mode", "high")
 _WEIGHT = ("weight", "weightlow", "weightmode", "weighthigh")
 _WINDOW = ("earliest", "latest")
+_OF_DEPOTS = ("stock", "openingcost")
 LAYOUT = Layout(
     synonyms.SITES,
     marks=(*_AXES, *_DEMAND),
@@ -38,11 +38,13 @@ LAYOUT = Layout(
         *_WINDOW,
         "until",
         "penalty",
-        "stock",
+        *_OF_DEPOTS,
     ),
-    amounts=(*_DEMAND, "penalty", "stock"),
+    amounts=(*_DEMAND, "penalty", *_OF_DEPOTS),
 )
-DEPOTS = Layout(synonyms.DEPOTS, ("id", "name"), (*_AXES, "stock"), fewest=1, amounts=("stock",))
+DEPOTS = Layout(
+    synonyms.DEPOTS, ("id", "name"), (*_AXES, *_OF_DEPOTS), fewest=1, amounts=_OF_DEPOTS
+)
 _PLACE_IN_ONE_CELL = re.compile(r"(-?\d+(?:\.\d+)?) (-?\d+(?:\.\d+)?)( -?\d+(\.\d+)?){2}")
 
 
@@ -100,7 +102,10 @@ def read(
             raise InputError(f"{shown(place)} is no unit of length that we know: m, km or mi")
         column = shown(given.headings["x"].text)
         notify(f"{file}: column {column} states no unit, so with a speed it is read in km")
-    load, money = given.unit_of((*_DEMAND, "stock")), currency(given.unit_of(["penalty"]))
+    load, money = (
+        given.unit_of((*_DEMAND, "stock")),
+        currency(given.unit_of(["penalty", "openingcost"])),
+    )
     units = Units(money, load=load, place=place if place in KILOMETRES else None)
     return Sites(depots, customers, listed, units, access)
 
@@ -119,12 +124,13 @@ def with_depots(sites: Sites, records: table.Records, options: ReadOptions, file
         for name, unit in (
             ("place", given.unit_of(("x", "y"))),
             ("load", given.unit_of(["stock"])),
+            ("cost", currency(given.unit_of(["openingcost"]))),
         ):
             if unit and (own := getattr(sites.units, name)) not in (None, unit):
                 raise InputError(f"it counts in {shown(unit)}, but the sites in {shown(own)}")
         for row in given.rows:
             with faults.at(row.place):
-                depot = Depot(**_identity(row), stock=_opening_stock(row))
+                depot = _depot(row, _identity(row))
                 if depots.setdefault(depot.id, depot) is not depot:
                     raise InputError(f"the depot {shown(depot.id)} is listed twice")
     added = list(depots.values())[len(sites.depots) :]
@@ -196,9 +202,9 @@ def _identity(row: TableRow) -> dict[str, Any]:
     return fields
 
 
-def _opening_stock(row: TableRow) -> list[Triangular] | None:
-    stock = row.quantity(["stock"])
-    return None if stock is None else [stock]
+def _depot(row: TableRow, identity: Mapping[str, Any]) -> Depot:
+    stock, opening_cost = (row.quantity([name]) for name in _OF_DEPOTS)
+    return Depot(**identity, stock=None if stock is None else [stock], opening_cost=opening_cost)
 
 
 def _site(
@@ -222,10 +228,10 @@ def _site(
     if kind == "customer":
         if own["demand"] is None:
             raise InputError("a customer needs a demand, or low, mode and high")
-        if any(amount.high for amount in _opening_stock(row) or ()):
-            raise InputError(
-                f"only a depot has a stock; {column_flag('HEADING', 'ignore')} skips it", "stock"
-            )
+        for name, words in zip(_OF_DEPOTS, ("a stock", "an opening cost"), strict=True):
+            if any(row.quantity([name]) or ()):
+                advice = f"{column_flag('HEADING', 'ignore')} skips it"
+                raise InputError(f"only a depot has {words}; {advice}", name)
         return period, Customer(**fields, **own)
     if any(own[name] is not None and own[name].high for name in ("demand", "weight", "penalty")):
         raise InputError("a depot has no demand or weight, and no penalty")
@@ -235,7 +241,7 @@ def _site(
         raise InputError("a depot is open to every vehicle, on every day")
     if row.number("period"):
         notify(f"{file}: {row.place}: a depot is open in every period")
-    return period, Depot(**fields, stock=_opening_stock(row))
+    return period, _depot(row, fields)
 
 
 def _kind(text: str, options: ReadOptions) -> str:
@@ -310,9 +316,7 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
         service = site.service if isinstance(site, Customer) else None
         kind = "customer" if period else "depot"
         stay = None if service is None else table.cell_of(*service)
-        relief = (
-            _relief_cells(site, instance.first_day) if isinstance(site, Customer) else [None] * 3
-        )
+        relief = _relief_cells(site, instance.first_day)
         return [site.id, site.name, kind, period, *printed, stay, *relief]
 
     rows = [row(depot, None) for depot in instance.depots]
@@ -322,7 +326,7 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
     refuse_obstacles("a table of sites", {"coordinates for some sites only": len(placed) > 1})
     header = ["id", "name", "type", "period", *_AXES, *_DEMAND[1:]]
     header += ["weight low", "weight mode", "weight high", *_WINDOW, "service"]
-    header += ["last day", "penalty", "access"]
+    header += ["last day", "penalty", "access", "opening cost"]
     kept = [
         k for k, name in enumerate(header) if name in _DEMAND or any(r[k] is not None for r in rows)
     ]
@@ -333,12 +337,14 @@ def rows_of(instance: Instance) -> list[Sequence[table.Cell]]:
     return [[header[k] for k in kept], *([line[k] for k in kept] for line in rows)]
 
 
-def _relief_cells(customer: Customer, first_day: int) -> list[table.Cell]:
-    names, access = customer.vehicles, None
+def _relief_cells(site: Depot | Customer, first_day: int) -> list[table.Cell]:
+    if isinstance(site, Depot):
+        return [None, None, None, site.opening_cost and table.cell_of(*site.opening_cost)]
+    names, access = site.vehicles, None
     if names is not None:
         access = " | ".join(names)
         is_word = is_blank(access) or synonyms.meaning(access, synonyms.ACCESS)
         if is_word or access.startswith("[") or members_of(access, "") != list(names):
             access = json.dumps(names) if names else "none"
-    until = customer.until and customer.until + first_day - 1
-    return [until, table.cell_of(*customer.penalty) if customer.penalty else None, access]
+    until = site.until and site.until + first_day - 1
+    return [until, table.cell_of(*site.penalty) if site.penalty else None, access, None]

@@ -36,11 +36,13 @@ SITES = {
     "penalty": "unservedpenalty penaltyifunserved",
     "access": "vehicles allowedvehicles accessibility roadaccess",
     "stock": "openingstock stockonhand onhand",
+    "openingcost": "costtoopen",
 }
 DEPOTS = {
     "id": SITES["id"],
     "name": "warehouse depot store hub warehousename label",
-    **{name: SITES[name] for name in ("type", "x", "y", "latitude", "longitude", "stock")},
+    **{name: SITES[name] for name in ("type", "x", "y", "latitude", "longitude")},
+    **{name: SITES[name] for name in ("stock", "openingcost")},
 }
 STOCK = {
     "depot": "warehouse store hub id pcode code name",
