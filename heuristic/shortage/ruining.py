@@ -12,7 +12,7 @@ _SPLIT, _LONGER_GAP = 0.5, 0.5  # the chances that a string keeps a part, and on
 _MOST_UNSERVED = 8  # that are tried again, both near the seed and anywhere
 # The chances of each change.
 _EXCHANGE, _NEW_ROUTE, _NO_ROUTE, _OTHER_DEPOT, _SECOND_SEED = 0.08, 0.04, 0.05, 0.08, 0.4
-_OTHER_OPEN_DEPOTS = 0.04
+_OTHER_OPEN_DEPOTS = 0.08
 
 
 @inner
@@ -184,8 +184,7 @@ def _change_depot(problem: ShortageProblem, plan: Routes, work: Workspace, slot:
             plan.stops[start_of(problem, earlier) + 1].node = depot
         if earlier == NONE or not problem.closed_routes:
             break
-    if plan.routes[slot].size:
-        update(problem, plan, plan.routes[slot].vehicle)
+    update(problem, plan, plan.routes[slot].vehicle)  # also if only the earlier routes have stops
 
 
 @inner

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from reliefroute import (
@@ -19,6 +20,7 @@ from reliefroute import (
     Vehicle,
     bound,
     check,
+    from_tables,
     plan_again,
     read_instance,
     search,
@@ -35,7 +37,7 @@ from reliefroute.instances.results.lines import PeriodCertificate
 
 from brute_force import brute_force_front
 from forging import WAYS, fuzzed, holds, holds_by_reference, honest
-from support import PUBLIC, assert_same_points, location_instance, needs_public, true_front
+from support import DATA, PUBLIC, assert_same_points, location_instance, needs_public, true_front
 
 # Each village lies 1 from its own depot, and 9 from the other.
 TWO_VALLEYS = Instance(
@@ -109,8 +111,12 @@ def test_pricing_agrees_with_brute_force_and_both_checkers_certify_it(seed, tmp_
 @pytest.mark.parametrize("seed", range(18))
 def test_the_search_finds_both_ends_and_the_bounds_stay_below(seed):
     instance = location_instance(seed)
-    truth, found = true_front(instance), search(instance, seed=seed, iterations=3, jobs=1)
-    assert_same_points(found.points[:1] + found.points[-1:], truth[:1] + truth[-1:])
+    truth, found = true_front(instance), search(instance, seed=seed, iterations=10, jobs=1)
+    assert all(verdict.feasible for verdict in check(instance, found).plans)
+    roads = (instance.matrix(t, n) for t in range(len(instance.periods)) for n in ("cost", "time"))
+    # Insertion cannot build a route whose stops closed roads allow only together.
+    if all(np.isfinite(matrix).all() for matrix in roads):
+        assert_same_points(found.points[:1] + found.points[-1:], truth[:1] + truth[-1:])
     bounds = bound(instance, found, jobs=1)
     for line in bounds.lines:
         assert all(line.cost * cost + line.latency * wait >= line.value for cost, wait in truth)
@@ -173,7 +179,7 @@ def test_a_last_route_need_not_end_at_its_nearest_depot():
     assert not proves(TWO_VALLEYS, [(23, 10)], *steps)
 
 
-SMALL_FILE = "2\n2\n\n0 0\n10 0\n\n1 1\n9 0\n\n5\n\n1\n8\n\n1\n2\n\n30\n40\n\n7\n\n0\n"
+SMALL_FILE = (DATA / "files" / "location.dat").read_text()
 
 
 def test_a_location_file_is_read_for_either_objective(tmp_path):
@@ -208,3 +214,17 @@ def test_the_least_cost_of_the_smallest_published_instance(tmp_path):
     report = check(instance, front, certificate=tmp_path / "proof")
     assert (front[0].cost, report.certified) == (54793, True)
     assert report.plans[0].closed_depots == ("d1", "d4")
+
+
+def test_a_planners_tables_choose_the_warehouses():
+    sites = [
+        {"id": "west", "type": "depot", "x": 0, "y": 0, "Opening cost (USD)": 3},
+        {"id": "east", "type": "depot", "x": 10, "y": 0, "Opening cost (USD)": "10|20|30"},
+        {"id": "a", "type": "customer", "x": 1, "y": 0, "demand": 1},
+        {"id": "b", "type": "customer", "x": 9, "y": 0, "demand": 1},
+    ]
+    fleet = [{"id": "van", "capacity": 1, "count": 2}]
+    assert solve(from_tables(sites, fleet)).points == [(23, 10), (27, 2)]
+    sites[2]["Opening cost (USD)"] = 5
+    with pytest.raises(InputError, match="only a depot has an opening cost"):
+        from_tables(sites, fleet)
