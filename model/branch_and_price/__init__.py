@@ -1,4 +1,4 @@
 """Branch-cut-and-price: the exact method `price`, and the lines of `bound`.
 
-docs/branch-and-price.md takes the folders in turn, on three villages.
+docs/architecture.md takes the folders in turn.
 """

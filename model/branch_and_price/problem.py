@@ -254,8 +254,10 @@ def _period(network: Network, t: int, largest_capacity: float, for_latency: bool
     leaving = np.maximum(soonest, period.earliest)
     loads = np.pad(_padded(period.load), ((depots, 0), (0, 0)))
     load, total_weight = period.load[:, -1], float(period.weight.sum())
-    if load.sum() > largest_capacity:
-        capacity = largest_capacity or 1.0
+    capacity = largest_capacity or 1.0
+    if load.sum() > largest_capacity and for_latency and network.chooses_depots:
+        steps = _rounded_steps(np.minimum(load, 2 * capacity), capacity / tuning.LEVELS_WITH_DEPOTS)
+    elif load.sum() > largest_capacity:
         steps = _steps(np.minimum(load, 2 * capacity), capacity)
     elif for_latency and total_weight:  # everything fits, so the weight is what sets labels apart
         steps = _steps(period.weight, total_weight)
@@ -288,6 +290,10 @@ def _steps(load: Array, capacity: float) -> Array:
     unit = grid(np.unique(load[load > 0]))
     if unit is None or capacity / unit > tuning.MOST_EXACT_LEVELS:
         unit = capacity / tuning.ROUNDED_LEVELS
+    return _rounded_steps(load, unit)
+
+
+def _rounded_steps(load: Array, unit: float) -> Array:
     return np.maximum(1, np.rint(load / unit)).astype(np.int64)
 
 

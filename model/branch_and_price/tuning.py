@@ -28,6 +28,8 @@ ROUTES_PER_ROW = 3  # the master keeps about this many, since each slows the sim
 # Labels are sorted into levels of load. More levels find more dominance, but each takes time.
 MOST_EXACT_LEVELS = 500
 ROUNDED_LEVELS = 200
+# The least latency with a choice of depots: many searches, in which the load rarely matters.
+LEVELS_WITH_DEPOTS = 10
 # Routes are long with so many stops on average, unless a schedule keeps their labels few. They get
 # smaller neighbourhoods at first, and subset rows that remember arcs.
 STOPS_OF_A_LONG_ROUTE = 9
@@ -181,6 +183,8 @@ POOL_ROUTES_PER_LABEL = 4
 SMALLEST_GOOD_POOL = 5000
 SWEEP_WORK_PER_ROUTE = 500
 LEAST_SWEEP_WORK = 2 * 10**7
+TELLING_CROWDING = 0.1  # a smaller share of a good size says little about the best gap
+DEAR_SWEEP = 0.5  # a share of the work that a sweep should take
 SWEEP_EXTRA = 1.1  # times the gap that a dear sweep needs, to serve its neighbours as well
 MOST_UPPER_BOUNDS_PER_SWEEP = 20  # each earns the sweep a share of work
 POOL_OVERSIZE = 2.5  # a pool may be this much larger than is good, to leave no upper bound over

@@ -69,6 +69,27 @@ def test_the_solvers_run_as_plain_python():
 
 
 @pytest.mark.parametrize(
+    "call",
+    [
+        "solve(instance, 'cost', 'enumerate')",
+        pytest.param("solve(instance, 'front', 'price')", marks=pytest.mark.thorough),
+        pytest.param("search(instance, iterations=2)", marks=pytest.mark.thorough),
+    ],
+)
+def test_the_solvers_compile_with_the_public_decorators_alone(call):
+    program = f"""
+from reliefroute import generate, search, solve
+from reliefroute.common.compiling import USES_INTERNALS
+instance = generate(1, **{SHAPE})
+print(USES_INTERNALS, {call}[0].cost)
+"""
+    done = run(program, RELIEFROUTE_PLAIN_NUMBA="1")
+    assert done.stdout.startswith("False "), done.stderr
+    least_cost = brute_force_front(generate(1, **SHAPE))[0][0]
+    assert float(done.stdout.split()[1]) == pytest.approx(least_cost)
+
+
+@pytest.mark.parametrize(
     "change",
     [
         "import numba; numba.__version__ = '0.99.0'",

@@ -7,6 +7,7 @@ routes within its small gap finds every nondominated plan below both lines.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -138,37 +139,40 @@ class Stretch:
         )
         gap = self.good_gap * dual.floor + step
         while len(upper_bounds := self._open_upper_bounds()):
-            wanted = (
-                tolerances.GAP_MARGIN * Reach(dual, 0.0).gaps(self._searched(upper_bounds)).max()
-            )
-            reach = Reach(dual, max(0.0, min(gap, wanted)))
+            wanted = self._gap_that_covers(dual, upper_bounds)
+            reach = Reach(dual, min(gap, wanted))
             if (space := self._enumerated(lp, reach)) is None:
-                self.good_gap, self.crowding = (
-                    self.good_gap / tuning.LEAST_WIDENING,
-                    tuning.POOL_OVERSIZE,
-                )
+                self.good_gap /= tuning.LEAST_WIDENING
+                self.crowding = tuning.POOL_OVERSIZE
                 return
             self.crowding = sum(map(len, space.enumerated)) / good_size
-            if reach.gap > 0 and dual.floor > 0 and (reach.gap == gap or self.crowding > 0.1):
-                factor = _widening(
-                    self.crowding, tuning.ENUMERATION_POWER, 1 / tuning.MOST_WIDENING
-                )
-                self.good_gap = factor * reach.gap / dual.floor
+            if reach.gap == gap or self.crowding > tuning.TELLING_CROWDING:
+                self._learn_good_gap(reach)
             widening = _widening(self.crowding, tuning.ENUMERATION_POWER, tuning.LEAST_WIDENING)
             if reach.gap >= wanted or widening < tuning.MOST_WIDENING / 2:
                 self._sweep_pool(replace(lp.snapshot(), space=space), reach)
-                is_last = (
-                    self.crowding * tuning.LEAST_WIDENING**tuning.ENUMERATION_POWER
-                    > tuning.POOL_OVERSIZE
-                )
+                is_last = self._crowding_after(tuning.LEAST_WIDENING) > tuning.POOL_OVERSIZE
                 if reach.gap >= wanted or (is_last and not self._is_open(self._window.aim)):
                     return
             upper_bounds = self._open_upper_bounds()
-            aim = self._searched(upper_bounds[upper_bounds[:, 1] == self._window.aim])
-            needed = tolerances.GAP_MARGIN * reach.gaps(aim).max(initial=0.0)
-            gap = max(gap * widening, min(needed, gap * tuning.BOLD_WIDENING))
-            if self.crowding * (min(gap, wanted) / reach.gap) ** tuning.ENUMERATION_POWER > most:
+            aim = upper_bounds[upper_bounds[:, 1] == self._window.aim]
+            towards_the_aim = min(self._gap_that_covers(dual, aim), gap * tuning.BOLD_WIDENING)
+            gap = max(gap * widening, towards_the_aim)
+            if not reach.gap or self._crowding_after(min(gap, wanted) / reach.gap) > most:
                 return
+
+    def _gap_that_covers(self, dual: DualSolution, upper_bounds: Array) -> float:
+        gaps = Reach(dual, 0.0).gaps(self._searched(upper_bounds))
+        return tolerances.GAP_MARGIN * gaps.max(initial=0.0)
+
+    def _learn_good_gap(self, reach: Reach) -> None:
+        """From the crowding of the pool that `reach` has just given."""
+        if reach.gap > 0 and reach.dual.floor > 0:
+            factor = _widening(self.crowding, tuning.ENUMERATION_POWER, 1 / tuning.MOST_WIDENING)
+            self.good_gap = factor * reach.gap / reach.dual.floor
+
+    def _crowding_after(self, widening: float) -> float:
+        return self.crowding * widening**tuning.ENUMERATION_POWER
 
     def _enumerated(self, lp: Relaxation, reach: Reach) -> RouteSpace | None:
         oracle, space = self._oracle, lp.space.copy()
@@ -216,37 +220,8 @@ class Stretch:
 
         lp = Relaxation(start, subproblem.goal, oracle.labeller)
         dual = _strengthened_on_a_pool(lp, cutoff())
-        pool, costs = Routes.joined(lp.space.enumerated), lp.space.reduced_costs(dual.duals)
-        good_work = max(tuning.LEAST_SWEEP_WORK, tuning.SWEEP_WORK_PER_ROUTE * len(pool))
-        reach, gap = Reach(dual, 0.0), self._combining_gap * dual.floor + subproblem.step
-        is_linked = lp.problem.network.is_linked
-        crowding, part = 0.0, LoggedTree(ProofNode(oracle.certifying))
-        with suppress(TooMuchWork):
-            while True:
-                points = self._searched(self._open_upper_bounds())
-                needed = cutoff() - dual.bound
-                wanted = reach.gaps(points[enumerated.covers(points)]).max(initial=needed)
-                if reach.gap >= (needed if crowding > 0.5 else wanted):
-                    break
-                gap = min(
-                    gap,
-                    tolerances.GAP_MARGIN * wanted,
-                    tolerances.GAP_MARGIN * needed * tuning.SWEEP_EXTRA if crowding > 0.5 else gap,
-                )
-                # Unless periods are linked, branching on a few upper bounds beats a very long
-                # sweep.
-                served = (
-                    tuning.MOST_UPPER_BOUNDS_PER_SWEEP
-                    if is_linked
-                    else min(len(points), tuning.MOST_UPPER_BOUNDS_PER_SWEEP)
-                )
-                work = Work(oracle.settings.sweeping_work * served, lp.watch)
-                offer_all(lp.problem, oracle.known, pool, costs, dual, gap, work)
-                reach, crowding = Reach(dual, gap), work.done / good_work
-                least = tuning.BOLD_WIDENING if is_linked else tuning.LEAST_WIDENING
-                gap *= _widening(crowding, tuning.COMBINING_POWER, least)
-                if crowding > 0.5 and dual.floor > 0:  # so the next sweep need not feel its way
-                    self._combining_gap = reach.gap / dual.floor
+        reach = self._combine(lp, dual, enumerated, cutoff, subproblem.step)
+        part = LoggedTree(ProofNode(oracle.certifying))
         part.root.note_fixing(dual, lp.space)
         part.root.is_combined = True
         upper_bounds = self._open_upper_bounds()
@@ -257,6 +232,46 @@ class Stretch:
         if self._is_open(latency) and subproblem.cutoff() <= cutoff():
             self._branch(subproblem, lp.snapshot(), whole)
         return lp.snapshot()
+
+    def _combine(
+        self,
+        lp: Relaxation,
+        dual: DualSolution,
+        enumerated: Reach,
+        cutoff: Callable[[], float],
+        step: float,
+    ) -> Reach:
+        """Find all plans within a gap that widens, and give the last gap that was finished.
+
+        While that is cheap, the gap aims at all upper bounds that the pool covers. Once it is dear,
+        the gap aims only at the `cutoff`, which falls as better plans are found.
+        """
+        pool, costs = Routes.joined(lp.space.enumerated), lp.space.reduced_costs(dual.duals)
+        good_work = max(tuning.LEAST_SWEEP_WORK, tuning.SWEEP_WORK_PER_ROUTE * len(pool))
+        least = tuning.BOLD_WIDENING if lp.problem.network.is_linked else tuning.LEAST_WIDENING
+        reach, gap, is_dear = Reach(dual, 0.0), self._combining_gap * dual.floor + step, False
+        with suppress(TooMuchWork):
+            while True:
+                points = self._searched(self._open_upper_bounds())
+                needed = cutoff() - dual.bound
+                wanted = reach.gaps(points[enumerated.covers(points)]).max(initial=needed)
+                if reach.gap >= (needed if is_dear else wanted):
+                    break
+                aim = min(wanted, needed * tuning.SWEEP_EXTRA) if is_dear else wanted
+                gap, work = min(gap, tolerances.GAP_MARGIN * aim), self._work_for(len(points), lp)
+                offer_all(lp.problem, self._oracle.known, pool, costs, dual, gap, work)
+                reach, crowding = Reach(dual, gap), work.done / good_work
+                gap *= _widening(crowding, tuning.COMBINING_POWER, least)
+                is_dear = crowding > tuning.DEAR_SWEEP
+                if is_dear and dual.floor > 0:  # so the next sweep need not feel its way
+                    self._combining_gap = reach.gap / dual.floor
+        return reach
+
+    def _work_for(self, upper_bounds: int, lp: Relaxation) -> Work:
+        """Unless periods are linked, branching on a few upper bounds beats a very long sweep."""
+        most = tuning.MOST_UPPER_BOUNDS_PER_SWEEP
+        shares = most if lp.problem.network.is_linked else min(upper_bounds, most)
+        return Work(self._oracle.settings.sweeping_work * shares, lp.watch)
 
     def _branch(self, subproblem: EpsilonConstraint, start: Snapshot, whole: LoggedTree) -> None:
         """The upper bound lies within the pool, but its gap is too wide for combining alone."""

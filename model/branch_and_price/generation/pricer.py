@@ -89,7 +89,11 @@ class Pricer:
         """Partial pricing: the second group is searched only if the first has no route to offer."""
         self._rounds += 1
         is_first = self._was_fruitful
-        if effort == EXACT or self.space.choice.is_decided or not self._rounds % tuning.PARTIAL_ROUNDS:
+        if (
+            effort == EXACT
+            or self.space.choice.is_decided
+            or not self._rounds % tuning.PARTIAL_ROUNDS
+        ):
             is_first = np.ones_like(is_first)
         return [np.flatnonzero(is_first), np.flatnonzero(~is_first)]
 

@@ -9,6 +9,7 @@ from reliefroute.common.budget import Budget
 from reliefroute.common.watch import Watch
 from reliefroute.instances.crisp.network import Network
 from reliefroute.instances.sources.generator import FEATURES, varied_instance
+from reliefroute.model.branch_and_price.depots import DepotChoice
 from reliefroute.model.branch_and_price.master.duals import Duals
 from reliefroute.model.branch_and_price.master.rows import (
     BRANCH,
@@ -64,6 +65,7 @@ def random_duals(problem, seed):
         np.zeros(problem.stock.shape),
         Inequalities(problem, rows),
         penalties,
+        DepotChoice.at_the_root(problem.network),
     )
 
 

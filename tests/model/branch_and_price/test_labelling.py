@@ -5,6 +5,7 @@ import pytest
 
 from reliefroute.instances import Customer, Depot, Instance, Period, Vehicle
 from reliefroute.instances.crisp.network import Network
+from reliefroute.model.branch_and_price.depots import DepotChoice
 from reliefroute.model.branch_and_price.generation.space import RouteSpace
 from reliefroute.model.branch_and_price.master.duals import Duals
 from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
@@ -76,6 +77,7 @@ def test_a_cycle_of_customers_without_demand_ends_and_can_be_forbidden():
         np.zeros((1, 1, 1)),
         Inequalities(problem),
         np.zeros(0),
+        DepotChoice.at_the_root(problem.network),
     )
     space, labeller = RouteSpace(problem, duals.prices, neighbours=0), labeller_for(problem)
     routes, least = space.price(0, duals, EXACT, labeller)

@@ -13,7 +13,7 @@ from reliefroute.model.branch_and_price.cuts.capacity import violated_capacity_c
 from reliefroute.model.branch_and_price.cuts.subset_rows import Memory, violated_subset_rows
 from reliefroute.model.branch_and_price.generation.relaxation import Relaxation, Snapshot
 from reliefroute.model.branch_and_price.generation.space import RouteSpace
-from reliefroute.model.branch_and_price.master.duals import Duals, lagrangian_bound
+from reliefroute.model.branch_and_price.master.duals import lagrangian_bound
 from reliefroute.model.branch_and_price.master.lp import Goal
 from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT
@@ -45,8 +45,8 @@ def test_any_duals_give_a_bound(seed):
     drawn = random_duals(problem, seed)
     cuts = [k for k, row in enumerate(drawn.rows.rows) if row.kind != BRANCH]
     rows = Inequalities(problem, [drawn.rows.rows[k] for k in cuts])
-    duals = Duals(
-        drawn.prices, drawn.customers / 4, drawn.depots, drawn.stock, rows, drawn.on_rows[cuts] / 9
+    duals = replace(
+        drawn, customers=drawn.customers / 4, rows=rows, on_rows=drawn.on_rows[cuts] / 9
     )
     least = [
         min((reduced_cost(problem, f, duals, p) for p in every_route(problem, f)), default=0)

@@ -438,7 +438,7 @@ def test_a_step_that_outgrows_its_share_of_the_memory_runs_alone(jobs, monkeypat
 
 
 def test_branches_that_share_an_array_hold_it_once():
-    first, second, third = (Region(np.zeros((50, 2)), np.zeros(2)) for _ in range(3))  # 800 bytes
+    first, second, third = (Region(np.zeros((50, 2)), None, None) for _ in range(3))  # 800 bytes
     held = verifying._HeldMemory(1000)
     held.exchange([], [first, first, first])
     held.exchange([first, first, first], [second])
