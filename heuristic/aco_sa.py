@@ -21,7 +21,7 @@ _SMALL_PERIOD, _FEWEST_ANTS_IF_SMALL = 50, 20
 
 @dataclass(frozen=True)
 class Settings:
-    """The first eight are the paper's Table 1. It gives no values for the rest: see trial.md."""
+    """The first eight are the paper's Table 1. docs/findings.md has our values for the rest."""
 
     a: float = setting(1.2)
     b: float = setting(2.25)
