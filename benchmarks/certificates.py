@@ -5,7 +5,7 @@ import random
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from measuring import augerat, row, run_parts, timed
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from forging import WAYS, any_instance, fuzzed, honest, texts, verdicts_on
-from support import short_instance, true_front
+from support import location_instance, short_instance, true_front
 
 Question = tuple[str, Instance, str]
 
@@ -89,11 +89,11 @@ def _verdicts(instance: Instance, certificate: Certificate) -> tuple[bool, bool]
         return verdicts_on(instance, *texts(instance, certificate)[1:], Path(folder))
 
 
-def _small_case(seed: int, has_new_rules: bool) -> list[str]:
+def _small_case(seed: int, drawn: Callable[[int], Instance] | None) -> list[str]:
     objective, way = ("front", "cost", "latency")[seed % 3], list(WAYS)[seed // 3 % len(WAYS)]
     is_slow = objective == "front" and way not in ("usual", "no sweeps")
-    if has_new_rules:
-        truth = true_front(instance := short_instance(seed))
+    if drawn:
+        truth = true_front(instance := drawn(seed))
     else:
         instance = any_instance(seed, 3 if is_slow else 5 if objective == "front" else 7)
         truth = solve(instance, method="enumerate").points
@@ -113,17 +113,22 @@ def _small_case(seed: int, has_new_rules: bool) -> list[str]:
     return words
 
 
-def agreement(_: Path, has_new_rules: bool = False) -> None:
-    results = completed([partial(_small_case, seed, has_new_rules) for seed in range(1000)], 2)
+def agreement(_: Path, drawn: Callable[[int], Instance] | None = None) -> None:
+    results = completed([partial(_small_case, seed, drawn) for seed in range(1000)], 2)
     for outcome, count in sorted(Counter(word for _, words in results for word in words).items()):
         row(outcome, count)
 
 
 def shortage(public: Path) -> None:
     """The same on instances with stock, waiting, penalties and mixed fleets, beside brute force."""
-    agreement(public, has_new_rules=True)
+    agreement(public, short_instance)
+
+
+def location(public: Path) -> None:
+    """The same on instances with depots to choose, half of which are also short of something."""
+    agreement(public, location_instance)
 
 
 if __name__ == "__main__":
-    parts = small, large, latency, others, agreement, shortage
+    parts = small, large, latency, others, agreement, shortage, location
     run_parts(__doc__, {part.__name__: part for part in parts})

@@ -7,6 +7,7 @@ compiled functions run as plain Python. Those that no test kills are listed, to 
 
 import ast
 import copy
+import functools
 import gc
 import json
 import os
@@ -26,7 +27,7 @@ import numpy as np
 import pytest
 from _pytest.runner import runtestprotocol
 
-from reliefroute.common.caching import _Cached
+from reliefroute.common.caching import _Cached, _references
 from reliefroute.common.machine import cores
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -98,6 +99,16 @@ def mutants(path: Path) -> Iterator[Mutant]:
                 yield from (Mutant(path, function, node, new) for new in replacements(node))
 
 
+@functools.cache
+def reached(kernel: _Cached) -> list[FunctionType]:
+    """The kernel's own function, and the helpers that are compiled into it."""
+    found = [kernel.py_func]
+    for function in found:
+        named = (value for _, value in _references(function) if isinstance(value, FunctionType))
+        found += [f for f in named if f.__module__.startswith("reliefroute") and f not in found]
+    return found
+
+
 def plant(mutant: Mutant, functions: list[FunctionType], kernels: list[_Cached]) -> None:
     changed = copy.deepcopy(mutant.function, {id(mutant.node): mutant.replacement})
     holder = ast.parse("class Holder: pass")
@@ -108,10 +119,10 @@ def plant(mutant: Mutant, functions: list[FunctionType], kernels: list[_Cached])
     code = compile(ast.fix_missing_locations(holder), mutant.place[0], "exec")
     for name in ("Holder", changed.name):
         [code] = [c for c in code.co_consts if isinstance(c, CodeType) and c.co_name == name]
+    for kernel in (kernel for kernel in kernels if set(reached(kernel)) & set(functions)):
+        kernel._compiled = np.errstate(all="ignore")(kernel.py_func)
     for function in functions:
         function.__code__ = code
-    for kernel in (kernel for kernel in kernels if kernel.py_func in functions):
-        kernel._compiled = np.errstate(all="ignore")(kernel.py_func)
 
 
 def passes(item: pytest.Item) -> bool:
@@ -123,9 +134,10 @@ def tests_by_function(items: list[pytest.Item]) -> dict[tuple[str, int], list[py
     entered, seconds, codes = defaultdict(list), {}, set()
 
     def note(frame, event, _):
-        if event == "call":
-            is_kernel = frame.f_code is _Cached.__call__.__code__
-            codes.add(frame.f_locals["self"].py_func.__code__ if is_kernel else frame.f_code)
+        if event == "call" and frame.f_code is _Cached.__call__.__code__:
+            codes.update(function.__code__ for function in reached(frame.f_locals["self"]))
+        elif event == "call":
+            codes.add(frame.f_code)
 
     for item in items:
         for hook in (note, None):  # the second run is timed, with its caches filled
