@@ -50,7 +50,14 @@ if TYPE_CHECKING:
     )
     from reliefroute.model import bound, build_model, export, model_plan, solve
     from reliefroute.plots.papers import dispatch, write_report
-    from reliefroute.validate import Report, assert_feasible, assert_near_optimal, check, stress
+    from reliefroute.validate import (
+        Report,
+        assert_feasible,
+        assert_near_optimal,
+        check,
+        simulate,
+        stress,
+    )
 
 __all__ = [
     "Assignment",
@@ -87,6 +94,7 @@ __all__ = [
     "read_instance",
     "read_plans",
     "search",
+    "simulate",
     "solve",
     "stress",
     "suite",

@@ -54,6 +54,10 @@ MaxCost = Annotated[
 MaxLatency = Annotated[
     float | None, typer.Option(metavar="X", help="The cheapest plan up to this latency.")
 ]
+MaxRisk = Annotated[
+    float | None,
+    typer.Option(metavar="SHARE", help="Only plans that fail in no more of the simulated draws."),
+]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; default all.")]
 
 _SET_UP_SECONDS_PER_ROAD = 4e-7

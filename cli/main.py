@@ -1,6 +1,7 @@
 """The `reliefroute` command. Only the subcommand that is asked for gets imported."""
 
 import importlib
+import itertools
 import os
 import sys
 import traceback
@@ -20,6 +21,7 @@ COMMANDS = {
     "search": "Find a front with a heuristic.",
     "check": "Check plans against the constraints and the optima.",
     "bound": "Prove lower bounds, with certificates, at any size.",
+    "simulate": "Count how often plans fail in random draws.",
     "stress": "Hunt for a small instance that breaks your heuristic.",
     "convert": "Write an instance, or plans, in another format.",
     "generate": "Make a seeded random instance.",
@@ -75,7 +77,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
         module = name in arguments and importlib.import_module(f".commands.{name}", __package__)
         app.command(name, short_help=summary)(getattr(module, name, lambda: None))
     try:
-        app(arguments, prog_name="reliefroute", obj=arguments)
+        app(_with_optional_values(arguments), prog_name="reliefroute", obj=arguments)
     except SystemExit as ending:
         # Typer exits with 1 when the reader of our output has gone, but 1 means "no".
         is_pipe_closed = isinstance(ending.__context__, BrokenPipeError)
@@ -88,6 +90,14 @@ def _repeated_flags(arguments: Sequence[str]) -> list[str]:
     counts = Counter(name for name in names if name.startswith("--"))
     allowed = _REPEATABLE + (_REPEATABLE_IN_BENCH if arguments[0] == "bench" else ())
     return [name for name, count in counts.items() if count > 1 and name not in allowed]
+
+
+def _with_optional_values(arguments: Sequence[str]) -> list[str]:
+    """Typer has no flag whose value may be left out, and --crisp was released without one."""
+    return [
+        "--crisp=rank" if word == "--crisp" and following not in ("rank", "mode") else word
+        for word, following in itertools.pairwise([*arguments, ""])
+    ]
 
 
 def run(arguments: Sequence[str]) -> int:

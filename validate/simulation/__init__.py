@@ -1,0 +1,1 @@
+"""How often plans fail, if each triangle is read as a probability distribution."""
