@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..instances import Front, Instance, Plan
 from ..instances.results.choosing import KINDS, chosen, notable, scaled
 from ..instances.results.pareto import Point
 from ..validate import Verdict, check
+from ..validate.simulation.simulating import Drawing, simulated
 from . import output
 
 FEW = 9
@@ -20,11 +21,13 @@ FEW = 9
 
 @dataclass(frozen=True)
 class Wish:
-    """What --plan, --max-cost and --max-latency ask for."""
+    """What --plan, --max-cost, --max-latency and --max-risk ask for."""
 
     plan: str | None = None
     max_cost: float | None = None
     max_latency: float | None = None
+    max_risk: float | None = None
+    drawing: Drawing = field(default_factory=Drawing, compare=False)
 
     def __bool__(self) -> bool:
         return self != Wish()
@@ -34,7 +37,7 @@ class Wish:
         names = [plan.name or str(position) for position, plan in enumerate(front, 1)]
         if not names:
             raise InputError("there is no plan to choose")
-        has_budget = (self.max_cost, self.max_latency) != (None, None)
+        has_budget = (self.max_cost, self.max_latency, self.max_risk) != (None, None, None)
         if self.plan is not None and self.plan not in KINDS and self.plan not in names:
             raise unknown("plan", self.plan, [*KINDS, *names])
         if self.plan in names and has_budget:
@@ -48,8 +51,18 @@ class Wish:
         elif instance is None:
             raise InputError("choosing a plan by its values needs the instance too")
         else:
-            position = self._best([verdict.point for verdict in check(instance, front.plans).plans])
+            position = self._best(self._candidates(instance, front))
         return replace(front[position], name=names[position])
+
+    def _candidates(self, instance: Instance, front: Front) -> list[Point | None]:
+        """Each plan's point, or None if it is infeasible or too risky."""
+        points = [verdict.point for verdict in check(instance, front.plans).plans]
+        if self.max_risk is None:
+            return points
+        feasible = [replace(front[k], name=str(k)) for k, point in enumerate(points) if point]
+        safe = simulated(instance, feasible, self.drawing).within(self.max_risk)
+        positions = {plan.name for plan in safe}
+        return [point if str(k) in positions else None for k, point in enumerate(points)]
 
     def _best(self, points: list[Point | None]) -> int:
         for limit, flag in ((self.max_cost, "--max-cost"), (self.max_latency, "--max-latency")):

@@ -22,6 +22,7 @@ MARKERS = "oDPh*pd"  # no triangles: on a route they look like arrows
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 MOST_PANELS = 48
 _WIDEST = 27  # inches
+ONE_COLUMN, TWO_COLUMNS = 3.5, 7.2  # the usual widths of a journal's figures, in inches
 _MOST_CAPTIONS = 4
 
 

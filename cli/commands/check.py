@@ -58,6 +58,7 @@ def check(
     path: inputs.Output = None,
     json: inputs.Json = False,
     *,
+    max_risk: inputs.MaxRisk = None,
     options: ReadOptions,
 ) -> None:
     """Check plans against every constraint, and against the optima.
@@ -82,7 +83,7 @@ def check(
     saving.require_json(path)
     instance = inputs.load_instance(instance_file, options)
     plans = inputs.load_plans(plans_file, instance, options)
-    if wish := Wish(plan, max_cost, max_latency):
+    if wish := Wish(plan, max_cost, max_latency, max_risk):
         # One plan makes none of the file's claims, so a certificate speaks of the whole file.
         against = against or (plans_file if certificate else None)
         plans = Front([replace(wish.pick(instance, plans), proved=None)])

@@ -31,8 +31,9 @@ def convert(
         float | None, typer.Option(metavar="SHARE", help="Fuzzify crisp values.")
     ] = None,
     crisp: Annotated[
-        bool, typer.Option("--crisp", help="Replace triangles by their ranks.")
-    ] = False,
+        str | None,
+        typer.Option(metavar="[rank|mode]", help="Replace triangles by their ranks or modes."),
+    ] = None,
     period: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Keep this period; repeat it for more.")
     ] = None,
@@ -45,6 +46,7 @@ def convert(
     ] = None,
     json: inputs.Json = False,
     *,
+    max_risk: inputs.MaxRisk = None,
     options: ReadOptions,
 ) -> None:
     """Write an instance, or plans, in another format.
@@ -69,7 +71,7 @@ def convert(
     format = writing.output_format(path or "", to)
     if json and format != "json" and not path:
         raise InputError(f"--json and --to {format} both want standard output; give -o FILE")
-    wish = Wish(plan, max_cost, max_latency)
+    wish = Wish(plan, max_cost, max_latency, max_risk)
     if wish and not has_plans:
         raise InputError("--plan applies to plans, but the last file is an instance")
     if from_period is not None:
@@ -87,7 +89,7 @@ def convert(
         else:
             print(writing.instance_text(instance, format), end="")
     else:
-        if crisp or period or (first, spread) != (None, None):
+        if crisp is not None or period or (first, spread) != (None, None):
             raise InputError(
                 "--first, --spread, --crisp and --period apply to instances, not plans"
             )
@@ -104,7 +106,11 @@ def convert(
 
 
 def _changed(
-    instance: Instance, first: int | None, spread: float | None, crisp: bool, kept: list[int] | None
+    instance: Instance,
+    first: int | None,
+    spread: float | None,
+    crisp: str | None,
+    kept: list[int] | None,
 ) -> Instance:
     if crisp and spread is not None:
         raise InputError("give --crisp or --spread, not both")
@@ -124,4 +130,4 @@ def _changed(
         instance = transform.first_customers(instance, first)
     if spread is not None:
         instance = transform.fuzzify(instance, spread)
-    return transform.defuzzify(instance) if crisp else instance
+    return transform.defuzzify(instance, crisp) if crisp is not None else instance

@@ -24,6 +24,7 @@ def dispatch(
         datetime | None,
         typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The date of the first day."),
     ] = None,
+    max_risk: inputs.MaxRisk = None,
     options: ReadOptions,
 ) -> None:
     """Write the coordinator's page, and a sheet for each vehicle and day.
@@ -39,7 +40,7 @@ def dispatch(
     papers.require_format(path)
     saving.require_output(path, instance_file, plans_file)
     instance = inputs.load_instance(instance_file, options)
-    wish = Wish(plan, max_cost, max_latency)
+    wish = Wish(plan, max_cost, max_latency, max_risk)
     verdict = verdicts.one_valid_plan(instance, plans_file, wish, options)[1]
     if not verdict.drives and not verdict.unserved:
         raise InputError("no vehicle drives in this plan", file=plans_file)

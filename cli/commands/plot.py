@@ -5,7 +5,7 @@ import typer
 
 from ...common.errors import choice
 from ...instances import InputError, ReadOptions
-from ...validate import check
+from ...validate import Report, Simulation, check, simulate
 from .. import inputs, output, saving, verdicts
 from ..choosing import Wish
 
@@ -26,6 +26,10 @@ def plot(
     time_limit: inputs.TimeLimit = 60,
     json: inputs.Json = False,
     *,
+    max_risk: inputs.MaxRisk = None,
+    risk: Annotated[
+        bool, typer.Option("--risk", help="Colour a front's plans by their simulated risk.")
+    ] = False,
     options: ReadOptions,
 ) -> None:
     """Draw a plan's routes, schedule or loads, or a front.
@@ -36,10 +40,11 @@ def plot(
       reliefroute plot example table5 --kind front --exact -o front.svg
     """
     choice("kind", kind, ("routes", "schedule", "loads", "front"))
-    wish = Wish(plan, max_cost, max_latency)
-    if wish if kind == "front" else exact or against or len(plans_files) > 1:
+    wish = Wish(plan, max_cost, max_latency, max_risk)
+    if wish if kind == "front" else exact or against or risk or len(plans_files) > 1:
         raise InputError(
-            "--exact, --against and several files belong to --kind front, and --plan to the others"
+            "--exact, --against, --risk and several files belong to --kind front, and --plan to "
+            "the others"
         )
     instance = inputs.load_instance(instance_file, options)
     sets = {name: inputs.load_plans(name, instance, options) for name in plans_files}
@@ -58,7 +63,9 @@ def plot(
         for note in report.notes:
             output.tell(f"note: {note}")
         labels = [Path(name).name for name in sets]
-        reports = [report, *(check(instance, plans) for plans in others)]
+        reports: list[Report | Simulation] = [report, *(check(instance, each) for each in others)]
+        if risk:
+            reports = [simulate(instance, plans) for plans in sets.values()]
         labelled = zip(labels if len(set(labels)) == len(sets) else sets, reports, strict=True)
         axes, what = plots.front(dict(labelled), report.reference), "the front"
     else:

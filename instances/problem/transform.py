@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...common.arguments import argument, at_argument
-from ...common.errors import InputError, notify, shown, unknown
+from ...common.errors import InputError, choice, notify, shown, unknown
 from ...common.scalars import number, whole_number
 from .closures import ClosedRoad
 from .fields import Field, Kind, given
@@ -183,23 +183,29 @@ def fuzzify(instance: Instance, spread: float) -> Instance:
     return replace(instance, periods=periods, stated_units=instance.units)
 
 
-def defuzzify(instance: Instance) -> Instance:
-    """Each triangle becomes its rank. Under the ranked capacity rule the front stays the same."""
+def defuzzify(instance: Instance, by: str = "rank") -> Instance:
+    """Each triangle becomes its rank or its mode. With ranks and ranked loads, the front stays."""
+    choice(at_argument("crisp"), by, ("rank", "mode"))
+    change = "ranking the demands" if by == "rank" else "taking the demands' modes"
     if instance.rules.capacity != "ranked":
-        notify("ranking the demands changes which loads fit under the worst-case rule")
+        notify(f"{change} changes which loads fit under the worst-case rule")
     if instance.rules.confidence:
-        notify("ranking the demands changes which loads fit with the given confidence")
+        notify(f"{change} changes which loads fit with the given confidence")
 
-    def rank(field: Field, value: Any) -> Any:
+    def crisp_value(field: Field, value: Any) -> Any:
         if field.kind is Kind.TRIANGLES:
-            return [amount.rank for amount in value]
-        return Triangular.of(value.rank) if field.kind is Kind.TRIANGLE else value
+            return [getattr(amount, by) for amount in value]
+        return Triangular.of(getattr(value, by)) if field.kind is Kind.TRIANGLE else value
+
+    def crisp_matrix(matrix: np.ndarray | None) -> np.ndarray | None:
+        if matrix is None:
+            return None
+        return ranked(matrix) if by == "rank" else matrix[..., 1]
 
     periods = [
-        Period(p.customers, *(None if m is None else ranked(m) for m in (p.cost, p.time)))
-        for p in instance.periods
+        Period(p.customers, crisp_matrix(p.cost), crisp_matrix(p.time)) for p in instance.periods
     ]
-    return map_fields(instance, rank, periods)
+    return map_fields(instance, crisp_value, periods)
 
 
 def _place(depot: Depot) -> tuple[float | None, ...]:

@@ -13,6 +13,9 @@ from ...instances.results.pareto import no_more
 from ...validate import Verdict
 from ...validate.constraints.findings import Drive
 from ...validate.constraints.ledger import RANKING, Ledger
+from ...validate.simulation.draws import Draws
+from ...validate.simulation.driving import Driver
+from ...validate.simulation.simulating import DRAWS
 from ..labels import Caption, write_labels
 from ..layout import COLOURS, Atlas
 from ..maps import draw_closures
@@ -33,8 +36,9 @@ def sheets(words: Wording, verdict: Verdict) -> Iterator[Page]:
     drives = sorted(
         verdict.drives, key=lambda d: (d.route.period, place[d.route.vehicle], d.route.trip or 1)
     )
+    driver = Driver(instance, Draws(DRAWS, seed=0))
     for period, own in groupby(drives, lambda drive: drive.route.period):
-        day = _Day(words, period, verdict.name)
+        day = _Day(words, period, verdict.name, driver)
         for count, (name, trips) in enumerate(groupby(own, lambda drive: drive.route.vehicle)):
             yield day.sheet(instance.vehicles[place[name]], list(trips))
             if count % _SHEETS_BETWEEN_COLLECTIONS == 0:
@@ -42,8 +46,8 @@ def sheets(words: Wording, verdict: Verdict) -> Iterator[Page]:
 
 
 class _Day:
-    def __init__(self, words: Wording, period: int, plan: str) -> None:
-        self._words, self._period, self._plan = words, period, plan
+    def __init__(self, words: Wording, period: int, plan: str, driver: Driver) -> None:
+        self._words, self._period, self._plan, self._driver = words, period, plan, driver
         self._instance = instance = words.instance
         self._ledger, self._sites = Ledger(instance, period), instance.sites(period - 1)
         self._atlas, self._detours = Atlas(instance, period - 1), instance.detours(period - 1)
@@ -125,8 +129,11 @@ class _Day:
     ) -> Iterator[str]:
         words, trip = self._words, f" on trip {drive.route.trip or 1}" * is_one_of_several
         if not no_more(drive.load.high, words.planned(drive.load)):
-            most = words.amount(drive.load.high)
-            yield f"The load{trip} may run short: the needs could be as high as {most}."
+            share = np.mean(self._driver.load(drive.route) > words.planned(drive.load))
+            yield (
+                f"The load{trip} may run short: the chance is {_chance(float(share))}, and the "
+                f"needs could be as high as {words.amount(drive.load.high)}."
+            )
         sites = [self._sites[row] for row in path[1:]]
         day = vehicle.max_duration if is_last else None
         limits = [site.latest if isinstance(site, Customer) else day for site in sites]
@@ -160,6 +167,12 @@ class _Day:
             {ax: captions + [Caption(self._sites[d].label, spots[d], True) for d in depots]}
         )
         return figure
+
+
+def _chance(share: float) -> str:
+    """A simulated share is no certainty, even at 0 or 1."""
+    percent = round(100 * share)
+    return "under 1%" if percent < 1 else "over 99%" if percent > 99 else f"about {percent}%"
 
 
 def _length_unit(instance: Instance) -> str | None:

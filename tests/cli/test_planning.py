@@ -109,7 +109,8 @@ def test_a_sheet_has_the_stops_the_clock_and_the_risks(cli):
     assert rows[-4] == [1, CLINIC.id, "30, 40", "6.5", 50, "23:00", "opens 23:00, by 23:15"]
     assert rows[-3][5] == "00:45 +1 d"
     assert rows[1][0].startswith("Load: 6.5 at")
-    assert rows[4][0] == "The load may run short: the needs could be as high as 12."
+    assert rows[4][0].startswith("The load may run short: the chance is about 5")
+    assert rows[4][0].endswith("the needs could be as high as 12.")
     assert rows[5][0].startswith("Lateness")
     assert "f" not in {cell.data_type for row in sheet.rows for cell in row}
     assert cli(*arguments, "s.html").status == 0
