@@ -13,7 +13,7 @@ from ..common.scalars import number, whole_number
 from ..common.workers import dask_cluster
 from ..instances import Front, InputError, Instance, Plan
 from ..instances.crisp.network import Network
-from ..instances.results.fingerprint import fingerprint
+from ..instances.results.fingerprint import fingerprint, with_added_rows
 from ..model.front import Sharing
 from ..model.options import SolveOptions
 from ..solving.exact import solve_within
@@ -142,7 +142,6 @@ def budgeted(
 def _extended(
     instance: Instance, options: SolveOptions, files: ProofFiles, budget: Budget
 ) -> Front:
-    """With its own fingerprint, the result can never pass for a proof about the plain instance."""
     method = "tight" if options.method == "auto" else options.method
     if files.paths:
         raise InputError("no certificate can speak of the added rows", "extend")
@@ -153,13 +152,11 @@ def _extended(
     if not any(period.customers for period in instance.periods):
         raise InputError("the instance has no customers, so there is no model", "extend")
     front = solve_within(instance, replace(options, method=method), budget)
-    identity = fingerprint(instance)
-    identity["rules"] += ", with added rows"
     return replace(
         front,
         reason=f"{front.reason or ''} This result is for a changed model.".lstrip(),
         details={**front.details, "changed_model": True},
-        fingerprint=identity,
+        fingerprint=with_added_rows(fingerprint(instance)),
     )
 
 

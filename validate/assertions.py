@@ -3,6 +3,7 @@
 from ..common.errors import notify
 from ..common.files import PathLike
 from ..instances import Bounds, Front, InputError, Instance
+from .added_rows import Extension
 from .checking import Plans, check
 from .optimality.evidence import ON_TRUST
 from .report import Report
@@ -17,12 +18,13 @@ class _Default(float):
 _DEFAULT_GAP = _Default(0.0)
 
 
-def assert_feasible(instance: Instance, plans: Plans) -> Report:
+def assert_feasible(instance: Instance, plans: Plans, *, extend: Extension | None = None) -> Report:
     """Fail unless there is a plan, every plan is feasible, and every stated value is right.
 
     Args:
         instance: The problem.
         plans: One plan, a list of plans or a front.
+        extend: Adds rows that each plan must obey too, as in `check`.
 
     Returns:
         The report of `check`.
@@ -31,7 +33,7 @@ def assert_feasible(instance: Instance, plans: Plans) -> Report:
         AssertionError: With a line for each fault.
     """
     __tracebackhide__ = True
-    report = check(instance, plans)
+    report = check(instance, plans, extend=extend)
     _fail_on(report.problems() if report.plans else ["there is no plan to check"])
     return report
 
@@ -49,6 +51,7 @@ def assert_near_optimal(
     time_limit: float | None = 60,
     certificate: PathLike | None = None,
     require_certificate: bool = False,
+    extend: Extension | None = None,
 ) -> Report:
     """Fail unless the plans are feasible and meet the thresholds. A share of 0.05 is 5%.
 
@@ -68,6 +71,7 @@ def assert_near_optimal(
         time_limit: Seconds for solving or for checking certificates.
         certificate: A file that `solve` saved with `front`. It is checked at every call.
         require_certificate: Fail unless the report is `certified`.
+        extend: Adds rows that each plan must obey too. The optima are then those with these rows.
 
     Returns:
         The report of `check`.
@@ -89,6 +93,7 @@ def assert_near_optimal(
         objective=objective,
         time_limit=time_limit,
         certificate=certificate,
+        extend=extend,
     )
     if report.interrupted:
         raise KeyboardInterrupt

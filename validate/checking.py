@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..common.budget import Budget, Progress
 from ..common.errors import choice, shown
@@ -10,6 +11,7 @@ from ..instances import Bounds, Front, InputError, Instance, Plan
 from ..instances.results.fingerprint import difference
 from ..instances.results.ids import with_known_ids
 from ..instances.results.plan import OBJECTIVES, as_front
+from .added_rows import AddedRules, Extension, with_own_claims
 from .feasibility import SolverFault, as_plans, require_valid, verdicts
 from .optimality import sources
 from .optimality.claims import contradictions, has_claims
@@ -35,6 +37,7 @@ def check(
     progress: Progress | None = None,
     certificate: PathLike | None = None,
     reference: bool = False,
+    extend: Extension | None = None,
 ) -> Report:
     """Check every plan against every constraint, recompute its values, and say how good it is.
 
@@ -52,6 +55,8 @@ def check(
         certificate: A file that `solve` saved. It is to prove the claims of `against` if that is
             given, and otherwise those of `plans`. If it does, the report is `certified`.
         reference: Check the certificate with the reference checker, which is short and slow.
+        extend: Adds rows to the Pyomo model, as for `solve`. Each plan must obey those too, and
+            `exact` and `against` are about the model with them.
 
     Returns:
         A verdict for each plan and, with `exact` or `against`, its gaps.
@@ -74,8 +79,10 @@ def check(
         raise InputError("it goes with a saved front, and not with exact or bounds", "certificate")
     if reference and certificate is None:
         raise InputError("the reference checker needs a certificate", "reference")
-    front = with_known_ids(instance, as_front(plans))
-    report = verdicts(instance, front)
+    if extend is not None and certificate is not None:
+        raise InputError("no certificate can speak of the added rows", "extend")
+    rules = None if extend is None else AddedRules(instance, extend)
+    front, report = _validated(instance, plans, rules)
     if not exact and against is None and certificate is None:
         return _concluded(instance, front, report, None, objective)
     with Budget(time_limit, progress) as budget:
@@ -86,6 +93,8 @@ def check(
             evidence = from_certificate(
                 instance, certificate, subject, known, objective, budget, reference
             )
+        elif rules and not isinstance(against, Bounds):
+            evidence = rules.evidence(against, report.points, objective, budget)
         elif against is None:
             evidence = sources.shipped(instance, report.points, objective) or sources.solved(
                 instance, as_plans(report), objective, budget
@@ -93,9 +102,16 @@ def check(
         elif isinstance(against, Bounds):
             evidence = sources.from_bounds(instance, against, budget)
         else:
-            evidence = sources.from_file(instance, against, report.points, objective, budget)
+            opinion = partial(sources.opinion_on, instance, budget=budget)
+            evidence = sources.from_file(instance, against, report.points, objective, opinion)
     evidence = replace(evidence, interrupted=budget.interrupted)
     return _concluded(instance, front, report, evidence, objective)
+
+
+def _validated(instance: Instance, plans: Plans, rules: AddedRules | None) -> tuple[Front, Report]:
+    front = with_known_ids(instance, as_front(plans))
+    report = verdicts(instance, front)
+    return (with_own_claims(front), rules.applied_to(report)) if rules else (front, report)
 
 
 def _to_certify(instance: Instance, plans: Front, against: Front | None) -> Front:
@@ -108,10 +124,11 @@ def _to_certify(instance: Instance, plans: Front, against: Front | None) -> Fron
     return plans
 
 
-def compare(instance: Instance, plans: Plans, solved: Front | None) -> Report:
+def compare(
+    instance: Instance, plans: Plans, solved: Front | None, rules: AddedRules | None = None
+) -> Report:
     """Like `check`, against a front that one of our solvers has just proved, if there is one."""
-    front = with_known_ids(instance, as_front(plans))
-    report, evidence = verdicts(instance, front), None
+    (front, report), evidence = _validated(instance, plans, rules), None
     if solved is not None:
         evidence = sources.from_solver(instance, solved, report.points, "front")
     return _concluded(instance, front, report, evidence, "front")

@@ -27,6 +27,7 @@ _EXTENSIONS = "extensions"  # another, for shortage, fleets and the choice of de
 _RELEASED_FIELDS = {"x", "y", "latitude", "longitude", "demand", "weight", "capacity", "confidence"}
 _RELEASED_FIELDS |= {"service", "earliest", "latest", "max_duration"}
 _DIGITS = 16
+_ADDED_ROWS = ", with added rows"
 _NOISE_BITS = 12  # the last bits of a float differ between machines, so they are rounded away
 
 
@@ -68,6 +69,19 @@ def checked_fingerprint(value: Any) -> dict[str, str]:
         cause = f"expected an object with the texts {', '.join(PARTS)}, found {shown(value)}"
         raise InputError(cause, "fingerprint")
     return dict(value)
+
+
+def with_added_rows(plain: Fingerprint) -> Fingerprint:
+    """For a result of `extend`, which must never pass for a proof about the plain instance."""
+    return {**plain, "rules": plain["rules"] + _ADDED_ROWS}
+
+
+def has_added_rows(saved: Fingerprint) -> bool:
+    return saved["rules"].endswith(_ADDED_ROWS)
+
+
+def without_added_rows(saved: Fingerprint | None) -> Fingerprint | None:
+    return saved and {**saved, "rules": saved["rules"].removesuffix(_ADDED_ROWS)}
 
 
 def difference(saved: Fingerprint, instance: Instance) -> str | None:

@@ -23,7 +23,7 @@ class Extended(Tight):
     def __init__(self, network: Network, method: str, extend: Extension) -> None:
         super().__init__(network, blocks=())
         m = self.model
-        self._rows = added_rows(m, extend, _horizon(network))
+        self._rows = added_rows(m, extend, horizon(network))
         used = [variable for row in self._rows for variable, _ in terms(row)]
         limited = [time for time in m.time.values() if time.ub is not None]
         limited += [variable for variable in used if variable.parent_component() is m.time]
@@ -53,7 +53,7 @@ class Extended(Tight):
         return True
 
 
-def _horizon(network: Network) -> float:
+def horizon(network: Network) -> float:
     """No customer is reached later than this."""
     times = (np.where(np.isinf(period.time), 0, period.time) for period in network.periods)
     waiting = max(float(period.earliest.max()) for period in network.periods)

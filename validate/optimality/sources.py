@@ -1,18 +1,19 @@
 """Where evidence about the optima comes from: a solver, a certificate, or a file's own word."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...common.budget import Budget
 from ...common.errors import located
 from ...common.wording import counted, pair, plain
-from ...instances import Bounds, Front, InputError, Instance, Plan
+from ...instances import Bounds, Front, InputError, Instance, Line, Plan
 from ...instances.results.fingerprint import difference
 from ...instances.results.ids import with_known_ids
 from ...instances.results.pareto import Point, covers, nondominated
 from ...instances.sources.proved_fronts import proved_front
 from ..feasibility import SolverFault, as_plans, require_valid, verdicts
+from .claims import StatedBound
 from .evidence import CERTIFICATE, FILE, ON_TRUST, SOLVER, Evidence, from_reference
 
 PROOFS = ("optimal", "infeasible")
@@ -66,6 +67,15 @@ def solved(instance: Instance, known: list[Plan], objective: str, budget: Budget
     )
 
 
+def from_stopped_solver(front: Front) -> Evidence:
+    """Its plans, and its bound if that holds for all plans."""
+    bound, lines = StatedBound.of(front), []
+    if bound and bound.limit == math.inf:
+        lines.append(Line(float(bound.axis == 0), float(bound.axis == 1), bound.value))
+    note = "The solver was stopped before it had a proof, so the gaps are only bounded."
+    return Evidence(front.plans, lines=lines, notes=(note,), basis=SOLVER)
+
+
 def from_solver(
     instance: Instance, front: Front, points: Sequence[Point], objective: str
 ) -> Evidence:
@@ -96,7 +106,11 @@ def from_bounds(instance: Instance, bounds: Bounds, budget: Budget) -> Evidence:
 
 
 def from_file(
-    instance: Instance, saved: Front, points: Sequence[Point], objective: str, budget: Budget
+    instance: Instance,
+    saved: Front,
+    points: Sequence[Point],
+    objective: str,
+    second_opinion: Callable[[Front], Front],
 ) -> Evidence:
     """A saved front, once its claim to be optimal or infeasible has been put to the test."""
     require_same_instance(instance, saved, "this reference was")
@@ -104,7 +118,7 @@ def from_file(
     _require_unrefuted(reference, points)
     if reference.status not in PROOFS:
         return from_reference(reference, objective, FILE)
-    opinion = opinion_on(instance, reference, budget)
+    opinion = second_opinion(reference)
     _require_unrefuted(reference, opinion.points)
     # A file could hide better plans behind a coarse resolution, so those join the reference.
     hidden = [

@@ -11,6 +11,7 @@ from ...common.scalars import number, whole_number
 from ...instances import Front, InputError, Instance, suite
 from ...instances.sources.additions import ADDITIONS, GROUPS, additions_among
 from ...instances.sources.generator import FEATURES, OPTIONAL_FEATURES, features_of, varied_instance
+from ..added_rows import AddedRules, Extension
 from ..checking import Plans, compare
 from .runners import Command, Fault, Function
 from .shrinking import simpler
@@ -55,6 +56,7 @@ def stress(
     min_hypervolume: float | None = None,
     instances: Sequence[Instance] | None = None,
     progress: Progress | None = None,
+    extend: Extension | None = None,
 ) -> StressResult:
     """Run a heuristic on small instances until it fails, and shrink that instance.
 
@@ -72,6 +74,8 @@ def stress(
         min_hypervolume: If given, a set with a smaller hypervolume ratio is a failure.
         instances: Try just these, and do not shrink them.
         progress: Is called with a line of text now and then.
+        extend: Adds rows that each plan must obey too, as for `solve`. It is called for every
+            instance, so unless `instances` are given, it must not count on certain ids.
 
     Returns:
         A result with `ok`, `cases`, `unsolved` and `failure`.
@@ -85,13 +89,13 @@ def stress(
     if not number(timeout, "timeout") > 0:
         raise InputError("expected a positive number of seconds", "timeout")
     runner = Function(heuristic) if callable(heuristic) else Command(heuristic)
-    judge = _Judge(runner, min(timeout, 1e6), max_gap, min_hypervolume)
+    judge = _Judge(runner, min(timeout, 1e6), max_gap, min_hypervolume, extend)
     report = progress or (lambda message: None)
     chosen: Iterator[tuple[str, Instance, Front]]
     if instances is None:
-        chosen = _cases(set(supports), whole_number(cases, "cases", least=0), seed)
+        chosen = _cases(set(supports), whole_number(cases, "cases", least=0), seed, extend)
     else:
-        chosen = ((i.name or "the given instance", i, _exact(i)) for i in instances)
+        chosen = ((i.name or "the given instance", i, _exact(i, extend)) for i in instances)
     count = 0
     unsolved: list[tuple[str, Instance]] = []
     for count, (name, instance, exact) in enumerate(chosen, 1):
@@ -112,27 +116,33 @@ def stress(
     return StressResult(count, len(unsolved))
 
 
-def _exact(instance: Instance) -> Front:
+def _exact(instance: Instance, extend: Extension | None) -> Front:
     from ...solving.exact import SolveOptions, solve_within
 
     with Budget() as budget:
-        front = solve_within(instance, SolveOptions(), budget)
+        if extend is None:
+            front = solve_within(instance, SolveOptions(), budget)
+        else:
+            front = AddedRules(instance, extend).solved("front", budget)
     if front.details.get("interrupted"):
         raise KeyboardInterrupt
     return front
 
 
-def _cases(supports: set[str], count: int, seed: int) -> Iterator[tuple[str, Instance, Front]]:
+def _cases(
+    supports: set[str], count: int, seed: int, extend: Extension | None
+) -> Iterator[tuple[str, Instance, Front]]:
     def allowed(case: tuple[str, Instance, Front]) -> bool:
         _, instance, exact = case
         return features_of(instance) <= supports and (bool(exact) or "infeasible" in supports)
 
     first = whole_number(seed, "seed", least=0) * 1_000_000
-    # Waiting makes one problem of all periods, and second trips need the slower MILP.
-    most = 2 if "trips" in supports else 3 if "until" in supports else 5
+    # Waiting makes one problem of all periods, and second trips and added rows need the MILP.
+    most = 2 if "trips" in supports else 3 if "until" in supports or extend else 5
     drawn = (varied_instance(n, supports - {"infeasible"}, most) for n in itertools.count(first))
-    yield from filter(allowed, ((f"suite instance {n}", *case) for n, case in suite().items()))
-    random = ((f"random instance {n}", i, _exact(i)) for n, i in enumerate(drawn, 1))
+    if extend is None:  # the suite's fronts are those of the plain model
+        yield from filter(allowed, ((f"suite instance {n}", *case) for n, case in suite().items()))
+    random = ((f"random instance {n}", i, _exact(i, extend)) for n, i in enumerate(drawn, 1))
     yield from itertools.islice(filter(allowed, random), count)
 
 
@@ -142,6 +152,7 @@ class _Judge:
     timeout: float
     max_gap: float | None
     min_hypervolume: float | None
+    extend: Extension | None
     has_seen_a_plan: bool = False
 
     def __call__(self, instance: Instance, exact: Front) -> tuple[Front | None, Failure | None]:
@@ -152,7 +163,8 @@ class _Judge:
                 return None, None  # any way of giving up on an infeasible instance is right
             return None, Failure(fault.kind, (fault.message,), instance, None)
         self.has_seen_a_plan |= bool(plans)
-        report = compare(instance, plans, exact)
+        rules = None if self.extend is None else AddedRules(instance, self.extend)
+        report = compare(instance, plans, exact, rules)
         if broken := [v.constraint for verdict in report.plans for v in verdict.violations]:
             kind, problems = f"constraint ({broken[0]})", report.problems()
         elif any(verdict.mismatches for verdict in report.plans):
@@ -176,7 +188,7 @@ def _shrunk(
                 return failure
             if not features_of(candidate) <= supports:
                 continue
-            front = _exact(candidate)
+            front = _exact(candidate, judge.extend)
             found = judge(candidate, front)[1] if front.plans or not exact.plans else None
             if found and found.kind == failure.kind:
                 failure, exact = found, front
