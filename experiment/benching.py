@@ -11,7 +11,7 @@ from ..common.arguments import argument, at_argument
 from ..common.budget import Progress, terminations_as_interrupts
 from ..common.display import Row as Record
 from ..common.display import Tabular
-from ..common.errors import InputError, located, shown
+from ..common.errors import InputError, choice, located, shown
 from ..common.files import PathLike
 from ..common.machine import cores
 from ..common.scalars import number, whole_number
@@ -20,8 +20,10 @@ from ..heuristic.searching import ALGORITHMS
 from ..instances import Front, Instance, Line
 from ..instances.problem.features import require_support, supports
 from ..instances.sources import bundled
+from ..validate.added_rows import Extension
 from . import campaign, proving, summary
 from .entrants import Algorithm, Imported, Outsider, our_entrants
+from .extended import ExtendedCampaign
 
 SECONDS_A_PERIOD = 15.0
 
@@ -42,6 +44,7 @@ class Campaign(Tabular):
         resumed: How many runs were already on disk.
         settings: The seeds and budgets, and a digest of each outside algorithm's code.
         shipped: By instance, the proved fronts that come with the package, without a certificate.
+        extended: By instance, the whole fronts of the model with the rows of `extend`.
     """
 
     runs: Sequence[summary.Score]
@@ -55,6 +58,12 @@ class Campaign(Tabular):
     resumed: int
     settings: Mapping[str, str] = field(default_factory=dict)
     shipped: Mapping[str, Front] = field(default_factory=dict)
+    extended: Mapping[str, Front] = field(default_factory=dict)
+
+    @property
+    def exact_fronts(self) -> dict[str, Front]:
+        """By instance, the whole front that the runs are scored against, where there is one."""
+        return {**self.certified, **self.shipped, **self.extended}
 
     def title(self) -> str:
         return f"Campaign: {counted(len(self.runs), 'run')}, of which {len(self.failures)} failed"
@@ -86,6 +95,9 @@ def bench(
     scheduler: str | None = None,
     out: PathLike = "bench-results",
     progress: Progress | None = None,
+    indicator: str = "hypervolume",
+    extend: Extension | None = None,
+    references: Sequence[Front] = (),
 ) -> Campaign:
     """Compare algorithms at equal budgets. The same call resumes a campaign that was stopped.
 
@@ -113,6 +125,12 @@ def bench(
         scheduler: The address of a Dask scheduler to send the runs to.
         out: The folder in which runs are kept.
         progress: Is called with a line of text now and then.
+        indicator: What the ranks and tests go by: "hypervolume", "igd_plus", "gap", "least_cost"
+            or "least_latency".
+        extend: Adds rows to the Pyomo model, as for `solve`. An outside run fails if a plan breaks
+            one. Our algorithms do not know the rows, and just lose such plans.
+        references: Whole fronts from `solve` with the same `extend`, to score against. Without
+            them, each such front is solved within `gap_time_limit`, if that is given.
 
     Returns:
         The runs, their table and their ranking.
@@ -128,6 +146,11 @@ def bench(
         time_per_period = SECONDS_A_PERIOD
     number(time_limit or time_per_period or 0, "the time limit")
     number(gap_time_limit or 0, at_argument("gap_time_limit"))
+    choice("indicator", indicator, summary.INDICATORS)
+    if certificates and extend is not None:
+        raise InputError("no certificate can speak of the added rows", "extend")
+    if references and extend is None:
+        raise InputError("they go with `extend`; a plain front needs its certificate", "references")
     report, folder = progress or (lambda message: None), Path(out)
     bundle = bundled.benchmark(suite, shortage)
     problems = [replace(i, name=i.name or str(k)) for k, i in enumerate([*instances, *bundle], 1)]
@@ -149,11 +172,12 @@ def bench(
         list(map(str, entrants)), "algorithm", f"{argument('commands')} or {argument('callables')}"
     )
 
-    certified = proving.certified_fronts(problems, [*certificates, *bundle.values()], report)
+    with_rows = None if extend is None else ExtendedCampaign(problems, extend, references)
+    proofs = [] if with_rows else [*certificates, *bundle.values()]
+    certified = proving.certified_fronts(problems, proofs, report)
+    jobs = whole_number(jobs, at_argument("jobs"))
     trials = [
-        campaign.Trial(
-            instance, entrant, seed, seconds, iterations, whole_number(jobs, at_argument("jobs"))
-        )
+        campaign.Trial(instance, entrant, seed, seconds, iterations, jobs, bool(with_rows))
         for instance in problems
         for seconds in [
             time_limit if time_per_period is None else time_per_period * len(instance.periods)
@@ -164,9 +188,14 @@ def bench(
     processes = workers or max(1, cores() // jobs)
     with terminations_as_interrupts():
         fronts, resumed = campaign.run(trials, folder, processes, scheduler, report)
-    shipped = proving.shipped_fronts(trials, fronts)
-    shipped = {name: front for name, front in shipped.items() if name not in certified}
-    exact, lines = certified | shipped, {}
+    shipped, extended = dict[str, Front](), dict[str, Front]()
+    if with_rows:
+        fronts = list(map(with_rows.judged, trials, fronts))
+        extended = with_rows.exact_fronts(trials, fronts, gap_time_limit)
+    else:
+        shipped = proving.shipped_fronts(trials, fronts)
+        shipped = {name: front for name, front in shipped.items() if name not in certified}
+    exact, lines = certified | shipped | extended, {}
     if gap_time_limit is not None:
         rest = [k for k, trial in enumerate(trials) if trial.instance.name not in exact]
         chosen = [trials[k] for k in rest], [fronts[k] for k in rest]
@@ -186,7 +215,7 @@ def bench(
         runs=runs,
         fronts=fronts,
         table=summary.table7(runs),
-        ranking=summary.ranking(runs, originals),
+        ranking=summary.ranking(runs, originals, indicator),
         failures=[
             _failure(*run, folder) for run in zip(runs, fronts, strict=True) if run[0].failure
         ],
@@ -196,6 +225,7 @@ def bench(
         resumed=resumed,
         settings={name: str(value) for name, value in settings.items() if value is not None},
         shipped=shipped,
+        extended=extended,
     )
 
 
@@ -237,6 +267,7 @@ def _require_distinct(names: Sequence[str], kind: str, others: str) -> None:
 
 
 def _failure(run: summary.Score, front: Front, folder: Path) -> str:
-    problem, output = front.details.get("problem"), folder / str(front.details.get("output"))
+    problem, output = front.details.get("problem"), front.details.get("output")
     which = f"{run.algorithm} on {run.instance}, seed {run.seed}"
-    return f"{which}: {run.failure}: {str(problem).rstrip('.')}. See {output}."
+    see = f" See {folder / str(output)}." if output else ""
+    return f"{which}: {run.failure}: {str(problem).rstrip('.')}.{see}"

@@ -34,6 +34,7 @@ class Trial:
     seconds: float | None
     iterations: int | None
     jobs: int
+    keeps_dominated: bool = False  # added rows must still be tested on each plan
 
     def __call__(self) -> tuple[Front, Transcript]:
         """A run that fails gives no plans, and says why in its `details`."""
@@ -60,7 +61,9 @@ class Trial:
         if not report.ok:
             is_feasible = all(verdict.feasible for verdict in report.plans)
             raise Fault("misstated" if is_feasible else "infeasible", report.problems()[0])
-        return Front(nondominated(as_plans(report), lambda plan: plan.point), "heuristic")
+        plans = as_plans(report)
+        kept = plans if self.keeps_dominated else nondominated(plans, lambda plan: plan.point)
+        return Front(kept, "heuristic")
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,8 @@ def _paths(trials: Sequence[Trial], folder: Path) -> Iterator[Path]:
         if id(trial.instance) not in digests:
             digests[id(trial.instance)] = instance_digest(trial.instance)
         name, budget = trial.entrant.algorithm, (trial.seconds, trial.iterations, trial.jobs)
-        key = file_key(digests[id(trial.instance)], name, trial.entrant.identity(trial), budget)
+        parts = digests[id(trial.instance)], name, trial.entrant.identity(trial), budget
+        key = file_key(*parts, *["all plans"] * trial.keeps_dominated)
         yield folder / f"{re.sub(r'[^A-Za-z0-9-]', '_', name)[:40]}-seed{trial.seed}-{key}.json"
 
 

@@ -6,16 +6,32 @@ import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..instances import Front, Line
+from ..common.arguments import argument, at_argument
+from ..instances import Front, InputError, Line
 from ..validate.optimality.gaps import exact_front_gap, front_gap
 from ..validate.optimality.quality import indicators
 from .campaign import Trial
 from .friedman import friedman_p
 
-_TIE_DIGITS = 9  # hypervolumes that agree in so many places differ by rounding alone
+_TIE_DIGITS = 9  # values that agree in so many places differ by rounding alone
+
+
+class Indicator(NamedTuple):
+    field: str  # of a Score
+    title: str
+
+
+INDICATORS = {
+    "hypervolume": Indicator("hypervolume", "hypervolume"),
+    "igd_plus": Indicator("igd_plus", "IGD+"),
+    "gap": Indicator("front_gap_bound", "proved gap"),
+    "least_cost": Indicator("least_cost", "least cost"),
+    "least_latency": Indicator("least_latency", "least latency"),
+}
 
 
 @dataclass(frozen=True)
@@ -146,16 +162,25 @@ def _mean(runs: Sequence[Score], figure: str) -> float | None:
 
 @dataclass(frozen=True)
 class Ranking:
-    """By hypervolume. `pairs` has (one, other, its wins, its losses, Wilcoxon's p after Holm)."""
+    """`pairs` has (one, other, its wins, its losses, Wilcoxon's p after Holm).
+
+    In `ties_at_zero` blocks, several algorithms have a hypervolume of 0, which tells none apart.
+    """
 
     blocks: int
     block: str
     mean_ranks: dict[str, float]
     friedman_p: float | None
     pairs: list[tuple[str, str, int, int, float]]
+    indicator: str = "hypervolume"
+    ties_at_zero: int = 0
 
 
-def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -> Ranking:
+def ranking(
+    runs: Sequence[Score],
+    originals: Mapping[str, str] | None = None,
+    indicator: str = "hypervolume",
+) -> Ranking:
     """An instance's seeds are not independent evidence, so among several it counts once.
 
     Nor are its copies. `originals` says which instance each one is a copy of. A run that
@@ -166,16 +191,16 @@ def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -
     problems = [(originals or {}).get(run.instance, run.instance) for run in runs]
     several = len(set(problems)) > 1
     cells: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for run, problem in zip(runs, problems, strict=True):
-        cells[run.algorithm][problem if several else run.seed].append(run.hypervolume or 0.0)
+    for run, problem, merit in zip(runs, problems, _merits(runs, indicator), strict=True):
+        cells[run.algorithm][problem if several else run.seed].append(merit)
     names = list(cells)
-    volumes = np.array([[np.mean(values) for values in cells[name].values()] for name in names])
-    volumes = _with_ties(volumes)
-    ranks = stats.rankdata(-volumes, axis=0)
-    testable = len(names) > 2 and volumes.shape[1] > 1 and np.ptp(volumes, axis=0).any()
+    merits = np.array([[np.mean(values) for values in cells[name].values()] for name in names])
+    merits = _with_ties(merits)
+    ranks = stats.rankdata(-merits, axis=0)
+    testable = len(names) > 2 and merits.shape[1] > 1 and np.ptp(merits, axis=0).any()
     duels = []
     for one, other in itertools.combinations(range(len(names)), 2):
-        lead = np.round(volumes[one] - volumes[other], _TIE_DIGITS + 1)
+        lead = np.round(merits[one] - merits[other], _TIE_DIGITS + 1)
         p = float(stats.wilcoxon(lead[lead != 0]).pvalue) if np.count_nonzero(lead) > 1 else 1.0
         duels.append((p, names[one], names[other], int((lead > 0).sum()), int((lead < 0).sum())))
     pairs, adjusted = [], 0.0
@@ -183,17 +208,38 @@ def ranking(runs: Sequence[Score], originals: Mapping[str, str] | None = None) -
         adjusted = min(1.0, max(adjusted, p * (len(duels) - position)))
         pairs.append((first, second, wins, losses, adjusted))
     return Ranking(
-        volumes.shape[1],
+        merits.shape[1],
         "instance" if several else "seed",
         dict(zip(names, ranks.mean(axis=1).tolist(), strict=True)),
         friedman_p(ranks) if testable else None,
         pairs,
+        indicator,
+        int(((merits == 0).sum(axis=0) > 1).sum()) if indicator == "hypervolume" else 0,
     )
 
 
-def _with_ties(volumes: np.ndarray) -> np.ndarray:
+def _merits(runs: Sequence[Score], indicator: str) -> list[float]:
+    """Higher is better, and instances of any size are on one scale."""
+    if indicator == "hypervolume":
+        return [run.hypervolume or 0.0 for run in runs]
+    values = [getattr(run, INDICATORS[indicator].field) for run in runs]
+    if indicator == "gap" and any(run.plans and run.front_gap_bound is None for run in runs):
+        cause = f"some runs have no proved gap; give {argument('gap_time_limit')} to prove bounds"
+        raise InputError(cause, at_argument("indicator"))
+    known = defaultdict[str, list[float]](list)
+    for run, value in zip(runs, values, strict=True):
+        known[run.instance] += [] if value is None else [value]
+    merits = []
+    for run, value in zip(runs, values, strict=True):
+        worst = max(known[run.instance], default=0.0) or 1.0
+        unit = worst if indicator.startswith("least") else 1.0
+        merits.append(-(2 * worst if value is None else value) / unit)
+    return merits
+
+
+def _with_ties(merits: np.ndarray) -> np.ndarray:
     """[algorithm, block], with values that differ by rounding alone made equal."""
-    tied = volumes.copy()
+    tied = merits.copy()
     for block in tied.T:
         for lower, higher in itertools.pairwise(np.argsort(block)):
             if block[higher] - block[lower] < 10.0**-_TIE_DIGITS:

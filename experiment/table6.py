@@ -1,4 +1,4 @@
-"""The paper's eleven benchmark instances. docs/heuristics.md gives the recipe."""
+"""The paper's eleven benchmark instances. docs/findings.md gives the recipe."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -78,6 +78,13 @@ def bench(
             "--certificate", metavar="FILE", help="Score against the front that it proves."
         ),
     ] = None,
+    indicator: Annotated[
+        str,
+        typer.Option(
+            metavar="hypervolume|igd_plus|gap|least_cost|least_latency",
+            help="What the ranks and tests go by; gap implies --gap.",
+        ),
+    ] = "hypervolume",
     options: ReadOptions,
 ) -> None:
     """Compare heuristics, yours and ours, at equal budgets.
@@ -116,12 +123,13 @@ def bench(
                 grace=grace,
                 sweep=inputs.assignments(sweep, "--sweep"),
                 certificates=certificates or (),
-                gap_time_limit=gap_time_limit if gap else None,
+                gap_time_limit=gap_time_limit if gap or indicator == "gap" else None,
                 jobs=jobs,
                 workers=workers,
                 scheduler=scheduler,
                 out=out,
                 progress=progress,
+                indicator=indicator,
             )
     except KeyboardInterrupt:
         output.tell(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
