@@ -9,12 +9,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..common.arguments import argument
 from ..common.files import PathLike, make_folder, write_text
 from ..common.machine import cores
 from ..common.wording import Fixed, counted, percent_up, printable
 from ..experiment import Campaign
 from ..experiment.summary import Row
 from ..instances.formats.tables import table
+from . import latex
 from .campaigns import campaign_fronts, campaign_quality
 from .style import inline_svg, save
 
@@ -32,16 +34,6 @@ _COLUMNS = {
     "hypervolume_sd": ("sd", 4),
     "igd_plus": ("IGD+", 4),
     "seconds": ("seconds", 1),
-}
-_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
 }
 _PACKAGES = ("reliefroute", "numpy", "numba", "highspy", "scipy", "moocore")
 _FIGURES = {
@@ -63,7 +55,7 @@ def save_campaign(campaign: Campaign, folder: PathLike, command: str = "") -> li
     """
     out, figures = make_folder(folder), []
     texts = {"runs.csv": _csv(campaign.runs), "table7.csv": _csv(campaign.table)}
-    texts["table7.tex"] = _latex(results_table(campaign))
+    texts |= {"table7.tex": latex.results(campaign), "ranks.tex": latex.ranks(campaign.ranking)}
     pictures = [out / f"{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf", "svg")]
     for name, (draw, title) in _FIGURES.items():
         save(draw(campaign)[0].figure, *(path for path in pictures if path.stem == name))
@@ -75,7 +67,7 @@ def save_campaign(campaign: Campaign, folder: PathLike, command: str = "") -> li
 
 
 def results_table(campaign: Campaign) -> Table:
-    has_gaps = bool(campaign.lines or campaign.certified or campaign.shipped)
+    has_gaps = bool(campaign.lines or campaign.exact_fronts)
 
     def cells(row: Row) -> Iterator[object]:
         for name, (_, places) in _COLUMNS.items():
@@ -87,7 +79,7 @@ def results_table(campaign: Campaign) -> Table:
             yield row.failed
 
     header = [heading for heading, _ in _COLUMNS.values()]
-    header += ["gap at most"] * has_gaps + ["failed"] * bool(campaign.failures)
+    header += ["mean gap bound"] * has_gaps + ["failed"] * bool(campaign.failures)
     return header, [list(cells(row)) for row in campaign.table]
 
 
@@ -98,8 +90,8 @@ def duels_table(campaign: Campaign) -> Table:
 
 def remarks(campaign: Campaign) -> Iterator[str]:
     """What the tables rest on, and the ranking."""
-    if campaign.lines or campaign.certified or campaign.shipped:
-        yield "Each gap is the mean of the seeds' proved gaps as a front."
+    if campaign.lines or campaign.exact_fronts:
+        yield "Each gap bound is a mean over the seeds, so one run's bound may be larger."
     if campaign.certified:
         yield (
             f"The hypervolume and IGD+ of {counted(len(campaign.certified), 'instance')} are "
@@ -110,14 +102,24 @@ def remarks(campaign: Campaign) -> Iterator[str]:
             f"The figures of {counted(len(campaign.shipped), 'instance')} are against the proved "
             "front that ships with reliefroute, whose certificate was not checked in this run."
         )
-    if campaign.certified or campaign.shipped:
+    if campaign.extended:
+        yield (
+            f"The figures of {counted(len(campaign.extended), 'instance')} are against the front "
+            "of the model with the added rows, which has no certificate."
+        )
+    if campaign.exact_fronts:
         yield "Any other instance's hypervolume and IGD+ are against all runs together."
     for name, original in campaign.copies.items():
         yield f"{name} is the same problem as {original}, so the two count as one."
     ranking = campaign.ranking
     if len(ranking.mean_ranks) > 1:
         ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in ranking.mean_ranks.items())
-        yield f"Mean rank by hypervolume over {counted(ranking.blocks, ranking.block)}: {ranks}."
+        yield f"Mean rank by {latex.basis_of(ranking)}: {ranks}."
+    if ranking.ties_at_zero:
+        yield (
+            f"{latex.ties_of(ranking)} "
+            f"To tell them apart, give {argument('indicator', 'igd_plus')}."
+        )
     if ranking.friedman_p is not None:
         yield f"Friedman's test: p = {ranking.friedman_p:.2g}."
 
@@ -128,17 +130,6 @@ def _csv(records: Sequence[Any]) -> str:
 
 def _shown(cell: object) -> str:
     return "-" if cell is None else printable(cell)
-
-
-def _latex(content: Table) -> str:
-    def line(cells: Sequence[object]) -> str:
-        return " & ".join(_shown(cell).translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
-
-    header, rows = content
-    columns = "ll" + "r" * (len(header) - 2)
-    lines = ["% It needs the package booktabs.", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
-    lines += [line(header), r"\midrule", *map(line, rows), r"\bottomrule", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
 
 
 def _html(content: Table) -> str:

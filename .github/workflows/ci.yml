@@ -27,7 +27,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - name: Install the second solvers
-        run: sudo apt-get update -qq && sudo apt-get install -qq -y coinor-cbc glpk-utils
+        run: sudo apt-get update -qq && sudo apt-get install -qq -y coinor-cbc glpk-utils texlive-latex-recommended
       - run: ${{ matrix.command }}
         env:
           # The runner has a browser already, so .ci/run need not install system packages.

@@ -28,18 +28,28 @@ def generate(
     ] = None,
     path: inputs.Output = None,
     json: inputs.Json = False,
+    table6: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write Table 6 to the folder -o, from p01 to p04 here."),
+    ] = None,
 ) -> None:
     """Make a seeded random instance.
 
     Features: fuzzy, matrices, mixed-fleet, closed-roads, weights, starts, zeros, empty-periods,
     worst-case, relocate, closed-routes, shortage (or stock, until, penalty), fleets (or fixed_cost,
-    cost_factor, periods, vehicles), trips.
+    cost_factor, periods, vehicles), trips, location (or opening_cost, max_depots).
 
     \b
-    Example:
+    Examples:
       reliefroute generate --seed 4 --customers 50 --vehicles 6 -o instance.json
+      reliefroute generate --table6 cordeau/ -o table6/
     """
     shaped = (customers, depots, vehicles, periods, fill, features) != (7, 2, 3, 2, 0.75, "fuzzy")
+    if table6:
+        if shaped or small or seed or suite or not path:
+            raise InputError("--table6 takes -o FOLDER, and no other option")
+        _write_table6(table6, path, json)
+        return
     if suite:
         if shaped or small or seed or path:
             raise InputError("--suite takes no other option")
@@ -78,3 +88,12 @@ def generate(
         output.saved([path], instance.describe(), json)
     else:
         print(writing.instance_text(instance), end="")
+
+
+def _write_table6(sources: Path, folder: Path, json: bool) -> None:
+    from ...experiment.table6 import table6
+
+    instances = table6(sources)
+    for instance in instances:
+        writing.write_instance(instance, make_folder(folder) / f"{instance.name}.json")
+    output.saved([folder], f"the {len(instances)} instances of Table 6", json)

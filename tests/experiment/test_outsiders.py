@@ -25,7 +25,6 @@ from reliefroute import (
     write_plans,
 )
 from reliefroute.instances.sources import bundled
-from reliefroute.plots.publishing import _latex
 from reliefroute.validate.optimality.quality import indicators
 from reliefroute.validate.stressing import call, runners
 
@@ -160,11 +159,6 @@ def test_the_indicators_agree_with_pymoo():
     )
     assert found.hypervolume_ratio == pytest.approx(volume(scaled) / volume(target))
     assert found.igd_plus == pytest.approx(igd.IGDPlus(target)(scaled))
-
-
-def test_names_stay_text_in_latex():
-    lines = _latex((["a", "b"], [["\\input{x}_1", "5% & $"]])).splitlines()
-    assert lines[5] == r"\textbackslash{}input\{x\}\_1 & 5\% \& \$ \\"
 
 
 def test_the_view_marks_a_road_that_only_the_times_close():
