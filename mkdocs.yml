@@ -30,10 +30,11 @@ nav:
       - tutorial-2-model.md
       - tutorial-3-front.md
       - tutorial-4-bounds.md
-      - branch-and-price.md
+      - tutorial-5-branch-and-price.md
   - How-to guides:
       - planning.md
       - your-paper.md
+      - simulation.md
       - teaching.md
       - CONTRIBUTING.md
   - Reference:
@@ -50,8 +51,6 @@ nav:
   - Explanation:
       - formulation.md
       - exact.md
-      - bounds.md
       - heuristics.md
       - findings.md
-      - trial.md
       - architecture.md

@@ -1,4 +1,4 @@
-"""The paper's Tables 6 and 7 again, with each decoder: the figures in docs/trial.md.
+"""The paper's Tables 6 and 7 again, with each decoder: the figures in docs/findings.md.
 
 Finished runs are kept in --out, so the same command resumes.
 """

@@ -2,7 +2,7 @@
 
 Each entrant gets the same three rounds on the same generated instances, none of which is in the
 trial. A setting's score is its mean IGD+ against `aco-ls`, which, unlike the hypervolume, still
-tells poor fronts apart. docs/trial.md lists the winners.
+tells poor fronts apart. docs/findings.md lists the winners.
 """
 
 import argparse

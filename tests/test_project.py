@@ -54,7 +54,7 @@ def test_imports_point_down(package):
 # Within these folders, each part may import only those before it.
 ORDERS = {
     "instances": "problem results crisp formats sources",
-    "model/branch_and_price": "tuning tolerances problem routes master pricing cuts pool "
+    "model/branch_and_price": "tuning tolerances problem depots routes master pricing cuts pool "
     "generation tree bounds precompiling oracle front solving",
 }
 
@@ -112,18 +112,16 @@ def test_a_wheel_runs_beside_a_model_py(tmp_path):
     assert "latency 3792" in done.stdout
 
 
+SLOW_PAGES = "planning shortage simulation exact your-heuristic your-paper teaching"
+
+
 @pytest.mark.parametrize(
     "page",
     [
         "../README.md",
         "api.md",
-        "planning.md",
-        "shortage.md",
-        "branch-and-price.md",
-        *(
-            pytest.param(f"{name}.md", marks=pytest.mark.thorough)
-            for name in ("your-heuristic", "teaching", "bounds", "certificates", "your-paper")
-        ),
+        "certificates.md",
+        *(pytest.param(f"{name}.md", marks=pytest.mark.thorough) for name in SLOW_PAGES.split()),
     ],
 )
 def test_the_snippets_in_the_docs_run(page, tmp_path):

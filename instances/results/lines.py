@@ -39,7 +39,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class PeriodCertificate:
-    """One period's duals, keyed by id. docs/bounds.md explains each field.
+    """One period's duals, keyed by id. docs/certificates.md explains each field.
 
     `depot_prices` has an entry for each of the line's `classes`.
     """

@@ -290,6 +290,7 @@ def test_the_manual_says_what_each_method_supports():
         "shortage": "stock",
         "fleets": "fixed_cost",
         "second trips": "trips",
+        "choice of depots": "max_depots",
     }
     columns = [groups[cell.strip()] for cell in header[1:]]
     for supported in SUPPORT.values():
