@@ -83,7 +83,8 @@ def _classes(
     """The positions of each class's vehicles.
 
     Where `named` does not list this fleet, as after a renaming or in a file that names none, the
-    vehicles are sorted by their terms, and split at the widest steps into `count` classes.
+    vehicles are sorted by their terms, and split at the widest steps into `count` classes. Without
+    a count, equal vehicles form a class, in the order in which they first appear.
     """
     position = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
     listed = sorted(name for names in named for name in names)
@@ -92,4 +93,5 @@ def _classes(
     order = np.lexsort(terms.T[::-1])
     steps = np.abs(np.diff(np.nan_to_num(terms[order]), axis=0)).max(axis=1)
     splits = np.argsort(-steps, kind="stable")[: count - 1] if count else np.flatnonzero(steps)
-    return [part.tolist() for part in np.split(order, np.sort(splits) + 1)]
+    classes = [part.tolist() for part in np.split(order, np.sort(splits) + 1)]
+    return classes if count else sorted(classes)
