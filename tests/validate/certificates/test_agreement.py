@@ -7,12 +7,15 @@ import json
 import math
 import random
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 
 import pytest
 
 from reliefroute import Front, InputError, Line, Plan, Route, check
 from reliefroute.instances.formats.json import json_certificate, json_instance, json_plans
+from reliefroute.instances.problem.closures import ClosedRoad
+from reliefroute.instances.problem.transform import map_fields
 from reliefroute.instances.results.certificate import (
     BoundStep,
     Certificate,
@@ -25,7 +28,9 @@ from reliefroute.instances.results.certificate import (
 )
 from reliefroute.instances.results.lines import PeriodCertificate
 from reliefroute.validate.certificates import reference
+from reliefroute.validate.certificates.ticks import NEVER, ONE
 
+from brute_force import brute_force_front
 from forging import any_instance, honest, random_line, step_checker
 from support import location_instance, short_instance, true_front
 
@@ -204,3 +209,111 @@ def test_the_reference_checker_judges_plans_as_the_validator_does(seed):
         except reference.Refused:
             found = None
         assert found == (expected and pytest.approx(expected)), routes
+
+
+SIZES = [
+    "opening_cost",
+    "fixed_cost",
+    "penalty",
+    "cost_factor",
+    "weight",
+    "service",
+    "earliest",
+    "period_length",
+]
+LIMITS = ["latest", "max_duration", "capacity"]
+
+
+def with_odd_sizes(instance, dice):
+    """Some values of one or two fields are far larger or smaller than all others."""
+    names, factor = dice.sample([*SIZES, *LIMITS], 4), dice.choice([1e-7, 1e4, 1e9])
+
+    def scaled(field, value):
+        if field.name not in names or isinstance(value, str) or dice.random() < 0.3:
+            return value
+        times = max(factor, 1) if field.name in LIMITS else factor
+        if field.name == "earliest":
+            return value * min(times, 1)
+        return value * times
+
+    return map_fields(instance, scaled)
+
+
+def with_other_roads(instance, dice):
+    """The roads come from places near or far, on a plane or the globe, and one is closed."""
+    on_globe, reach, places = dice.random() < 0.5, dice.choice([0.1, 179]), {}
+
+    def placed(site):
+        a, b = places.setdefault(site.id, [round(dice.uniform(-reach, reach), 3) for _ in "ab"])
+        if on_globe:
+            return replace(site, x=None, y=None, latitude=a / 2, longitude=b)
+        return replace(site, x=a + 1e6, y=b - 1e6, latitude=None, longitude=None)
+
+    dropped = dict.fromkeys(dice.choice([["cost"], ["time"], ["cost", "time"], ["cost", "time"]]))
+    periods = [
+        replace(period, customers=list(map(placed, period.customers)), **dropped)
+        for period in instance.periods
+    ]
+    ends = dice.sample([instance.depots[0].id, instance.requests[0].customer.id], 2)
+    road = ClosedRoad(*ends, dice.random() < 0.5, dice.randint(1, len(periods)))
+    depots = list(map(placed, instance.depots))
+    return replace(instance, depots=depots, periods=periods, speed=7.5, closed_roads=[road])
+
+
+@cache
+def odd(seed):
+    instance, dice = drawn(seed), random.Random(seed)
+    change = with_other_roads if seed % 4 == 0 and instance.requests else with_odd_sizes
+    return change(instance, dice)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_fast_checkers_data_are_just_below_the_exact_ones(seed):
+    exact, data = by_reference(odd(seed)), step_checker(odd(seed)).data
+    factor = max(vehicle.cost_factor for vehicle in exact.vehicles) or 1
+    assert 0 <= data.ceiling.min() <= data.ceiling.max() < NEVER
+    for t, period in enumerate(data.periods):
+        roads = {(tail, head): (factor * c, w) for tail, head, c, w in exact.roads(t)}
+        for tail, head in zip(*period.open.nonzero(), strict=True):
+            found = (period.cost, data.cost), (period.time, data.time)
+            for value, (matrix, ticks) in zip(roads[tail, head], found, strict=True):
+                error = value * ticks.per_unit - int(matrix[tail, head])
+                assert -Fraction(1, 10**6) < error < ONE * 1e-6
+
+
+def with_huge_duals(line, dice):
+    """One kind of dual value outweighs all else."""
+
+    def huge(values):
+        return {key: huge(v) if isinstance(v, dict) else v * 1e12 for key, v in values.items()}
+
+    def changes(period):
+        return {
+            "prizes": huge(period.prizes),
+            "links": huge({depot: dict(own) for depot, own in period.links.items()}),
+            "depot_prices": list(map(huge, period.depot_prices)),
+            "cuts": [replace(cut, penalty=cut.penalty * 1e12) for cut in period.cuts],
+            "stock_prices": {d: [p * 1e12 for p in own] for d, own in period.stock_prices.items()},
+        }
+
+    kinds = dice.sample(list(changes(line.certificate[0])), dice.randint(0, 1))
+    periods = [replace(p, **{k: changes(p)[k] for k in kinds}) for p in line.certificate]
+    return replace(line, certificate=periods), 1e12 if kinds else 1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_odd_sizes_overflow_nothing_and_lose_no_plan(seed):
+    instance, dice, truth = odd(seed), random.Random(seed), brute_force_front(odd(seed))
+    both = Both(instance, [(math.inf, math.inf)])
+    pair = dice.choice(both.follow(both.random_branching(both.listed(), dice), both.listed()))
+    for _ in range(3):
+        line, size = with_huge_duals(plain := random_line(both.fast, dice), dice)
+        size *= max([1, *(prize for p in plain.certificate for prize in p.prizes.values())])
+        fast, slow = both.values(line, [size * dice.random() for _ in pair[1].splits], pair)
+        assert fast == pytest.approx(slow, rel=1e-5, abs=1e-4 * size)
+        searched, exact = both.values(line, [], both.root)
+        assert searched <= exact + HAIR * (size + abs(exact))
+    assert both.find_a_plan(both.listed(), [plain], dice) == (bool(truth),) * 2
+    for cost, latency in truth[:1] + truth[-1:]:
+        both = Both(instance, [(cost * (1 + HAIR), latency * (1 + HAIR))])
+        assert both.find_a_plan(both.listed(), [plain], dice) == (True, True)

@@ -1,4 +1,4 @@
-"""Three files that are written by hand, and the edits that the reference checker must refuse."""
+"""Three files that are written by hand, and the edits that the checkers must refuse."""
 
 import copy
 import gzip
@@ -8,7 +8,12 @@ from operator import getitem
 
 import pytest
 
+from reliefroute import InputError, check, read_instance, read_plans
+from reliefroute.common.budget import Budget
+from reliefroute.common.errors import TooHard
+from reliefroute.instances.formats.json import json_certificate
 from reliefroute.validate.certificates import reference
+from reliefroute.validate.certificates.claims import Proved
 
 INSTANCE = {
     "depots": [{"id": "d", "x": 0, "y": 0, "stock": [9]}],
@@ -158,6 +163,50 @@ REFUSALS = [
 def test_an_edit_is_refused(path, value, cause):
     with pytest.raises(reference.Refused, match=cause):
         reference.verify(*texts(path, value))
+
+
+def saved(folder, *edits):
+    paths = [folder / name for name in FILES]
+    for path, text in zip(paths, texts(*edits), strict=True):
+        path.write_text(text)
+    return read_instance(paths[0]), read_plans(paths[1]), paths[2]
+
+
+def is_certified(instance, plans, proof):
+    try:
+        return check(instance, plans, certificate=proof).certified
+    except InputError:
+        return False
+
+
+# The fast checker regroups a fleet that the classes do not fit, which is sound.
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [(p, v) for p, v, _ in REFUSALS if p.startswith("proof") and not p.endswith("classes")],
+)
+def test_the_fast_checker_refuses_the_edit_too(path, value, tmp_path):
+    assert is_certified(*saved(tmp_path))
+    assert not is_certified(*saved(tmp_path, path, value))
+
+
+def test_a_check_by_reference_that_gives_up_proves_nothing(tmp_path, monkeypatch):
+    instance, _, proof = saved(tmp_path)
+    proved = Proved(instance, json_certificate.read(proof, Budget()))
+    monkeypatch.setattr(reference, "MOST_LABELS", 0)
+    with pytest.raises(TooHard):
+        proved.check_by_reference(Budget())
+    monkeypatch.setattr(reference, "MOST_CUSTOMERS", None)
+    with pytest.raises(InputError, match="damaged"):
+        proved.check_by_reference(Budget())
+
+
+@pytest.mark.parametrize(
+    ("box", "is_covered"),
+    [((9, 99), True), ((99, 9), True), ((-1, 99), True), ((10, 10), False), ((99, 99), False)],
+)
+def test_only_the_boxes_of_the_trees_are_covered(box, is_covered, tmp_path):
+    instance, _, proof = saved(tmp_path, "proof 2 boxes", [[9, None], [None, 9], [9.5, 5]])
+    assert Proved(instance, json_certificate.read(proof, Budget())).covers(box) == is_covered
 
 
 def test_a_repeated_key_is_refused():
