@@ -44,7 +44,7 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Unless the run is thorough, it takes a third of the seeds, and no test with that mark."""
+    """Unless the run is thorough, it takes a fifth of the seeds, and no test with that mark."""
     seeds = defaultdict(dict)
     for item in items:
         if (seed := _seed_of(item)) is not None:
@@ -52,7 +52,7 @@ def pytest_collection_modifyitems(config, items):
 
     def is_kept(item):
         own, seed = seeds.get(getattr(item, "function", None), {}), _seed_of(item)
-        is_early = own.get(seed, 0) < max(FEWEST_SEEDS, len(own) / 3)
+        is_early = own.get(seed, 0) < max(FEWEST_SEEDS, len(own) / 5)
         return config.option.thorough or (is_early and not item.get_closest_marker("thorough"))
 
     config.hook.pytest_deselected(items=[item for item in items if not is_kept(item)])

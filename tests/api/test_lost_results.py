@@ -28,7 +28,7 @@ def wait_until(condition):
 
 
 @posix_only
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGTERM", pytest.param("SIGHUP", marks=pytest.mark.thorough)])
 def test_a_termination_acts_like_ctrl_c(name, tmp_path):
     arguments = ["exact", DATA / "field" / "fifty.json", "-o", "s.json", "--resume", "state"]
     with subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stdout=subprocess.DEVNULL) as run:
@@ -113,7 +113,7 @@ def is_alive(pid):
 
 @posix_only
 @pytest.mark.skipif(not shutil.which("ps"), reason="it needs ps")
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", [pytest.param("SIGTERM", marks=pytest.mark.thorough), "SIGKILL"])
 def test_no_command_outlives_its_campaign(name, tmp_path):
     command = "slow=sh -c 'touch $$.pid; exec sleep 900' {instance} {plans}"
     arguments = ["bench", "example", "--algorithms", "none", "--command", command, "--workers", "2"]

@@ -42,7 +42,9 @@ def proved(instance, objective="front", method="enumerate", **options):
     return front.points
 
 
-@pytest.mark.parametrize("method", ["routes", "enumerate"])
+@pytest.mark.parametrize(
+    "method", [pytest.param("routes", marks=pytest.mark.thorough), "enumerate"]
+)
 def test_the_example_has_its_43_points(method):
     assert proved(example(), method=method) == example_front().points
 
@@ -134,7 +136,10 @@ def test_the_suite_regenerates(name):
         assert_same_points(proved(instance, method=method), front.points)
 
 
-@pytest.mark.parametrize(("name", "objective"), [("example", "cost"), ("same-site", "latency")])
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [pytest.param("example", "cost", marks=pytest.mark.thorough), ("same-site", "latency")],
+)
 def test_the_answer_is_wrong_without_lazy_cuts(name, objective):
     instance = example() if name == "example" else case(name)
     optimum = 255.25 if name == "example" else KNOWN_FRONTS[name][-1][1]
@@ -292,7 +297,7 @@ def test_a_front_too_long_to_write_out_in_time_keeps_proved_plans(monkeypatch):
     assert front.points == [(255.25, 7406.25), (419.75, 3792)]
 
 
-@pytest.mark.parametrize("name", ["p52", "p100"])
+@pytest.mark.parametrize("name", [pytest.param("p52", marks=pytest.mark.thorough), "p100"])
 def test_many_periods_heed_the_time_limit(name):
     instance = read_instance(DATA / "verdicts" / f"{name}.json")
     front = solve(instance, time_limit=0.01)

@@ -264,7 +264,8 @@ def overlapping(boxes):
 
 
 @pytest.mark.parametrize(
-    ("draw", "periods", "names"), [(plots.routes, 7, 100), (plots.schedule, 1, 98)]
+    ("draw", "periods", "names"),
+    [pytest.param(plots.routes, 7, 100, marks=pytest.mark.thorough), (plots.schedule, 1, 98)],
 )
 def test_names_and_legends_keep_clear_of_each_other(draw, periods, names):
     panels = draw(*crowded(periods))

@@ -106,6 +106,7 @@ def test_a_dominated_plan_is_not_praised(cli):
     assert conclusion(check(example(), TRUE[0], exact=True)).startswith("Optimal (proved)")
 
 
+@pytest.mark.thorough
 def test_verify_does_not_agree_when_nothing_is_proved(cli):
     cli("generate", "--seed", 1, "--customers", 30, "-o", "i.json")
     result = cli("verify", "i.json", "--time-limit", 0, "--json")

@@ -91,6 +91,7 @@ def test_the_listed_points_are_those_of_the_plans(path):
 
 
 @needs_public
+@pytest.mark.thorough
 def test_all_of_table_6_finds_a_front_with_valid_plans():
     for instance in table6(PUBLIC / "cordeau")[::-1]:
         front = proved_fronts.proved_front(instance).front
