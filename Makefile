@@ -13,7 +13,7 @@ verify: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/$(PYTEST)
 
-# The same with the slow tests, and with all seeds, of which `test` runs a fifth.
+# The same with the slow tests, and with the whole of each sweep, of which `test` runs a sample.
 test-thorough: $(VENV)/.installed-test
 	$(BIN)/$(PYTEST) --thorough
 

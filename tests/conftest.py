@@ -8,7 +8,7 @@ from hypothesis import settings
 
 from reliefroute.cli.main import run
 
-FEWEST_SEEDS = 6
+FEWEST_SEEDS, SWEEP_STRIDE = 3, 7
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -44,19 +44,29 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
-    """Unless the run is thorough, it takes a fifth of the seeds, and no test with that mark."""
-    seeds = defaultdict(dict)
-    for item in items:
-        if (seed := _seed_of(item)) is not None:
+    """Unless the run is thorough, it leaves out tests with that mark, and most cases of a sweep.
+
+    It takes the first fifth of the seeds, and every seventh case of a test marked `sweep`.
+    """
+    if config.option.thorough:
+        return
+    quick = [item for item in items if not item.get_closest_marker("thorough")]
+    seeds, cases = defaultdict(dict), defaultdict(dict)
+    for item in quick:
+        if item.get_closest_marker("sweep"):
+            cases[item.function][item] = len(cases[item.function])
+        elif (seed := _seed_of(item)) is not None:
             seeds[item.function].setdefault(seed, len(seeds[item.function]))
 
     def is_kept(item):
-        own, seed = seeds.get(getattr(item, "function", None), {}), _seed_of(item)
-        is_early = own.get(seed, 0) < max(FEWEST_SEEDS, len(own) / 5)
-        return config.option.thorough or (is_early and not item.get_closest_marker("thorough"))
+        function = getattr(item, "function", None)
+        own = seeds[function]
+        is_early = own.get(_seed_of(item), 0) < max(FEWEST_SEEDS, len(own) / 5)
+        return is_early and cases[function].get(item, 0) % SWEEP_STRIDE == 0
 
-    config.hook.pytest_deselected(items=[item for item in items if not is_kept(item)])
-    items[:] = filter(is_kept, items)
+    kept = dict.fromkeys(filter(is_kept, quick))
+    config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+    items[:] = kept
 
 
 def _seed_of(item):

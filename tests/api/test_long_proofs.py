@@ -37,6 +37,7 @@ def _small_stretches(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sweep
 def test_stretches_side_by_side_give_the_certified_front(seed, tmp_path):
     features = [["matrices", "starts"], ["mixed-fleet", "weights"]][seed % 2]
     instance = generate(
@@ -154,6 +155,7 @@ def some_nodes(instance, path, objective, count):
 
 @pytest.mark.parametrize("way", ["branching alone", "late pools"])
 @pytest.mark.parametrize(("seed", "objective"), [(0, "cost"), (2, "latency")])
+@pytest.mark.sweep
 def test_one_end_is_proved_a_few_nodes_at_a_time(seed, objective, way, tmp_path):
     features = ["matrices", "mixed-fleet", "starts"]
     instance = generate(seed, customers=10, periods=2, fill=0.85, features=features)
@@ -169,6 +171,7 @@ def test_one_end_is_proved_a_few_nodes_at_a_time(seed, objective, way, tmp_path)
     assert all(later >= earlier * (1 - 1e-6) for earlier, later in pairwise(bounds))
 
 
+@pytest.mark.thorough
 def test_a_front_goes_on_with_the_tree_of_an_unfinished_end(tmp_path, monkeypatch):
     features = ["matrices", "mixed-fleet", "starts"]
     instance = generate(5, customers=10, periods=2, fill=0.85, features=features)

@@ -84,6 +84,7 @@ def cluster(monkeypatch):
 
 
 @pytest.mark.parametrize("loss", ["scheduler", "worker"])
+@pytest.mark.sweep
 def test_a_lost_cluster_leaves_the_work_to_this_machine(loss, cluster, monkeypatch):
     monkeypatch.setattr(tuning, "FEW_CUSTOMERS", 2)
 
@@ -113,7 +114,8 @@ def is_alive(pid):
 
 @posix_only
 @pytest.mark.skipif(not shutil.which("ps"), reason="it needs ps")
-@pytest.mark.parametrize("name", [pytest.param("SIGTERM", marks=pytest.mark.thorough), "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+@pytest.mark.thorough
 def test_no_command_outlives_its_campaign(name, tmp_path):
     command = "slow=sh -c 'touch $$.pid; exec sleep 900' {instance} {plans}"
     arguments = ["bench", "example", "--algorithms", "none", "--command", command, "--workers", "2"]
@@ -125,6 +127,7 @@ def test_no_command_outlives_its_campaign(name, tmp_path):
 
 
 @posix_only
+@pytest.mark.thorough
 def test_a_bad_run_is_one_failure(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("hanging.py").write_text("def solve(instance):\n    sum(iter(int, 1))\n")

@@ -159,6 +159,7 @@ main.main()
         ),
     ],
 )
+@pytest.mark.sweep
 def test_ctrl_c_keeps_what_was_found(tmp_path, arguments, cue, status):
     """The signal comes when the work reaches the cue, however fast the machine is."""
     command = [sys.executable, "-c", INTERRUPTING, cue, *arguments, "-o", "kept.json"]

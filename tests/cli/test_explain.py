@@ -23,6 +23,7 @@ def test_each_lesson_shows_what_it_claims(cli, number):
 
 
 @pytest.mark.parametrize("number", IMPLIED)
+@pytest.mark.sweep
 def test_implied_constraints_change_no_optimum(number):
     for instance in (small_instance(seed, most=4) for seed in range(8)):
         if front := solve(instance, "cost"):

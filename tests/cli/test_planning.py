@@ -65,6 +65,7 @@ def test_the_balanced_plan_and_the_spread():
 
 
 @pytest.mark.parametrize("method", ["enumerate", "price", "routes"])
+@pytest.mark.sweep
 def test_exact_proves_the_best_plan_within_a_budget(method):
     points = example_front().points
     cost, latency = points[20]

@@ -34,6 +34,7 @@ def test_a_part_ends_with_the_whole():
 
 
 @pytest.mark.parametrize("method", ["paper", "tight", "routes"])
+@pytest.mark.sweep
 def test_any_time_limit_gives_a_result_and_leaves_the_streams_alone(method):
     before = os.fstat(1).st_ino
     for milliseconds in range(2, 62, 3):

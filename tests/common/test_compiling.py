@@ -51,6 +51,7 @@ def test_a_changed_helper_is_never_run_from_the_cache(tmp_path):
     assert walk(tmp_path) == ["6", "0"]
 
 
+@pytest.mark.thorough
 def test_kernels_run_without_a_writable_cache_folder(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "helper.py").write_text(HELPER.format(1))
@@ -59,6 +60,7 @@ def test_kernels_run_without_a_writable_cache_folder(tmp_path):
     assert walk(tmp_path, nowhere + WALK) == ["2", "0"]
 
 
+@pytest.mark.thorough
 def test_compiling_is_announced_once_and_loading_is_not(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "helper.py").write_text(HELPER.format(1))

@@ -97,12 +97,14 @@ print(USES_INTERNALS, {call}[0].cost)
         "(lambda old: lambda *a, **k: old(*a, **k))(compiler.compile_extra)",
     ],
 )
+@pytest.mark.sweep
 def test_another_numba_is_used_through_its_public_decorators(tmp_path, change):
     (tmp_path / "mine.py").write_text(BUNDLED)
     done = run(f"{change}\nfrom mine import *; print(USES_INTERNALS, lowest(PAIR, 1))", tmp_path)
     assert done.stdout.split() == ["False", "3"], done.stderr
 
 
+@pytest.mark.thorough
 def test_bounds_are_checked_even_after_a_kernel_was_cached_without(tmp_path):
     (tmp_path / "mine.py").write_text(BUNDLED)
     first = run("from mine import *; lowest(PAIR, 1)", tmp_path, NUMBA_BOUNDSCHECK="0")

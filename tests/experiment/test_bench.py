@@ -64,6 +64,7 @@ def test_the_statistics_by_hand():
     assert result.pairs[0] == ("best", "middle", 6, 0, 3 * 2 / 2**6)
 
 
+@pytest.mark.thorough
 def test_copies_of_an_instance_count_once(cli):
     write_instance(replace(example(), name="another name"), "copy.json")
     arguments = (*QUICK, "copy.json", "--algorithms", "aco-sa,mcso", "--seeds", 1, "--workers", 1)
@@ -75,6 +76,7 @@ ONE_RUN = ("bench", "example", "--algorithms", "aco-sa", "--iterations", 1, "--s
 GAP = (*ONE_RUN, "--gap", "--gap-time-limit", 1e6)
 
 
+@pytest.mark.thorough
 def test_a_proved_gap_is_never_below_the_true_one(cli, tmp_path):
     [run] = cli(*GAP, "--json").json["runs"]
     [saved] = (tmp_path / "bench-results" / "runs").iterdir()

@@ -53,6 +53,7 @@ def test_a_nearly_full_mixed_fleet(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.sweep
 def test_results_repeat_for_any_number_of_jobs(algorithm):
     instance = generate(1, customers=20, vehicles=4)
     one, three, other = (

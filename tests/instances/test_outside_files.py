@@ -133,6 +133,7 @@ edits = st.tuples(
 @pytest.mark.parametrize("side", [0, 1], ids=["instance", "plans"])
 @settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(edits, min_size=1, max_size=3))
+@pytest.mark.sweep
 def test_damaged_files_raise_only_input_errors(tmp_path, pair, side, damage):
     paths, data = list(pair[:2]), pair[side].read_bytes()
     for share, length, junk in damage:

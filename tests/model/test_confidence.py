@@ -41,6 +41,7 @@ def test_the_known_answers(cli, confidence, count, last):
 
 
 @pytest.mark.parametrize("instance", with_confidence(12), ids=lambda instance: instance.name)
+@pytest.mark.sweep
 def test_every_method_obeys_the_confidence(instance):
     expected = brute_force_front(instance)
     for method in ("enumerate", "price", "routes"):

@@ -60,6 +60,7 @@ TRAPS = [(n, m) for n in KNOWN_FRONTS for m in METHODS if not (m == "paper" and 
 
 
 @pytest.mark.parametrize(("name", "method"), TRAPS)
+@pytest.mark.sweep
 def test_the_traps(name, method):
     assert_same_points(proved(case(name), method=method), KNOWN_FRONTS[name], rel=1e-12)
 
@@ -116,6 +117,7 @@ def test_a_tie_is_broken_where_highs_presolve_would_call_it_infeasible():
 
 @pytest.mark.parametrize("rule", ["ranked", "worst-case"])
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.sweep
 def test_fuzzy_capacities(rule, method):
     base = generate(2, customers=4, periods=1, features=["fuzzy", "matrices"])
     fleet = [Vehicle("a", [10, 30, 60]), Vehicle("b", [28, 29, 30]), Vehicle("c", [15, 15, 25])]

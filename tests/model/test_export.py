@@ -27,12 +27,14 @@ def fresh_optimum(path):
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize("method", ["paper", "tight", "routes"])
 @pytest.mark.parametrize(("objective", "limit", "optimum"), QUESTIONS)
+@pytest.mark.sweep
 def test_the_file_needs_no_lazy_loop(tmp_path, suffix, method, objective, limit, optimum):
     export(case("same-site"), tmp_path / f"m.{suffix}", objective, method, limit=limit)
     assert fresh_optimum(tmp_path / f"m.{suffix}") == pytest.approx(optimum, abs=0.01)
 
 
 @pytest.mark.parametrize(("objective", "limit", "optimum"), QUESTIONS)
+@pytest.mark.sweep
 def test_scip_solves_the_nl_file(tmp_path, objective, limit, optimum):
     scip = pytest.importorskip("pyscipopt").Model()
     export(case("same-site"), tmp_path / "m.nl", objective, limit=limit)

@@ -67,6 +67,7 @@ CHANGES = {
 
 @pytest.mark.parametrize("method", ["paper", "tight"])
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.sweep
 def test_added_rows_give_the_front_that_brute_force_gives(change, method):
     extend, allowed = CHANGES[change]
     changed = 0

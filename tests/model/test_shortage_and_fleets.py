@@ -49,6 +49,7 @@ def test_the_milps_agree_with_brute_force(seed, method):
 
 
 @pytest.mark.parametrize("name", RULE_FRONTS)
+@pytest.mark.sweep
 def test_the_known_fronts(name):
     instance = read_instance(RULES / f"{name}.json")
     assert_same_points(solve(instance).points, RULE_FRONTS[name])
@@ -107,6 +108,7 @@ def test_the_suite_under_shortage_is_certified(name):
     assert check(instance, front, certificate=SHORTAGE / f"{name}.proof").certified
 
 
+@pytest.mark.thorough
 def test_stress_finds_a_heuristic_that_ignores_the_stock():
     def ignoring_stock(instance):
         plenty = [replace(depot, stock=None) for depot in instance.depots]
@@ -117,6 +119,7 @@ def test_stress_finds_a_heuristic_that_ignores_the_stock():
     assert (failure.minimal, failure.instance.features) == (True, {"stock", "penalty"})
 
 
+@pytest.mark.thorough
 def test_bench_takes_the_algorithms_that_support_shortage(cli):
     file = RULES / "shortage-2.json"
     result = cli("bench", file, "--iterations", 1, "--seeds", 1, "--workers", 1, "--json")

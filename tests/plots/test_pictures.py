@@ -183,6 +183,7 @@ def test_the_report_follows_mouse_and_keyboard(open_report):
 
 
 @pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.sweep
 def test_the_report_fits_its_window(open_report, width):
     page = open_report("example", "table5", "--exact")
     page.set_viewport_size({"width": width, "height": 800})
@@ -209,6 +210,7 @@ def test_the_report_shades_the_band_and_draws_to_scale(open_report, cli):
     assert "from optimal (proved)" in page.inner_text("#findings")
 
 
+@pytest.mark.thorough
 def test_the_report_draws_one_plan_of_hundreds(open_report):
     write_plans(example_front().plans * 12, "many.json")
     page = open_report("example", "many.json")

@@ -56,6 +56,7 @@ def test_bound_prints_no_value_above_the_one_proved(cli):
     assert line.value - 1e-3 < float(row[2]) <= line.value
 
 
+@pytest.mark.thorough
 def test_bounds_enclose_the_true_gaps_where_the_front_is_out_of_reach(monkeypatch):
     plans = example_front().plans[2::9]
     truth = check(example(), plans, exact=True, time_limit=None)

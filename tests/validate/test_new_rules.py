@@ -45,6 +45,7 @@ def findings(instance, *routes):
 
 
 @pytest.mark.parametrize("name", RULE_FRONTS)
+@pytest.mark.sweep
 def test_brute_force_gives_the_known_fronts(name):
     assert_same_points(brute_force_front(read_instance(RULES / f"{name}.json")), RULE_FRONTS[name])
 

@@ -82,6 +82,7 @@ def test_every_distinct_instance_of_table_6_ships():
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+@pytest.mark.sweep
 def test_the_listed_points_are_those_of_the_plans(path):
     entry = json.loads(path.read_text())
     front = json_plans.read(gzip.decompress(path.with_suffix(".plans.gz").read_bytes()).decode())

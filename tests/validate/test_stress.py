@@ -47,6 +47,7 @@ def test_a_correct_heuristic_passes():
         ("boasts", "false status", 2),
     ],
 )
+@pytest.mark.sweep
 def test_planted_bugs_are_caught_and_shrunk(bug, kind, most_customers):
     features = set(SUPPORTABLE) - {"infeasible"}
     failure = stress(partial(planted.first_fit, bug=bug), supports=features).failure
@@ -55,6 +56,7 @@ def test_planted_bugs_are_caught_and_shrunk(bug, kind, most_customers):
     assert stress(partial(planted.first_fit, bug=bug), instances=[failure.instance]).failure
 
 
+@pytest.mark.thorough
 def test_a_hang_a_poor_front_and_silence_all_fail():
     assert stress(partial(planted.first_fit, bug="hangs"), timeout=0.3).failure.kind == "time-out"
     assert stress(planted.first_fit, max_gap=0.01).failure.kind == "poor front"
@@ -83,6 +85,7 @@ def test_the_command_saves_a_failure_that_repeats(cli):
     )
 
 
+@pytest.mark.thorough
 def test_a_callable_by_name(cli):
     result = cli(
         "stress", "--callable", f"{planted.__file__}:first_fit", "--supports", "fuzzy", "--cases", 2

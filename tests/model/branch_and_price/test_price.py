@@ -42,6 +42,7 @@ def test_the_example_has_its_43_points():
 
 
 @pytest.mark.parametrize("name", KNOWN_FRONTS)
+@pytest.mark.sweep
 def test_the_traps_by_price(name):
     assert_same_points(solve(case(name), method="price").points, KNOWN_FRONTS[name], rel=1e-12)
 
@@ -56,6 +57,7 @@ def test_price_matches_brute_force(seed):
 
 
 @pytest.mark.parametrize("way", WAYS)
+@pytest.mark.sweep
 def test_every_way_through_the_tree_agrees_with_enumeration(way):
     nodes = []
     for seed in range(4):

@@ -92,6 +92,7 @@ def test_true_claims_are_certified_and_weaker_ones_are_not(seed, verdict, is_cer
 
 
 @pytest.mark.parametrize("name", [name for name in KNOWN_FRONTS if not name.startswith("size")])
+@pytest.mark.sweep
 def test_the_traps_are_certified(name, verdict):
     assert verdict(case(name), honest(case(name))).certified
 
@@ -287,6 +288,7 @@ def _lost_combination(monkeypatch):
         (_lost_combination, "front", "usual"),
     ],
 )
+@pytest.mark.sweep
 def test_a_fault_in_the_solver_is_never_certified(plant, objective, way, monkeypatch, is_certified):
     plant(monkeypatch)
     false = []
