@@ -112,14 +112,15 @@ def test_a_wheel_runs_beside_a_model_py(tmp_path):
     assert "latency 3792" in done.stdout
 
 
-SLOW_PAGES = "api planning shortage simulation exact your-heuristic your-paper teaching"
+SLOW_PAGES = (
+    "api certificates planning shortage simulation exact your-heuristic your-paper teaching"
+)
 
 
 @pytest.mark.parametrize(
     "page",
     [
         "../README.md",
-        "certificates.md",
         *(pytest.param(f"{name}.md", marks=pytest.mark.thorough) for name in SLOW_PAGES.split()),
     ],
 )
