@@ -10,11 +10,22 @@ from pathlib import Path
 
 import numpy as np
 
-from reliefroute import Instance, Period, Plan, Route, Rules, example, simulate, solve
+from reliefroute import (
+    Instance,
+    Period,
+    Plan,
+    Route,
+    Rules,
+    example,
+    generate,
+    search,
+    simulate,
+    solve,
+)
 from reliefroute.experiment.table6 import table6
 from reliefroute.instances.problem.transform import defuzzify
 
-from measuring import row, run_parts
+from measuring import row, run_parts, timed
 
 CONFIDENCES = (0.6, 0.75, 0.9, 1)
 DRAWS, STORM = 100_000, 0.5  # the second is a correlation
@@ -73,5 +84,14 @@ def skewed(public: Path) -> None:
     compare(replace(instance, periods=periods))
 
 
+def speed(_: Path) -> None:
+    instance = generate(1, customers=100, periods=1, vehicles=10)
+    plans = search(instance, iterations=2).plans
+    plans = [plans[k % len(plans)] for k in range(100)]
+    for correlation in (0, STORM):
+        seconds = timed(simulate, instance, plans, correlation=correlation)[1]
+        row(f"{len(set(map(id, plans)))} distinct plans", correlation, f"{seconds:.1f} s")
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"example": papers_example, "skewed": skewed})
+    run_parts(__doc__, {"example": papers_example, "skewed": skewed, "speed": speed})

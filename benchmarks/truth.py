@@ -58,16 +58,6 @@ def ends(public: Path) -> None:
             certified(instance.name, instance, objective, 300)
 
 
-def shapes(public: Path) -> None:
-    """Each JSON file in DIR is solved for both ends, and a tiny one for its front too."""
-    compile_first()
-    for path in sorted(public.glob("*.json")):
-        instance = read_instance(path)
-        is_tiny = len(instance.periods[0].customers) < 10
-        for objective in ("cost", "latency", "front")[: 2 + is_tiny]:
-            certified(path.stem, instance, objective, 120)
-
-
 def published(public: Path) -> None:
     """Beside the fronts of Segredo and others. A point of theirs below ours cannot be right."""
     compile_first()
@@ -118,4 +108,4 @@ def whole_front(name: str, public: Path) -> None:
 if __name__ == "__main__":
     names = [*SINGLE_PERIODS, *("+".join(f"p0{digit}" for digit in digits) for digits in TABLE_6)]
     fronts = {name: partial(whole_front, name) for name in names}
-    run_parts(__doc__, {"ends": ends, "shapes": shapes, "published": published, **fronts})
+    run_parts(__doc__, {"ends": ends, "published": published, **fronts})
