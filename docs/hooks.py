@@ -29,7 +29,7 @@ FORMULA = re.compile(
 def on_config(config):
     """The docstrings are read from the source, which must lie in a folder of the package's name."""
     folder = Path(_SCRATCH.name, "reliefroute")
-    for package in ("common", "solving", *PACKAGES):
+    for package in ("common", "solving", "api", *PACKAGES):
         shutil.copytree(ROOT / package, folder / package, dirs_exist_ok=True, ignore=_COMPILED)
     shutil.copy(ROOT / "__init__.py", folder)
     sys.path.append(_SCRATCH.name)
