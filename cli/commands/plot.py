@@ -63,9 +63,11 @@ def plot(
         for note in report.notes:
             output.tell(f"note: {note}")
         labels = [Path(name).name for name in sets]
-        reports: list[Report | Simulation] = [report, *(check(instance, each) for each in others)]
+        reports: list[Report | Simulation]
         if risk:
             reports = [simulate(instance, plans) for plans in sets.values()]
+        else:
+            reports = [report, *(check(instance, each) for each in others)]
         labelled = zip(labels if len(set(labels)) == len(sets) else sets, reports, strict=True)
         axes, what = plots.front(dict(labelled), report.reference), "the front"
     else:

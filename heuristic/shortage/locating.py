@@ -10,6 +10,7 @@ from .recreating import Workspace
 from .routes import Routes, start_of, update
 
 _ONLY_CLOSE, _ONLY_OPEN = 0.2, 0.3  # chances; otherwise one depot takes another's place
+_CLOSE_THE_SEEDS = 0.8  # the chance that the seed's own depot closes, and not a random one
 _NOISE = 0.05  # a share by which each chain misjudges each depot, so that chains differ
 _EXCHANGE_ROUNDS = 3
 
@@ -30,9 +31,10 @@ def first_open_depots(problem: ShortageProblem, prices: Array, seed: int) -> Arr
         return min(([*chosen, d] for d in range(problem.depots) if d not in chosen), key=value)
 
     chosen = with_the_best_other([])
-    while len(chosen) < problem.max_depots and value(more := with_the_best_other(chosen)) < value(
-        chosen
-    ):
+    while len(chosen) < problem.max_depots:
+        more = with_the_best_other(chosen)
+        if not value(more) < value(chosen):
+            break
         chosen = more
     for _ in range(_EXCHANGE_ROUNDS * len(chosen)):
         chosen = with_the_best_other(chosen[1:])
@@ -59,7 +61,7 @@ def change_open_depots(problem: ShortageProblem, plan: Routes, work: Workspace, 
         count += plan.is_open[depot]
     opened = _closed_depot_near(problem, plan, work, seed) if draw > _ONLY_CLOSE else NONE
     closed, slot = below(work.rng, problem.depots), plan.stops[seed].slot
-    if slot != NONE and uniform(work.rng) < 0.8:
+    if slot != NONE and uniform(work.rng) < _CLOSE_THE_SEEDS:
         closed = plan.stops[start_of(problem, slot)].node
     if draw < 1 - _ONLY_OPEN or count == problem.max_depots:
         count -= plan.is_open[closed]
