@@ -3,6 +3,9 @@
 Backward labels grow first, up to half the load or half the time. Forward labels then grow in full,
 and from that half on each is joined with the backward ones. That gives the least reduced cost. A
 third pass, backward again, finds every arc that some route within a gap takes.
+
+For the latency alone, the load says little about a label's worth. Then a relaxed search goes first,
+and only the backward labels that it can complete cheaply enough are kept, on all levels.
 """
 
 import numpy as np
@@ -18,6 +21,7 @@ from .pool import ListedRoutes
 from .steps import most_steps, steps_of
 from .ticks import NEVER, ONE, Array, product
 
+_BITS = 1 << np.arange(WORD)
 _NOISE_BITS = 44  # rounding can make a reduced cost of zero so many bits smaller than the prizes
 
 
@@ -44,6 +48,8 @@ class RouteSearch:
         )
         self.memory, self.watch = memory, watch
         self.branches = [branch for branch in period.branches if branch.classes[vehicle_class]]
+        self.subset_rows = [cut for cut in period.cuts if cut.memory is not None]
+        self.subset_rows.sort(key=lambda cut: not cut.arcs)
         self.cost = fleet.cost(data, vehicle_class)
         is_usable = np.append(
             np.ones(data.depots, bool), fleet.may_serve[period.number][vehicle_class]
@@ -107,6 +113,8 @@ class RouteSearch:
             levels = 0  # backward labels only bound the latency, so the forward ones do it all
         elif ends.any():
             levels, half = most, data.soonest - (data.soonest + ends)[ends != 0].max() // 2
+        elif self.prices[1] and not self.prices[0]:
+            return self._after_a_relaxation(forward, backward, below)
         else:
             levels = most * 2 // 3 if self.prices[1] else most // 2
         nothing = self._table(forward, last_level=0)
@@ -114,6 +122,17 @@ class RouteSearch:
         behind = self._grow(up_to_half, nothing, -NEVER, levels)[1]
         half[: data.depots] = NEVER
         return self._grow(forward, behind._replace(half=half), below)[:2]
+
+    def _after_a_relaxation(
+        self, forward: Graph, backward: Graph, below: int
+    ) -> tuple[int, LabelTable]:
+        """Labels without loads and subset rows are few, and overstate no reduced cost."""
+        marks = np.arange(len(forward.penalty) * WORD).reshape(-1, WORD)
+        customers = forward.own_marks & (marks >= len(self.subset_rows)) @ _BITS
+        relaxed = forward._replace(load=np.zeros_like(forward.load), own_marks=customers)
+        roughly_ahead = self._grow(relaxed, self._table(backward, last_level=0), -NEVER)[1]
+        behind = self._grow(backward, roughly_ahead, max(0, below))[1]
+        return self._grow(forward, behind, below)[:2]
 
     def _grow(
         self, graph: Graph, opposite: LabelTable, below: int, levels: int | None = None
@@ -205,9 +224,7 @@ class RouteSearch:
 
     def _marks(self, remembers_all: bool) -> dict[str, Array]:
         """The subset rows get the first marks, beginning with those that remember arcs."""
-        data, given = self.data, self.period.given
-        rows = [cut for cut in self.period.cuts if cut.memory is not None]
-        rows.sort(key=lambda cut: not cut.arcs)
+        data, given, rows = self.data, self.period.given, self.subset_rows
         words = (len(rows) + data.nodes) // WORD + 1
         arc_words = -(-sum(bool(cut.arcs) for cut in rows) // WORD)
         if 20 * data.nodes * (words * WORD + data.nodes * arc_words) > self.memory:
@@ -222,9 +239,9 @@ class RouteSearch:
         for node, near in neighbours:
             kept[node, len(rows) + np.array(data.customers(near), dtype=int)] = True
 
-        bits, penalty = 1 << np.arange(WORD), np.zeros((words, SLOTS), dtype=np.int64)
-        penalty[:, bits % SLOTS] = values.reshape(words, WORD)
-        own_marks, kept_marks = np.reshape([own, own | kept], (2, -1, words, WORD)) @ bits
+        penalty = np.zeros((words, SLOTS), dtype=np.int64)
+        penalty[:, _BITS % SLOTS] = values.reshape(words, WORD)
+        own_marks, kept_marks = np.reshape([own, own | kept], (2, -1, words, WORD)) @ _BITS
         kept_on_arc = kept_marks[:, None, :arc_words] & kept_marks[:, :arc_words]
         for mark, cut in enumerate(rows):
             for one, other in cut.arcs:
