@@ -87,7 +87,8 @@ def lines_within(
 
         with budget.compiling():
             warm_up()
-        watch, problem = Watch(budget), Problem(network)
+        watch = Watch(budget)
+        problem = Problem(network, "latency") if objective == "latency" else Problem(network)
         sums = WeightedSums(problem, objective, plans, watch)
         watch.run([partial(sums.work, memory_limit() / 2 / jobs)] * jobs, jobs)
         lines += [as_line(problem, dual) for dual in sums.dual_solutions]

@@ -42,7 +42,8 @@ class PeriodGraph:
     is_scheduled: bool  # whether a window or a working day can matter
     weight: Array
     load: Array  # [node, measure]
-    steps: Array  # each load in whole steps
+    steps: Array  # each load or weight in whole steps; see `_steps`
+    has_loads_apart: bool  # whether the load matters, though the steps do not follow it
     waited: Array  # the time since the start of the customer's own period
     requests: Array  # [customer]: its number in Network.requests, which is its row in the master
     due_load: Array  # like `load`, but 0 for a customer who need not be served in this period
@@ -99,14 +100,14 @@ class PricingProblem:
 
 
 class Problem:
-    """Classes are in ascending order of capacity. `for_latency` only tunes the search."""
+    """Classes are in ascending order of capacity. `objective` only tunes the search."""
 
-    def __init__(self, network: Network, for_latency: bool = False) -> None:
+    def __init__(self, network: Network, objective: str = "cost") -> None:
         self.network, self.depots = network, network.depots
         self.classes = _classes(network)
         largest = float(network.load_limit[:, -1].max())
         self.periods = [
-            _period(network, t, largest, for_latency) for t in range(len(network.periods))
+            _period(network, t, largest, objective) for t in range(len(network.periods))
         ]
         self.width = max(period.nodes for period in self.periods)
         self.customers = len(network.requests)
@@ -131,12 +132,10 @@ class Problem:
         # About how many routes a plan takes from each pricing problem.
         sharing = Counter(pricing.period for pricing in self.pricing_problems)
         self.usual_routes = np.array(
-            [
-                self.periods[f.period].steps.sum() / f.most_steps / sharing[f.period]
-                for f in self.pricing_problems
-            ]
+            [self._usual_routes(f, objective) / sharing[f.period] for f in self.pricing_problems]
         )
-        routes = network.vehicles * len(self.periods) if for_latency else self.usual_routes.sum()
+        routes = network.vehicles * len(self.periods)
+        routes = self.usual_routes.sum() if objective == "cost" else routes
         self.has_long_routes = self.customers >= tuning.STOPS_OF_A_LONG_ROUTE * routes and not any(
             period.is_scheduled for period in self.periods
         )
@@ -194,6 +193,12 @@ class Problem:
                 if most and self.may_serve(t, c).any():
                     yield from (PricingProblem(t, c, depot, most) for depot in depots)
 
+    def _usual_routes(self, pricing: PricingProblem, objective: str) -> float:
+        period = self.periods[pricing.period]
+        if objective == "latency":
+            return min(self.network.vehicles, period.size)
+        return float(period.steps.sum() / pricing.most_steps)
+
     def _typical(self) -> Array:
         """About what one customer adds to the cost and to the latency. Never zero."""
         network, totals, waits = self.network, np.zeros(2), np.zeros(self.customers)
@@ -244,7 +249,7 @@ def _classes(network: Network) -> list[VehicleClass]:
     return classes
 
 
-def _period(network: Network, t: int, largest_capacity: float, for_latency: bool) -> PeriodGraph:
+def _period(network: Network, t: int, largest_capacity: float, objective: str) -> PeriodGraph:
     period, depots = network.periods[t], network.depots
     is_open = np.isfinite(period.cost)
     cost, time = np.where(is_open, period.cost, 0.0), np.where(is_open, period.time, 0.0)
@@ -253,16 +258,8 @@ def _period(network: Network, t: int, largest_capacity: float, for_latency: bool
     soonest[is_cut_off], is_open[is_cut_off] = 0.0, False
     leaving = np.maximum(soonest, period.earliest)
     loads = np.pad(_padded(period.load), ((depots, 0), (0, 0)))
-    load, total_weight = period.load[:, -1], float(period.weight.sum())
-    capacity = largest_capacity or 1.0
-    if load.sum() > largest_capacity and for_latency and network.chooses_depots:
-        steps = _rounded_steps(np.minimum(load, 2 * capacity), capacity / tuning.LEVELS_WITH_DEPOTS)
-    elif load.sum() > largest_capacity:
-        steps = _steps(np.minimum(load, 2 * capacity), capacity)
-    elif for_latency and total_weight:  # everything fits, so the weight is what sets labels apart
-        steps = _steps(period.weight, total_weight)
-    else:
-        steps = np.ones(len(load), dtype=np.int64)
+    steps = _steps(network, t, largest_capacity, objective)
+    has_loads_apart = not np.array_equal(steps, _steps(network, t, largest_capacity, "cost"))
     return PeriodGraph(
         depots=depots,
         open=is_open & (leaving[:, None] + time <= period.deadlines * tolerances.AMPLE),
@@ -276,25 +273,41 @@ def _period(network: Network, t: int, largest_capacity: float, for_latency: bool
         weight=np.pad(period.weight.astype(float), (depots, 0)),
         load=loads,
         steps=np.pad(steps, (depots, 0)),
+        has_loads_apart=has_loads_apart and bool(period.load[:, -1].sum() > largest_capacity),
         waited=np.pad(period.waited.astype(float), (depots, 0)),
         requests=period.request,
         due_load=loads * np.pad(network.requests.is_due[period.request], (depots, 0))[:, None],
     )
 
 
-def _steps(load: Array, capacity: float) -> Array:
-    """Loads in whole steps. They only order the search, so rounding them loses no route.
+def _steps(network: Network, t: int, capacity: float, objective: str) -> Array:
+    """What each customer adds to a label's level. Levels only order the search.
 
-    Every customer takes a step, which also ends cycles among customers without demand.
+    A completion bound knows a label's level alone. The least cost depends most on the load that
+    still fits, and the least latency on the weight that each further minute delays.
     """
-    unit = grid(np.unique(load[load > 0]))
-    if unit is None or capacity / unit > tuning.MOST_EXACT_LEVELS:
-        unit = capacity / tuning.ROUNDED_LEVELS
-    return _rounded_steps(load, unit)
+    load, weight = network.periods[t].load[:, -1], network.periods[t].weight
+    all_fit = load.sum() <= capacity
+    by_weight = objective != "cost" if all_fit else objective == "latency"
+    if by_weight and weight.any() and (all_fit or not network.is_scheduled(t)):
+        return _whole_steps(weight, _most_weight(weight, load, capacity))
+    return np.ones(len(load), dtype=np.int64) if all_fit else _whole_steps(load, capacity)
 
 
-def _rounded_steps(load: Array, unit: float) -> Array:
-    return np.maximum(1, np.rint(load / unit)).astype(np.int64)
+def _most_weight(weight: Array, load: Array, capacity: float) -> float:
+    """About that of the heaviest route, which takes the most weight for its load first."""
+    order = np.argsort(-np.arctan2(weight, load))
+    return float(np.interp(capacity, np.cumsum(load[order]), np.cumsum(weight[order])))
+
+
+def _whole_steps(amounts: Array, most: float) -> Array:
+    """Every customer takes a step, which also ends cycles among customers without demand."""
+    most = most or 1.0
+    amounts = np.minimum(amounts, 2 * most)
+    unit = grid(np.unique(amounts[amounts > 0]))
+    if unit is None or most / unit > tuning.MOST_EXACT_LEVELS:
+        unit = most / tuning.ROUNDED_LEVELS
+    return np.maximum(1, np.rint(amounts / unit)).astype(np.int64)
 
 
 def _lightest_loads(period: PeriodGraph, capacity: float) -> Array:

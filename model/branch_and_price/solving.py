@@ -28,7 +28,7 @@ def solve_by_pricing(
     """`known` holds feasible plans, and may grow meanwhile."""
     with budget.compiling():
         warm_up()
-    problem, watch = Problem(network, for_latency=options.objective != "cost"), Watch(budget)
+    problem, watch = Problem(network, options.searched), Watch(budget)
     oracle = PriceOracle(problem, watch, known, settings, options.certifying)
     if options.objective != "front":
         oracle.labeller.spare_cores = options.sharing.spare_cores

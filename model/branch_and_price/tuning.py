@@ -25,11 +25,9 @@ ROUTES_PER_ROW = 3  # the master keeps about this many, since each slows the sim
 
 # ---------------------------------------------------------------- pricing
 
-# Labels are sorted into levels of load. More levels find more dominance, but each takes time.
+# Labels have levels of load or weight. More levels find more dominance, but each takes time.
 MOST_EXACT_LEVELS = 500
 ROUNDED_LEVELS = 200
-# The least latency with a choice of depots: many searches, in which the load rarely matters.
-LEVELS_WITH_DEPOTS = 10
 # Routes are long with so many stops on average, unless a schedule keeps their labels few. They get
 # smaller neighbourhoods at first, and subset rows that remember arcs.
 STOPS_OF_A_LONG_ROUTE = 9

@@ -107,7 +107,7 @@ class Pricer:
         """Prove an interim bound, so that there is a good one whenever the work is stopped.
 
         The bound charges every vehicle with the least reduced cost, which hurts when many stay
-        idle. Lowering the customers' duals, in step with the loads, until no route gains
+        idle. Lowering the customers' duals, in proportion to their steps, until no route gains
         then costs less.
         """
         began, master, problem = self._budget.elapsed, self.master, self.master.problem

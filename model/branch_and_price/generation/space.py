@@ -58,10 +58,10 @@ class RouteSpace:
         self.hopeful_gap = math.inf  # enumerating the routes within a wider gap would fail
         self.pools: list[Routes] | None = None
         self._shortlists: dict[int, Routes] = {}
-        # Latency makes forward labels differ in time as well, so there are more of them.
-        self.middle = [
-            pricing.most_steps // (4 if prices[1] else 2) for pricing in problem.pricing_problems
-        ]
+        # Latency makes forward labels differ in time as well, and no completion bound knows the
+        # time. So the more that latency counts, the more is left to the backward labels.
+        share = 0.5 if not prices[1] else 0.25 if prices[0] else 0.0
+        self.middle = [int(share * pricing.most_steps) for pricing in problem.pricing_problems]
         self.labels = [0] * len(problem.pricing_problems)  # of the last exact search
         # [from, to]: how often the routes that were found of late take each arc.
         unused = [np.zeros(period.open.shape, dtype=np.float32) for period in problem.periods]
@@ -80,6 +80,8 @@ class RouteSpace:
     @property
     def cheap_efforts(self) -> list[Effort]:
         """The searches that are worth running before an exact one."""
+        if self.pools is None and not self.choice.is_decided:
+            return [CAREFUL]  # a quick search would only add rounds of a master with many links
         if self.pools is None:
             # Where the exact search is quick, a thorough one would save nothing.
             is_dense = any(arcs.sum() > 2 * THOROUGH.breadth * len(arcs) for arcs in self.open)
@@ -198,15 +200,17 @@ class RouteSpace:
                 pools.append(Routes.joined([]))
                 continue
             try:
-                ahead, behind = self._fix_arcs(k, duals, below, labeller)
+                if self._is_backward_only(k, duals):
+                    if not is_enumerating:
+                        continue
+                    graph, backward = self._graphs(k, duals)
+                    opposite = labeller.partners(backward, below)
+                else:
+                    graph, opposite = self._fix_arcs(k, duals, below, labeller)
             except TooManyLabels:
                 is_enumerating = False
                 continue  # the gap is still too wide, so cuts and branching must go first
             if is_enumerating:
-                # Only a forward path knows its latency if it may have to wait.
-                forward, backward = self._bounding_graphs(k, duals)
-                has_waiting = self.problem.periods[pricing.period].has_waiting
-                graph, opposite = (forward, behind) if has_waiting else (backward, ahead)
                 limits = below, leads, branches, most_paths, labeller.watch
                 try:
                     pools.append(enumerate_routes(self.problem, pricing, graph, opposite, *limits))
@@ -219,13 +223,20 @@ class RouteSpace:
 
     def _fix_arcs(
         self, k: int, duals: Duals, below: float, labeller: Labeller
-    ) -> tuple[Labels, Labels]:
-        """Gives the forward and backward labels that can be part of a route under `below`."""
-        both = self._bounding_graphs(k, duals)
+    ) -> tuple[Graph, Labels]:
+        """Gives the graph in which to enumerate, and the labels from the other end."""
+        forward, backward = both = self._bounding_graphs(k, duals)
         ahead, behind = labeller.complete(*both, self._meeting(k, duals, EXACT), below)
         if not self._prices_waiting(k, duals):  # else the checker might not fix the same arcs
             self.open[k] = self.open[k] & labeller.unfixed_arcs(*both, ahead, behind, below)
-        return ahead, behind
+        # Only a forward path knows its latency if it may have to wait.
+        has_waiting = self.problem.periods[self.problem.pricing_problems[k].period].has_waiting
+        return (forward, behind) if has_waiting else (backward, ahead)
+
+    def _is_backward_only(self, k: int, duals: Duals) -> bool:
+        """Forward labels that differ in load as well as in time are too many to fix arcs with."""
+        period = self.problem.periods[self.problem.pricing_problems[k].period]
+        return period.has_loads_apart and not duals.prices[0]
 
     def keep(self, kept: Array) -> None:
         """`kept` has an entry for each enumerated route, pricing problem by pricing problem."""

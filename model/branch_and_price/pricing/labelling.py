@@ -35,7 +35,7 @@ EXACT = Effort(_ALL, _ALL)
 
 
 class Middle(NamedTuple):
-    """Where the two directions meet: after a level of load, or else at a time."""
+    """Where the two directions meet: after a level, or else at a time."""
 
     level: int
     clocks: Array | None = None  # [node]: the delay at which it is that time there
@@ -77,7 +77,11 @@ class Labeller:
         usage: Array | None = None,
     ) -> Priced:
         """The forward labels go up to the `middle`, and the backward ones cover the rest."""
-        _, _, ahead, behind = self._halves(forward, backward, middle, effort, 0.0, usage)
+        if middle.level or middle.clocks is not None or backward is forward:
+            _, _, ahead, behind = self._halves(forward, backward, middle, effort, 0.0, usage)
+        else:  # the forward labels are first stops, which need no preparation
+            ahead = self._grow(0, forward, None, 0, QUICK)
+            behind = self._backward(backward, effort, 0.0, usage)
         joints = np.zeros((len(forward.steps), tuning.ROUTES_PER_CUSTOMER), joining.JOINT)
         joining.join(forward, ahead, behind, joints, self.watch.flag)
         self.watch.check()
@@ -114,6 +118,10 @@ class Labeller:
         behind = self._grow(1, backward, None if by_time else behind, last, EXACT, ahead, below)
         return ahead, with_envelope(backward, behind)
 
+    def partners(self, backward: Graph, below: float) -> Labels:
+        """The backward labels that may be part of a route with a reduced cost under `below`."""
+        return with_envelope(backward, self._backward(backward, EXACT, below))
+
     def unfixed_arcs(
         self, forward: Graph, backward: Graph, ahead: Labels, behind: Labels, below: float
     ) -> Array:
@@ -129,6 +137,13 @@ class Labeller:
         useful = np.ascontiguousarray(into.T)
         useful[depots:, :depots] = out_of[depots:, :depots]
         return useful | useful.T if backward is forward else useful
+
+    def _backward(
+        self, graph: Graph, effort: Effort, below: float, usage: Array | None = None
+    ) -> Labels:
+        """Those of all levels."""
+        graph = _prepared(graph, effort, below, usage)
+        return self._grow(1, graph, None, graph.most_steps - 1, effort)
 
     def _halves(
         self,
@@ -148,20 +163,11 @@ class Labeller:
             )
             forward_levels = backward_levels = last
         usage = usage + usage.T if symmetric and usage is not None else usage
-
-        def prepared(graph: Graph) -> Graph:
-            graph = with_tails(graph, effort.breadth, usage)
-            return (
-                graph
-                if effort == QUICK
-                else with_completion_bounds(graph, below + tolerances.COMPLETION_BOUND)
-            )
-
-        forward = prepared(forward)
+        forward = _prepared(forward, effort, below, usage)
         ahead = self._grow(0, forward, None, last // 2 if symmetric else forward_levels, effort)
         if symmetric:
             return forward, forward, ahead, ahead
-        backward = prepared(backward)
+        backward = _prepared(backward, effort, below, usage)
         return forward, backward, ahead, self._grow(1, backward, None, backward_levels, effort)
 
     def _grow(
@@ -198,6 +204,13 @@ class Labeller:
             if places <= labels.table.shape[1]:
                 raise TooManyLabels
             labels = self._tables[side] = labels.enlarged(places)
+
+
+def _prepared(graph: Graph, effort: Effort, below: float, usage: Array | None = None) -> Graph:
+    graph = with_tails(graph, effort.breadth, usage)
+    if effort == QUICK:
+        return graph
+    return with_completion_bounds(graph, below + tolerances.COMPLETION_BOUND)
 
 
 def _work_on(graph: Graph, labels: Labels, opposite: Labels, job: Growth) -> None:

@@ -31,7 +31,7 @@ LABEL = record(
     ("odd", "i8", (WORDS,)),  # a bit for each subset row that the next member completes
     ("leaving", "f8"),  # the reduced cost once the node is served
     ("least", "f8"),  # the least cost of this label and all earlier ones at the node
-    ("level", "i4"),  # the load steps before the node's own
+    ("level", "i4"),  # the steps before the node's own
     ("run", "i4"),  # the place of the node's first label of this level
     ("tail", "i4"),  # the node that it came from
     ("parent", "i4"),  # the label there that it extends
@@ -57,7 +57,7 @@ class Graph(NamedTuple):
     weight: Array  # each node's weight, times the price of latency
     load: Array  # [node, measure]
     capacity: Array  # [measure]
-    steps: Array  # each node's load in whole steps, at least 1 for a customer
+    steps: Array  # each node's load or weight in whole steps, at least 1 for a customer
     most_steps: int
     weight_per_step: float  # the largest of any customer
     neighbours: Array  # [node, bit]: the neighbour that this bit of a memory stands for

@@ -12,6 +12,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ....common.wording import counted, percent, plain
 from .. import tuning
 from ..cuts.rounds import Rounds
@@ -82,11 +84,12 @@ class Tree:
     def run(self, nodes: list[Node], after_node: Callable[[], None] = lambda: None) -> None:
         self.open = nodes
         while self.open:
-            # The weakest bound goes first. When memory runs short, going deep frees nodes sooner.
+            # The weakest bound goes first, and among equals the newest, which opens a depot and so
+            # leads to a good plan soon. When memory runs short, going deep frees nodes sooner.
             if sum(node.start.megabytes for node in self.open) > 1000 * self._gigabytes:
                 node = max(self.open, key=lambda node: node.depth)
             else:
-                node = min(self.open, key=lambda node: (node.bound, -node.depth))
+                node = min(reversed(self.open), key=lambda node: (node.bound, -node.depth))
             self._current, self._proof_node = node.bound, node.proof_node
             self.open.remove(node)
             if node.bound < self.subproblem.tie_cutoff():
@@ -102,6 +105,8 @@ class Tree:
             if dual.bound < self.subproblem.tie_cutoff():
                 self._proof_node = proof_node.next_node()
                 self._fix_and_enumerate(start, dual, self.most_paths)
+                if not self._proof_node.fixings:  # the step also rules out the better plans
+                    self._proof_node.note_fixing(dual, start.space)
                 routes = start.routes[start.space.allows(start.routes)]
                 nodes.append(
                     Node(replace(start, routes=routes, basis=None), self._proof_node, depth=1)
@@ -249,10 +254,13 @@ class Tree:
         return dual.bound >= self.subproblem.beyond_limit
 
     def _fix_and_enumerate(self, state: Snapshot, dual: DualSolution, most_paths: int) -> None:
+        """An attempt that drops nothing stays out of the proof, where it would only take time."""
         branches = [row for row in state.rows if row.kind == BRANCH]
         gap, leads = self.subproblem.tie_cutoff() - dual.bound, self.subproblem.leads
-        state.space.fix_and_enumerate(dual.duals, gap, leads, branches, most_paths, self.labeller)
-        self._proof_node.note_fixing(dual, state.space)
+        space, arcs_before = state.space, list(state.space.open)
+        space.fix_and_enumerate(dual.duals, gap, leads, branches, most_paths, self.labeller)
+        if space.is_enumerated or not all(map(np.array_equal, arcs_before, space.open)):
+            self._proof_node.note_fixing(dual, space)
 
     def _combine(self, lp: Relaxation, dual: DualSolution, work: int) -> bool:
         """Try to go through all plans of interest in the pool, ties included."""

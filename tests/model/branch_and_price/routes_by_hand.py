@@ -8,7 +8,7 @@ import numpy as np
 from reliefroute.common.budget import Budget
 from reliefroute.common.watch import Watch
 from reliefroute.instances.crisp.network import Network
-from reliefroute.instances.sources.generator import FEATURES, varied_instance
+from reliefroute.instances.sources.generator import FEATURES, generate, varied_instance
 from reliefroute.model.branch_and_price.depots import DepotChoice
 from reliefroute.model.branch_and_price.master.duals import Duals
 from reliefroute.model.branch_and_price.master.rows import (
@@ -32,6 +32,12 @@ def tiny_problem(seed, most=6):
         if not infeasibility(network) and max(period.size for period in network.periods) >= 4:
             return Problem(network)
     return None
+
+
+def latency_problem(seed):
+    """The weights have nothing to do with the loads, and the loads matter."""
+    instance = generate(seed, customers=6, periods=1, vehicles=2, features=["weights"])
+    return Problem(Network.of(instance), "latency")
 
 
 def labeller_for(problem):

@@ -17,6 +17,7 @@ from routes_by_hand import (
     count_in,
     every_route,
     labeller_for,
+    latency_problem,
     random_duals,
     reduced_cost,
     tiny_problem,
@@ -112,9 +113,24 @@ def test_exactly_the_roads_of_routes_within_the_gap_stay(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_pool_has_a_stand_in_for_every_route_within_the_gap(seed):
     problem, order = tiny_problem(seed), (Leads(cost=1e-6), Leads(latency=1e-6), Leads())[seed % 3]
+    assert_the_pool_is_whole(problem, random_duals(problem, seed), order, 1e9 if seed % 2 else 0.0)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_backward_labels_alone_serve_the_least_latency(seed):
+    problem = latency_problem(seed)
     duals = random_duals(problem, seed)
-    branches, gap = duals.rows.of_kind(BRANCH), 1e9 if seed % 2 else 0.0
-    space = RouteSpace(problem, duals.prices, neighbours=2)
+    duals.prices[:] = 0, 10 / problem.typical[1]
+    space, [period] = RouteSpace(problem, duals.prices), problem.periods
+    assert period.has_loads_apart
+    for k, pricing in enumerate(problem.pricing_problems):
+        expected = min(reduced_costs(problem, pricing, duals).values())
+        assert space.price(k, duals, EXACT, labeller_for(problem))[1] == pytest.approx(expected)
+    assert_the_pool_is_whole(problem, duals, Leads(), expected / 2)
+
+
+def assert_the_pool_is_whole(problem, duals, order, gap):
+    branches, space = duals.rows.of_kind(BRANCH), RouteSpace(problem, duals.prices, neighbours=2)
     space.fix_and_enumerate(duals, gap, order, branches, 100_000, labeller_for(problem))
 
     for pricing, pool in zip(problem.pricing_problems, space.pools, strict=True):
