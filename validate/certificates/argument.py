@@ -212,17 +212,11 @@ class PricedLine:
         return ONE * (values + Fraction(stock) / data.load.per_unit) + Fraction(duals)
 
     def _most_stops(self, t: int) -> int:
-        """Of a route that may return to its customers."""
+        """Of a route that may return to its customers, and whose load a relaxation ignores."""
         period = self.data.periods[t]
         with located(f"period {t + 1}"):
             steps = steps_of(period, self.line.certificate[t])[period.depots :]
         most = steps.sum() // steps.min() if len(steps) else 0
-        lightest, capacity = (
-            period.load[period.depots :, -1].min(initial=ONE),
-            self.fleet.capacity[:, -1].max(),
-        )
-        if lightest and capacity < period.load[:, -1].sum():  # then every class counts its loads
-            most = min(most, capacity // lightest)
         return 2 + max(period.nodes, int(most))
 
     def _read_prizes(self, t: int, given: PeriodCertificate) -> None:

@@ -28,10 +28,12 @@ from reliefroute.instances.results.certificate import (
 )
 from reliefroute.instances.results.lines import PeriodCertificate
 from reliefroute.validate.certificates import reference
-from reliefroute.validate.certificates.ticks import NEVER, ONE
+from reliefroute.validate.certificates.argument import LARGEST, PricedLine
+from reliefroute.validate.certificates.data import InstanceData
+from reliefroute.validate.certificates.ticks import ONE
 
 from brute_force import brute_force_front
-from forging import any_instance, honest, random_line, step_checker
+from forging import any_instance, honest, random_line, random_split, step_checker
 from support import location_instance, short_instance, true_front
 
 SEEDS = range(150)
@@ -51,7 +53,7 @@ class Both:
     """Follows the same steps in both checkers. A pair has a region of each."""
 
     def __init__(self, instance, boxes, classes=()):
-        self.fast = step_checker(instance, classes)
+        self.fast, self.boxes = step_checker(instance, classes), boxes
         self.slow = reference.Checker(by_reference(instance), classes)
         limits = reference.read_boxes(self._node(ProofTree(boxes, []), 2)["boxes"])
         own = [self.slow._in_ticks(box) for box in limits]
@@ -157,6 +159,8 @@ def test_both_find_each_point_of_the_front_and_nothing_better(seed):
     for cost, latency in dice.sample(truth, min(3, len(truth))):
         both = Both(instance, [(cost * (1 + HAIR), latency * (1 + HAIR))], classes)
         assert both.find_a_plan(both.listed(), lines, dice) == (True, True)
+        both = Both(instance, both.boxes, [[vehicle.id for vehicle in instance.vehicles]])
+        assert both.find_a_plan(both.listed(), [random_line(both.fast, dice)], dice) == (True, True)
     costs, latencies = [*(c for c, _ in truth), 1e50], [1e50, *(w for _, w in truth)]
     between = [(c - 1e-5, w - 1e-5) for c, w in zip(costs, latencies, strict=True)]
     both = Both(instance, between, classes)
@@ -268,17 +272,33 @@ def odd(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_fast_checkers_data_are_just_below_the_exact_ones(seed):
-    exact, data = by_reference(odd(seed)), step_checker(odd(seed)).data
+@pytest.mark.parametrize("enough", [math.inf, 3])
+def test_the_fast_checkers_data_are_just_below_the_exact_ones(seed, enough):
+    """With a cap, they may be far below."""
+    exact, data = by_reference(odd(seed)), InstanceData(odd(seed), (enough, enough))
     factor = max(vehicle.cost_factor for vehicle in exact.vehicles) or 1
-    assert 0 <= data.ceiling.min() <= data.ceiling.max() < NEVER
     for t, period in enumerate(data.periods):
         roads = {(tail, head): (factor * c, w) for tail, head, c, w in exact.roads(t)}
         for tail, head in zip(*period.open.nonzero(), strict=True):
             found = (period.cost, data.cost), (period.time, data.time)
             for value, (matrix, ticks) in zip(roads[tail, head], found, strict=True):
                 error = value * ticks.per_unit - int(matrix[tail, head])
-                assert -Fraction(1, 10**6) < error < ONE * 1e-6
+                assert -Fraction(1, 10**6) < error < (ONE * 1e-6 if enough > 1e99 else math.inf)
+                assert matrix[tail, head] >= 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_both_have_the_same_ceiling_and_every_total_is_within_range(seed):
+    exact, data = by_reference(odd(seed)), InstanceData(odd(seed))
+    totals = [*data.ceiling, sum(int(period.weight.sum()) for period in data.periods)]
+    for period in data.periods:
+        last_start = (period.soonest + period.least_delay).max() + period.waited.max()
+        totals += [*period.load.sum(axis=0), last_start, period.time.max(axis=0).sum()]
+    assert 0 <= min(totals) <= max(totals) <= ONE * (1 + HAIR)
+    if all(len(list(exact.roads(t))) == p.open.sum() for t, p in enumerate(data.periods)):
+        ceiling = data.cost.value(data.ceiling[0]), data.latency.value(data.ceiling[1])
+        expected = tuple(map(float, reference.ceiling(exact)))
+        assert ceiling == pytest.approx(expected, rel=1e-6, abs=HAIR)
 
 
 def with_huge_duals(line, dice):
@@ -317,3 +337,31 @@ def test_odd_sizes_overflow_nothing_and_lose_no_plan(seed):
     for cost, latency in truth[:1] + truth[-1:]:
         both = Both(instance, [(cost * (1 + HAIR), latency * (1 + HAIR))])
         assert both.find_a_plan(both.listed(), [plain], dice) == (True, True)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_all_that_a_route_can_collect_is_within_range(seed):
+    """A route that returns to its customers can make a stop for each step."""
+    checker, dice = step_checker(odd(seed)), random.Random(seed)
+    [region, _] = checker.follow(random_split(checker, dice), checker.root(ProofTree([], [])))
+    for _ in range(8):
+        line = with_huge_duals(random_line(checker, dice), dice)[0]
+        steps = [{name: dice.choice([2, 90]) for name in own.steps} for own in line.certificate]
+        periods = [replace(p, steps=own) for p, own in zip(line.certificate, steps, strict=True)]
+        penalties = [dice.choice([0, 1, 1e15])]
+        priced = PricedLine(
+            checker.data,
+            checker.fleet,
+            replace(line, certificate=periods),
+            region.branches,
+            penalties,
+        )
+        for period, own in zip(priced.periods, steps, strict=True):
+            each = [own.get(name, 1) for name in period.data.ledger.customer_row]
+            stops = max(period.data.nodes, sum(each) // min(each, default=1))
+            at_a_stop = [abs(priced.prizes).max(initial=0), period.link.max()]
+            at_a_stop += [abs(branch.penalty) for branch in period.branches]
+            once = [*priced.prices, abs(period.leaving).max(), abs(period.arriving).max()]
+            once += [cut.penalty * len(cut.members) for cut in period.cuts]
+            once += [each.stock_price.sum() for each in priced.periods]
+            assert 0 <= stops * sum(map(int, at_a_stop)) + sum(map(int, once)) <= LARGEST

@@ -375,3 +375,12 @@ def test_a_cheap_route_and_a_fast_route_do_not_replace_each_other(boxes):
     [region] = checker.follow(step, checker.root(ProofTree(boxes, [])))
     with pytest.raises(InputError, match="lies in one of the boxes"):
         checker.follow(CombineStep(), region)
+
+
+@pytest.mark.parametrize("steps", [300, 1000, 3000])
+def test_a_relaxed_route_that_circles_for_long_overflows_nothing(steps):
+    """Two vans serve a and b at 1, and c at 2. Without loads, c's steps let a and b alternate."""
+    customers = Customer("a", 1, 1, 0), Customer("b", 1, 1, 0), Customer("c", 1, 2, 0)
+    instance = on_a_line(*customers, fleet=[Vehicle(k, 2) for k in "uv"])
+    given = line({"a": 1e9, "b": 1e9}, prices=(0, 1), steps={"c": steps})
+    assert proved(instance, given) == pytest.approx(2e9 + 2 * (2 - 2e9))
