@@ -29,7 +29,7 @@ coverage: $(VENV)/.installed-test
 
 # Plants faults in validate/, one at a time, and lists those that no test notices.
 mutation: $(VENV)/.installed-test
-	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation --thorough -q tests/validate tests/model/test_confidence.py
+	PYTHONPATH=benchmarks $(BIN)/pytest -p mutation --thorough -q --tb=no tests/validate tests/model/test_confidence.py
 
 docs: $(VENV)/.installed-docs
 	$(BIN)/mkdocs build --strict --quiet

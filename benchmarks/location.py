@@ -15,6 +15,7 @@ from truth import compile_first
 
 from reliefroute import ReadOptions, check, read_instance, solve, write_plans
 from reliefroute.common.files import write_text
+from reliefroute.common.machine import cores
 
 from measuring import row, timed
 
@@ -51,6 +52,7 @@ def measured(case: Row, folder: Path, seconds: float, results: Path) -> Row:
         "certified_optimal": "yes" if is_optimal and report.certified else "no",
         "certified_gap_percent": f"{100 * (1 - bound / latency):.3f}",
         "time_limit": f"{seconds:g}",
+        "cores": str(cores()),
         "solving_seconds": f"{solving:.1f}",
         "checking_seconds": f"{checking:.1f}",
     }

@@ -130,7 +130,6 @@ def passes(item: pytest.Item) -> bool:
 
 
 def tests_by_function(items: list[pytest.Item]) -> dict[tuple[str, int], list[pytest.Item]]:
-    """The quickest come first."""
     entered, seconds, codes = defaultdict(list), {}, set()
 
     def note(frame, event, _):
@@ -151,7 +150,16 @@ def tests_by_function(items: list[pytest.Item]) -> dict[tuple[str, int], list[py
         for code in codes:
             entered[code.co_filename, code.co_firstlineno].append(item)
         codes.clear()
-    return {place: sorted(set(tests), key=seconds.get) for place, tests in entered.items()}
+    return {place: in_turns(set(tests), seconds) for place, tests in entered.items()}
+
+
+def in_turns(tests: set[pytest.Item], seconds: dict[pytest.Item, float]) -> list[pytest.Item]:
+    """Each test function gets an equal share of the time, with its quickest cases first."""
+    spent, turn = Counter(), {}
+    for test in sorted(tests, key=seconds.get):
+        spent[test.function] += seconds[test]
+        turn[test] = spent[test.function]
+    return sorted(tests, key=turn.get)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -182,7 +190,7 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
         name, mutant, order, pipe = running.pop(process)
         outcomes[name] = OUTCOMES.get(os.waitstatus_to_exitcode(status), "timed out")
         if killer := os.read(pipe, 20):
-            killers[mutant.path, order[int(killer)]] += 1
+            killers[mutant.place, order[int(killer)]] += 1
         os.close(pipe)
         if options.outcomes:
             options.outcomes.write_text(json.dumps(known | outcomes, indent=0))
@@ -191,7 +199,7 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
     for mutant in (mutant for path in paths for mutant in mutants(path)):
         seen[mutant.name] += 1
         name = f"{mutant.name}  #{seen[mutant.name]}"
-        order = sorted(tests.get(mutant.place, []), key=lambda t: -killers[mutant.path, t])
+        order = sorted(tests.get(mutant.place, []), key=lambda t: -killers[mutant.place, t])
         if known.get(name) == "killed" or not (order and re.search(options.only, name)):
             outcomes[name] = known.get(name, "not run")
             continue

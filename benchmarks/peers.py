@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,11 @@ def _hire(vehicle: Vehicle) -> float:
 
 def by_vrpsolvereasy(instance: Instance, cutoff: float | None = None) -> float:
     """The least cost, from one depot, or nan if it is not proved in two minutes."""
+    model = vrpsolvereasy_after_solving(instance, cutoff)
+    return model.solution.value if model.status == 0 else float("nan")
+
+
+def vrpsolvereasy_after_solving(instance: Instance, cutoff: float | None) -> Any:
     from VRPSolverEasy.src import solver
 
     model, customers, vehicle = solver.Model(), instance.periods[0].customers, instance.vehicles[0]
@@ -42,7 +48,7 @@ def by_vrpsolvereasy(instance: Instance, cutoff: float | None = None) -> float:
     limits = {"upper_bound": cutoff} if cutoff else {}
     model.set_parameters(time_limit=120, print_level=-2, **limits)
     model.solve()
-    return model.solution.value if model.status == 0 else float("nan")
+    return model
 
 
 def by_pyvrp(instance: Instance, seconds: float, seed: int) -> float:
