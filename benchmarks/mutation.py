@@ -190,7 +190,7 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
         name, mutant, order, pipe = running.pop(process)
         outcomes[name] = OUTCOMES.get(os.waitstatus_to_exitcode(status), "timed out")
         if killer := os.read(pipe, 20):
-            killers[mutant.place, order[int(killer)]] += 1
+            killers[mutant.path, order[int(killer)]] += 1
         os.close(pipe)
         if options.outcomes:
             options.outcomes.write_text(json.dumps(known | outcomes, indent=0))
@@ -199,7 +199,7 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
     for mutant in (mutant for path in paths for mutant in mutants(path)):
         seen[mutant.name] += 1
         name = f"{mutant.name}  #{seen[mutant.name]}"
-        order = sorted(tests.get(mutant.place, []), key=lambda t: -killers[mutant.place, t])
+        order = sorted(tests.get(mutant.place, []), key=lambda t: -killers[mutant.path, t])
         if known.get(name) == "killed" or not (order and re.search(options.only, name)):
             outcomes[name] = known.get(name, "not run")
             continue

@@ -97,3 +97,19 @@ def test_each_end_and_each_bound_has_its_own_box(document, boxes):
     units = [Scale(Fraction(1))] * 2
     claim = reference.Claim(instance(), points, units, lambda _, plan: plan["point"])
     assert claim.boxes[:1] == boxes
+
+
+def test_small_and_large_multiples_of_a_unit_get_no_tolerance():
+    for usual, odd in ((3000, 10**11 + 1000), (0.125, 12.5), (1000.1, 10**7 + 1000)):
+        [cost, _] = scales(instance(cost=roads(usual, odd), time=roads(1, 1)))
+        assert (cost.unit > 0, cost.tolerance(1000)) == (True, 0)
+
+
+def test_equal_distances_that_had_to_be_rounded_are_no_unit():
+    assert scales(instance(depot={"x": 2, "y": 3}))[0] == Scale(resolution=1)
+
+
+def test_the_stated_tolerance_is_that_of_the_largest_claimed_value():
+    document = {"plans": [], "bound": {"value": 1000}}
+    claim = reference.Claim(instance(), document, [Scale(resolution=1)] * 2)
+    assert claim.tolerance == {"cost": 0.001, "latency": 0}
