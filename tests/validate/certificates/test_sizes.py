@@ -171,6 +171,7 @@ def test_the_dearest_way_home_is_within_range():
         ({"cuts": [Cut(["a", "b"], HUGE)]}, 2 * HUGE),
         ({"links": {"d": {"a": HUGE, "b": 0}}}, 4 * HUGE),
         ({"stock_prices": {"d": [HUGE]}}, 4 * HUGE),
+        ({"prizes": {"a": HUGE}, "links": {"d": {"a": HUGE}}}, 8 * HUGE),
     ],
 )
 def test_each_kind_of_dual_value_is_within_range(given, collected):
@@ -188,6 +189,25 @@ def test_the_prices_of_cost_and_of_stock_share_one_range():
     periods = [PeriodCertificate({}, stock_prices={"d": [as_large]}), PeriodCertificate({})]
     line = PricedLine(checker.data, checker.fleet, Line(1, 0, 0, periods))
     assert 0 < line.prices[0] + int(line.periods[0].stock_price.sum()) <= LARGEST
+
+
+def test_the_prices_of_cost_and_of_latency_share_one_range():
+    checker = step_checker(two_days())
+    as_large = float(checker.data.latency.per_unit / checker.data.cost.per_unit)
+    periods = [PeriodCertificate({})] * 2
+    line = PricedLine(checker.data, checker.fleet, Line(1, as_large, 0, periods))
+    assert 0 < sum(line.prices) <= LARGEST
+
+
+def test_a_branch_penalty_is_within_range():
+    checker = step_checker(two_days())
+    line = PricedLine(checker.data, checker.fleet, Line(1, 0, 0, [PeriodCertificate({})] * 2))
+    assert line._largest_sum([HUGE]) - line._largest_sum([]) >= 4 * HUGE
+
+
+def test_the_dearest_hire_is_within_range():
+    fleet = [Vehicle("free", 2), Vehicle("hired", 2, fixed_cost=HUGE)]
+    assert 2 * HUGE * InstanceData(replace(two_days(), vehicles=fleet)).cost.per_unit < ONE
 
 
 def test_a_line_needs_every_period():
