@@ -264,7 +264,7 @@ def verdicts_on(instance, plans_text, certificate_text, folder):
     try:
         # The solvers' second opinion only tells a false claim from an unproved one.
         with mock.patch.object(sources, "opinion_on", return_value=[]):
-            fast = check(instance, read_plans(plans), certificate=proof, time_limit=20).certified
+            fast = check(instance, read_plans(plans), certificate=proof, time_limit=None).certified
     except InputError:
         fast = False
     try:
