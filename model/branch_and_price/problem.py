@@ -284,12 +284,17 @@ def _steps(network: Network, t: int, capacity: float, objective: str) -> Array:
     """What each customer adds to a label's level. Levels only order the search.
 
     A completion bound knows a label's level alone. The least cost depends most on the load that
-    still fits, and the least latency on the weight that each further minute delays.
+    still fits. So does the least latency if the fleet is nearly full, and otherwise it depends most
+    on the weight that each further minute delays.
     """
     load, weight = network.periods[t].load[:, -1], network.periods[t].weight
     all_fit = load.sum() <= capacity
-    by_weight = objective != "cost" if all_fit else objective == "latency"
-    if by_weight and weight.any() and (all_fit or not network.is_scheduled(t)):
+    has_room = load.sum() <= tuning.NEARLY_FULL * network.load_limit[:, -1].sum()
+    if all_fit:
+        by_weight = objective != "cost"
+    else:
+        by_weight = objective == "latency" and has_room and not network.is_scheduled(t)
+    if by_weight and weight.any():
         return _whole_steps(weight, _most_weight(weight, load, capacity))
     return np.ones(len(load), dtype=np.int64) if all_fit else _whole_steps(load, capacity)
 

@@ -28,6 +28,8 @@ ROUTES_PER_ROW = 3  # the master keeps about this many, since each slows the sim
 # Labels have levels of load or weight. More levels find more dominance, but each takes time.
 MOST_EXACT_LEVELS = 500
 ROUNDED_LEVELS = 200
+# A share of the fleet's capacity. In a fuller fleet, levels of weight take up to 7 times as long.
+NEARLY_FULL = 0.96
 # Routes are long with so many stops on average, unless a schedule keeps their labels few. They get
 # smaller neighbourhoods at first, and subset rows that remember arcs.
 STOPS_OF_A_LONG_ROUTE = 9

@@ -158,3 +158,11 @@ def test_a_pool_that_would_be_too_large_is_not_made():
     space = RouteSpace(problem, duals.prices)
     space.fix_and_enumerate(duals, 1e9, Leads(), [], 3, labeller_for(problem))
     assert not space.is_enumerated
+
+
+@pytest.mark.parametrize(("capacity", "steps"), [(12, [1, 1, 1, 1]), (10, [1, 2, 3, 4])])
+def test_the_least_latency_has_levels_of_load_if_the_fleet_is_nearly_full(capacity, steps):
+    sites = [Customer(f"c{k}", 2 * k, k, 0, weight=1) for k in (1, 2, 3, 4)]
+    fleet = [Vehicle(name, capacity) for name in "uv"]
+    network = Network.of(Instance([Depot("d", 0, 0)], fleet, [Period(sites)]))
+    assert Problem(network, "latency").periods[0].steps[1:].tolist() == steps
