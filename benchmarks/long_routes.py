@@ -51,5 +51,13 @@ def latency(public: Path) -> None:
         certified(name, instance, "latency", 300)
 
 
+def matrices(_: Path) -> None:
+    """Two periods of 50 customers, whose costs have nothing to do with distances."""
+    compile_first()
+    for seed in range(4):
+        instance = generate(seed, customers=50, vehicles=6, features=["fuzzy", "matrices"])
+        certified(f"seed {seed}", instance, "cost", 60)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"peer": peer, "latency": latency})
+    run_parts(__doc__, {"peer": peer, "latency": latency, "matrices": matrices})

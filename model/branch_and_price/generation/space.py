@@ -111,6 +111,18 @@ class RouteSpace:
             pool = Routes.joined(self.pools)
             self.keep(usable[pool.start] & usable[pool.end])
 
+    def commit_to_arc(self, t: int, tail: int, head: int) -> bool:
+        """Drop the period's other arcs out of `tail` and into `head`. False if there were none."""
+        has_dropped = False
+        for k, pricing in enumerate(self.problem.pricing_problems):
+            if pricing.period == t:
+                arcs = self.open[k].copy()
+                arcs[tail] = arcs[:, head] = False
+                arcs[tail, head] = self.open[k][tail, head]
+                has_dropped |= not np.array_equal(arcs, self.open[k])
+                self.open[k] = arcs
+        return has_dropped
+
     def _is_empty(self, k: int) -> bool:
         """Whether the depots' arcs are all gone, as they are from a closed depot."""
         return not self.open[k][: self.problem.depots].any()

@@ -25,6 +25,7 @@ from ..pool.period_solutions import TooMuchWork, Work
 from ..pricing.labelling import Labeller
 from ..routes import Routes
 from .branching import Decision, impose, split, split_on_a_depot
+from .diving import dive
 from .epsilon_constraint import EpsilonConstraint
 from .incumbents import offer, offer_all
 from .proof_log import ON_THE_GOAL, ON_THE_LIMIT, ProofNode
@@ -208,8 +209,11 @@ class Tree:
         return lp.space.is_enumerated and self._combine(lp, dual, work)
 
     def _look_for_plans(self, lp: Relaxation, dual: DualSolution) -> None:
-        """The best plan may be poor. Narrower gaps than its own have pools that may hold better."""
+        """The best plan may be poor. A dive may find better, or the pool of a narrower gap."""
         subproblem, share = self.subproblem, tuning.PLAN_SEARCH_SHARE
+        is_wide = subproblem.cutoff() > (1 + tuning.GAP_FOR_DIVING) * dual.bound
+        if is_wide and self.explored >= tuning.NODES_BEFORE_DIVING:
+            self._offer(dive(lp, subproblem.cutoff()))
         branches, most_paths = lp.master.rows.of_kind(BRANCH), self.most_paths // 2
         widest = min(subproblem.cutoff() - dual.bound, tuning.PLAN_SEARCH_WIDEST_GAP * dual.bound)
         with suppress(TooMuchWork):

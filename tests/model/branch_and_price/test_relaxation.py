@@ -19,6 +19,8 @@ from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.branch_and_price.routes import Routes, routes_of, trips_of
+from reliefroute.model.branch_and_price.tree.diving import dive
+from reliefroute.model.branch_and_price.tree.incumbents import offer
 from reliefroute.validate import check
 from reliefroute.validate.certificates.data import InstanceData
 from reliefroute.validate.certificates.verifying import proved_value
@@ -143,3 +145,17 @@ def test_routes_find_their_vehicles_again(seed):
         again = problem.network.plan(trips_of(problem, routes_of(problem, [plan])))
         assert check(instance, again).ok
         assert again.point == plan.point
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dive_finds_a_plan_and_leaves_its_node_alone(seed):
+    instance = generate(seed, customers=11, periods=1, vehicles=3, features=["matrices"], fill=0.8)
+    problem, known = Problem(Network.of(instance)), []
+    lp = relaxation(problem, Goal.least(problem, 0))
+    bound, arcs = lp.converge().bound, [own.copy() for own in lp.space.open]
+    assert lp.solution()[1].min() < 0.9
+    offer(problem, known, dive(lp, np.inf))
+    assert check(instance, known).ok
+    assert len(known) == 1
+    assert all(map(np.array_equal, arcs, lp.space.open))
+    assert not len(dive(lp, bound / 2))
