@@ -121,8 +121,8 @@ LEAST_HOPE = 0.3
 PLAN_SEARCH_SHARE = 0.15
 PLAN_SEARCH_WIDEST_GAP = 0.05
 PLAN_SEARCH_WIDENING = 1.5
-GAP_FOR_DIVING = 0.01  # of the bound; the best plan is seldom poor if the gap is narrower
-NODES_BEFORE_DIVING = 2  # a dive takes as long as two nodes, which would slow a short proof
+# A dive takes as long as two nodes. One is due once the nodes' relative gaps add up to the second.
+LEAST_GAP_FOR_DIVING, GAPS_PER_DIVE = 0.01, 0.12
 ARCS_PER_DIVING_STEP = 3  # in each period
 STRONG_BRANCHING_PIVOTS = 40
 LEAST_BRANCHING_GAIN = 1e-4  # so that a side without any gain does not hide the other side's

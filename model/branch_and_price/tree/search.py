@@ -73,6 +73,7 @@ class Tree:
         self.most_paths = min(settings.most_paths, int(gigabytes * 1e9 / tuning.BYTES_PER_PATH))
         self._gigabytes, self._largest_linked_pool = gigabytes, tuning.FIRST_LINKED_POOL
         self._current = 0.0  # the bound of the present node
+        self._gaps_since_a_dive = 0.0
         self._proof_node = ProofNode(False)
         self._ties: list[tuple[Snapshot, DualSolution, ProofNode]] = []
 
@@ -199,8 +200,10 @@ class Tree:
         dual = self._solve(lp, 0.0)
         if self._is_closed(lp, dual):
             return True
-        if not lp.space.is_enumerated and self.explored.bit_count() <= 1:  # ever more seldom
-            self._look_for_plans(lp, dual)
+        if not lp.space.is_enumerated:
+            self._dive_if_due(lp, dual)
+            if self.explored.bit_count() <= 1:  # ever more seldom
+                self._look_for_plans(lp, dual)
             if self._is_closed(lp, dual):
                 return True
         if self.subproblem.tie_cutoff() - dual.bound < tuning.GAP_SHRINK * fixed_at:
@@ -208,12 +211,19 @@ class Tree:
         work = tuning.LAST_ATTEMPT * self.settings.combining_work
         return lp.space.is_enumerated and self._combine(lp, dual, work)
 
+    def _dive_if_due(self, lp: Relaxation, dual: DualSolution) -> None:
+        """The wider the gap, the likelier that the best plan is poor, and the more dives."""
+        cutoff = self.subproblem.cutoff()
+        gap = 1 - dual.bound / cutoff if cutoff > 0 else 0.0
+        if gap > tuning.LEAST_GAP_FOR_DIVING:
+            self._gaps_since_a_dive += min(gap, tuning.GAPS_PER_DIVE / 2)
+        if self._gaps_since_a_dive >= tuning.GAPS_PER_DIVE:
+            self._gaps_since_a_dive = 0.0
+            self._offer(dive(lp, cutoff))
+
     def _look_for_plans(self, lp: Relaxation, dual: DualSolution) -> None:
-        """The best plan may be poor. A dive may find better, or the pool of a narrower gap."""
+        """The best plan may be poor. Narrower gaps than its own have pools that may hold better."""
         subproblem, share = self.subproblem, tuning.PLAN_SEARCH_SHARE
-        is_wide = subproblem.cutoff() > (1 + tuning.GAP_FOR_DIVING) * dual.bound
-        if is_wide and self.explored >= tuning.NODES_BEFORE_DIVING:
-            self._offer(dive(lp, subproblem.cutoff()))
         branches, most_paths = lp.master.rows.of_kind(BRANCH), self.most_paths // 2
         widest = min(subproblem.cutoff() - dual.bound, tuning.PLAN_SEARCH_WIDEST_GAP * dual.bound)
         with suppress(TooMuchWork):
