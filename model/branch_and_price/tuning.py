@@ -121,8 +121,10 @@ LEAST_HOPE = 0.3
 PLAN_SEARCH_SHARE = 0.15
 PLAN_SEARCH_WIDEST_GAP = 0.05
 PLAN_SEARCH_WIDENING = 1.5
-# A dive takes as long as two nodes. One is due once the nodes' relative gaps add up to the second.
-LEAST_GAP_FOR_DIVING, GAPS_PER_DIVE = 0.01, 0.12
+# The nodes' relative gaps are added up, and a dive is due when the sum reaches GAPS_PER_DIVE.
+GAPS_PER_DIVE = 0.12
+LEAST_GAP_FOR_DIVING = 0.01  # a narrower gap adds nothing, since the best plan is then good
+WIDEST_GAP_FOR_DIVING = 0.06  # a wider gap adds only this, since a dive takes as long as two nodes
 ARCS_PER_DIVING_STEP = 3  # in each period
 STRONG_BRANCHING_PIVOTS = 40
 LEAST_BRANCHING_GAIN = 1e-4  # so that a side without any gain does not hide the other side's

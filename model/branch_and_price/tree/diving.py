@@ -40,5 +40,6 @@ def _commit_to_arcs(lp: Relaxation) -> bool:
             tail, head = np.unravel_index(flow.argmax(), flow.shape)
             if flow[tail, head] > tolerances.FRACTIONAL:
                 has_committed |= lp.space.commit_to_arc(t, int(tail), int(head))
+            # No plan has this arc together with its reverse, or with another at the same end.
             flow[tail] = flow[:, head] = flow[head, tail] = 0.0
     return has_committed

@@ -201,10 +201,11 @@ class Tree:
         if self._is_closed(lp, dual):
             return True
         if not lp.space.is_enumerated:
+            cutoff = self.subproblem.cutoff()
             self._dive_if_due(lp, dual)
             if self.explored.bit_count() <= 1:  # ever more seldom
                 self._look_for_plans(lp, dual)
-            if self._is_closed(lp, dual):
+            if self.subproblem.cutoff() < cutoff and self._is_closed(lp, dual):
                 return True
         if self.subproblem.tie_cutoff() - dual.bound < tuning.GAP_SHRINK * fixed_at:
             self._fix_and_enumerate(lp.present(), dual, self.most_paths)
@@ -216,7 +217,7 @@ class Tree:
         cutoff = self.subproblem.cutoff()
         gap = 1 - dual.bound / cutoff if cutoff > 0 else 0.0
         if gap > tuning.LEAST_GAP_FOR_DIVING:
-            self._gaps_since_a_dive += min(gap, tuning.GAPS_PER_DIVE / 2)
+            self._gaps_since_a_dive += min(gap, tuning.WIDEST_GAP_FOR_DIVING)
         if self._gaps_since_a_dive >= tuning.GAPS_PER_DIVE:
             self._gaps_since_a_dive = 0.0
             self._offer(dive(lp, cutoff))

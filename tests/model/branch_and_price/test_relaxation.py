@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from reliefroute.model.branch_and_price.master.rows import BRANCH, Inequalities
 from reliefroute.model.branch_and_price.pricing.labelling import EXACT
 from reliefroute.model.branch_and_price.problem import Problem
 from reliefroute.model.branch_and_price.routes import Routes, routes_of, trips_of
+from reliefroute.model.branch_and_price.tree import search
 from reliefroute.model.branch_and_price.tree.diving import dive
 from reliefroute.model.branch_and_price.tree.incumbents import offer
 from reliefroute.validate import check
@@ -159,3 +161,12 @@ def test_a_dive_finds_a_plan_and_leaves_its_node_alone(seed):
     assert len(known) == 1
     assert all(map(np.array_equal, arcs, lp.space.open))
     assert not len(dive(lp, bound / 2))
+
+
+@pytest.mark.parametrize(("bound", "dives"), [(99.5, 0), (96.5, 3), (50, 6)])
+def test_a_wider_gap_brings_more_dives_in_twelve_nodes(bound, dives):
+    tree = search.Tree(mock.Mock(cutoff=lambda: 100), None, 1, search.TreeSettings())
+    with mock.patch.object(search, "dive") as diving, mock.patch.object(search, "offer"):
+        for _ in range(12):
+            tree._dive_if_due(None, mock.Mock(bound=bound))
+    assert diving.call_count == dives
